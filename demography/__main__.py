@@ -1,0 +1,7 @@
+"""`python -m demography` is the `vitalrates` command."""
+
+import sys
+
+from .cli import main
+
+sys.exit(main())

@@ -1,0 +1,79 @@
+"""The dominant eigenvalue λ of a non-negative matrix A, with A w = λ w and vᵀ A = λ vᵀ.
+
+λ is real and no eigenvalue is larger in size (Perron–Frobenius). Large matrices are solved by
+iteration; an answer is kept only if it passes a check, and the dense solver is the fallback.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Array, Mask
+from .iteration import iterate
+
+DENSE_UP_TO = 40  # classes; above this, iteration is faster
+_RESIDUAL = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Eigen:
+    """Each vector sums to 1. Both are None when λ is 0, or is shared by separate parts of A."""
+
+    value: float
+    right: Array | None
+    left: Array | None
+
+
+def dominant(matrix: Array) -> Eigen:
+    if len(matrix) > DENSE_UP_TO:
+        sides = (matrix, matrix.T)
+        values, (right, left) = iterate(
+            lambda rows, which: np.array([sides[side] @ row for side, row in zip(which, rows, strict=True)]),
+            count=2,
+            size=len(matrix),
+            residual=_RESIDUAL,
+        )
+        overlap = left @ right
+        if abs(values[0] - values[1]) < 1e-9 * values[0] and overlap > 1e-7 / len(matrix):
+            return Eigen(float(left @ (matrix @ right) / overlap), right, left)
+    return _dense(matrix)
+
+
+def dominant_value(matrix: Array) -> float:
+    """λ alone."""
+    if len(matrix) > DENSE_UP_TO:
+        (value,), _ = iterate(lambda rows, _: rows @ matrix.T, 1, len(matrix), _RESIDUAL)
+        if value > 0:
+            return float(value)
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+def reachable(matrix: Array, start: Mask) -> Mask:
+    """The classes that the `start` classes lead to, themselves included."""
+    found = frontier = start
+    while frontier.any():
+        frontier = (matrix @ frontier > 0) & ~found
+        found = found | frontier
+    return found
+
+
+def loops(matrix: Array) -> list[Mask]:
+    """The strongly connected parts of the life cycle: within each, every class leads to every other."""
+    count, labels = connected_components(matrix > 0, connection="strong")
+    return [labels == label for label in range(count)]
+
+
+def _dense(matrix: Array) -> Eigen:
+    parts = loops(matrix)
+    # Part by part, λ is a simple root and so is found to full precision, and 0 is exactly 0.
+    roots = np.array([np.abs(np.linalg.eigvals(matrix[np.ix_(part, part)])).max() for part in parts])
+    value = float(roots.max())
+    if value == 0 or np.sum(roots >= value * (1 - 1e-11)) > 1:
+        return Eigen(value, None, None)
+    values, left, right = scipy.linalg.eig(matrix, left=True)
+    index, leader = np.abs(values - value).argmin(), parts[roots.argmax()]
+    w = np.abs(right[:, index]) * reachable(matrix, leader)
+    v = np.abs(left[:, index]) * reachable(matrix.T, leader)
+    return Eigen(value, w / w.sum(), v / v.sum()) if v @ w > 0 else Eigen(value, None, None)

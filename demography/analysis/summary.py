@@ -1,0 +1,116 @@
+"""All the long-run results of one scenario, each computed when it is first asked for."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..arrays import Array
+from ..model.checks import biology_warnings
+from ..model.projection import Projection
+from ..model.scenario import Scenario
+from . import growth, life_history, perturbation
+from .growth import Growth
+from .life_history import GenerationTime, Lifespan, Passage
+from .perturbation import FunctionEffect, RateEffect
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Times are in steps. A result is None where it is not defined, and may be infinite."""
+
+    scenario: Scenario
+    growth: Growth
+
+    @property
+    def projection(self) -> Projection:
+        return self.scenario.projection
+
+    @property
+    def lambda_(self) -> float:
+        """Long-run growth per step."""
+        return self.growth.lambda_
+
+    @property
+    def yearly_lambda(self) -> float:
+        return growth.per_year(self.lambda_, self.projection.time_step)
+
+    @property
+    def stable_structure(self) -> Array | None:
+        return self.growth.stable_structure
+
+    @property
+    def reproductive_value(self) -> Array | None:
+        return self.growth.reproductive_value
+
+    @property
+    def sensitivity(self) -> Array | None:
+        return self.growth.sensitivity
+
+    @property
+    def elasticity(self) -> Array | None:
+        return perturbation.elasticity(self.projection, self.growth)
+
+    @cached_property
+    def rates(self) -> dict[str, RateEffect]:
+        return perturbation.rate_effects(self.scenario, self.growth)
+
+    @cached_property
+    def functions(self) -> dict[str, FunctionEffect]:
+        return perturbation.function_effects(self.scenario, self.growth)
+
+    @cached_property
+    def damping_ratio(self) -> float | None:
+        return growth.damping_ratio(self.projection) if self.lambda_ > 0 else None
+
+    @cached_property
+    def net_reproductive_rate(self) -> float:
+        return life_history.net_reproductive_rate(self.projection)
+
+    @cached_property
+    def generation_time(self) -> GenerationTime:
+        return life_history.generation_time(self.projection, self.growth, self.net_reproductive_rate)
+
+    @cached_property
+    def newborns(self) -> Array | None:
+        """The share of newborns that starts in each class."""
+        return life_history.newborn_mix(self.projection, self.growth)
+
+    @cached_property
+    def lifespan(self) -> Lifespan | None:
+        return None if self.newborns is None else life_history.lifespan(self.projection, self.newborns)
+
+    @property
+    def life_expectancy(self) -> float | None:
+        """Of a newborn, counting the step in which it is first seen."""
+        return self.lifespan.mean if self.lifespan else None
+
+    @cached_property
+    def maturity(self) -> Passage:
+        if self.newborns is None:
+            return Passage(0.0, None)
+        return life_history.maturity(self.projection, self.newborns)
+
+    def survivorship(self, steps: int) -> Array | None:
+        """The share of newborns alive after 0, 1, …, `steps` steps."""
+        return (
+            None
+            if self.newborns is None
+            else life_history.survivorship(self.projection, self.newborns, steps)
+        )
+
+    def project(self, start: Array, steps: int) -> Array:
+        """Expected numbers by class from `start`, one row for each step from 0."""
+        return growth.project(self.projection, start, steps)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = biology_warnings(self.scenario, self.growth)
+        if self.life_expectancy == math.inf:
+            also = " and R0 are" if self.net_reproductive_rate == math.inf else " is"
+            found.append(f"Some animals never die, so life expectancy{also} infinite.")
+        return found
+
+
+def analyze(scenario: Scenario) -> Analysis:
+    """λ, the stable structure, life history, sensitivities and warnings of a scenario."""
+    return Analysis(scenario, growth.growth(scenario.projection))

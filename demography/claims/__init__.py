@@ -1,0 +1,1 @@
+"""A paper's claims, each beside the value that its model gives."""

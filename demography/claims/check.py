@@ -1,0 +1,84 @@
+"""Computing each claim and judging it against the published figure."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import ValidationError
+
+from ..errors import InputError, require
+from ..model.evaluator import Evaluator, Steps
+from ..model.formula import parse
+from ..model.model import Model
+from ..model.scenario import Scenario
+from ..model.schema import ClaimSpec, MeasureSpec
+from .measures import MEASURES
+
+Status = Literal["reproduced", "within rounding", "calibrated", "differs", "not checkable"]
+
+
+@dataclass(frozen=True)
+class CheckedClaim:
+    study: str
+    claim: str
+    source: str
+    published: float | list[float] | None  # a list is a range
+    computed: float | None
+    status: Status
+    note: str
+    decimals: int  # as the paper prints it
+
+
+def check_claims(model: Model) -> list[CheckedClaim]:
+    """Every claim in the model's file, computed at the published rates."""
+    terms = {name: _measured(model, spec, f"terms.{name}") for name, spec in model.file.terms.items()}
+    checked = []
+    for number, claim in enumerate(model.file.claims, 1):
+        place = f"claims, item {number}"
+        value = _measured(model, claim.value, place) if claim.value else math.nan
+        if claim.formula:
+            formula = parse(claim.formula, f"{model.name}, {place}")
+            for name in formula.names:
+                require(name, terms, "term", formula.place)
+            value = float(Evaluator(Steps({}), terms, strict=False)(formula))
+        checked.append(
+            CheckedClaim(
+                study=model.study or model.name,
+                claim=claim.text,
+                source=claim.source,
+                published=claim.between or claim.published,
+                computed=value if math.isfinite(value) else None,
+                status=_status(claim, value),
+                note=claim.note,
+                decimals=claim.decimals,
+            )
+        )
+    return checked
+
+
+def _status(claim: ClaimSpec, value: float) -> Status:
+    if not (claim.value or claim.formula):
+        return "not checkable"
+    if not math.isfinite(value):
+        return "differs"
+    low, high = claim.between or [claim.published or 0.0] * 2
+    gap = max(low - value, value - high)
+    rounds_to_it = gap <= 0.5 * 10.0**-claim.decimals
+    if not rounds_to_it and gap > claim.tolerance:
+        return "differs"
+    if claim.calibrated:
+        return "calibrated"
+    return "reproduced" if rounds_to_it else "within rounding"
+
+
+def _measured(model: Model, spec: MeasureSpec, place: str) -> float:
+    place = f"{model.name}, {place}"
+    function = MEASURES[require(spec.measure, MEASURES, "measure", place)]
+    try:
+        value = function(Scenario(model, spec.population, spec.set, spec.effort), **(spec.model_extra or {}))
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{place}, {first['loc'][0]}: {first['msg']} for {spec.measure}.") from None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return math.nan if value is None else value

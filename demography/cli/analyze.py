@@ -1,0 +1,78 @@
+"""λ, life history, sensitivities and warnings for one scenario."""
+
+from argparse import ArgumentParser, Namespace
+
+from .. import wording
+from ..analysis.summary import Analysis, analyze
+from ..wording import fixed, number
+from . import options
+from .output import print_json, print_table, print_warnings
+
+_SURVIVORSHIP_STEPS = 50
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    result = analyze(options.scenario_from(arguments))
+    (_print_json if arguments.json else _print_tables)(result)
+
+
+def _print_json(result: Analysis) -> None:
+    scenario, mesh = result.scenario, result.projection.mesh
+    print_json(
+        {
+            "model": scenario.model.name,
+            "population": scenario.population,
+            "lambda": result.lambda_,
+            "yearly_lambda": result.yearly_lambda,
+            "stages": None if mesh else result.projection.stages,
+            "sizes": mesh.sizes if mesh else None,
+            "stable_structure": result.stable_structure,
+            "reproductive_value": result.reproductive_value,
+            "sensitivity": result.sensitivity,
+            "elasticity": result.elasticity,
+            "rates": result.rates,
+            "functions": result.functions,
+            "damping_ratio": result.damping_ratio,
+            "net_reproductive_rate": result.net_reproductive_rate,
+            "generation_time": result.generation_time,
+            "life_expectancy": result.life_expectancy,
+            "lifespan_variance": result.lifespan.variance if result.lifespan else None,
+            "maturity": result.maturity,
+            "survivorship": result.survivorship(_SURVIVORSHIP_STEPS),
+            "warnings": result.warnings,
+        }
+    )
+
+
+def _print_tables(result: Analysis) -> None:
+    model, population = result.scenario.model, result.scenario.definition
+    print(model.name if population.label == model.name else f"{model.name}: {population.label}")
+    print(f"λ = {fixed(result.lambda_)}. {wording.headline(result)}")
+    if model.file.caution:
+        print(model.file.caution)
+    if population.rates:
+        print(wording.elasticity_sentence(result))
+        print_table(
+            ["Rate", "Value", "Origin", "Sensitivity", "Elasticity"],
+            (
+                [
+                    name,
+                    number(effect.value, 4),
+                    "changed" if name in result.scenario.rates else population.rates[name].origin,
+                    number(effect.sensitivity),
+                    fixed(effect.elasticity),
+                ]
+                for name, effect in result.rates.items()
+            ),
+        )
+    w, v = result.stable_structure, result.reproductive_value
+    if population.stages and w is not None and v is not None:
+        rows = zip(population.stages, map(wording.percent, w), map(number, v), strict=True)
+        print_table(["Stage", "Stable share", "Reproductive value"], rows)
+    print_table(["Life history", "Value", "Meaning"], wording.life_history(result))
+    print_warnings(result.warnings)

@@ -1,0 +1,83 @@
+"""Reading model files, the built-in studies and saved scenarios."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, Literal
+
+from ..errors import InputError, require, unknown
+from ..model import scenario
+from ..model.model import Model
+from ..model.scenario import Scenario
+from ..model.schema import Table
+from ..model.validation import validated
+from .text import decode, read_bytes
+
+_STUDIES = Path(__file__).parents[1] / "studies"
+
+
+@cache
+def studies() -> Mapping[str, Model]:
+    """The built-in studies, by name."""
+    models = [
+        Model.from_dict(_tables(path.read_text("utf-8"), path.name), path.name, study=path.stem)
+        for path in sorted(_STUDIES.glob("*.toml"))
+    ]
+    return MappingProxyType({model.study: model for model in sorted(models, key=lambda m: m.file.order)})
+
+
+def study(name: str) -> Model:
+    """A built-in study. Never touches a path, so it is safe for names that come from a request."""
+    return studies()[require(name, studies(), "study", "Study")]
+
+
+def load_model(source: str | PathLike[str]) -> Model:
+    """A built-in study by its name, or a model file by its path."""
+    if isinstance(source, str) and source in studies():
+        return studies()[source]
+    path = Path(source)
+    if not path.suffix and len(path.parts) <= 1 and not path.is_file():
+        raise InputError(f"Model: {unknown('study or file', str(source), studies())}")
+    return read_model(decode(read_bytes(path), str(path)), str(path))
+
+
+def read_model(text: str, source: str = "model") -> Model:
+    """A model from the text of a model file. Errors name `source`."""
+    return Model.from_dict(_tables(text, source), source)
+
+
+def _tables(text: str, source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{source} is not a model file: its brackets are nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{source} is not a valid model file (TOML): {error}.") from None
+
+
+class _SavedScenario(Table):
+    format: Literal[1]
+    model: Any
+    population: str = ""
+    rates: dict[str, float] = {}
+    efforts: dict[str, float] = {}
+    removal_stages: list[str] | None = None
+    removal_sizes: list[float] | None = None
+    mesh: int | None = None
+    eviction: str | None = None
+
+
+def read_scenario(text: str, source: str = "scenario") -> Scenario:
+    """A scenario from the JSON that `Scenario.to_json` wrote."""
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid JSON: {error}.") from None
+    settings = dict(validated(_SavedScenario, data, source, scenario.FORMAT))
+    del settings["format"]
+    model = settings.pop("model")
+    return Scenario(study(model) if isinstance(model, str) else Model.from_dict(model, source), **settings)

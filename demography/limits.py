@@ -1,0 +1,21 @@
+"""Sizes past which input is refused at once, so that no request can exhaust the machine."""
+
+from .errors import InputError
+
+STAGES = 300
+MESH_CELLS = 1_000
+RATES = 200
+FORMULAS = 200
+KERNEL_FORMULAS = 20  # named formulas of both sizes: each is held as a whole kernel
+POPULATIONS = 100
+METHODS = 20
+CLAIMS = 200
+FORMULA_CHARACTERS = 2_000
+FORMULA_LEVELS = 50
+FILE_BYTES = 20_000_000
+YEARS = 500
+
+
+def at_most(count: int, limit: int, what: str, place: str) -> None:
+    if count > limit:
+        raise InputError(f"{place}: {count:,} {what} is over the limit of {limit:,}.")

@@ -1,0 +1,1 @@
+"""What people can do to a population, and what follows."""

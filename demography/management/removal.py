@@ -1,0 +1,82 @@
+"""λ against removal effort.
+
+Removal leaves the share s_j of class j, so the matrix becomes A diag(s). All the efforts on a
+curve share A, and are solved together.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..analysis.batch import scaled_lambdas
+from ..analysis.eigen import dominant_value
+from ..arrays import Array
+from ..errors import require
+from ..model import build
+from ..model.scenario import Scenario
+
+_UNLIMITED = 1e250  # an effort that removes every animal within reach
+
+
+@dataclass(frozen=True, eq=False)
+class RemovalCurve:
+    method: str
+    efforts: Array
+    lambdas: Array
+    floor: float  # λ at unlimited effort: what the animals out of reach sustain
+
+
+def lambdas_at(scenario: Scenario, efforts: Mapping[str, Array | float]) -> Array:
+    """λ for each mix of efforts, which replace the scenario's own. The arrays have one length."""
+    batch = np.broadcast_shapes((1,), *map(np.shape, efforts.values()))
+    spared = scenario.spared(scenario.evaluator, efforts, batch)
+    return scaled_lambdas(scenario.without_removal().projection.matrix, spared)
+
+
+def removal_curve(scenario: Scenario, method: str, points: int = 50, alone: bool = True) -> RemovalCurve:
+    """λ as one method's effort rises, alone or on top of the scenario's other efforts."""
+    top = max(top_effort(scenario, method), scenario.efforts.get(method, 0))
+    efforts = np.linspace(0, top, points)
+    others = {} if alone else scenario.efforts
+    lambdas = lambdas_at(scenario, {**others, method: np.append(efforts, _unlimited(scenario, method))})
+    return RemovalCurve(method, efforts, lambdas[:-1], float(lambdas[-1]))
+
+
+def top_effort(scenario: Scenario, method: str) -> float:
+    """Where the method's slider and curve end: its `max_effort`, or enough to catch 95% of those in reach."""
+    methods = scenario.definition.methods
+    chosen = methods[require(method, methods, "removal method", scenario.model.name)]
+    if chosen.max_effort:
+        return chosen.max_effort
+    published = Scenario(scenario.model, scenario.population).evaluator
+    best = max(float(np.max(build.bounded(formula, published))) for formula in chosen.catchability)
+    return float(f"{3 / best:.1g}") if best > 1e-200 else 1.0
+
+
+def selectivity(scenario: Scenario, efforts: Mapping[str, float]) -> Array:
+    """The share of each class that these efforts remove in one step."""
+    return 1 - scenario.spared(scenario.evaluator, efforts)
+
+
+def effort_for(scenario: Scenario, method: str, target: float) -> float | None:
+    """The least effort with which this method alone brings λ down to `target`; None if none does."""
+    matrix = scenario.without_removal().projection.matrix
+
+    def excess(effort: float) -> float:
+        return dominant_value(matrix * scenario.spared(scenario.evaluator, {method: effort})) - target
+
+    if excess(0) <= 0:
+        return 0.0
+    high, unlimited = top_effort(scenario, method), _unlimited(scenario, method)
+    if excess(unlimited) > 0:
+        return None
+    while excess(high) > 0:
+        high = min(high * max(4, math.sqrt(high)), unlimited)
+    return float(brentq(excess, 0, high, rtol=1e-10, maxiter=2000))
+
+
+def _unlimited(scenario: Scenario, method: str) -> float:
+    return _UNLIMITED if scenario.definition.methods[method].catchability else 1.0

@@ -1,0 +1,38 @@
+"""A whole model: a checked model file and its populations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import require
+from .population import Population, resolve
+from .schema import FORMAT, ModelFile, PopulationSpec
+from .validation import validated
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Named rates, and the formulas that turn them into survival and fertility."""
+
+    file: ModelFile
+    populations: Mapping[str, Population]
+    study: str = ""  # the name of a built-in study; empty for a user's model
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], source: str = "model", study: str = "") -> "Model":
+        """A model from the tables of a model file. Errors name `source`."""
+        file = validated(ModelFile, data, source, FORMAT)
+        specs = file.populations or {"default": PopulationSpec(label=file.name)}
+        return cls(file, {name: resolve(file, name, spec, source) for name, spec in specs.items()}, study)
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    def population(self, name: str = "") -> Population:
+        """The population called `name`, or the first one."""
+        chosen = name or next(iter(self.populations))
+        return self.populations[require(chosen, self.populations, "population", self.name)]
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}>"

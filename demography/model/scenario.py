@@ -1,0 +1,193 @@
+"""A scenario: a model, one of its populations, the rates that were changed and the removal efforts."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array, Value
+from ..errors import InputError, in_range, require, to_number, whole_number
+from . import build
+from .evaluator import Evaluator
+from .functions import share_above
+from .mesh import Mesh
+from .model import Model
+from .population import Method, Population
+from .projection import Projection
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Everything that a result depends on. Checked when made, and never changed afterwards.
+
+    `removal_stages` and `removal_sizes` (lowest, highest) choose the animals for the `share`
+    method of a model that names no method; None means all. `mesh` and `eviction` override an
+    integral projection model's own.
+    """
+
+    model: Model
+    population: str = ""
+    rates: Mapping[str, float] = field(default_factory=dict)
+    efforts: Mapping[str, float] = field(default_factory=dict)
+    removal_stages: Sequence[str] | None = None
+    removal_sizes: Sequence[float] | None = None
+    mesh: int | None = None
+    eviction: str | None = None
+
+    def __post_init__(self) -> None:
+        # Settings equal to the model's own are dropped, so that equal scenarios have equal JSON.
+        checked = {
+            "population": self.definition.name,
+            "rates": self._checked_rates(),
+            "efforts": self._checked_efforts(),
+            **self._checked_removal(),
+            **self._checked_kernel(),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @cached_property
+    def definition(self) -> Population:
+        """The population as its model defines it."""
+        return self.model.population(self.population)
+
+    @cached_property
+    def values(self) -> Mapping[str, float]:
+        """The present value of every rate."""
+        return {name: self.rates.get(name, rate.value) for name, rate in self.definition.rates.items()}
+
+    def with_rates(self, /, **rates: float) -> "Scenario":
+        return replace(self, rates={**self.rates, **rates})
+
+    def with_efforts(self, /, **efforts: float) -> "Scenario":
+        return replace(self, efforts={**self.efforts, **efforts})
+
+    def without_removal(self) -> "Scenario":
+        return replace(self, efforts={}) if self.efforts else self
+
+    def to_json(self) -> str:
+        """Canonical JSON: equal scenarios give equal text. `read_scenario` reads it back."""
+        data = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        data = {name: value for name, value in data.items() if value is not None and value != {}}
+        data["model"] = self.model.study or self.model.file.as_data()
+        return json.dumps({"format": FORMAT, **data}, separators=(",", ":"))
+
+    @cached_property
+    def projection(self) -> Projection:
+        """U and F at these settings. Removal takes its share just after the census, from both."""
+        definition, evaluator = self.definition, self.evaluator
+        survival, fertility = self.parts(evaluator)
+        mature = definition.mature and build.by_class([definition.mature], evaluator, (len(survival),), 1)
+        file = self.model.file
+        return Projection(
+            survival, fertility, definition.stages, evaluator.mesh, file.census, file.time_step, mature
+        )
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        mesh: Mesh | None = self.definition.mesh
+        if mesh and self.mesh:
+            mesh = replace(mesh, cells=self.mesh)
+        truncate = (self.eviction or self.definition.eviction) == "truncate"
+        return Evaluator(self.definition.steps, self.values, mesh, truncate)
+
+    def parts(
+        self, evaluator: Evaluator, efforts: Mapping[str, Value] | None = None, batch: tuple[int, ...] = ()
+    ) -> tuple[Value, Value]:
+        """U and F from an evaluator whose rates may be nudged, or arrays of shape `batch`."""
+        survival = build.part(self.definition.survival, evaluator, batch)
+        fertility = build.part(self.definition.fertility, evaluator, batch)
+        efforts = self.efforts if efforts is None else efforts
+        if not efforts:
+            return survival, fertility
+        spared = self.spared(evaluator, efforts, batch)
+        return survival * spared, fertility * spared
+
+    def spared(
+        self, evaluator: Evaluator, efforts: Mapping[str, Value], batch: tuple[int, ...] = ()
+    ) -> Value:
+        """The share of each class that escapes every method, in shape (classes, *batch)."""
+        spared = np.ones((evaluator.mesh.cells if evaluator.mesh else len(self.definition.stages), *batch))
+        for name, effort in efforts.items():
+            method = self.definition.methods[name]
+            spared = spared * (
+                1 - build.caught(method, effort, self._reach(method, evaluator, batch), evaluator)
+            )
+        return spared
+
+    def _reach(self, method: Method, evaluator: Evaluator, batch: tuple[int, ...]) -> Value:
+        mesh, stages = evaluator.mesh, self.definition.stages
+        if method.reach:
+            # A kernel's formulas run along the sizes, so they take the batch axes afterwards.
+            shape = (mesh.cells,) if mesh else (len(stages), *batch)
+            reach = build.by_class(method.reach, evaluator, shape, highest=1)
+        elif mesh:
+            low, high = self.removal_sizes or (mesh.lower, mesh.upper)
+            with np.errstate(all="ignore"):
+                beyond: list[Array] = [
+                    share_above(mesh.edges[:-1], mesh.edges[1:], end) for end in (low, high)
+                ]
+            reach = beyond[0] - beyond[1]
+        else:
+            reach = np.isin(stages, stages if self.removal_stages is None else self.removal_stages) * 1.0
+        return reach.reshape(reach.shape + (1,) * (len(batch) + 1 - reach.ndim))
+
+    def _checked_rates(self) -> dict[str, float]:
+        known = self.definition.rates
+        rates = {
+            name: known[require(name, known, "rate", self.model.name)].checked(value)
+            for name, value in self.rates.items()
+        }
+        return {
+            name: rates[name] for name in known if rates.get(name, known[name].value) != known[name].value
+        }
+
+    def _checked_efforts(self) -> dict[str, float]:
+        known, efforts = self.definition.methods, {}
+        for name, effort in self.efforts.items():
+            method = known[require(name, known, "removal method", self.model.name)]
+            efforts[name] = in_range(
+                effort, f"{method.label} ({name})", 0, np.inf if method.catchability else 1
+            )
+        return {name: efforts[name] for name in known if efforts.get(name)}
+
+    def _checked_removal(self) -> dict[str, Any]:
+        definition, stages, sizes = self.definition, self.removal_stages, self.removal_sizes
+        if (stages is not None or sizes is not None) and any(m.reach for m in definition.methods.values()):
+            raise InputError(f"{self.model.name} names its own removal methods, which choose the animals.")
+        if (stages is not None and definition.mesh) or (sizes is not None and not definition.mesh):
+            right, wrong = ("size", "stage") if definition.mesh else ("stage", "size")
+            raise InputError(f"{self.model.name}: choose the animals to remove by {right}, not by {wrong}.")
+        if stages is not None:
+            chosen = {require(stage, definition.stages, "stage", "Stages to remove") for stage in stages}
+            stages = (
+                None
+                if len(chosen) == len(definition.stages)
+                else tuple(filter(chosen.__contains__, definition.stages))
+            )
+        if sizes is not None:
+            sizes = tuple(to_number(size, "Sizes to remove") for size in sizes)
+            if len(sizes) != 2 or sizes[0] > sizes[1]:
+                raise InputError("Sizes to remove: give two sizes, the smaller one first.")
+        return {"removal_stages": stages, "removal_sizes": sizes}
+
+    def _checked_kernel(self) -> dict[str, Any]:
+        own, cells, eviction = self.definition.mesh, self.mesh, self.eviction
+        if cells is None and eviction is None:
+            return {}
+        if not own:
+            raise InputError(f"{self.model.name} is a stage matrix: it has no mesh and no eviction.")
+        if cells is not None:
+            cells = whole_number(cells, "The number of mesh cells", 2, limits.MESH_CELLS)
+        if eviction is not None:
+            require(eviction, ("none", "truncate"), "correction", "Eviction")
+        return {
+            "mesh": None if cells == own.cells else cells,
+            "eviction": None if eviction == self.definition.eviction else eviction,
+        }

@@ -1,0 +1,180 @@
+"""The model file's tables and keys. `docs/model-files.md` describes each of them."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
+
+from .. import limits
+from ..errors import quoted
+
+FORMAT = 1
+
+
+def _cell(value: object) -> float | str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        return float(value)
+    raise ValueError(f"{quoted(value)} is neither a number nor a formula in quotes.")
+
+
+def _cells(value: object) -> float | str | list[float | str]:
+    return [_cell(item) for item in value] if isinstance(value, list) else _cell(value)
+
+
+def _rising(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or not 0 < pair[1] - pair[0] < math.inf:
+        raise ValueError("give two numbers, the lower one first.")
+    return pair
+
+
+def _shorthand(key: str) -> BeforeValidator:
+    """Lets `x = 1` stand for `x = { key = 1 }`."""
+    return BeforeValidator(lambda value: value if isinstance(value, dict | BaseModel) else {key: value})
+
+
+Cell = Annotated[float | str, PlainValidator(_cell)]
+Cells = Annotated[float | str | list[float | str], PlainValidator(_cells)]
+Span = Annotated[list[float], AfterValidator(_rising)]
+Spread = Annotated[float, Field(ge=0)]
+Kind = Literal["probability", "positive", "real", "switch"]
+Origin = Literal["published", "derived", "assumed"]
+Census = Literal["pre", "post"]
+Eviction = Literal["none", "truncate"]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class RateSpec(Table):
+    value: Cell | None = None  # arithmetic on numbers alone may show how it was derived
+    kind: Kind = "real"
+    label: str = ""
+    symbol: str = ""
+    unit: str = ""
+    explanation: str = ""
+    group: str = ""
+    advanced: bool = False
+    origin: Origin = "assumed"
+    source: str = ""
+    range: Span | None = None
+    slider: Span | None = None
+    choices: Annotated[list[str], Field(min_length=2, max_length=2)] = ["Off", "On"]
+    se: Spread | None = None
+    interval: Span | None = None
+    yearly_sd: Spread | None = None
+
+
+class FormulaSpec(Table):
+    formula: Cell
+    label: str = ""
+    unit: str = ""
+
+
+class MatrixSpec(Table):
+    survival: list[list[Cell]]
+    fertility: list[list[Cell]]
+
+
+class KernelSpec(Table):
+    limits: Span
+    mesh: Annotated[int, Field(ge=2, le=limits.MESH_CELLS)] = 200
+    survival: Cell
+    fertility: Cell
+    mature: Cell | None = None
+    eviction: Eviction = "none"
+    size_label: str = "Size"
+    size_unit: str = ""
+
+
+class MethodSpec(Table):
+    catchability: Cells
+    reach: Cells = 1.0
+    max_effort: Annotated[float, Field(gt=0)] | None = None
+    label: str = ""
+    unit: str = "units of effort"
+    explanation: str = ""
+
+
+class Structure(Table):
+    """What a model says for all its populations, and what each population may say instead."""
+
+    description: str = ""
+    stages: Annotated[list[str], Field(min_length=1, max_length=limits.STAGES)] | None = None
+    rates: Annotated[dict[str, Annotated[RateSpec, _shorthand("value")]], Field(max_length=limits.RATES)] = {}
+    formulas: Annotated[
+        dict[str, Annotated[FormulaSpec, _shorthand("formula")]], Field(max_length=limits.FORMULAS)
+    ] = {}
+    matrix: MatrixSpec | None = None
+    kernel: KernelSpec | None = None
+    removal: Annotated[dict[str, MethodSpec], Field(max_length=limits.METHODS)] = {}
+
+
+class PopulationSpec(Structure):
+    label: str = ""
+
+
+class MeasureSpec(Table):
+    """A quantity to compute. Keys beyond these are the measure's own arguments."""
+
+    model_config = ConfigDict(extra="allow")
+
+    measure: str
+    population: str = ""
+    set: dict[str, float] = {}
+    effort: dict[str, float] = {}
+
+
+class ClaimSpec(Table):
+    text: str
+    source: str = ""
+    published: float | None = None
+    between: Span | None = None  # in place of `published`, where the paper gives a range
+    decimals: Annotated[int, Field(ge=-6, le=12)] = 2
+    tolerance: Spread = 0.0
+    calibrated: bool = False
+    note: str = ""
+    value: MeasureSpec | None = None
+    formula: str = ""  # of the model's `terms`
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.value and self.formula:
+            raise ValueError("give either value or formula, not both.")
+        if (self.value or self.formula) and (self.published is None) == (self.between is None):
+            raise ValueError("a claim that is computed needs either published or between.")
+        return self
+
+
+class PaperSpec(Table):
+    citation: str
+    assumptions: list[str] = []
+
+
+class ModelFile(Structure):
+    format: Literal[1]
+    name: str
+    species: str = ""
+    census: Census = "pre"
+    time_step: Annotated[float, Field(ge=1e-3, le=100)] = 1.0
+    order: int = 0  # a built-in study's place in the picker
+    caution: str = ""
+    removal_caution: str = ""
+    populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}
+    paper: PaperSpec | None = None
+    terms: Annotated[dict[str, MeasureSpec], Field(max_length=limits.CLAIMS)] = {}
+    claims: Annotated[list[ClaimSpec], Field(max_length=limits.CLAIMS)] = []
+
+    def as_data(self) -> dict[str, Any]:
+        """The keys that the file gave, as plain values."""
+        return self.model_dump(exclude_unset=True, exclude_none=True)
