@@ -17,7 +17,8 @@ def scaled_lambdas(matrix: Array, scales: Array) -> Array:
     rows = np.ascontiguousarray(scales.T)
     if len(matrix) <= DENSE_UP_TO:
         return np.abs(np.linalg.eigvals(matrix * rows[:, None, :])).max(axis=1)
-    values, _ = iterate(lambda vectors, which: (vectors * rows[which]) @ matrix.T, *rows.shape, _RESIDUAL)
+    count, size = rows.shape
+    values, _ = iterate(lambda vectors, which: (vectors * rows[which]) @ matrix.T, count, size, _RESIDUAL)
     for index in np.flatnonzero(np.isnan(values)):
         values[index] = dominant_value(matrix * rows[index])
     return values

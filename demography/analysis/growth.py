@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, eigs
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, Value
 from ..errors import InputError, whole_number
 from ..model.projection import Projection
 from .eigen import dominant
@@ -57,7 +57,7 @@ def damping_ratio(projection: Projection) -> float | None:
     return float(sizes[0] / sizes[1]) if len(sizes) > 1 and sizes[1] > 1e-14 * sizes[0] else np.inf
 
 
-def _leading_eigenvalues(matrix: Array) -> Array:
+def _leading_eigenvalues(matrix: Array) -> Value:
     if len(matrix) > 100:
         try:
             return eigs(matrix, k=4, v0=np.ones(len(matrix)), maxiter=50, return_eigenvectors=False)

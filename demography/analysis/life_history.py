@@ -94,7 +94,7 @@ def survivorship(projection: Projection, start: Array, steps: int) -> Array:
 
 def maturity(projection: Projection, start: Array) -> Passage:
     """First passage into a class that breeds. Its age is that at the first possible litter."""
-    breeds = projection.mature if projection.mature is not None else projection.fertility.any(axis=0) * 1.0
+    breeds = projection.mature if projection.mature is not None else np.sign(projection.fertility.sum(axis=0))
     return first_passage(projection, start, breeds)
 
 
@@ -129,7 +129,7 @@ def _cohort_time(projection: Projection, growth: Growth) -> float | None:
 
 
 def _between_birth_and_breeding(projection: Projection) -> Mask:
-    born, breeding = projection.fertility.any(axis=1), projection.fertility.any(axis=0)
+    born, breeding = projection.fertility.sum(axis=1) > 0, projection.fertility.sum(axis=0) > 0
     return reachable(projection.survival, born) & reachable(projection.survival.T, breeding)
 
 

@@ -81,9 +81,9 @@ def generation_time(scenario: Scenario) -> float | None:
 
 @measure
 def age_at_size(scenario: Scenario, rate: str) -> float | None:
-    """Mean steps, counting the last, for a newborn to land in the first cell at or past the size `rate`."""
+    """Mean steps, counting the last, for a newborn to land in the one cell that holds the size `rate`."""
     mesh, newborns = _mesh(scenario), analyze(scenario).newborns
-    target = np.eye(mesh.cells)[min(np.searchsorted(mesh.sizes, rate_(scenario, rate)), mesh.cells - 1)]
+    target = np.eye(mesh.cells)[mesh.cell_of(rate_(scenario, rate))]
     return None if newborns is None else first_passage(scenario.projection, newborns, target).age
 
 

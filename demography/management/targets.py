@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -41,7 +42,7 @@ def solve_rate(scenario: Scenario, name: str, target: float = 1.0) -> float | No
 
 def _first_root(gap: Callable[[float], float], values: np.ndarray) -> float | None:
     before = gap(values[0])
-    for low, high in zip(values, values[1:], strict=False):
+    for low, high in pairwise(values):
         after = gap(high)
         if before * after <= 0:
             return float(brentq(gap, low, high, xtol=1e-14))

@@ -32,7 +32,8 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[str]:
 
 def _out_of_range(scenario: Scenario) -> list[str]:
     return [
-        f"{rate.label} of {value:.4g} is outside its plausible range, {rate.range[0]:.4g} to {rate.range[1]:.4g}."
+        f"{rate.label} of {value:.4g} is outside its plausible range, "
+        f"{rate.range[0]:.4g} to {rate.range[1]:.4g}."
         for name, value in scenario.values.items()
         if (rate := scenario.definition.rates[name]).range and not rate.range[0] <= value <= rate.range[1]
     ]

@@ -57,8 +57,9 @@ class Steps:
             order = list(TopologicalSorter(graph).static_order())
         except CycleError as error:
             circle = error.args[1][::-1]
+            path = " → ".join(circle)
             raise InputError(
-                f"{formulas[circle[0]].place}: formulas depend on each other in a circle: {' → '.join(circle)}."
+                f"{formulas[circle[0]].place}: formulas depend on each other in a circle: {path}."
             ) from None
         self.formulas = {name: formulas[name] for name in order}
         self._behind: dict[str, frozenset[str]] = {}

@@ -83,7 +83,9 @@ class Scenario:
         """U and F at these settings. Removal takes its share just after the census, from both."""
         definition, evaluator = self.definition, self.evaluator
         survival, fertility = self.parts(evaluator)
-        mature = definition.mature and build.by_class([definition.mature], evaluator, (len(survival),), 1)
+        mature = None
+        if definition.mature:
+            mature = build.by_class([definition.mature], evaluator, (len(survival),), highest=1)
         file = self.model.file
         return Projection(
             survival, fertility, definition.stages, evaluator.mesh, file.census, file.time_step, mature
