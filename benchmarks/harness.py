@@ -1,0 +1,44 @@
+"""What every benchmark shares: its result, and timing that stands up to a busy machine."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Result:
+    """A measured figure and its target, which is a floor unless `at_most` makes it a ceiling."""
+
+    name: str
+    measured: float
+    target: float
+    unit: str = ""
+    at_most: bool = False
+    detail: str = ""
+
+    @property
+    def met(self) -> bool:
+        return self.measured <= self.target if self.at_most else self.measured >= self.target
+
+
+def seconds(task: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
+
+
+def best_times(*tasks: Callable[[], object], rounds: int = 7, turn: float = 0.05) -> list[float]:
+    """The shortest time of each task, in seconds.
+
+    The tasks take turns, so that a busy spell slows them all. In its turn a task runs once, and
+    again until `turn` seconds have passed.
+    """
+    best = [math.inf] * len(tasks)
+    for _ in range(rounds):
+        for index, task in enumerate(tasks):
+            times = [seconds(task)]
+            while sum(times) < turn:
+                times.append(seconds(task))
+            best[index] = min(best[index], *times)
+    return best
