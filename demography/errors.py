@@ -45,7 +45,7 @@ def to_number(value: object, place: str) -> float:
     if not math.isfinite(number):
         hint = " Use a point for decimals, and no separator for thousands." if "," in text else ""
         raise InputError(f"{place}: {quoted(value)} is not a number.{hint}")
-    return number
+    return number + 0.0  # −0 becomes 0
 
 
 def in_range(value: object, place: str, lowest: float, highest: float = math.inf) -> float:

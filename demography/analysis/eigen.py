@@ -36,7 +36,8 @@ def dominant(matrix: Array) -> Eigen:
             residual=_RESIDUAL,
         )
         overlap = left @ right
-        if abs(values[0] - values[1]) < 1e-9 * values[0] and overlap > 1e-7 / len(matrix):
+        agree = abs(values[0] - values[1]) < 1e-9 * values[0] and overlap > 1e-7 / len(matrix)
+        if agree and _is_one_part(matrix, left * right / overlap):
             return Eigen(float(left @ (matrix @ right) / overlap), right, left)
     return _dense(matrix)
 
@@ -63,6 +64,12 @@ def loops(matrix: Array) -> list[Mask]:
     """The strongly connected parts of the life cycle: within each, every class leads to every other."""
     count, labels = connected_components(matrix > 0, connection="strong")
     return [labels == label for label in range(count)]
+
+
+def _is_one_part(matrix: Array, shares: Array) -> bool:
+    """Whether the classes with a share in λ all lead to each other. Iteration alone cannot see a tie."""
+    leader = np.arange(len(matrix)) == shares.argmax()
+    return bool(shares[~(reachable(matrix, leader) & reachable(matrix.T, leader))].sum() < 1e-7)
 
 
 def _dense(matrix: Array) -> Eigen:

@@ -72,7 +72,7 @@ def project(projection: Projection, start: Array, steps: int) -> Array:
     Ends early, with fewer rows, if the population outgrows what a number can hold.
     """
     numbers = [np.asarray(start, dtype=float)]
-    if numbers[0].shape != (projection.classes,) or not np.all(numbers[0] >= 0):
+    if numbers[0].shape != (projection.classes,) or not np.all(np.isfinite(numbers[0]) & (numbers[0] >= 0)):
         raise InputError(f"Start: give a number of 0 or more for each of the {projection.classes} classes.")
     for _ in range(whole_number(steps, "The number of steps", 0, limits.YEARS)):
         with np.errstate(over="ignore", invalid="ignore"):

@@ -51,7 +51,8 @@ def matrix_derivative(scenario: Scenario, name: str) -> Array:
     evaluator = scenario.evaluator.nudged(name, _STEP * 1j)
     with np.errstate(all="ignore"):
         survival, fertility = scenario.parts(evaluator)
-        return (np.imag(survival) + np.imag(fertility)) / _STEP
+        matrix = survival + fertility
+        return np.where(np.isnan(matrix), np.nan, np.imag(matrix) / _STEP)
 
 
 def rate_effects(scenario: Scenario, growth: Growth) -> dict[str, RateEffect]:

@@ -20,7 +20,7 @@ MEASURES: dict[str, Measure] = {}
 
 
 def measure(function: Function) -> Function:
-    checked = validate_call(config=ConfigDict(arbitrary_types_allowed=True))(function)
+    checked = validate_call(config=ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False))(function)
     MEASURES[function.__name__.rstrip("_")] = checked
     return function
 

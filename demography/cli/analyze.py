@@ -64,8 +64,8 @@ def _print_tables(result: Analysis) -> None:
                     name,
                     number(effect.value, 4),
                     "changed" if name in result.scenario.rates else population.rates[name].origin,
-                    number(effect.sensitivity),
-                    fixed(effect.elasticity),
+                    "–" if effect.sensitivity is None else number(effect.sensitivity),
+                    "–" if effect.elasticity is None else fixed(effect.elasticity),
                 ]
                 for name, effect in result.rates.items()
             ),

@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    options.seed_from(arguments)
     claims = [claim for name in arguments.models or studies() for claim in check_claims(load_model(name))]
     if arguments.json:
         print_json(claims)

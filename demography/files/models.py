@@ -52,7 +52,7 @@ def read_model(text: str, source: str = "model") -> Model:
 
 def _tables(text: str, source: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.removeprefix("\ufeff"))
     except RecursionError:
         raise InputError(f"{source} is not a model file: its brackets are nested too deeply.") from None
     except ValueError as error:
@@ -74,7 +74,7 @@ class _SavedScenario(Table):
 def read_scenario(text: str, source: str = "scenario") -> Scenario:
     """A scenario from the JSON that `Scenario.to_json` wrote."""
     try:
-        data = json.loads(text)
+        data = json.loads(text.removeprefix("\ufeff"))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}.") from None
     settings = dict(validated(_SavedScenario, data, source, scenario.FORMAT))

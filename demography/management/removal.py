@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from ..analysis.batch import scaled_lambdas
 from ..analysis.eigen import dominant_value
 from ..arrays import Array
-from ..errors import require
+from ..errors import to_number, whole_number
 from ..model import build
 from ..model.scenario import Scenario
 
@@ -39,7 +39,7 @@ def lambdas_at(scenario: Scenario, efforts: Mapping[str, Array | float]) -> Arra
 def removal_curve(scenario: Scenario, method: str, points: int = 50, alone: bool = True) -> RemovalCurve:
     """λ as one method's effort rises, alone or on top of the scenario's other efforts."""
     top = max(top_effort(scenario, method), scenario.efforts.get(method, 0))
-    efforts = np.linspace(0, top, points)
+    efforts = np.linspace(0, top, whole_number(points, "The number of points", 1))
     others = {} if alone else scenario.efforts
     lambdas = lambdas_at(scenario, {**others, method: np.append(efforts, _unlimited(scenario, method))})
     return RemovalCurve(method, efforts, lambdas[:-1], float(lambdas[-1]))
@@ -47,8 +47,7 @@ def removal_curve(scenario: Scenario, method: str, points: int = 50, alone: bool
 
 def top_effort(scenario: Scenario, method: str) -> float:
     """Where the method's slider and curve end: its `max_effort`, or enough to catch 95% of those in reach."""
-    methods = scenario.definition.methods
-    chosen = methods[require(method, methods, "removal method", scenario.model.name)]
+    chosen = scenario.method(method)
     if chosen.max_effort:
         return chosen.max_effort
     published = Scenario(scenario.model, scenario.population).evaluator
@@ -63,6 +62,7 @@ def selectivity(scenario: Scenario, efforts: Mapping[str, float]) -> Array:
 
 def effort_for(scenario: Scenario, method: str, target: float) -> float | None:
     """The least effort with which this method alone brings λ down to `target`; None if none does."""
+    target = to_number(target, "The target λ")
     matrix = scenario.without_removal().projection.matrix
 
     def excess(effort: float) -> float:
@@ -79,4 +79,4 @@ def effort_for(scenario: Scenario, method: str, target: float) -> float | None:
 
 
 def _unlimited(scenario: Scenario, method: str) -> float:
-    return _UNLIMITED if scenario.definition.methods[method].catchability else 1.0
+    return _UNLIMITED if scenario.method(method).catchability else 1.0

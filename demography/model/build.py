@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import limits
 from ..arrays import Value
 from .evaluator import Evaluator
 from .formula import Chain, Formula
@@ -15,8 +16,6 @@ from .population import Grid, Method
 
 # 1 - a - b can land a hair below 0 when a + b is 1.
 _ROUNDING = 1e-12
-# Past this, products of cells overflow; no population comes near it.
-_LARGEST = 1e30
 
 # glibc hands freed memory back to the system until it has seen one large block freed, and then keeps
 # up to twice that size. Without this untouched block, page faults are a third of the time to solve a kernel.
@@ -40,7 +39,7 @@ def part(cells: Grid | Formula, evaluator: Evaluator, batch: tuple[int, ...] = (
     return matrix
 
 
-def bounded(formula: Formula, evaluator: Evaluator, highest: float = _LARGEST) -> Value:
+def bounded(formula: Formula, evaluator: Evaluator, highest: float = limits.CELL_VALUE) -> Value:
     """The formula's value, which must lie from 0 to `highest`."""
     value = evaluator(formula)
     real = np.real(value)
@@ -49,7 +48,7 @@ def bounded(formula: Formula, evaluator: Evaluator, highest: float = _LARGEST) -
         return value
     valid = (real >= -_ROUNDING) & (real <= highest + _ROUNDING)
     if evaluator.strict and not valid.all():
-        if math.isnan(low) or high > _LARGEST:
+        if math.isnan(low) or high > limits.CELL_VALUE:
             evaluator.fail(formula, "is too large, or not a number,")
         evaluator.fail(
             formula, f"is negative ({low:.4g})" if low < 0 else f"is above {highest:g} ({high:.4g})"
@@ -58,7 +57,10 @@ def bounded(formula: Formula, evaluator: Evaluator, highest: float = _LARGEST) -
 
 
 def by_class(
-    formulas: Sequence[Formula], evaluator: Evaluator, shape: tuple[int, ...], highest: float = _LARGEST
+    formulas: Sequence[Formula],
+    evaluator: Evaluator,
+    shape: tuple[int, ...],
+    highest: float = limits.CELL_VALUE,
 ) -> Value:
     """One value for each class, from one formula for all or one for each. `shape` is (classes, *batch)."""
     values = [bounded(formula, evaluator, highest) for formula in formulas]

@@ -49,11 +49,8 @@ def _survival_above_one(projection: Projection) -> str | None:
     found = f'"{projection.class_name(worst)}" animals survive with probability {chance}'
     if projection.mesh:
         return f"{found}, which is above 1. Check the survival kernel, and that the mesh is fine enough."
-    others = (
-        f" So do {_names(projection, over & (totals != totals[worst]))}."
-        if len(set(totals[over])) > 1
-        else ""
-    )
+    over[worst] = False
+    others = f" So do {_names(projection, over)}." if over.any() else ""
     swapped = (
         " Or are rows and columns swapped? Columns are from, rows are to."
         if projection.survival.max() > 1

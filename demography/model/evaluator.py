@@ -142,6 +142,11 @@ class Evaluator:
 
     def _apply(self, operation: str, arguments: list[Value], formula: Formula) -> Value:
         value = _PLAIN[operation](*arguments)
+        if operation in ("sqrt", "^") and np.iscomplexobj(base := arguments[0]):
+            # A root rises infinitely fast from 0, where the complex step would give a finite slope.
+            power = np.real(arguments[1]) if operation == "^" else 0.5
+            steep = (np.real(base) == 0) & (np.imag(base) != 0) & (power > 0) & (power < 1)
+            value = np.where(steep, np.nan, value)
         if operation in _FAULTS:
             test, cause = _FAULTS[operation]
             faulty = test(*map(np.real, arguments))

@@ -158,7 +158,8 @@ def _grid(rows: list[list[float | str]], size: int, place: str) -> Grid:
         if len(row) != size:
             raise InputError(f"{place}, row {i + 1} has {len(row)} cells, but there are {size} stages.")
         for j, cell in enumerate(row):
-            if isinstance(cell, str) or cell < 0:  # a negative number is refused when it is evaluated
+            # A number out of range is kept as a formula, which is refused when it is evaluated.
+            if isinstance(cell, str) or not 0 <= cell <= limits.CELL_VALUE:
                 formulas[i, j] = parse(cell, f"{place}, row {i + 1}, column {j + 1}")
             else:
                 numbers[i, j] = cell

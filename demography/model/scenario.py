@@ -71,6 +71,11 @@ class Scenario:
     def without_removal(self) -> "Scenario":
         return replace(self, efforts={}) if self.efforts else self
 
+    def method(self, name: str) -> Method:
+        """The removal method called `name`."""
+        methods = self.definition.methods
+        return methods[require(name, methods, "removal method", self.model.name)]
+
     def to_json(self) -> str:
         """Canonical JSON: equal scenarios give equal text. `read_scenario` reads it back."""
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -117,7 +122,7 @@ class Scenario:
         """The share of each class that escapes every method, in shape (classes, *batch)."""
         spared = np.ones((evaluator.mesh.cells if evaluator.mesh else len(self.definition.stages), *batch))
         for name, effort in efforts.items():
-            method = self.definition.methods[name]
+            method = self.method(name)
             spared = spared * (
                 1 - build.caught(method, effort, self._reach(method, evaluator, batch), evaluator)
             )
@@ -153,7 +158,7 @@ class Scenario:
     def _checked_efforts(self) -> dict[str, float]:
         known, efforts = self.definition.methods, {}
         for name, effort in self.efforts.items():
-            method = known[require(name, known, "removal method", self.model.name)]
+            method = self.method(name)
             efforts[name] = in_range(
                 effort, f"{method.label} ({name})", 0, np.inf if method.catchability else 1
             )
