@@ -1,0 +1,36 @@
+"""Implausible biology draws a warning, and still runs."""
+
+from pytest import approx
+
+from demography import Scenario, analyze, read_model
+from tests.support import BIRD, TWO_STAGE_LAMBDA, analyze_matrix, kernel_model, warned
+
+
+def test_survival_above_one_though_no_cell_is():
+    assert warned(analyze_matrix([[0.6, 0], [0.5, 0.8]]), '"s1" animals survive with probability 1.10')
+
+
+def test_every_stage_with_survival_above_one_is_named():
+    assert warned(analyze_matrix([[0.6, 0.6], [0.5, 0.5]]), 'So do "s2"')
+
+
+def test_swapped_rows_and_columns():
+    result = analyze_matrix([[0, 0], [2, 0.5]], [[0, 0.3], [0, 0]])
+    assert result.lambda_ == approx(TWO_STAGE_LAMBDA)
+    assert warned(result, "swapped")
+
+
+def test_leaving_the_plausible_range():
+    assert warned(analyze(Scenario(read_model(BIRD), rates={"adult_survival": 0.95})), "plausible range")
+
+
+def test_eviction_and_its_correction():
+    model = kernel_model({"survival": "0.5 * normal(z1, 10, 1)"})  # half the survivors pass the limit
+    lossy, corrected = (analyze(Scenario(model, eviction=eviction)) for eviction in ("none", "truncate"))
+    assert (lossy.lambda_, corrected.lambda_) == approx((0.95, 1.2))
+    assert warned(lossy, "Eviction")
+    assert corrected.warnings == []
+
+
+def test_a_coarse_mesh():
+    assert warned(analyze(Scenario(kernel_model(), mesh=4)), "too coarse")
