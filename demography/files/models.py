@@ -1,7 +1,9 @@
 """Reading model files, the built-in studies and saved scenarios."""
 
 import json
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from functools import cache
 from os import PathLike
@@ -9,7 +11,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Literal
 
-from ..errors import InputError, require, unknown
+from ..errors import InputError, quoted, require, unknown
 from ..model import scenario
 from ..model.model import Model
 from ..model.scenario import Scenario
@@ -56,7 +58,23 @@ def _tables(text: str, source: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{source} is not a model file: its brackets are nested too deeply.") from None
     except ValueError as error:
-        raise InputError(f"{source} is not a valid model file (TOML): {error}.") from None
+        raise InputError(
+            f"{source} is not a valid model file (TOML): {error}.{_line_hint(text, error)}"
+        ) from None
+
+
+def _line_hint(text: str, error: ValueError) -> str:
+    """Quotes the line that TOML refused, and names a character that a word processor may have put there."""
+    position = re.search(r"at line (\d+), column (\d+)", str(error))
+    if not position:
+        return ""
+    line, column = text.split("\n")[int(position[1]) - 1], int(position[2])
+    hint, character = f" The line reads {quoted(line.strip())}.", line[column - 1 : column]
+    if character.isascii():
+        return hint
+    if character.isalpha():
+        return f"{hint} Put a name with {quoted(character)} in quotes."
+    return f"{hint} Retype the {unicodedata.name(character, 'character').lower()} as plain text."
 
 
 class _SavedScenario(Table):

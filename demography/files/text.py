@@ -1,6 +1,7 @@
 """Reading a user's file as text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .. import limits
@@ -12,6 +13,9 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+
+# A word in another script, or a letter in UTF-8: the Western code page would garble either.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,16 +32,21 @@ def read_bytes(path: Path) -> bytes:
 def decode(content: bytes, source: str) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or the Western Windows code page.
 
-    Digits and signs are the same in every Windows code page, so the last can only change labels.
+    A code page leaves no mark, so the last is accepted only for lone accents and signs among plain letters.
     """
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    if not encodings:
+        encodings = ["utf-8"] if _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
+    place = source
+    for encoding in encodings:
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            line = content[: error.start].count(b"\n") + 1
+            place = f"{source}, line {line}"
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{source} is not a text file, or its encoding is unknown. Save it as UTF-8.")
+    raise InputError(f"{place}: this is not a text file, or its encoding is unknown. Save it as UTF-8.")

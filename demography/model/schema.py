@@ -37,6 +37,12 @@ def _rising(pair: list[float]) -> list[float]:
     return pair
 
 
+def _filled(text: str) -> str:
+    if not text.strip():
+        raise ValueError("this cannot be empty.")
+    return text
+
+
 def _shorthand(key: str) -> BeforeValidator:
     """Lets `x = 1` stand for `x = { key = 1 }`."""
     return BeforeValidator(lambda value: value if isinstance(value, dict | BaseModel) else {key: value})
@@ -163,7 +169,7 @@ class PaperSpec(Table):
 
 class ModelFile(Structure):
     format: Literal[1]
-    name: str
+    name: Annotated[str, AfterValidator(_filled)]
     species: str = ""
     census: Census = "pre"
     time_step: Annotated[float, Field(ge=1e-3, le=100)] = 1.0

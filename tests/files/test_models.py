@@ -20,6 +20,16 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     assert analyze(Scenario(model)).lambda_ == approx(1.4)
 
 
+@pytest.mark.parametrize(
+    "name", ["Синица".encode("cp1251"), "大山雀".encode("gbk"), "Mésange".encode() + b" \xe9"], ids=range(3)
+)
+def test_text_that_would_be_garbled_is_refused(tmp_path, name):
+    path = tmp_path / "bird.toml"
+    path.write_bytes(BIRD.encode().replace("Mésange".encode(), name))
+    with pytest.raises(InputError, match=r"line 2.*Save it as UTF-8"):
+        load_model(path)
+
+
 def test_text_that_still_has_its_byte_order_mark():
     assert read_model("\ufeff" + BIRD).name == "Mésange"
 
@@ -32,6 +42,10 @@ def test_text_that_still_has_its_byte_order_mark():
         ("[matrix]", "[matrix", "line 11"),
         ("[matrix]", "[matrx]", 'Did you mean "matrix"'),
         ('"post"', '"after"', "census"),
+        ('"post"', "“post”", "Retype the left double quotation mark"),
+        ("format = 1", "format =\u00a01", "Retype the no-break space"),
+        ("daughters = {", "ψ = {", 'Put a name with "ψ" in quotes'),
+        ('"Mésange"', '""', "name: this cannot be empty"),
         ("value = 0.3", "valeu = 0.3", 'rates.young_survival: there is no key called "valeu"'),
         ("value = 0.3, ", "", "young_survival has no value"),
         ("value = 0.3", "value = 30", "For 30%, enter 0.3"),
