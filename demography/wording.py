@@ -13,7 +13,7 @@ def number(value: float | None, digits: int = 3) -> str:
     if math.isinf(value):
         return "infinite"
     if value != 0 and not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.{digits}g}".replace("-", "−", value < 0)
+        return f"{value:.{digits}g}".replace("-", "−", int(value < 0))
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
     text = f"{value + 0.0:,.{decimals}f}".replace("-", "−")
     return text.rstrip("0").rstrip(".") if decimals else text

@@ -1,0 +1,64 @@
+"""What a view is made of. Blocks say what to show; `render` turns them into components.
+
+`width` is in twelfths of the view.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .tags import Tree
+
+Figure = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A finding is the computed answer, and comes first. A note explains; a caution warns."""
+
+    text: str
+    kind: Literal["finding", "note", "caution", "problem", "heading"] = "finding"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: Figure
+    width: int = 6
+    caption: str = ""
+    height: int = 270  # pixels
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell that is more than its text."""
+
+    text: str
+    detail: str = ""  # a second, smaller line
+    badge: Literal["", "good", "neutral", "bad"] = ""
+    value: float | None = None  # the number behind the text, at full precision
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]  # the first cell names its row
+    width: int = 12
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Controls:
+    controls: Sequence[Tree]
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Blocks that most people can do without, behind one line."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = Text | Chart | Table | Controls | Folded

@@ -1,0 +1,68 @@
+"""Figures over a model's classes, which are named stages in a matrix and sizes in a kernel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from demography.arrays import Array
+from demography.model.projection import Projection
+
+from . import figures
+from .blocks import Figure
+from .figures import Part
+
+
+def class_axis(projection: Projection, when: str = "", reverse: bool = False) -> Part:
+    if mesh := projection.mesh:
+        return figures.axis(f"{mesh.label} {when}".strip(), (mesh.lower, mesh.upper), mesh.unit)
+    return figures.axis(when, names=projection.stages, reverse=reverse)
+
+
+def by_class(
+    projection: Projection,
+    series: dict[str, Array],
+    y: Part,
+    reference: tuple[str, Array | None] = ("", None),
+) -> Figure:
+    """Bars by stage or lines by size, with a faint reference."""
+    name, usual = reference
+    if mesh := projection.mesh:
+        traces = [figures.line(mesh.sizes, values, key, n) for n, (key, values) in enumerate(series.items())]
+        traces += [] if usual is None else [figures.faint(mesh.sizes, usual, name)]
+    else:
+        traces = [figures.bars(values, key, n) for n, (key, values) in enumerate(series.items())]
+        traces += [] if usual is None else [figures.ticks(usual, name)]
+    return figures.figure(traces, class_axis(projection), y)
+
+
+def by_cell(
+    projection: Projection, cells: Array, name: str, top: float, signed: bool = False, root: int = 1
+) -> Figure:
+    """A matrix has "from" across and "to" down. A kernel has size now across and the next size up."""
+    sizes = projection.mesh.sizes if projection.mesh else None
+    across, down = ("now", "next census") if projection.mesh else ("From", "To")
+    frame = {"showgrid": False, "showline": True, "mirror": True, "linecolor": figures.GRID}
+    return figures.figure(
+        figures.heat(cells, name, top, sizes, sizes, signed, root),
+        class_axis(projection, across) | frame,
+        class_axis(projection, down, reverse=True) | frame,
+        plot_bgcolor=figures.GRID,
+    )
+
+
+def ranked_bars(
+    names: Sequence[str], values: Sequence[float], x: Part, reference: tuple[str, Sequence[float]] = ("", ())
+) -> Figure:
+    """Bars across, the first on top; those below 0 in a second colour."""
+    trace = figures.bars(values, "Now" if len(reference[1]) else "", across=True)
+    trace["marker"] = {"color": [figures.colour(int(value < 0)) for value in values]}
+    usual = [figures.ticks(reference[1], reference[0], across=True)] if len(reference[1]) else []
+    return figures.figure([trace, *usual], x, figures.axis(names=names, reverse=True))
+
+
+def span_about_zero(usual: Sequence[float], present: Sequence[float]) -> tuple[float, float]:
+    """A steady range that reaches below 0 only if some value does."""
+    top = figures.steady(usual, present)
+    lowest = [np.minimum(values, 0) for values in (usual, present)]
+    below = figures.steady([top / 8], np.concatenate(lowest), 1) if any(np.any(v < 0) for v in lowest) else 0
+    return -below, top

@@ -1,0 +1,218 @@
+"""The one way to draw a figure: plotly's own dicts, holding numpy arrays, in one theme.
+
+Every piece of text passes through `plain`, so that a user's label is never read as markup.
+"""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from demography.arrays import Array
+
+from .blocks import Figure
+
+Part = dict[str, Any]  # a trace, an axis or a shape
+
+# Okabe and Ito's colours, which all common kinds of colour vision tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5b4a9b", "#6b5b3e")
+INK, FAINT, GRID = "#1d2b33", "#98a4ab", "#e8edef"
+_SEQUENTIAL = ("#ffffff", "#d5ecdd", "#8fd0c6", "#45a8c4", "#2270b0", "#14306b")
+_DIVERGING = ("#a34700", "#f0ad6b", "#ffffff", "#7fbbe0", "#0a5591")
+_MOST_DRAWN = 100  # cells along a heatmap's side; the browser's time grows with their square
+_MOST_WRITTEN = 10  # cells along a side, up to which each shows its number
+_MOST_TICKS = 30
+
+
+def plain(text: str) -> str:
+    return html.escape(text, quote=False)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def steady(usual: ArrayLike | None, present: ArrayLike | None = None, room: float = 1.25) -> float:
+    """The top of an axis that holds still during a drag: set by `usual`, and doubled until `present` fits."""
+    base, needed = (largest(values) for values in (usual, present))
+    base = room * (base or needed or 1.0)
+    return base * 2.0 ** math.ceil(math.log2(needed) - math.log2(base)) if needed > base else base
+
+
+def largest(values: ArrayLike | None) -> float:
+    """The largest finite size among the values, or 0."""
+    sizes = np.abs(np.asarray([] if values is None else values, dtype=float))
+    return min(float(sizes[np.isfinite(sizes)].max(initial=0)), 1e300)
+
+
+def axis(
+    title: str = "",
+    span: Sequence[float] | None = None,
+    unit: str = "",
+    names: Sequence[str] = (),
+    log: bool = False,
+    percent: bool = False,
+    reverse: bool = False,
+) -> Part:
+    """With `names`, the positions 0, 1, … carry them. `span` is in data units, on a log axis too."""
+    made: Part = {
+        "title": {"text": plain(f"{title} ({unit})" if unit else title), "standoff": 6, "font": {"size": 12}},
+        "type": "log" if log else "linear",
+        "gridcolor": GRID,
+        "zerolinecolor": FAINT,
+        "automargin": True,
+        "ticks": "",
+        "ticklabelstandoff": 4,
+        "fixedrange": True,
+        "hoverformat": ".1%" if percent else ".4~g",
+    }
+    if names:
+        every = math.ceil(len(names) / _MOST_TICKS)
+        made |= {"tickvals": list(range(len(names)))[::every], "ticktext": [plain(n) for n in names][::every]}
+        made |= {"showgrid": False, "zeroline": False}
+        span = span or (-0.5, len(names) - 0.5)
+    if percent:
+        made["tickformat"] = ".3~%"
+    if span:
+        ends = [math.log10(end) if log else float(end) for end in span]
+        made["range"] = ends[::-1] if reverse else ends
+    return made
+
+
+def _trace(kind: str, x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Part:
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    return {"type": kind, "x": x, "y": y, "name": plain(name), "showlegend": bool(name), **more}
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str = "", shade: int = 0, dash: str = "solid") -> Part:
+    return _trace(
+        "scatter", x, y, name, mode="lines", line={"color": colour(shade), "width": 2.5, "dash": dash}
+    )
+
+
+def faint(x: ArrayLike, y: ArrayLike, name: str = "") -> Part:
+    """A reference, such as the published state."""
+    return _trace("scatter", x, y, name, mode="lines", line={"color": FAINT, "width": 1.5, "dash": "dash"})
+
+
+def points(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str = "",
+    shade: int | None = None,
+    symbol: str = "circle",
+    size: int = 11,
+) -> Part:
+    marker = {
+        "color": INK if shade is None else colour(shade),
+        "symbol": symbol,
+        "size": size,
+        "line": {"color": "#fff", "width": 1 if size > 7 else 0},
+    }
+    return _trace("scatter", x, y, name, mode="markers", marker=marker, cliponaxis=False)
+
+
+def band(x: ArrayLike, lower: ArrayLike, upper: ArrayLike, name: str, shade: int = 0) -> list[Part]:
+    red, green, blue = bytes.fromhex(colour(shade)[1:])
+    edge = {"mode": "lines", "line": {"width": 0, "color": colour(shade)}}
+    filled = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.17)"}
+    return [
+        _trace("scatter", x, lower, f"{name}, lower end", **edge) | {"showlegend": False},
+        _trace("scatter", x, upper, name, **edge, **filled),
+    ]
+
+
+def bars(values: ArrayLike, name: str = "", shade: int = 0, across: bool = False) -> Part:
+    """One bar at each of 0, 1, …, for an axis with names."""
+    places = np.arange(np.size(values))
+    x, y = (values, places) if across else (places, values)
+    look = {"orientation": "h" if across else "v", "marker": {"color": colour(shade)}, "opacity": 0.8}
+    return _trace("bar", x, y, name, **look)
+
+
+def ticks(values: ArrayLike, name: str, across: bool = False) -> Part:
+    """A faint reference for each of `bars`."""
+    places = np.arange(np.size(values))
+    x, y = (values, places) if across else (places, values)
+    marker = {"symbol": "line-ns" if across else "line-ew", "size": 13, "line": {"color": INK, "width": 1.5}}
+    return _trace("scatter", x, y, name, mode="markers", marker=marker)
+
+
+def rule(value: float, label: str = "", upright: bool = False) -> Part:
+    """A line across the whole figure, such as λ = 1."""
+    fixed, free = ("x", "y") if upright else ("y", "x")
+    place = {f"{fixed}0": value, f"{fixed}1": value, f"{free}0": 0, f"{free}1": 1, f"{free}ref": "paper"}
+    text = {"text": plain(label), "textposition": "end", "yanchor": "bottom", "font": {"size": 11}}
+    return {"type": "line", "line": {"color": INK, "width": 1, "dash": "dash"}, "label": text, **place}
+
+
+def heat(
+    cells: Array,
+    name: str,
+    top: float,
+    x: Array | None = None,
+    y: Array | None = None,
+    signed: bool = False,
+    root: int = 1,
+) -> list[Part]:
+    """A heatmap coloured from 0, or from -`top` if `signed`, to `top`.
+
+    Colour follows the `root`-th root of the value, to show small values beside large ones.
+    """
+    rows, columns = cells.shape
+    x, y = (np.arange(n, dtype=float) if given is None else given for given, n in [(x, columns), (y, rows)])
+    written = max(rows, columns) <= _MOST_WRITTEN
+    cells = _thinned(_thinned(cells).T).T
+    shades = _DIVERGING if signed else _SEQUENTIAL
+    even = [(step / (len(shades) - 1), shade) for step, shade in enumerate(shades)]
+    bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "tickformat": ".2~g", "tickfont": {"size": 11}}
+    trace = _trace("heatmap", _thinned(x), _thinned(y), name, showscale=root == 1, colorbar=bar) | {
+        "z": np.where(np.abs(cells) < 1e-7 * top, 0, cells) if not written else cells,
+        "zmin": -top if signed else 0,
+        "zmax": top,
+        "colorscale": [[place**root, shade] for place, shade in even],
+        "showlegend": False,
+    }
+    if written:
+        text = [["" if not abs(cell) > 0 else f"{cell:.3f}" for cell in row] for row in cells]
+        trace |= {"text": text, "texttemplate": "%{text}", "xgap": 2, "ygap": 2, "hoverinfo": "x+y+z"}
+    if root == 1:
+        return [trace]
+    marks = [float(f"{top * place**root:.1g}") for place in (0, 0.25, 0.5, 0.75, 0.95)]
+    bar = bar | {"tickvals": [(m / top) ** (1 / root) for m in marks], "ticktext": [f"{m:g}" for m in marks]}
+    scale = {"color": [0], "cmin": 0, "cmax": 1, "colorscale": even, "colorbar": bar}
+    return [trace, {"type": "scatter", "x": [None], "y": [None], "marker": scale, "showlegend": False}]
+
+
+def _thinned(values: Array) -> Array:
+    """The means of runs of rows, so that at most `_MOST_DRAWN` are left."""
+    starts = np.arange(0, len(values), math.ceil(len(values) / _MOST_DRAWN))
+    counts = np.diff(starts, append=len(values))
+    return (np.add.reduceat(values, starts, axis=0).T / counts).T
+
+
+def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (), **layout: Any) -> Figure:
+    named = [trace for trace in traces if trace.get("showlegend")]
+    theme = {
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},
+        "margin": {"l": 54, "r": 14, "t": 28 if len(named) > 1 else 10, "b": 42},
+        "showlegend": len(named) > 1,
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+            "font": {"size": 11},
+        },
+        "hoverlabel": {"namelength": -1},
+        "plot_bgcolor": "#fff",
+        "paper_bgcolor": "#fff",
+    }
+    # References go underneath.
+    ranked: list[Part] = [trace | {"legendrank": rank} for rank, trace in enumerate(traces)]
+    ranked.sort(key=lambda trace: trace.get("line", {}).get("color") != FAINT)
+    return {"data": ranked, "layout": theme | {"xaxis": x, "yaxis": y, "shapes": list(rules), **layout}}

@@ -1,0 +1,169 @@
+"""What a view is given: the scenario, its results, and a way to ask the user for options."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Literal, TypeVar
+
+from demography import InputError, Model, Scenario, analyze
+from demography.analysis.summary import Analysis
+from demography.errors import in_range, require, whole_number
+
+from . import controls
+from .blocks import Block, Controls, Folded
+from .links import State
+from .tags import Tree
+
+Value = TypeVar("Value")
+Group = Literal["Understand"]
+
+
+@dataclass(frozen=True)
+class View:
+    """One question and its answer. A module in `views/` that defines `VIEW` is on the page."""
+
+    name: str  # in links
+    group: Group
+    order: int  # within its group
+    label: str  # on its tab
+    question: str  # its title
+    draw: Callable[["Page"], Iterable[Block]]
+    applies: Callable[[Scenario], bool] = lambda _: True
+
+
+@dataclass
+class Page:
+    """Each option method returns the option's value and queues its control for `options`.
+
+    An option's key is `VIEW.NAME`; a name with a dot in it is a whole key, which lets views share
+    one. A bad value gives a message, and the last good value is used.
+    """
+
+    scenario: Scenario
+    state: State
+    view: str
+    good: State = field(default_factory=dict)  # the state before this request's edits
+    problems: list[str] = field(default_factory=list)
+    _queued: list[Tree] = field(default_factory=list)
+
+    @cached_property
+    def result(self) -> Analysis:
+        return analyze(self.scenario)
+
+    @cached_property
+    def published(self) -> Analysis:
+        """The population at its model's own rates, on the present mesh."""
+        scenario = self.scenario
+        return _published(scenario.model, scenario.population, scenario.mesh, scenario.eviction)
+
+    @property
+    def reference(self) -> str:
+        """What to call `published` on the page."""
+        return "Published" if self.scenario.model.study else "Original"
+
+    def key(self, name: str) -> str:
+        return name if "." in name else f"{self.view}.{name}"
+
+    def read(self, name: str, parse: Callable[[str], Value], default: Value) -> Value:
+        """An option's value, without a control."""
+        key = self.key(name)
+        for attempt, text in enumerate([self.state.pop(key, None), self.good.get(key)]):
+            if text is None:
+                break
+            try:
+                value = parse(text)
+            except InputError as error:
+                self.problems += [] if attempt else [str(error)]
+            else:
+                self.state[key] = text
+                return value
+        return default
+
+    def number(
+        self,
+        name: str,
+        label: str,
+        default: float,
+        lowest: float = 0,
+        highest: float = math.inf,
+        slider: tuple[float, float] | None = None,
+    ) -> float:
+        value = self.read(name, lambda text: in_range(text, label, lowest, highest), default)
+        self._add_number(name, label, value, default, slider, whole=False)
+        return value
+
+    def whole(
+        self,
+        name: str,
+        label: str,
+        default: int,
+        lowest: float = 0,
+        highest: float = math.inf,
+        slider: tuple[float, float] | None = None,
+    ) -> int:
+        value = self.read(name, lambda text: whole_number(text, label, lowest, highest), default)
+        self._add_number(name, label, value, default, slider, whole=True)
+        return value
+
+    def text(
+        self, name: str, label: str, default: str, parse: Callable[[str], Value], hint: str = ""
+    ) -> Value:
+        """Typed text, as `parse` reads it. `parse` raises InputError to refuse it."""
+        found: list[Value] = self.read(name, lambda text: [parse(text)], [])
+        typed = controls.field(self.key(name), self.state.get(self.key(name), default), placeholder=hint)
+        self.add(controls.labelled(label, typed, classes="wide"))
+        return found[0] if found else parse(default)
+
+    def choice(self, name: str, label: str, choices: Mapping[str, str], default: str = "") -> str:
+        """One of the keys of `choices`; by default the first."""
+        first = default or next(iter(choices))
+        value = self.read(name, lambda text: require(text, choices, "choice", label), first)
+        self.add(controls.choice(self.key(name), label, value, choices))
+        return value
+
+    def several(
+        self, name: str, label: str, choices: Mapping[str, str], default: Collection[str] = ()
+    ) -> list[str]:
+        """Any of the keys of `choices`, which hold no commas."""
+
+        def parse(text: str) -> Collection[str]:
+            return [require(item, choices, "choice", label) for item in text.split(",") if item]
+
+        chosen = list(filter(self.read(name, parse, default).__contains__, choices))
+        self.add(controls.checklist(self.key(name), label, chosen, choices))
+        return chosen
+
+    def add(self, control: Tree) -> None:
+        self._queued.append(control)
+
+    def options(self, folded: str = "") -> Block:
+        """The controls queued since the last call, in the open or behind the title `folded`."""
+        block, self._queued = Controls(self._queued), []
+        return Folded(folded, [block]) if folded else block
+
+    def _add_number(
+        self,
+        name: str,
+        label: str,
+        value: float,
+        default: float,
+        ends: tuple[float, float] | None,
+        whole: bool,
+    ) -> None:
+        key = self.key(name)
+        typed = controls.field(key, controls.shown(value))
+        if ends:
+            slider = controls.slider(key, value, ends, default, whole)
+            self.add(controls.labelled(label, typed, slider, classes="sliding"))
+        else:
+            self.add(controls.labelled(label, typed))
+
+
+@lru_cache(maxsize=6)
+def _published(model: Model, population: str, mesh: int | None, eviction: str | None) -> Analysis:
+    """Held as live objects, since every step of a drag compares against the same one."""
+    try:
+        return analyze(Scenario(model, population, mesh=mesh, eviction=eviction))
+    except InputError as error:
+        raise InputError(f"At the model's own rates: {error}") from None

@@ -1,0 +1,120 @@
+"""One request in, one whole page out. The server keeps nothing of a user between requests."""
+
+import json
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from demography import InputError, Scenario, limits
+from demography.errors import unknown
+
+from . import cache, shell
+from .blocks import Block, Folded, Text
+from .links import State
+from .page import Page, View
+from .render import render
+from .sidebar import sidebar
+from .state import edited, settle
+from .tags import Edits, tag, to_json
+from .views import VIEWS
+
+_MOST_SETTINGS = 2_000
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    number: int  # echoed, so that the client can tell a late reply
+    good: State
+    edits: Edits
+
+    @classmethod
+    def from_data(cls, data: object) -> "Request":
+        """A request need not come from our page, so nothing about it is taken for granted."""
+        match data:
+            case {"number": int(number), "good": dict(good), "edits": dict(edits)} if all(
+                isinstance(value, str) for value in [*good.values(), *edited({}, edits).values()]
+            ):
+                return cls(number, good, edits)
+        raise InputError("The request was not understood. Reload the page.")
+
+
+def open_page(request: Request) -> Page:
+    """The page for this request, with a message for each edit that was refused."""
+    edits, problems = request.edits, []
+    try:
+        limits.at_most(len(request.good) + len(edits), _MOST_SETTINGS, "settings", "Link")
+        settled = settle(request.good, edits, VIEWS)
+    except InputError as error:
+        problems, settled = [str(error)], settle({}, {}, VIEWS)
+    problems += settled.problems
+    shown = available(settled.scenario)
+    name = settled.state.get("view", shown[0].name)
+    if name not in VIEWS:
+        problems.append(f"View: {unknown('view', name, [view.name for view in shown])}")
+    elif VIEWS[name] not in shown and "view" in edits:
+        problems.append(f"The {VIEWS[name].label} view does not apply to {settled.scenario.model.name}.")
+    if VIEWS.get(name) not in shown:
+        name = next((view.name for view in shown if view.name == request.good.get("view")), shown[0].name)
+    return Page(settled.scenario, settled.state | {"view": name}, name, request.good, problems)
+
+
+def available(scenario: Scenario) -> list[View]:
+    return [view for view in VIEWS.values() if view.applies(scenario)]
+
+
+def blocks_of(page: Page) -> Iterator[Block]:
+    """The view's blocks. If it cannot go on, its options stay in reach beside the reason."""
+    try:
+        yield from VIEWS[page.view].draw(page)
+    except InputError as error:
+        yield page.options()
+        yield Text(str(error), "problem")
+    except Exception:
+        _log.exception("The %s view failed", page.view)
+        yield page.options()
+        yield Text(
+            "This view failed at these settings. That is a fault in Vital Rates, not yours.", "problem"
+        )
+
+
+def respond(request: Request) -> str:
+    """JSON: the regions of the page, and the changes that turn the edited state into the accepted one."""
+    page = open_page(request)
+    asked, known = dict(page.state), len(page.problems)
+    key = cache.key_for("page", page.scenario.to_json(), page.state)
+    regions = cache.recall(key)
+    if regions is None:
+        regions = to_json(_regions(page))
+        if page.state == asked and len(page.problems) == known:
+            cache.keep(key, regions)
+    sent = edited(request.good, request.edits)
+    changes = {
+        name: page.state.get(name) for name in page.state | sent if page.state.get(name) != sent.get(name)
+    }
+    rest = {"number": request.number, "changes": changes, "problems": shell.problems(page.problems)}
+    return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
+
+
+def _regions(page: Page) -> dict[str, object]:
+    view, views = VIEWS[page.view], available(page.scenario)
+    body = render(list(blocks_of(page)))
+    warnings = [Text(warning, "caution") for warning in page.result.warnings]
+    count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+    # One line that is always there, so that a warning does not move the figures during a drag.
+    listed = render([Folded(f"{count}: {warnings[0].text}", warnings)] if warnings else [])
+    return {
+        "picker": shell.picker(page.scenario),
+        "groups": shell.groups(views, view),
+        "sidebar": sidebar(page.scenario),
+        "headline": shell.headline(page),
+        "tabs": shell.tabs(views, view),
+        "view": tag(
+            "Div",
+            "",
+            tag("Div", "title", tag("H2", "", view.question), tag("Div", "warnings", listed)),
+            body,
+            id=f"view-{view.name}",
+        ),
+    }

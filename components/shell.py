@@ -1,0 +1,101 @@
+"""The frame around the views: the study picker, the headline and the tabs."""
+
+from collections.abc import Sequence
+
+from dash import dcc, html
+
+from demography import Scenario, studies, wording
+
+from . import controls
+from .page import Page, View
+from .tags import Tree, button, tag
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def layout() -> html.Div:
+    """The regions that the server fills, and the stores that carry requests and replies."""
+    return html.Div(
+        [
+            html.Header([html.H1("Vital Rates"), html.Div(id="picker"), html.Nav(id="groups")], id="top"),
+            html.Aside(id="sidebar", **_named("Vital rates")),
+            html.Main(
+                [
+                    html.Div(id="headline"),
+                    html.Div(id="problems", role="alert"),
+                    html.Div(id="connection", role="alert"),
+                    html.Nav(id="tabs", **_named("Views")),
+                    html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
+                ]
+            ),
+            dcc.Store(id="page-request"),
+            dcc.Store(id="page-reply"),
+        ],
+        id="shell",
+    )
+
+
+def _named(name: str) -> dict:
+    return {"aria-label": name}
+
+
+def picker(scenario: Scenario) -> Tree:
+    model = scenario.model
+    species = {name: study.name for name, study in studies().items()}
+    populations = {name: population.label for name, population in model.populations.items()}
+    return tag(
+        "Div",
+        "pickers",
+        controls.labelled("Species", controls.dropdown("study", model.study, species)),
+        controls.labelled("Population", controls.dropdown("population", scenario.population, populations)),
+    )
+
+
+def headline(page: Page) -> Tree:
+    result, scenario = page.result, page.scenario
+    before, reference = page.published.lambda_, page.reference.lower()
+    if scenario.rates or scenario.efforts:
+        difference = wording.fixed(result.lambda_ - before, signed=True)
+        change = f"{difference} from {wording.fixed(before)} at the {reference} rates."
+    else:
+        change = f"At the {reference} rates."
+    trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
+    caution = scenario.model.file.caution
+    return tag(
+        "Div",
+        "headline",
+        tag("P", f"lambda {trend}", "λ = ", tag("Span", "", wording.fixed(result.lambda_), id="lambda")),
+        tag(
+            "Div",
+            "meaning",
+            tag("P", "sentence", wording.headline(result), role="status"),
+            tag("P", "change", change),
+        ),
+        tag("P", "caution", caution) if caution else None,
+    )
+
+
+def problems(messages: Sequence[str]) -> Tree:
+    """The first few, since one broken link can hold many."""
+    more = [f"And {len(messages) - 4} more."] if len(messages) > 4 else []
+    return tag("Div", "", *(tag("P", "problem", message) for message in [*messages[:4], *more]))
+
+
+def groups(views: Sequence[View], present: View) -> Tree:
+    firsts = {view.group: view for view in reversed(views)}
+    names = dict.fromkeys(view.group for view in views)
+    buttons = [_tab(name, firsts[name], name == present.group) for name in names]
+    return tag("Div", "groups", *(buttons if len(buttons) > 1 else []))
+
+
+def tabs(views: Sequence[View], present: View) -> Tree:
+    siblings = [view for view in views if view.group == present.group]
+    return tag("Div", "tabs", *(_tab(view.label, view, view is present) for view in siblings))
+
+
+def _tab(text: str, view: View, current: bool) -> Tree:
+    return button(text, {"view": view.name}, "", aria_current="page" if current else "false")

@@ -1,0 +1,77 @@
+"""Applying a user's edits to the page's state, and keeping what was good when an edit is not.
+
+The state is a flat table of text that lives in the browser. Each request brings the last state that
+the server accepted and the edits made since; a link is all edits, on an empty state.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from demography import InputError, Scenario
+from demography.errors import unknown
+
+from . import links
+from .links import State
+from .tags import Edits
+
+_PAGE_KEYS = ("view",)  # these stay when the model changes
+
+
+@dataclass(frozen=True)
+class Settled:
+    state: State
+    scenario: Scenario
+    problems: list[str]
+
+
+def edited(state: Mapping[str, str], edits: Edits) -> State:
+    return {key: value for key, value in {**state, **edits}.items() if value is not None}
+
+
+def settle(good: State, edits: Edits, views: Collection[str]) -> Settled:
+    """The state after every edit that can be made, and a message for each that cannot."""
+    problems = [
+        f"Link: {unknown('setting', key, [*links.NAMES, *_PAGE_KEYS])}"
+        for key in edits
+        if not _is_known(key, views)
+    ]
+    edits = {key: value for key, value in edits.items() if _is_known(key, views)}
+    try:
+        return _checked(good, edits, problems)
+    except InputError:
+        pass
+    try:
+        settled = _checked(good, {}, problems)
+    except InputError as error:
+        problems.append(str(error))
+        settled = _checked({}, {}, problems)
+    # One at a time, the model first, so that one bad value costs none of the others.
+    order = {key: position for position, key in enumerate(links.SOURCES)}
+    for key in sorted(filter(links.describes_scenario, edits), key=lambda key: order.get(key, len(order))):
+        try:
+            settled = _checked(settled.state, {key: edits[key]}, problems)
+        except InputError as error:
+            problems.append(str(error))
+    others = {key: value for key, value in edits.items() if not links.describes_scenario(key)}
+    return Settled(edited(settled.state, others), settled.scenario, problems)
+
+
+def _is_known(key: str, views: Collection[str]) -> bool:
+    return links.describes_scenario(key) or key in _PAGE_KEYS or ("." in key and key.split(".")[0] in views)
+
+
+def _checked(good: State, edits: Edits, problems: list[str]) -> Settled:
+    state = edited(_carried_over(good, edits), edits)
+    scenario = links.scenario_from(state)
+    _ = scenario.projection  # refuses a formula that fails at these rates
+    others = {key: value for key, value in state.items() if not links.describes_scenario(key)}
+    return Settled(links.state_of(scenario) | others, scenario, problems)
+
+
+def _carried_over(good: State, edits: Edits) -> State:
+    """What still means the same after a change of model or population."""
+    if "study" in edits:
+        return {key: value for key, value in good.items() if key in _PAGE_KEYS}
+    if "population" in edits:
+        return {key: value for key, value in good.items() if key in (*_PAGE_KEYS, "study")}
+    return good

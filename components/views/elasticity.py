@@ -1,0 +1,62 @@
+"""Which transitions and rates λ responds to."""
+
+from collections.abc import Iterator
+
+from demography import wording
+
+from .. import figures
+from ..blocks import Block, Chart, Text
+from ..class_figures import by_cell, by_class, ranked_bars, span_about_zero
+from ..page import Page, View
+
+_MOST_RATES = 16
+_MEANING = {
+    "elasticity": "The % change in λ for 1% more.",
+    "sensitivity": "The change in λ for each unit added.",
+}
+
+
+def draw(page: Page) -> Iterator[Block]:
+    result, projection = page.result, page.result.projection
+    yield Text(wording.elasticity_sentence(result))
+    measure = page.choice("measure", "Show", {name: name.capitalize() for name in _MEANING})
+    yield page.options()
+    cells, title = getattr(result, measure), measure.capitalize()
+    if cells is None:
+        yield Text("At these rates there is no stable structure, so λ has no sensitivities.", "note")
+        return
+    yield from _rates(page, measure)
+    top = figures.steady(getattr(page.published, measure), cells, room=1.1)
+    extra = (
+        " The cells sum to 1." if measure == "elasticity" else " It includes transitions that never occur."
+    )
+    yield Chart(
+        f"{title} to each transition",
+        by_cell(projection, cells, title, top, root=2 if projection.mesh else 1),
+        caption=_MEANING[measure] + extra,
+        height=340,
+    )
+    for name, spec in page.scenario.definition.functions.items():
+        values, usual = (getattr(of.functions[name], measure) for of in (result, page.published))
+        y = figures.axis(title, span_about_zero([] if usual is None else usual, values))
+        figure = by_class(projection, {"Now": values}, y, (page.reference, usual))
+        yield Chart(f"{spec.label}, by size", figure, 4, height=230)
+
+
+def _rates(page: Page, measure: str) -> Iterator[Block]:
+    rates = page.scenario.definition.rates
+    found = {name: getattr(effect, measure) for name, effect in page.result.rates.items()}
+    names = sorted(filter(found.get, found), key=lambda name: -round(abs(found[name]), 9))
+    if not names:
+        return
+    left_out = f" The {len(names) - _MOST_RATES} smallest are left out." if len(names) > _MOST_RATES else ""
+    units = " Rates have different units: compare them by elasticity." if measure == "sensitivity" else ""
+    names = names[:_MOST_RATES]
+    values = [found[name] for name in names]
+    usual = [getattr(page.published.rates[name], measure) or 0.0 for name in names]
+    x = figures.axis(measure.capitalize(), span_about_zero(usual, values))
+    figure = ranked_bars([rates[name].label for name in names], values, x, (page.reference, usual))
+    yield Chart("Rates, ranked", figure, caption=_MEANING[measure] + units + left_out, height=340)
+
+
+VIEW = View("elasticity", "Understand", 2, "Elasticity", "Which rates matter most?", draw)

@@ -1,0 +1,120 @@
+"""The life cycle, and where it takes the population."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography import wording
+from demography.analysis.classes import merge_classes, size_classes
+from demography.arrays import Array
+from demography.model.projection import Projection
+
+from .. import figures
+from ..blocks import Block, Cell, Chart, Table, Text
+from ..class_figures import by_cell, by_class
+from ..life_cycle import MOST_STAGES, life_cycle
+from ..page import Page, View
+
+_START = 100
+_YEARS = 20
+
+
+def draw(page: Page) -> Iterator[Block]:
+    result, model = page.result, page.scenario.model.file
+    projection = _drawable(page)
+    counts, usual = (_numbers(page, now) for now in (True, False))
+    steps, time_step = len(counts) - 1, projection.time_step
+    yield Text(
+        f"At these rates, {_START} females become {wording.number(counts[-1])} in "
+        f"{wording.years(steps * time_step)}. {wording.elasticity_sentence(result)}"
+    )
+    merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
+    if projection.classes <= MOST_STAGES:
+        caption = f"{merged}Each arrow gives the females at the next census for each one now."
+        yield Chart("Life cycle", life_cycle(projection, 0.02 if merged else 0), caption=caption)
+    traces = [
+        figures.line(np.arange(len(counts)) * time_step, counts, "Now"),
+        figures.faint(np.arange(len(usual)) * time_step, usual, page.reference),
+    ]
+    yield Chart(
+        "Projection",
+        figures.figure(
+            traces, figures.axis("Years"), figures.axis("Females", (0, figures.steady(usual, counts)))
+        ),
+        caption=f"From {_START} females in the {page.reference.lower()} stable structure, with no luck and no limits.",
+    )
+    yield from _structure(page)
+    yield _matrix(projection, f'{merged}Columns are "from" and rows are "to".')
+    yield from _survivorship(page)
+    yield Table("Life history", ["Measure", "Value", "Meaning"], wording.life_history(result))
+    about = [model.species and f"{model.species}.", model.description, page.scenario.definition.description]
+    yield Text(" ".join(filter(None, about)), "note")
+
+
+def _even(projection: Projection) -> Array:
+    return np.full(projection.classes, 1 / projection.classes)
+
+
+def _drawable(page: Page) -> Projection:
+    """A kernel as a few size classes, which stay the same during a drag."""
+    projection, structure = page.result.projection, page.result.stable_structure
+    if not projection.mesh:
+        return projection
+    usual = page.published.stable_structure
+    starts, names = size_classes(projection.mesh, _even(projection) if usual is None else usual)
+    return merge_classes(projection, starts, names, _even(projection) if structure is None else structure)
+
+
+def _numbers(page: Page, now: bool) -> Array:
+    usual, projection = page.published.stable_structure, page.result.projection
+    start = _START * (_even(projection) if usual is None else usual)
+    steps = int(np.clip(round(_YEARS / projection.time_step), 5, 100))
+    return (page.result if now else page.published).project(start, steps).sum(axis=1)
+
+
+def _structure(page: Page) -> Iterator[Block]:
+    result, projection = page.result, page.result.projection
+    if result.stable_structure is None:
+        yield Text("At these rates there is no stable structure and no reproductive value.", "note")
+        return
+    unit = "an average female" if projection.mesh else "the first stage"
+    for name, title, label, caption in [
+        (
+            "stable_structure",
+            "Stable structure",
+            "Share of females",
+            "The mix that the population settles to.",
+        ),
+        ("reproductive_value", "Reproductive value", "Relative value", f"Future offspring, against {unit}."),
+    ]:
+        values, usual = getattr(result, name), getattr(page.published, name)
+        y = figures.axis(label, (0, figures.steady(usual, values)), percent=name == "stable_structure")
+        figure = by_class(projection, {"Now": values}, y, (page.reference, usual))
+        yield Chart(title, figure, caption=caption, height=230)
+
+
+def _matrix(projection: Projection, caption: str) -> Block:
+    matrix = projection.matrix
+    if projection.classes > MOST_STAGES:
+        return Chart(
+            "Matrix", by_cell(projection, matrix, "Matrix", figures.steady(matrix), root=3), 6, caption
+        )
+    rows: list[list[str | Cell]] = [
+        [stage, *(Cell(wording.fixed(cell) if cell else "0", value=cell) for cell in row)]
+        for stage, row in zip(projection.stages, matrix, strict=True)
+    ]
+    return Table("Matrix", ["", *projection.stages], rows, 6, caption)
+
+
+def _survivorship(page: Page) -> Iterator[Block]:
+    steps = int(np.clip(4 * (page.published.life_expectancy or 0), 10, 100))
+    alive, usual = page.result.survivorship(steps), page.published.survivorship(steps)
+    if alive is not None:
+        ages = np.arange(steps + 1) * page.result.projection.time_step
+        traces = [figures.line(ages, alive, "Now")]
+        traces += [] if usual is None else [figures.faint(ages, usual, page.reference)]
+        x, y = figures.axis("Years since first counted"), figures.axis("Still alive", (0, 1), percent=True)
+        yield Chart("Survivorship", figures.figure(traces, x, y), height=230)
+
+
+VIEW = View("overview", "Understand", 1, "Overview", "Where is this population heading?", draw)

@@ -1,0 +1,66 @@
+"""The paper behind a model: its claims beside our values, and its assumptions."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Literal
+
+from demography import Scenario
+from demography.claims.check import CheckedClaim, check_claims
+from demography.wording import claim_figures
+
+from .. import cache
+from ..blocks import Block, Cell, Table, Text
+from ..page import Page, View
+
+_STATUSES: dict[str, tuple[Literal["good", "neutral", "bad"], str]] = {
+    "reproduced": ("good", "ours rounds to the printed figure"),
+    "within rounding": ("good", "as close as the printed inputs allow"),
+    "calibrated": ("neutral", "the figure was used to derive an input, so agreement proves nothing"),
+    "differs": ("bad", "the note says why"),
+    "not checkable": ("neutral", "it needs data that are not public"),
+}
+
+
+def draw(page: Page) -> Iterator[Block]:
+    model = page.scenario.model
+    key = cache.key_for("claims", Scenario(model).to_json())
+    claims = [
+        CheckedClaim(**c) for c in cache.remembered(key, lambda: list(map(asdict, check_claims(model))))
+    ]
+    counts = Counter(claim.status for claim in claims)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    if claims:
+        yield Text(f"Of {len(claims)} published claims: {tally}.")
+    if paper := model.file.paper:
+        yield Text(paper.citation, "note")
+    if claims:
+        meanings = " ".join(f"{status.capitalize()}: {_STATUSES[status][1]}." for status in counts)
+        yield Table(
+            "Claims, computed at the published rates",
+            ["Claim", "Where", "Published", "Computed", "Status"],
+            [
+                [
+                    Cell(c.claim, c.note),
+                    c.source,
+                    *claim_figures(c),
+                    Cell(c.status, badge=_STATUSES[c.status][0]),
+                ]
+                for c in claims
+            ],
+            caption=meanings,
+        )
+    if paper and paper.assumptions:
+        yield Text("Assumptions", "heading")
+        yield from (Text(assumption, "note") for assumption in paper.assumptions)
+
+
+VIEW = View(
+    "paper",
+    "Understand",
+    9,
+    "Paper",
+    "Do we get what the paper got?",
+    draw,
+    applies=lambda scenario: bool(scenario.model.file.paper or scenario.model.file.claims),
+)

@@ -1,0 +1,105 @@
+"""Starting the dashboard, and using it in Chromium as a person would. The benchmarks use this too."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+READY = "document.body.dataset.state === 'ready'"
+
+
+@contextlib.contextmanager
+def serving(command=(sys.executable, "app.py"), port=0, cwd=ROOT, env=None):
+    """The address of a running dashboard, and its process."""
+    process = subprocess.Popen(
+        [*command, "--port", str(port), "--no-browser"],
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    try:
+        yield re.search(r"http://\S+", process.stdout.readline())[0], process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def launch(playwright):
+    """The system's Chromium if there is one, or else Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+class Tab:
+    def __init__(self, browser, address, width=1366, height=768):
+        self.address = address
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(30_000)
+        self.errors, self.requests = [], []
+        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, query=""):
+        self.page.goto(query if query.startswith("http") else f"{self.address}?{query}")
+        return self.settle()
+
+    def settle(self):
+        """Waits until the page shows its present state, with every figure drawn."""
+        drawn = "[...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"
+        loaded = "!document.querySelector('.control:not(:has([role=slider])), .dash-graph--pending')"
+        for _ in range(2):
+            self.page.wait_for_timeout(60)
+            self.page.wait_for_function(f"{READY} && {drawn} && {loaded}")
+        return self
+
+    def control(self, name):
+        return self.page.locator(f'[data-control="{name}"], [data-option="{name}"]').first
+
+    def field(self, name):
+        return self.control(name).locator("input").first
+
+    def type(self, name, text):
+        self.field(name).fill(text)
+        self.field(name).press("Enter")
+        return self.settle()
+
+    def click(self, text, within="body"):
+        self.page.locator(within).get_by_role("button", name=text, exact=True).first.click()
+        return self.settle()
+
+    def choose(self, name, label):
+        self.control(name).locator("button").first.click()
+        self.page.get_by_role("option", name=label).first.click()
+        return self.settle()
+
+    def drag(self, name, share, steps=8, pause=0):
+        """Drags a slider's thumb to `share` of its track. Does not wait for the page."""
+        thumb = self.control(name).get_by_role("slider")
+        thumb.scroll_into_view_if_needed()
+        box, track = thumb.bounding_box(), self.control(name).locator(".dash-slider-track").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        for step in range(1, steps + 1):
+            self.page.mouse.move(x + (track["x"] + share * track["width"] - x) * step / steps, y)
+            self.page.wait_for_timeout(pause)
+        self.page.mouse.up()
+        return self
+
+    def thumb(self, name):
+        return float(self.control(name).get_by_role("slider").get_attribute("aria-valuenow"))
+
+    def text(self, selector="#view"):
+        return self.page.locator(selector).inner_text()
+
+    @property
+    def lambda_(self):
+        return self.text("#lambda")
