@@ -10,32 +10,35 @@
   const edited = (state, changes) =>
     Object.fromEntries(Object.entries({ ...state, ...changes }).filter(([, value]) => value !== null));
 
-  const gate = new Gate(
-    "page",
-    () => ({ good, edits: { ...edits } }),
-    (reply, request) => {
-      if (request.good !== good) return; // another address was opened meanwhile
-      const opened = !Object.keys(good).length;
-      good = edited(edited(good, request.edits), reply.changes);
-      for (const [key, value] of Object.entries(request.edits)) if (edits[key] === value) delete edits[key];
-      const inUse = ({ key, kind }) => key in edits && sources[key] === kind;
-      regions.show({ ...reply.regions, problems: reply.problems }, inUse);
-      if ("view" in request.edits) document.getElementById("view").scrollTo(0, 0);
-      address.show(good, opened, !gate.wanted && !dragging);
-    },
-    () => {
-      document.body.dataset.state = gate.lost ? "lost" : gate.busy ? "stale" : "ready";
-      const message = gate.lost ? "The connection is lost. Your settings are kept; trying again…" : "";
-      const place = document.getElementById("connection");
-      if (place.textContent !== message) place.textContent = message;
-    },
-  );
+  const announce = (name) => document.dispatchEvent(new Event(`vr:${name}`));
+  const request = () => ({ good, edits: { ...edits } });
+
+  function accept(reply, asked) {
+    if (asked.good !== good) return; // the state has moved on
+    const opened = !Object.keys(good).length;
+    good = edited(edited(good, asked.edits), reply.changes);
+    for (const [key, value] of Object.entries(asked.edits)) if (edits[key] === value) delete edits[key];
+    const inUse = ({ key, kind }) => key in edits && sources[key] === kind;
+    regions.show({ ...reply.regions, ...reply.messages }, inUse);
+    if ("view" in asked.edits) document.getElementById("view").scrollTo(0, 0);
+    address.show(good, opened, !gate.wanted && !dragging);
+    document.body.dataset.job = reply.waiting ? "running" : "none";
+    if (!gate.wanted) document.dispatchEvent(new CustomEvent("vr:rest", { detail: reply }));
+  }
+
+  const gate = new Gate("page", request, accept, () => {
+    document.body.dataset.state = gate.lost ? "lost" : gate.busy ? "stale" : "ready";
+    const message = gate.lost ? "The connection is lost. Your settings are kept; trying again…" : "";
+    const place = document.getElementById("connection");
+    if (place.textContent !== message) place.textContent = message;
+  });
 
   function edit(changes, kind = "button") {
     for (const [key, value] of Object.entries(changes)) {
       edits[key] = value;
       sources[key] = kind;
     }
+    announce("edit");
     gate.ask();
   }
 
@@ -59,6 +62,7 @@
   }
   window.addEventListener("popstate", open);
 
+  app.page = { request, accept, edit };
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.vitalRates = {
     pageReply: (text) => void (text ? gate.reply(text) : setTimeout(open)),
@@ -66,6 +70,16 @@
       for (const { id, value } of window.dash_clientside.callback_context.inputs_list[0]) {
         if (regions.isEdit(id, value)) edit({ [id.key]: asText(value) }, id.kind);
       }
+    },
+    /** A figure's id names the keys that a click on it sets. */
+    figureClicked() {
+      const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
+      const point = triggered[0]?.value?.points?.[0];
+      if (!point) return;
+      const [x, y] = id.sets.split(" ");
+      const rounded = (value) => asText(Number(value.toPrecision(3)));
+      edit({ [x]: rounded(point.x), ...(y && { [y]: rounded(point.y) }) });
+      window.dash_clientside.set_props(id, { clickData: null });
     },
   };
 })();

@@ -4,10 +4,10 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .tags import Tree
+from .tags import Edits, Tree
 
 Figure = dict[str, Any]
 
@@ -27,6 +27,7 @@ class Chart:
     width: int = 6
     caption: str = ""
     height: int = 270  # pixels
+    sets: tuple[str, ...] = ()  # the keys that a click sets, to the point's x and y
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Cell:
     detail: str = ""  # a second, smaller line
     badge: Literal["", "good", "neutral", "bad"] = ""
     value: float | None = None  # the number behind the text, at full precision
+    edits: Edits | None = None  # makes the cell a button
 
 
 @dataclass(frozen=True)
@@ -61,4 +63,12 @@ class Folded:
     blocks: Sequence["Block"]
 
 
-Block = Text | Chart | Table | Controls | Folded
+@dataclass(frozen=True)
+class Waiting:
+    """Stands in for what a job is working out."""
+
+    label: str
+    on_cancel: Edits = field(default_factory=dict)
+
+
+Block = Text | Chart | Table | Controls | Folded | Waiting

@@ -1,7 +1,7 @@
 """What a view is given: the scenario, its results, and a way to ask the user for options."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal, TypeVar
@@ -9,14 +9,17 @@ from typing import Literal, TypeVar
 from demography import InputError, Model, Scenario, analyze
 from demography.analysis.summary import Analysis
 from demography.errors import in_range, require, whole_number
+from demography.progress import Progress, quiet
 
 from . import controls
-from .blocks import Block, Controls, Folded
+from .blocks import Block, Controls, Folded, Waiting
 from .links import State
-from .tags import Tree
+from .tags import Edits, Tree
 
 Value = TypeVar("Value")
-Group = Literal["Understand"]
+Group = Literal["Understand", "Plan"]
+
+_QUICK_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Page:
     view: str
     good: State = field(default_factory=dict)  # the state before this request's edits
     problems: list[str] = field(default_factory=list)
+    progress: Progress | None = None  # given only in a job
+    waiting: bool = False  # whether the view needs a job
     _queued: list[Tree] = field(default_factory=list)
 
     @cached_property
@@ -133,6 +138,23 @@ class Page:
         chosen = list(filter(self.read(name, parse, default).__contains__, choices))
         self.add(controls.checklist(self.key(name), label, chosen, choices))
         return chosen
+
+    def slow(
+        self, label: str, seconds: float, work: Callable[[Progress], Value], on_cancel: Edits | None = None
+    ) -> Generator[Block, None, Value | None]:
+        """The result of `work`, which should take about `seconds`. Use it with `yield from`.
+
+        If that is long, this gives None and shows progress while a job draws the view again.
+        """
+        if self.progress or seconds < _QUICK_SECONDS:
+            return work(self.progress or quiet)
+        if not self.waiting:
+            self.waiting = True
+            yield Waiting(label, on_cancel or {})
+        return None
+
+    def seed(self) -> int:
+        return self.whole("seed", "Seed", 1, 0, 2**32 - 1)
 
     def add(self, control: Tree) -> None:
         self._queued.append(control)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from .blocks import Block, Cell, Chart, Controls, Folded, Table, Text
-from .tags import Tree, core, tag
+from .blocks import Block, Cell, Chart, Controls, Folded, Table, Text, Waiting
+from .tags import Tree, button, core, tag
 
 _GRAPH = {
     "displaylogo": False,
@@ -29,7 +29,20 @@ def _block(block: Block) -> Tree:
             return tag("Details", "folded", tag("Summary", "", title), render(blocks))
         case Chart():
             graph = core("Graph", figure=block.figure, config=_GRAPH, style={"height": block.height})
+            if block.sets:
+                graph["props"]["id"] = {"sets": " ".join(block.sets)}
             return _card(block, graph)
+        case Waiting(label, on_cancel):
+            cancel = tag("Button", "button while-running", "Cancel", data_job_action="cancel")
+            return tag(
+                "Div",
+                "card waiting",
+                tag("Span", "while-running", f"{label}…"),
+                tag("Div", "bar while-running", role="progressbar", aria_label=label),
+                button("Cancel", on_cancel) if on_cancel else cancel,
+                tag("Span", "while-stopped", f"{label}: stopped."),
+                tag("Button", "button while-stopped", "Start again", data_job_action="start"),
+            )
         case Table():
             return _card(block, _table(block))
 
@@ -55,4 +68,6 @@ def _cell(cell: str | Cell) -> list[Tree | str | None]:
     if isinstance(cell, str):
         return [cell]
     text = tag("Span", f"badge {cell.badge}", cell.text) if cell.badge else cell.text
+    if cell.edits is not None:
+        text = button(cell.text, cell.edits, "link")
     return [text, tag("Small", "", cell.detail) if cell.detail else None]

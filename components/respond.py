@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from demography import InputError, Scenario, limits
 from demography.errors import unknown
+from demography.progress import Progress
 
 from . import cache, shell
 from .blocks import Block, Folded, Text
@@ -79,21 +80,30 @@ def blocks_of(page: Page) -> Iterator[Block]:
         )
 
 
-def respond(request: Request) -> str:
-    """JSON: the regions of the page, and the changes that turn the edited state into the accepted one."""
+def respond(request: Request, progress: Progress | None = None) -> str:
+    """JSON: the regions of the page, and the changes that turn the edited state into the accepted one.
+
+    With `progress`, this is a job, and slow work is done rather than put off.
+    """
     page = open_page(request)
+    page.progress = progress
     asked, known = dict(page.state), len(page.problems)
     key = cache.key_for("page", page.scenario.to_json(), page.state)
     regions = cache.recall(key)
     if regions is None:
         regions = to_json(_regions(page))
-        if page.state == asked and len(page.problems) == known:
+        if page.state == asked and len(page.problems) == known and not page.waiting:
             cache.keep(key, regions)
     sent = edited(request.good, request.edits)
-    changes = {
-        name: page.state.get(name) for name in page.state | sent if page.state.get(name) != sent.get(name)
+    rest = {
+        "number": request.number,
+        "changes": {
+            key: page.state.get(key) for key in page.state | sent if page.state.get(key) != sent.get(key)
+        },
+        "waiting": page.waiting,
+        # A job leaves the message of the edit that started it where it is.
+        "messages": {"problems": shell.problems(page.problems)} if page.problems or not progress else {},
     }
-    rest = {"number": request.number, "changes": changes, "problems": shell.problems(page.problems)}
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
 
 

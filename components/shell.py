@@ -32,8 +32,8 @@ def layout() -> html.Div:
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
             ),
-            dcc.Store(id="page-request"),
-            dcc.Store(id="page-reply"),
+            *(dcc.Store(id=f"page-{name}") for name in ("request", "reply")),
+            *(dcc.Store(id=f"job-{name}") for name in ("request", "reply", "progress", "cancel", "running")),
         ],
         id="shell",
     )

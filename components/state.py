@@ -14,7 +14,9 @@ from . import links
 from .links import State
 from .tags import Edits
 
-_PAGE_KEYS = ("view",)  # these stay when the model changes
+# These stay when the model changes: the page's own keys, and the keys that start with `_LASTING`.
+_PAGE_KEYS = ("view",)
+_LASTING = ("compare.",)
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,7 @@ def _checked(good: State, edits: Edits, problems: list[str]) -> Settled:
 
 def _carried_over(good: State, edits: Edits) -> State:
     """What still means the same after a change of model or population."""
-    if "study" in edits:
-        return {key: value for key, value in good.items() if key in _PAGE_KEYS}
-    if "population" in edits:
-        return {key: value for key, value in good.items() if key in (*_PAGE_KEYS, "study")}
-    return good
+    if not edits.keys() & set(links.SOURCES):
+        return good
+    kept = _PAGE_KEYS if "study" in edits else (*_PAGE_KEYS, "study")
+    return {key: value for key, value in good.items() if key in kept or key.startswith(_LASTING)}

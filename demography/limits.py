@@ -14,6 +14,7 @@ FORMULA_CHARACTERS = 2_000
 FORMULA_LEVELS = 50
 FILE_BYTES = 20_000_000
 YEARS = 500
+RUNS = 100_000
 CELL_VALUE = 1e30  # past this, products of cells overflow; no population comes near it
 
 

@@ -1,16 +1,19 @@
 """The `vitalrates` command: parse, call, print."""
 
 import argparse
+import importlib
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import InputError
 from ..version import __version__
-from . import analyze, reproduce, serve
 
-COMMANDS = (serve, analyze, reproduce)
+# A module here that defines `run` is a command. It has `add_arguments`, and its docstring is its help.
+_MODULES = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
+COMMANDS = [module for module in _MODULES if hasattr(module, "run")]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -60,6 +60,11 @@ class Tab:
             self.page.wait_for_function(f"{READY} && {drawn} && {loaded}")
         return self
 
+    def finish(self):
+        """Waits for the view's background job too."""
+        self.settle().page.wait_for_function("document.body.dataset.job === 'none'", timeout=120_000)
+        return self.settle()
+
     def control(self, name):
         return self.page.locator(f'[data-control="{name}"], [data-option="{name}"]').first
 

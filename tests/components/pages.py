@@ -10,20 +10,22 @@ import plotly.graph_objects as go
 
 from components.respond import Request, respond
 from components.state import edited
+from demography.progress import quiet
 
 _MODULES = {"dash_html_components": "dash.html", "dash_core_components": "dash.dcc"}
 
 
 class Shown:
-    def __init__(self, query="", good=None, **more):
+    def __init__(self, query="", good=None, job=False):
+        """With `job`, slow work is done, as it is in the background."""
         edits = dict(parse_qsl(query, keep_blank_values=True)) if isinstance(query, str) else query
-        reply = json.loads(respond(Request(1, good or {}, edits), **more))
+        reply = json.loads(respond(Request(1, good or {}, edits), quiet if job else None))
         self.reply, self.regions = reply, reply["regions"]
         self.state = edited(edited(good or {}, edits), reply["changes"])
-        self.problems = text_of(reply["problems"])
+        self.problems = " ".join(map(text_of, reply["messages"].values()))
 
-    def then(self, query):
-        return Shown(query, self.state)
+    def then(self, query, job=False):
+        return Shown(query, self.state, job)
 
     def press(self, text):
         button = next(node for node in self.nodes("Button") if text_of(node) == text)

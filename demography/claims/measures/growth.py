@@ -1,28 +1,14 @@
-"""The quantities that a claim can name. Each takes a scenario, then the arguments in the file."""
-
-from collections.abc import Callable
-from typing import TypeVar
+"""λ, life history and perturbation."""
 
 import numpy as np
-from pydantic import ConfigDict, PositiveInt, validate_call
-from scipy.optimize import brentq
+from pydantic import PositiveInt
 
-from ..analysis.life_history import first_passage
-from ..analysis.summary import analyze
-from ..errors import InputError, require
-from ..management import removal, targets
-from ..model.mesh import Mesh
-from ..model.scenario import Scenario
-
-Measure = Callable[..., float | None]
-Function = TypeVar("Function", bound=Measure)
-MEASURES: dict[str, Measure] = {}
-
-
-def measure(function: Function) -> Function:
-    checked = validate_call(config=ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False))(function)
-    MEASURES[function.__name__.rstrip("_")] = checked
-    return function
+from ...analysis.life_history import first_passage
+from ...analysis.summary import analyze
+from ...errors import InputError, require
+from ...model.mesh import Mesh
+from ...model.scenario import Scenario
+from . import measure
 
 
 def _rate(scenario: Scenario, rate: str) -> str:
@@ -85,36 +71,3 @@ def age_at_size(scenario: Scenario, rate: str) -> float | None:
     mesh, newborns = _mesh(scenario), analyze(scenario).newborns
     target = np.eye(mesh.cells)[mesh.cell_of(rate_(scenario, rate))]
     return None if newborns is None else first_passage(scenario.projection, newborns, target).age
-
-
-@measure
-def break_even(scenario: Scenario, rate: str) -> float | None:
-    return targets.solve_rate(scenario, rate)
-
-
-@measure
-def survival_multiplier(scenario: Scenario) -> float | None:
-    return targets.survival_multiplier(scenario)
-
-
-@measure
-def effort_for_cut(scenario: Scenario, method: str, cut: float) -> float | None:
-    """The effort that lowers λ by the share `cut`."""
-    return removal.effort_for(scenario, method, (1 - cut) * analyze(scenario.without_removal()).lambda_)
-
-
-@measure
-def removal_floor(scenario: Scenario, method: str) -> float:
-    return removal.removal_curve(scenario, method, points=2).floor
-
-
-@measure
-def crossover(scenario: Scenario, first: str, second: str) -> float | None:
-    """The effort beyond which the second method gives a lower λ than the first."""
-
-    def lead(effort: float) -> float:
-        one, other = (removal.lambdas_at(scenario, {method: effort})[0] for method in (first, second))
-        return float(other - one)
-
-    top = min(removal.top_effort(scenario, method) for method in (first, second))
-    return float(brentq(lead, top / 1000, top)) if lead(top / 1000) > 0 > lead(top) else None
