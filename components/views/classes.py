@@ -1,0 +1,73 @@
+"""An IPM beside the stage matrices that its rates would give."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography.analysis.age_classes import age_classes
+from demography.analysis.growth import growth
+from demography.analysis.perturbation import elasticity
+from demography.wording import fixed, number, percent
+
+from .. import figures
+from ..blocks import Block, Cell, Chart, Table, Text
+from ..class_figures import by_cell, class_axis
+from ..page import Page, View
+
+_COUNTS = (10, 7, 5)
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario, result, mesh = page.scenario, page.result, page.result.projection.mesh
+    assert mesh
+    count = int(page.choice("count", "Classes", {str(n): f"{n} classes" for n in _COUNTS}))
+    matrices = {n: age_classes(scenario, n) for n in _COUNTS}
+    growths = {n: growth(matrix.projection) for n, matrix in matrices.items()}
+    chosen = matrices[count]
+    cells, kernel = elasticity(chosen.projection, growths[count]), result.elasticity
+    said = (
+        f"A matrix with a class for each year of growth gives λ = {fixed(growths[count].lambda_)}, "
+        f"against {fixed(result.lambda_)} for the IPM."
+    )
+    if cells is None or kernel is None:
+        yield from (Text(f"{said} One of the two has no elasticities at these rates."), page.options())
+        return
+    by_class, by_size = cells.sum(axis=0), kernel.sum(axis=0)
+    young = int(np.argmax(chosen.projection.fertility[0] > 0))
+    if young > 1:
+        said += (
+            f" It gives each of the {young} young classes the same elasticity, {number(by_class[0], 2)}, while the IPM "
+            f"singles out animals of about {number(mesh.sizes[by_size.argmax()])} {mesh.unit}".rstrip()
+            + "."
+        )
+    yield from (Text(said), page.options())
+    figure = by_cell(chosen.projection, cells, "Elasticity", figures.steady([0.25], cells, 1))
+    yield Chart(f"Elasticities of the {count}-class matrix", figure, height=330)
+    traces = [
+        figures.line(mesh.sizes, by_size / by_size.max(), "IPM"),
+        figures.points(chosen.sizes, by_class / by_class.max(), "Matrix classes", 1),
+    ]
+    y = figures.axis("Elasticity, as a share of the largest", (0, 1.05), percent=True)
+    yield Chart("Which sizes matter", figures.figure(traces, class_axis(result.projection), y), height=330)
+    rows: list[list[str | Cell]] = [["IPM", Cell(fixed(result.lambda_), value=result.lambda_), "–"]]
+    plain = growth(age_classes(scenario, grow_first=False).projection).lambda_
+    lambdas = {f"{n} classes": found.lambda_ for n, found in growths.items()}
+    lambdas["10 classes, with mothers breeding at their starting size as in the IPM"] = plain
+    for name, value in lambdas.items():
+        gap = value / result.lambda_ - 1
+        rows.append(
+            [name, Cell(fixed(value), value=value), f"{percent(abs(gap))} {'higher' if gap > 0 else 'lower'}"]
+        )
+    caption = "Merging the last classes by their stable shares keeps λ. Each class survives as its starting size does."
+    yield Table("λ by model", ["Model", "λ", "Against the IPM"], rows, caption=caption)
+
+
+VIEW = View(
+    "classes",
+    "Understand",
+    5,
+    "IPM or matrix",
+    "What would size classes hide?",
+    draw,
+    applies=lambda scenario: scenario.definition.mesh is not None,
+)

@@ -1,0 +1,61 @@
+"""The stage matrix that one would build from an IPM's rates: a class a year along the mean growth curve.
+
+As in Rose & Todd (2020). A class survives as an animal of its starting size does. Under a
+post-breeding census its survivors breed at the size that they reach; the last class keeps its survivors.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..model.projection import Projection
+from ..model.scenario import Scenario
+from .classes import merge_classes
+from .growth import growth
+from .life_history import newborn_mix
+
+MOST_CLASSES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class AgeClasses:
+    sizes: Array  # at the start of each class
+    projection: Projection
+
+
+def age_classes(scenario: Scenario, count: int = MOST_CLASSES, grow_first: bool = True) -> AgeClasses:
+    """With fewer than ten classes, the last ones are merged, which keeps λ.
+
+    Without `grow_first`, mothers breed at their starting size, as they do in the kernel.
+    """
+    untouched, mesh = scenario.without_removal().projection, scenario.projection.mesh
+    if not mesh:
+        raise InputError(f"{scenario.model.name} is already a stage matrix.")
+    newborns, alive = newborn_mix(untouched, growth(untouched)), untouched.survival.sum(axis=0)
+    living = alive > 0
+    if newborns is None or not living.any():
+        raise InputError(
+            "At these rates nothing is born or nothing survives, so there is no growth curve to follow."
+        )
+
+    def among_living(totals: Array, sizes: Array | float) -> Array:
+        return np.interp(sizes, mesh.sizes[living], totals[living] / alive[living])
+
+    sizes, grown = np.full(MOST_CLASSES + 1, newborns @ mesh.sizes), mesh.sizes @ untouched.survival
+    for age in range(MOST_CLASSES):
+        sizes[age + 1] = among_living(grown, sizes[age])
+    present = scenario.projection
+    survival = np.interp(sizes[:-1], mesh.sizes, present.survival.sum(axis=0))
+    if grow_first and present.census == "post":
+        births = survival * among_living(untouched.fertility.sum(axis=0), sizes[1:])
+    else:
+        births = np.interp(sizes[:-1], mesh.sizes, present.fertility.sum(axis=0))
+    moves, fertility = np.diag(survival[:-1], -1), np.zeros((MOST_CLASSES, MOST_CLASSES))
+    moves[-1, -1], fertility[0] = survival[-1], births
+    whole = replace(present, survival=moves, fertility=fertility, mesh=None, mature=None)
+    structure = growth(whole).stable_structure
+    names = [*map(str, range(1, count)), f"{count}+"]
+    weights = np.ones(MOST_CLASSES) if structure is None else structure
+    return AgeClasses(sizes[:count], merge_classes(whole, list(range(count)), names, weights))
