@@ -149,6 +149,11 @@ def extinction_curve(steps: Sequence[Step], start: Start) -> Array:
 
     Repeat the same `Step` object while rates hold: such a run needs one recursion for all its horizons.
     """
+    return np.exp(log_extinction_curve(steps, start))
+
+
+def log_extinction_curve(steps: Sequence[Step], start: Start) -> Array:
+    """ln of `extinction_curve`, from which `-expm1` gives even a tiny chance that some are left."""
     if not steps:
         return np.empty(0)
     classes = steps[0].projection.classes
@@ -159,4 +164,4 @@ def extinction_curve(steps: Sequence[Step], start: Start) -> Array:
             lasting = step.earlier(lasting)
             within.append(lasting[:, 0].copy())
         later = np.column_stack([*within, lasting[:, 1:]])
-    return np.exp(start.log_extinction(later))
+    return start.log_extinction(later)

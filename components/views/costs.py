@@ -1,0 +1,207 @@
+"""The cheapest mix of removal methods for a target, and the best mix for a budget."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from demography import InputError, Scenario
+from demography.arrays import Array
+from demography.management import mixes
+from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
+from demography.management.removal import top_effort
+from demography.progress import Progress
+from demography.wording import fixed, number, percent
+
+from .. import figures, planning, tags
+from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from ..page import Page, View
+
+_FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
+_AIMS = {"chance": "None left", "lambda": "Low λ"}
+_POINTS = 25
+
+
+@dataclass(frozen=True)
+class _Question:
+    planner: Planner
+    target: float | None  # None when there is a budget to spend
+    budget: float
+
+
+@dataclass(frozen=True)
+class _Answer:
+    mix: Mix | None
+    alone: Mapping[str, Mix | None]
+    limits: Mapping[str | None, float]  # the outcome of unlimited effort by each method, and by all
+    budgets: Array
+    curves: Mapping[str | None, Array]  # the outcome of each budget by each method, and by the mix
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    question, note = _question(page)
+    options = page.options()
+    answer = None
+    if question is None:
+        yield Text(note)
+    else:
+        try:
+            answer = yield from page.slow(
+                "Searching the mixes",
+                _seconds(question.planner),
+                lambda progress: _answer(question, progress),
+            )
+        except InputError as error:
+            yield Text(str(error), "caution")
+    if question is None or answer is None:
+        yield options
+        return
+    yield Text(_finding(question, answer))
+    if answer.mix and answer.mix.efforts:
+        edits = planning.on_sliders(scenario, answer.mix.efforts)
+        yield Controls([tags.button("Put this mix on the sliders", edits)])
+    yield options
+    yield _table(question, answer)
+    yield _chart(question, answer)
+    for caution in filter(None, [_past_sliders(scenario, answer.mix), scenario.model.file.removal_caution]):
+        yield Text(caution, "caution")
+    assumed = "Costs are assumed: 1 for each unit of effort until you enter your own, in any one currency."
+    yield Text(f"{assumed} The effort is the same in every step. {note}".strip(), "note")
+
+
+def _question(page: Page) -> tuple[_Question | None, str]:
+    scenario = page.scenario
+    spending = page.choice("find", "Find", _FIND) == "budget"
+    aim: Aim = LowLambda()
+    target, note, ready = None, "", True
+    if page.choice("aim", "Aim", _AIMS) == "chance":
+        task = planning.read_task(page)
+        note, ready = task.note, task.start is not None
+        aim = NoneLeft(task.start, task.steps) if task.start else aim
+        target = None if spending else planning.read_chance(page)
+    elif not spending:
+        target = page.number("lambda", "Target λ", 0.8, mixes.LEAST_LAMBDA, slider=(0.05, 1.5))
+    costs = {
+        name: page.number(
+            f"costs.unit.{name}",
+            f"Unit cost: {method.label.lower()}" if method.catchability else "Cost of removing 100%",
+            1,
+            *mixes.COSTS,
+        )
+        for name, method in scenario.definition.methods.items()
+    }
+    planner, budget = Planner(scenario, aim, costs), 0.0
+    if spending:
+        usual = min(float(f"{planner.usual_budget:.2g}"), mixes.MOST_BUDGET)
+        label = f"Budget {planning.each_step(scenario)}"
+        budget = page.number("budget", label, usual / 2, 0, mixes.MOST_BUDGET, (0, usual))
+    return _Question(planner, target, budget) if ready else None, note
+
+
+def _seconds(planner: Planner) -> float:
+    steps = planner.aim.deadline if isinstance(planner.aim, NoneLeft) else 25
+    methods, classes = len(planner.scenario.definition.methods), planner.scenario.projection.classes
+    return methods**3 * (steps + 10) * (5e-5 + 1.2e-8 * classes**2)
+
+
+def _answer(question: _Question, progress: Progress) -> _Answer:
+    planner, target = question.planner, question.target
+    names = list(planner.scenario.definition.methods)
+
+    def solve(method: str | None) -> Mix | None:
+        if target is None:
+            return planner.best(question.budget, method)
+        return planner.cheapest(target, method, progress)
+
+    alone = {name: solve(name) for name in names}
+    mix = solve(None) if len(names) > 1 else alone[names[0]]
+    top = figures.steady([planner.usual_budget], [mix.cost if mix else 0], room=1)
+    budgets = np.union1d(np.linspace(0, top, _POINTS), [mix.cost if mix else 0])
+    curves: dict[str | None, Array] = {name: planner.outcomes(budgets, {name: 1}) for name in names}
+    if mix and len(mix.efforts) > 1:
+        curves[None] = planner.outcomes(budgets, mix.efforts)
+    return _Answer(mix, alone, {name: planner.limit(name) for name in [*names, None]}, budgets, curves)
+
+
+def _finding(question: _Question, answer: _Answer) -> str:
+    scenario, aim, mix = question.planner.scenario, question.planner.aim, answer.mix
+    each, when, total = planning.each_step(scenario), "", ""
+    if isinstance(aim, NoneLeft):
+        when = f" that no female is left after {planning.duration(scenario, aim.deadline)}"
+        total = f", {number(mix.cost * aim.deadline, 4)} in all" if mix else ""
+    goal = "" if question.target is None else planning.target_text(aim, question.target) + when
+    if mix is None:
+        return (
+            f"No effort reaches {goal}. Even unlimited effort gives only "
+            f"{planning.outcome(aim, answer.limits[None])}, as some animals are out of reach. "
+            f"Ease the target{', allow more time' if when else ''} or remove other animals too."
+        )
+    gives = planning.outcome(aim, mix.outcome) + when
+    if not mix.efforts:
+        return f"{'No removal is needed' if goal else 'A budget of 0 buys no removal'}. Doing nothing gives {gives}."
+    plan = f"{planning.describe(scenario, mix.efforts)} {each}"
+    cost = f"It costs {number(mix.cost, 4)} {each}{total}"
+    if not goal:
+        spent = " Unlimited effort does no better." if abs(mix.outcome - answer.limits[None]) < 1e-9 else ""
+        return f"The best use of this budget is {plan}. {cost}, and gives {gives}.{spent}"
+    stuck = [
+        f"{planning.alone(scenario.method(name))} cannot get there."
+        for name, alone in answer.alone.items()
+        if alone is None
+    ]
+    return " ".join([f"The cheapest way to {goal} is {plan}. {cost}.", *stuck])
+
+
+def _past_sliders(scenario: Scenario, mix: Mix | None) -> str:
+    beyond = {n: e for n, e in (mix.efforts if mix else {}).items() if e > top_effort(scenario, n)}
+    if not beyond:
+        return ""
+    return (
+        f"Check that this can be done: {planning.describe(scenario, beyond)} is past the slider's usual end."
+    )
+
+
+def _table(question: _Question, answer: _Answer) -> Table:
+    scenario, aim = question.planner.scenario, question.planner.aim
+    written = percent if isinstance(aim, NoneLeft) else fixed
+
+    def row(label: str, name: str | None, mix: Mix | None) -> list[str | Cell]:
+        if mix is None:
+            best = Cell(written(answer.limits[name]), "at unlimited effort")
+            return [label, Cell("Cannot get there", badge="bad"), best, ""]
+        efforts = " + ".join(planning.amount(scenario.method(n), e) for n, e in mix.efforts.items())
+        use = Cell("Use", edits=planning.on_sliders(scenario, mix.efforts)) if mix.efforts else ""
+        return [Cell(label, efforts), Cell(number(mix.cost, 4), value=mix.cost), written(mix.outcome), use]
+
+    rows = [row(planning.alone(scenario.method(name)), name, mix) for name, mix in answer.alone.items()]
+    if len(rows) > 1:
+        rows.insert(0, row("Best mix", None, answer.mix))
+    result = "None left" if isinstance(aim, NoneLeft) else "λ"
+    return Table("The choices", ["Plan", f"Cost {planning.each_step(scenario)}", result, ""], rows, 6)
+
+
+def _chart(question: _Question, answer: _Answer) -> Chart:
+    scenario, chance = question.planner.scenario, isinstance(question.planner.aim, NoneLeft)
+    traces = [
+        figures.line(
+            answer.budgets, curve, scenario.method(name).label if name else "This mix, scaled", shade
+        )
+        for shade, (name, curve) in enumerate(answer.curves.items())
+    ]
+    if answer.mix:
+        traces.append(
+            figures.points([answer.mix.cost], [answer.mix.outcome], "Chosen") | {"showlegend": False}
+        )
+    untouched = next(iter(answer.curves.values()))[:1]
+    y = (
+        figures.axis("Chance that none is left", (0, 1.1), percent=True)
+        if chance
+        else figures.axis("λ", (0, figures.steady([1], untouched)))
+    )
+    x = figures.axis(f"Cost {planning.each_step(scenario)}", (0, answer.budgets[-1]))
+    rules = [] if question.target is None else [figures.rule(question.target, "Target")]
+    return Chart("What the money buys", figures.figure(traces, x, y, rules), height=235)
+
+
+VIEW = View("costs", "Plan", 4, "Cheapest mix", "Which mix of removal methods costs least?", draw)
