@@ -1,5 +1,6 @@
 """The options and the phrases that the Eradication and Cheapest mix views share."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -87,8 +88,16 @@ def alone(method: Method) -> str:
     return f"{method.label} alone" if method.catchability else "Removing the chosen animals"
 
 
-def outcome(aim: Aim, value: float) -> str:
-    return f"a chance of {percent(value)}" if isinstance(aim, NoneLeft) else f"λ = {fixed(value)}"
+def figure(aim: Aim, value: float, target: float | None = None) -> str:
+    """A chance or a λ. A near miss gets more digits, so that it does not read as the target."""
+    if isinstance(aim, NoneLeft):
+        close = target is not None and value < target and percent(value) == percent(target)
+        return f"{number(math.floor(round(1e6 * value, 3)) / 1e4, 6)}%" if close else percent(value)
+    return fixed(value, 6 if target is not None and 0 < value - target < 1e-3 else 3)
+
+
+def outcome(aim: Aim, value: float, target: float | None = None) -> str:
+    return f"{'a chance of' if isinstance(aim, NoneLeft) else 'λ ='} {figure(aim, value, target)}"
 
 
 def target_text(aim: Aim, value: float) -> str:

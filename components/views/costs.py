@@ -11,7 +11,7 @@ from demography.management import mixes
 from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
 from demography.management.removal import top_effort
 from demography.progress import Progress
-from demography.wording import fixed, number, percent
+from demography.wording import number
 
 from .. import figures, planning, tags
 from ..blocks import Block, Cell, Chart, Controls, Table, Text
@@ -134,7 +134,7 @@ def _finding(question: _Question, answer: _Answer) -> str:
     if mix is None:
         return (
             f"No effort reaches {goal}. Even unlimited effort gives only "
-            f"{planning.outcome(aim, answer.limits[None])}, as some animals are out of reach. "
+            f"{planning.outcome(aim, answer.limits[None], question.target)}, as some animals are out of reach. "
             f"Ease the target{', allow more time' if when else ''} or remove other animals too."
         )
     gives = planning.outcome(aim, mix.outcome) + when
@@ -164,15 +164,19 @@ def _past_sliders(scenario: Scenario, mix: Mix | None) -> str:
 
 def _table(question: _Question, answer: _Answer) -> Table:
     scenario, aim = question.planner.scenario, question.planner.aim
-    written = percent if isinstance(aim, NoneLeft) else fixed
 
     def row(label: str, name: str | None, mix: Mix | None) -> list[str | Cell]:
         if mix is None:
-            best = Cell(written(answer.limits[name]), "at unlimited effort")
+            best = Cell(planning.figure(aim, answer.limits[name], question.target), "at unlimited effort")
             return [label, Cell("Cannot get there", badge="bad"), best, ""]
         efforts = " + ".join(planning.amount(scenario.method(n), e) for n, e in mix.efforts.items())
         use = Cell("Use", edits=planning.on_sliders(scenario, mix.efforts)) if mix.efforts else ""
-        return [Cell(label, efforts), Cell(number(mix.cost, 4), value=mix.cost), written(mix.outcome), use]
+        return [
+            Cell(label, efforts),
+            Cell(number(mix.cost, 4), value=mix.cost),
+            planning.figure(aim, mix.outcome),
+            use,
+        ]
 
     rows = [row(planning.alone(scenario.method(name)), name, mix) for name, mix in answer.alone.items()]
     if len(rows) > 1:

@@ -92,23 +92,26 @@ def _finding(scenario: Scenario, answer: _Answer) -> str:
     work, target = answer.aim.deadline, planning.target_text(answer.aim, answer.target).capitalize()
     reached = (
         f"the chance that no female is left after {duration(scenario, work)} is "
-        f"{percent(answer.plan.extinction[work])}."
+        f"{planning.figure(answer.aim, answer.plan.extinction[work], answer.target)}."
     )
     if answer.needed is None:
         time = f"{target} is not reached even in {duration(scenario, limits.YEARS)}."
     else:
-        time = f"{target} takes {duration(scenario, answer.needed)}."
+        time = f"{target} takes {duration(scenario, answer.needed)}{' of work' if scenario.efforts else ''}."
     if not scenario.efforts:
         return f"With no removal, {reached} {time} To plan, set an effort on the Removal sliders."
     last = answer.stops[-1]
     if last.recovery:
-        time += f" If any outlast the work, expect numbers to recover in {duration(scenario, last.recovery)}."
+        time += (
+            f" If any outlast the work, expect numbers to recover {duration(scenario, last.recovery)} later."
+        )
     return f"At this effort, {reached} {time}"
 
 
 def _dead_ends(scenario: Scenario, answer: _Answer) -> str:
+    deadline = duration(scenario, answer.aim.deadline)
     return " ".join(
-        f"{planning.alone(scenario.method(name))} cannot get there in time, at any effort."
+        f"{planning.alone(scenario.method(name))} cannot get there in {deadline}, at any effort."
         for name in answer.ceilings
     )
 
@@ -116,14 +119,15 @@ def _dead_ends(scenario: Scenario, answer: _Answer) -> str:
 def _time_axis(scenario: Scenario, answer: _Answer) -> tuple[np.ndarray, figures.Part, list[figures.Part]]:
     """The time of each census, its axis, and a line where the work stops."""
     times = np.arange(len(answer.plan.extinction)) * scenario.model.file.time_step
-    stop = [figures.rule(times[answer.aim.deadline], "Work stops", upright=True)] if scenario.efforts else []
-    return times, figures.axis("Years from now", (0, times[-1])), stop
+    stop = figures.rule(times[answer.aim.deadline], "Work stops", upright=True)
+    stop["label"] |= {"textangle": 0, "xanchor": "right", "yanchor": "top"}
+    return times, figures.axis("Years from now", (0, times[-1])), [stop] if scenario.efforts else []
 
 
 def _chances(scenario: Scenario, answer: _Answer) -> Chart:
     times, x, rules = _time_axis(scenario, answer)
     line = figures.line(times, answer.plan.extinction, "None left")
-    y = figures.axis("Chance", (0, 1.1), percent=True)
+    y = figures.axis("Chance", (0, 1.15), percent=True)
     figure = figures.figure([line], x, y, [*rules, figures.rule(answer.target, "Target")])
     return Chart("Chance that no female is left", figure, height=_HEIGHT)
 
@@ -157,7 +161,8 @@ def _alone(scenario: Scenario, answer: _Answer) -> Table:
     for name, mix in answer.alone.items():
         method = scenario.method(name)
         if mix is None:
-            best = f"Unlimited effort gives {planning.outcome(answer.aim, answer.ceilings[name])}."
+            ceiling = planning.outcome(answer.aim, answer.ceilings[name], answer.target)
+            best = f"Unlimited effort gives {ceiling}."
             rows.append([method.label, Cell("Cannot get there", best, "bad"), ""])
         elif not mix.efforts:
             rows.append([method.label, "None is needed", ""])

@@ -71,3 +71,11 @@ def test_any_model_gets_an_explanation(model, words):
 
     assert words in text(eradication.VIEW)
     assert "nan" not in text(costs.VIEW).split()
+
+
+def test_a_near_miss_does_not_read_as_the_target():
+    model = matrix_model([[1]])
+    page = Page(
+        Scenario(model, efforts={"share": 0.948}), {"eradication.start": "1", "eradication.years": "1"}, "x"
+    )
+    assert "after 1 year is 94.8%" in next(iter(eradication.draw(page))).text
