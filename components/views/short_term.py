@@ -1,0 +1,99 @@
+"""The boom or bust that follows a start away from the stable structure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography import limits
+from demography.analysis import transient_wording as words
+from demography.analysis.transients import checked_start, envelope, transient, typical_mother
+from demography.arrays import Array
+from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
+from demography.wording import number
+
+from .. import figures
+from ..blocks import Block, Chart, Table, Text
+from ..class_figures import by_class
+from ..page import Page, View
+
+_HEIGHT = 230
+
+
+def draw(page: Page) -> Iterator[Block]:
+    result, projection = page.result, page.result.projection
+    start = _start(page)
+    steps = page.whole("steps", "Years" if projection.time_step == 1 else "Steps", 15, 1, limits.YEARS)
+    if start is None:
+        yield Text("At these settings there is no stable structure to start from. Choose another start.")
+        yield page.options()
+        return
+    found, limit = transient(result, start), envelope(result)
+    yield Text(words.finding(result, found))
+    yield page.options()
+    yield _numbers(page, start, steps)
+    if limit.inertia_by_class is not None:
+        usual = envelope(page.published).inertia_by_class if page.scenario.rates else None
+        top = figures.steady(limit.inertia_by_class if usual is None else usual, limit.inertia_by_class)
+        y = figures.axis("Inertia", (0, top))
+        figure = by_class(projection, {"Now": limit.inertia_by_class}, y, (page.reference, usual))
+        figure["layout"]["shapes"] = [figures.rule(1)]
+        caption = "Above 1, a start of these animals alone ends ahead of a stable one."
+        yield Chart("Which founders count most", figure, 5, caption, _HEIGHT)
+    if limit.reactivity:
+        caption = (
+            "The bounds cover every size on the mesh, even those that few reach." if projection.mesh else ""
+        )
+        yield Table("Against a stable population", words.HEADER, words.rows(found, limit), caption=caption)
+    gravid = (
+        "The census follows the births, so for one gravid female type her and her daughters as the start."
+        if projection.census == "post"
+        else "The census comes just before the births, so a breeding female bears the average litter at once."
+    )
+    yield Text(
+        f"These are expected numbers of females; a few founders may still die out by chance. {gravid}", "note"
+    )
+
+
+def _start(page: Page) -> Array | None:
+    projection = page.result.projection
+    mesh, mother = projection.mesh, typical_mother(page.published)
+    starts = {"one": f"One {'size' if mesh else 'stage'}", "typed": "Typed", "stable": "Stable"}
+    kind = page.choice("start", "Start from", starts)
+    if kind == "typed":
+        return page.text(
+            "counts",
+            "Females by size, as size=number" if mesh else "Females by stage",
+            f"{mesh.sizes[mother]:.6g}=1" if mesh else ", ".join(["10"] * projection.classes),
+            lambda text: checked_start(counts_by_class(projection, text, "Start", whole=False), "Start"),
+            how_to_count(projection),
+        )
+    shares = page.result.stable_structure
+    if kind == "one":
+        if mesh:
+            label = f"{mesh.label} ({mesh.unit})" if mesh.unit else mesh.label
+            usual = float(f"{mesh.sizes[mother]:.4g}")
+            index = mesh.cell_of(page.number("size", label, usual, mesh.lower, mesh.upper))
+        else:
+            stages = {str(place + 1): stage for place, stage in enumerate(projection.stages)}
+            index = int(page.choice("stage", "Stage", stages, str(mother + 1))) - 1
+        shares = (np.arange(projection.classes) == index) * 1.0
+    females = page.whole("females", "Females", 1, 1, MOST_ANIMALS)
+    return None if shares is None else females * shares
+
+
+def _numbers(page: Page, start: Array, steps: int) -> Chart:
+    result = page.result
+    totals, usual = (one.project(start, steps).sum(axis=1) for one in (result, page.published))
+    times = np.arange(len(totals)) * result.projection.time_step
+    with np.errstate(over="ignore"):
+        trend = totals[0] * result.lambda_ ** np.arange(len(totals))
+    traces = [figures.line(times, totals, "From this start"), figures.faint(times, trend, "By λ alone")]
+    x = figures.axis("Years from now", (0, steps * result.projection.time_step))
+    y = figures.axis("Females", (0, figures.steady(usual, np.append(totals, trend))))
+    caption = f"From {number(totals[0])} to {number(totals[-1])} females."
+    if len(totals) <= steps:
+        caption += " The line ends where numbers grow too large to hold."
+    return Chart("Expected numbers", figures.figure(traces, x, y), 7, caption, _HEIGHT)
+
+
+VIEW = View("short-term", "Plan", 6, "Short term", "What happens before the population settles?", draw)

@@ -1,0 +1,50 @@
+"""The value of a rate, or the common change in survival, that reaches a target λ."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..analysis.eigen import dominant_value
+from ..errors import require
+from ..management import target_wording as words
+from ..management.targets import checked_target, rank_rates, survival_target
+from ..wording import fixed
+from . import options
+from .output import plain, print_json, print_table, print_warnings
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
+    parser.add_argument("--rate", metavar="NAME", help="the rate to solve for (default: each in turn)")
+    parser.add_argument("--target", default="1", metavar="LAMBDA", help="λ for one step (default: 1)")
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    scenario, target = options.scenario_from(arguments), checked_target(arguments.target)
+    rates, now = scenario.definition.rates, dominant_value(scenario.projection.matrix)
+    names = None if arguments.rate is None else [require(arguments.rate, rates, "rate", "--rate")]
+    ranked, survival = rank_rates(scenario, target, names), survival_target(scenario, target)
+    if arguments.json:
+        multiplier = plain(survival) | {"possible": survival.possible}
+        answer = plain(ranked[0]) if names else {"rates": ranked}
+        print_json({"lambda": now, "target": target, **answer, "survival_multiplier": multiplier})
+        return
+    print(f"λ = {fixed(now)} now.")
+    if ranked:
+        print(words.rates_sentence(scenario, target, ranked))
+        print_table(
+            ["Rate", "Now", "Needed", "Share of its range", "Verdict"],
+            (
+                [
+                    one.rate,
+                    words.amount(rates[one.rate], one.present),
+                    words.needed(rates[one.rate], one),
+                    words.move(one),
+                    words.verdict(one),
+                ]
+                for one in ranked
+            ),
+        )
+    if not names:
+        print(f"\n{words.survival_sentence(scenario, target, survival)}")
+        print(words.what_is_multiplied(scenario, survival))
+    print_warnings(f"At the needed {one.rate}: {warning}" for one in ranked for warning in one.warnings)

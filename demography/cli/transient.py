@@ -1,0 +1,56 @@
+"""The short term: reactivity, inertia, their bounds, and the years to converge."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..analysis import transient_wording as words
+from ..analysis.summary import analyze
+from ..analysis.transients import Bounds, Transient, checked_start, envelope, transient
+from ..model.counts import counts_by_class
+from ..wording import fixed
+from . import options
+from .output import plain, print_json, print_table, print_warnings
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=options.MODEL_HELP)
+    parser.add_argument(
+        "--start",
+        metavar="COUNTS",
+        help="numbers by stage (5,0,3), or pairs (Adult=1; in an IPM, by size: 700=1). Default: the stable structure",
+    )
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    result = analyze(options.scenario_from(arguments))
+    start = result.stable_structure
+    if arguments.start is not None:
+        start = checked_start(
+            counts_by_class(result.projection, arguments.start, "--start", False), "--start"
+        )
+    found, limit = None if start is None else transient(result, start), envelope(result)
+    if arguments.json:
+        own, extremes = found or Transient(), _ends(limit.extremes)
+        print_json(
+            {
+                "lambda": result.lambda_,
+                "reactivity": {"value": own.reactivity, **_ends(limit.reactivity)},
+                "inertia": {"value": own.inertia, **_ends(limit.inertia)},
+                "amplification": {"value": own.amplification, "upper": extremes["upper"]},
+                "attenuation": {"value": own.attenuation, "lower": extremes["lower"]},
+                "distance": own.distance,
+                "years_to_converge": own.years_to_converge,
+                "warnings": result.warnings,
+            }
+        )
+        return
+    said = (
+        words.finding(result, found) if found else "There is no stable structure to start from. Give --start."
+    )
+    print(f"λ = {fixed(result.lambda_)}. {said}")
+    print_table(words.HEADER, words.rows(found, limit))
+    print_warnings(result.warnings)
+
+
+def _ends(bounds: Bounds | None) -> dict[str, object]:
+    return plain(bounds) if bounds else dict.fromkeys(Bounds.__dataclass_fields__)
