@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..analysis.eigen import dominant_value
 from ..model.rate import Rate
 from ..model.scenario import Scenario
 from ..wording import fixed, number, percent
@@ -42,14 +43,17 @@ def rates_sentence(scenario: Scenario, target: float, ranked: Sequence[RateTarge
         return f"{who} {goal} on its own: {verdict(first)}."
     if first.value == first.present:
         return f"The target of {goal} is already met."
-    verb = "raise" if first.value > first.present else "lower"
-    change = f"{rate.label.lower()} from {amount(rate, first.present)} to {needed(rate, first)}"
-    if first.plausible is False and len(ranked) > 1:
-        return f"No one rate reaches {goal} within its plausible range. The nearest is to {verb} {change}."
+    # Not an instruction: for a growing species, the same figure is its margin of safety.
+    falls = dominant_value(scenario.projection.matrix) > target
+    said = (
+        f"λ {'falls' if falls else 'rises'} to {number(target, 6)} if {rate.label.lower()} "
+        f"goes from {amount(rate, first.present)} to {needed(rate, first)}"
+    )
+    if len(ranked) == 1:
+        return f"{said}, which is outside its plausible range." if first.plausible is False else f"{said}."
     if first.plausible is False:
-        return f"To reach {goal}, {verb} {change}. That is outside its plausible range."
-    shortest = " No other rate has less far to go." if len(ranked) > 1 else ""
-    return f"To reach {goal}, {verb} {change}.{shortest}"
+        return f"No one rate reaches {goal} within its plausible range. {said}."
+    return f"{said}, the shortest move{' for its plausible range' if first.plausible else ''}."
 
 
 def survival_sentence(scenario: Scenario, target: float, found: SurvivalTarget) -> str:
