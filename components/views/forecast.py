@@ -1,0 +1,152 @@
+"""Numbers of whole females in the years ahead, and the chance that none is left."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography import InputError, limits
+from demography.arrays import Array
+from demography.errors import whole_number
+from demography.management import forecast_wording as words
+from demography.management.branching import read_start
+from demography.management.density import BIRTHS, FORMS, Density, crowdable
+from demography.management.forecast import RUNS, Forecast
+from demography.management.simulation import Plan, Simulation
+from demography.model.counts import MOST_ANIMALS, counts_by_class
+
+from .. import figures
+from ..blocks import Block, Chart, Text
+from ..page import Page, View
+
+_HASTE = 3  # the exact curve follows a slider, so the runs go to a job sooner than other work does
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    start = page.text(
+        "start",
+        "Females at the start",
+        "50",
+        lambda text: read_start(scenario, text, "Females at the start"),
+        f"A total, or {_example(page)}",
+    )
+    years = page.whole("years", "Years", 30, 1, limits.YEARS, slider=(1, 100))
+    threshold = page.whole("threshold", "Too few females", 0, 0, MOST_ANIMALS)
+    effort_years = _years(page, "effort_years", "Years of removal effort") if scenario.efforts else None
+    options = [page.options()]
+    releases, release_years = _yearly(page, "release", "Females released each year")
+    removals, removal_years = _yearly(page, "removal", "Females removed each year")
+    options.append(page.options(folded="Yearly releases and removals"))
+    density = _density(page)
+    options.append(page.options(folded="Crowding (density dependence)"))
+    runs, seed = page.whole("runs", "Runs", RUNS, 1, limits.RUNS), page.seed()
+    log = page.choice("axis", "Axis of numbers", {"linear": "Linear", "log": "Logarithmic"}) == "log"
+    options.append(page.options(folded="Runs, seed and axis"))
+
+    plan = Plan(start, years, threshold, effort_years, releases, release_years, removals, removal_years)
+    forecast = Forecast(scenario, plan, density)
+    waiting: list[Block] = []
+    try:
+        work = page.slow(
+            f"Simulating {runs:,} runs",
+            _HASTE * forecast.seconds(runs),
+            lambda progress: forecast.simulate(runs, seed, progress),
+        )
+        try:
+            while True:  # held back, so that the finding and the options stay above the progress bar
+                waiting.append(next(work))
+        except StopIteration as done:
+            simulation: Simulation | None = done.value
+        finding, compensation = words.finding(forecast, simulation), words.compensation(forecast)
+    except InputError as error:
+        yield Text(str(error), "problem")
+        yield from options
+        return
+    yield Text(finding)
+    yield options[0]
+    if forecast.exact or simulation:
+        yield _numbers(forecast, simulation, log)
+        yield _chances(forecast, simulation)
+    yield from waiting
+    if compensation:
+        yield Text(compensation)
+    yield from (Text(caution, "caution") for caution in words.cautions(forecast, simulation))
+    yield from options[1:]
+    yield Text(
+        "Counts are of females. Chance acts only on which animals live and breed: every year is alike and "
+        "the rates are taken as known, so the real range is wider.",
+        "note",
+    )
+
+
+def _example(page: Page) -> str:
+    projection = page.scenario.projection
+    if mesh := projection.mesh:
+        return f"size=number: {(mesh.lower + mesh.upper) / 2:.3g}=5"
+    return f"{projection.class_name(projection.classes - 1)}=5"
+
+
+def _years(page: Page, name: str, label: str) -> int | None:
+    def parse(text: str) -> int | None:
+        return whole_number(text, label, 0, limits.YEARS) if text.strip() else None
+
+    return page.text(name, label, "", parse, "Every year")
+
+
+def _yearly(page: Page, kind: str, label: str) -> tuple[Array | None, int | None]:
+    def parse(text: str) -> Array | None:
+        return counts_by_class(page.scenario.projection, text, label) if text.strip() else None
+
+    counts = page.text(f"{kind}s", label, "", parse, f"Such as {_example(page)}")
+    return counts, _years(page, f"{kind}_years", f"Years of {kind}s")
+
+
+def _density(page: Page) -> Density | None:
+    form = page.choice("density", "As numbers rise", {"none": "No effect", **FORMS})
+    if form == "none":
+        return None
+    label = "Females above which rates fall" if form == "ceiling" else "Females at which rates are halved"
+    scale = page.number("density_scale", label, 200, 1, MOST_ANIMALS)
+    rates = page.several("density_rates", "Rates that crowding lowers", crowdable(page.scenario), [BIRTHS])
+    return Density(form, scale, tuple(rates)) if rates else None
+
+
+def _numbers(forecast: Forecast, simulation: Simulation | None, log: bool) -> Chart:
+    plan, known = forecast.plan, forecast.exact or simulation
+    assert known
+    years, traces, rules = np.arange(plan.years + 1), [], []
+    tallest = [known.mean, *([simulation.quantiles[0.95]] if simulation else [])]
+    top = figures.steady([2 * max(plan.start.total, plan.threshold, 1)], tallest)
+    floor = 0.5 if log else 0
+
+    def shown(values: Array) -> Array:
+        """Held just outside the axis where it leaves it."""
+        return np.clip(values, floor / 2, 2 * top)
+
+    if simulation:
+        spread = {share: shown(values) for share, values in simulation.quantiles.items()}
+        traces += figures.band(years, spread[0.05], spread[0.95], "90% of runs")
+        traces += figures.band(years, spread[0.25], spread[0.75], "50% of runs")
+        traces.append(figures.line(years, spread[0.5], "Median", dash="dot"))
+    traces.append(figures.line(years, shown(known.mean), "Mean"))
+    if known.catch.any():
+        traces.append(figures.line(years[1:], shown(known.catch[1:]), "Mean catch", 2))
+    if plan.threshold:
+        rules.append(figures.rule(plan.threshold, "Too few"))
+    x, y = figures.axis("Year", (0, plan.years)), figures.axis("Females", (floor, top), log=log)
+    caption = "A few large runs can lift the mean above most of the others." if simulation else "The mean."
+    return Chart("Numbers", figures.figure(traces, x, y, rules), 7, caption)
+
+
+def _chances(forecast: Forecast, simulation: Simulation | None) -> Chart:
+    plan, known = forecast.plan, forecast.exact or simulation
+    assert known
+    years = np.arange(plan.years + 1)
+    traces = [figures.line(years, known.extinct, "None left", 1)]
+    if simulation and plan.threshold:
+        traces.append(figures.line(years, simulation.quasi_extinct, f"Ever {plan.threshold:,} or fewer", 4))
+    x, y = figures.axis("Year", (0, plan.years)), figures.axis("Chance", (-0.02, 1.02), percent=True)
+    return Chart("Chance of extinction", figures.figure(traces, x, y), 5, words.method(forecast, simulation))
+
+
+VIEW = View("forecast", "Plan", 5, "Forecast", "How many will there be, and could they die out?", draw)

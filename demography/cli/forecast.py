@@ -1,0 +1,107 @@
+"""Numbers of females and the chance of extinction, year by year."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..errors import InputError
+from ..management import forecast_wording as words
+from ..management.branching import read_start
+from ..management.density import BIRTHS, FORMS, SURVIVAL, Density
+from ..management.forecast import RUNS, Forecast
+from ..management.simulation import Plan, Simulation
+from ..model.counts import counts_by_class
+from ..wording import percent
+from . import options
+from .output import print_json, print_table, print_warnings
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help=options.MODEL_HELP)
+    add("--start", required=True, metavar="N", help="females: a total, 5,0,3 by stage, or STAGE=3, or SIZE=3")
+    add("--years", required=True, metavar="T", help="how far ahead")
+    add("--runs", default=RUNS, metavar="N", help=f"simulated runs (default: {RUNS})")
+    add("--threshold", default=0, metavar="N", help="quasi-extinction is a fall to N females or fewer")
+    add("--effort-years", metavar="T", help="stop --effort after this year")
+    for kind, verb in (("release", "released"), ("removal", "removed")):
+        add(f"--{kind}s", metavar="COUNTS", help=f"females {verb} each year, by stage or size")
+        add(f"--{kind}-years", metavar="T", help=f"stop --{kind}s after this year")
+    add("--density", metavar="|".join(FORMS), help="lower rates as numbers rise")
+    add("--density-scale", metavar="K", help="the ceiling, or the females at which the rates are halved")
+    add("--density-rate", action="append", metavar="NAME", help=f"a rate, {SURVIVAL} or {BIRTHS} (default)")
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    for option, needed in [
+        ("effort_years", "effort"),
+        ("release_years", "releases"),
+        ("removal_years", "removals"),
+        ("density", "density_scale"),
+        ("density_scale", "density"),
+        ("density_rate", "density"),
+    ]:
+        if getattr(arguments, option) is not None and not getattr(arguments, needed):
+            raise InputError(f"--{option} needs --{needed} too.".replace("_", "-"))
+    scenario = options.scenario_from(arguments)
+    releases, removals = (
+        None if text is None else counts_by_class(scenario.projection, text, place)
+        for text, place in [(arguments.releases, "--releases"), (arguments.removals, "--removals")]
+    )
+    plan = Plan(
+        read_start(scenario, arguments.start, "--start"),
+        arguments.years,
+        arguments.threshold,
+        arguments.effort_years,
+        releases,
+        arguments.release_years,
+        removals,
+        arguments.removal_years,
+    )
+    density = None
+    if arguments.density is not None:
+        density = Density(
+            arguments.density, arguments.density_scale, (*(arguments.density_rate or [BIRTHS]),)
+        )
+    forecast = Forecast(scenario, plan, density)
+    simulation = forecast.simulate(arguments.runs, options.seed_from(arguments))
+    (_print_json if arguments.json else _print_table)(forecast, simulation)
+
+
+def _print_json(forecast: Forecast, simulation: Simulation) -> None:
+    known, balance = forecast.exact or simulation, forecast.balance
+    print_json(
+        {
+            "model": forecast.scenario.model.name,
+            "population": forecast.scenario.population,
+            "years": list(range(1, forecast.plan.years + 1)),
+            "method": "exact" if forecast.exact else "simulated",
+            "extinction_probability": known.extinct[1:],
+            "mean": known.mean[1:],
+            "mean_catch": known.catch[1:],
+            "runs": simulation.runs,
+            "seed": simulation.seed,
+            "simulated_extinction_probability": simulation.extinct[1:],
+            "threshold": forecast.plan.threshold,
+            "quasi_extinction_probability": simulation.quasi_extinct[1:],
+            "quantiles": {f"{share:g}": values[1:] for share, values in simulation.quantiles.items()},
+            "outgrown": simulation.outgrown[1:],
+            "equilibrium": balance and {"without_removal": balance[0], "with_removal": balance[1]},
+            "warnings": words.cautions(forecast, simulation),
+        }
+    )
+
+
+def _print_table(forecast: Forecast, simulation: Simulation) -> None:
+    known, threshold = forecast.exact or simulation, forecast.plan.threshold
+    said = [words.finding(forecast, simulation), words.compensation(forecast)]
+    print(forecast.scenario.model.name, *filter(None, said), words.method(forecast, simulation), sep="\n")
+    columns = {"Year": map(str, range(forecast.plan.years + 1)), "None left": map(percent, known.extinct)}
+    if threshold:
+        columns[f"Ever {threshold:,} or fewer"] = map(percent, simulation.quasi_extinct)
+    columns["Mean"] = map(words.females, known.mean)
+    for name, share in [("5%", 0.05), ("Median", 0.5), ("95%", 0.95)]:
+        columns[name] = map(words.females, simulation.quantiles[share])
+    if known.catch.any():
+        columns["Mean catch"] = map(words.females, known.catch)
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    print_warnings(words.cautions(forecast, simulation))

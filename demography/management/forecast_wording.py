@@ -1,0 +1,111 @@
+"""A forecast in a manager's words, for the page and the command."""
+
+import math
+
+import numpy as np
+
+from ..wording import number, percent, years
+from .fates import POOLED_ABOVE
+from .forecast import Forecast
+from .simulation import Simulation
+
+_UNCOUNTED = "too many to count"
+
+
+def females(count: float) -> str:
+    return _UNCOUNTED if math.isinf(count) else "under 0.01" if 0 < count < 0.01 else number(count)
+
+
+def finding(forecast: Forecast, simulation: Simulation | None) -> str:
+    """What is known so far: without a simulation, the exact part alone."""
+    plan, exact = forecast.plan, forecast.exact
+    known = exact or simulation
+    if known is None:
+        return "With crowding, releases or set removals, the chance of extinction comes from simulated runs."
+    chance = float(known.extinct[-1])
+    if exact and chance == 1 and exact.mean[-1] > 0:
+        chance = 1 - 1e-9  # it is 1 by rounding alone
+    if exact and chance == 0 and plan.start.total and forecast.step.alive.max() < 1:
+        chance = 1e-9 if forecast.step.projection.time_step <= plan.years else 0  # too small for a float
+    if exact or simulation is None or 0 < chance < 1:
+        said = [f"The chance that no female is left after {years(plan.years)} is {percent(chance)}."]
+    else:
+        which = "any" if chance else "every one"
+        subject = "No female is left" if chance else "Females are left"
+        said = [f"{subject} after {years(plan.years)} in {which} of the {simulation.runs:,} runs."]
+    if math.isinf(known.mean[-1]):
+        said.append("On average, numbers grow past what can be counted.")
+    else:
+        said.append(f"On average, {plan.start.total:,} at the start become {females(known.mean[-1])}.")
+    if simulation:
+        low, high = (simulation.quantiles[share][-1] for share in (0.05, 0.95))
+        if low < high:
+            said.append(f"Nine runs in ten end between {females(low)} and {females(high)}.")
+        if plan.threshold:
+            share = percent(simulation.quasi_extinct[-1])
+            said.append(f"Numbers fall to {plan.threshold:,} or fewer at some time in {share} of runs.")
+    if 0 < (catch := known.catch.sum()) < math.inf:
+        said.append(f"The catch comes to {females(catch)} females on average.")
+    return " ".join(said)
+
+
+def method(forecast: Forecast, simulation: Simulation | None) -> str:
+    """Which figures are exact, and how precise the others are."""
+    said = ["The chance that none is left, and the mean, are exact."] if forecast.exact else []
+    if simulation:
+        error = number(100 * 0.98 / math.sqrt(simulation.runs), 2)
+        said.append(
+            f"{'The rest comes' if said else 'All figures come'} from {simulation.runs:,} runs with seed "
+            f"{simulation.seed}, whose chances are good to about ±{error} percentage points."
+        )
+    return " ".join(said)
+
+
+def compensation(forecast: Forecast) -> str:
+    """Where density holds numbers, and how far it makes up for the removal effort."""
+    if not forecast.balance:
+        return ""
+    free, worked = forecast.balance
+    if math.isnan(free.numbers + worked.numbers):
+        return "Separate parts of the life cycle grow equally fast, so there is no one balance."
+    if free.numbers == 0:
+        return "Even a sparse population does not grow at these rates, so crowding only adds to a decline."
+    unchecked = math.isinf(free.numbers)
+    alone = (
+        "Crowding on these rates alone cannot stop growth."
+        if unchecked
+        else f"Left alone, births and deaths balance at {females(free.numbers)} females."
+    )
+    if math.isinf(worked.numbers) or worked is free:
+        return alone
+    if worked.numbers == 0:
+        return f"{alone} This removal is more than the population can make up for: kept up, it ends it."
+    held = f"{alone} Removing {percent(worked.catch / worked.numbers)} each step moves the balance to"
+    if unchecked:
+        return f"{held} {females(worked.numbers)}."
+    if worked.numbers > free.numbers * (1 + 1e-6):
+        return (
+            f"{held} {females(worked.numbers)}: removal backfires, as thinning more than replaces the catch."
+        )
+    return (
+        f"{held} {females(worked.numbers)} and no lower: removal is compensated, as those left "
+        f"do better and replace a catch of {females(worked.catch)}."
+    )
+
+
+def cautions(forecast: Forecast, simulation: Simulation | None) -> list[str]:
+    said = []
+    if simulation and simulation.outgrown[-1]:
+        said.append(
+            f"From year {np.argmax(simulation.outgrown > 0)}, runs pass a thousand million million females, "
+            f"which is too many to count one by one. The {percent(simulation.outgrown[-1])} that do are "
+            "followed no further, and count as not extinct. Forecast fewer years, or add crowding."
+        )
+    if simulation and simulation.pooled:
+        said.append(
+            f"Where over {POOLED_ABOVE:,} females survive, their growth is drawn together. "
+            "That keeps the mean, and can make the range of the runs a little too wide."
+        )
+    if (time_step := forecast.step.projection.time_step) != 1:
+        said.append(f"The model's step is {years(time_step)}. Each year shows the latest census by then.")
+    return said

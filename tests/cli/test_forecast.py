@@ -1,0 +1,41 @@
+import json
+
+import pytest
+
+from demography.cli import main
+
+
+def as_json(capsys, line):
+    assert main(["forecast", *line.split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_the_chance_is_exact_unless_the_plan_needs_runs(capsys):
+    # One first-year indigo snake cannot breed, and lives with chance 0.49 × 0.59.
+    exact = as_json(capsys, "indigo --start 1,0,0 --years 3")
+    assert (exact["method"], len(exact["extinction_probability"])) == ("exact", 3)
+    assert exact["extinction_probability"][0] == pytest.approx(1 - 0.49 * 0.59)
+    released = as_json(capsys, "indigo --start 0 --years 3 --releases 1,0,0 --runs 10000")
+    assert released["method"] == "simulated"
+    assert released["extinction_probability"][0] == pytest.approx(1 - 0.49 * 0.59, abs=0.02)
+
+
+def test_too_many_to_count_is_null_and_explained(capsys):
+    result = as_json(capsys, "indigo --start 50 --years 500 --set clutch_size=1000 --runs 20")
+    assert (result["mean"][-1], result["quantiles"]["0.5"][-1]) == (None, None)
+    assert "too many to count" in result["warnings"][0]
+
+
+def test_the_table_says_when_removal_is_compensated(capsys):
+    line = "forecast garter --population L3 --start 50 --years 5 --effort share=0.1 --threshold 9"
+    assert main([*line.split(), "--density", "ricker", "--density-scale", "100"]) == 0
+    assert "removal is compensated" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [("--start 2.5", "whole number"), ("--start=-1", "--start"), ("--start 5 --density ricker", "-scale")],
+)
+def test_bad_input_exits_with_2(capsys, more, words):
+    assert main(["forecast", "indigo", "--years", "5", *more.split()]) == 2
+    assert words in capsys.readouterr().err
