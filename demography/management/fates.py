@@ -85,10 +85,10 @@ class Fates:
         """Row r's cumulative chances, raised by r; and each slot's class, or −1 if it spans several."""
         rising = np.minimum(np.cumsum(self.moves, axis=1), 1)
         rising[:, -1] = 1
-        ladder = (rising + np.arange(len(rising))[:, None]).ravel()
+        ladder = (rising + np.arange(len(rising), dtype=float)[:, None]).ravel()
         edges = ladder * _SLOTS
         classes = np.tile(np.arange(self.classes, dtype=np.int16), len(rising))
-        slots = np.repeat(classes, np.diff(np.ceil(edges).astype(np.intp), prepend=0))
+        slots = np.repeat(classes, np.diff(np.ceil(edges), prepend=0).astype(np.intp))
         slots[edges[edges % 1 > 0].astype(np.intp)] = -1
         return ladder, slots
 
