@@ -7,7 +7,7 @@ the survivors' next classes are drawn in the cheapest of three ways:
 - otherwise animal by animal, from a table of the cumulative chances;
 - and in such a model, for a run with over `POOLED_ABOVE` survivors, one multinomial over their mean
   destinations. That alone is approximate: it keeps the total and every mean, but scatters the
-  classes a little more than the model does.
+  classes more than the model does.
 """
 
 from dataclasses import dataclass

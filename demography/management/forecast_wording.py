@@ -104,7 +104,7 @@ def cautions(forecast: Forecast, simulation: Simulation | None) -> list[str]:
     if simulation and simulation.pooled:
         said.append(
             f"Where over {POOLED_ABOVE:,} females survive, their growth is drawn together. "
-            "That keeps the mean, and can make the range of the runs a little too wide."
+            "That keeps the mean, and can make the range of the runs too wide."
         )
     if (time_step := forecast.step.projection.time_step) != 1:
         said.append(f"The model's step is {years(time_step)}. Each year shows the latest census by then.")
