@@ -13,10 +13,9 @@ from demography import Scenario, analyze, load_model, removal_curve
 from demography.arrays import Array, Value
 from demography.management.removal import RemovalCurve, selectivity
 
-from .harness import Result, best_times
+from .harness import Result, agreement, best_times, speed_up
 
 _STUDY = "watersnake"
-_AGREEMENT = 1e-9
 
 
 def run() -> Iterable[Result]:
@@ -34,9 +33,9 @@ def _kernel(cells: int, target: float) -> Iterable[Result]:
         return [result.lambda_, result.stable_structure, result.reproductive_value, result.elasticity]
 
     ours, dense = best_times(solve, lambda: scipy.linalg.eig(matrix, left=True), rounds=9)
-    yield _speed_up(f"Kernel, λ, vectors and elasticity, {cells} cells", ours, dense, target)
+    yield speed_up(f"Kernel, λ, vectors and elasticity, {cells} cells", ours, dense, target)
     pairs = zip(solve(), _dense_answers(matrix), strict=True)
-    yield _agreement(max(np.max(np.abs(found - right)) / np.max(right) for found, right in pairs))
+    yield agreement(max(np.max(np.abs(found - right)) / np.max(right) for found, right in pairs))
 
 
 def _dense_answers(matrix: Array) -> list[Value]:
@@ -66,13 +65,5 @@ def _removal(target: float) -> Iterable[Result]:
         return [np.abs(scipy.linalg.eigvals(matrix)).max() for matrix in matrices]
 
     ours, dense = best_times(curves, one_by_one, rounds=3, turn=0.3)
-    yield _speed_up("Both removal curves, 50 efforts each", ours, dense, target)
-    yield _agreement(np.abs(np.concatenate([curve.lambdas for curve in curves()]) - one_by_one()).max())
-
-
-def _speed_up(name: str, ours: float, dense: float, target: float) -> Result:
-    return Result(name, dense / ours, target, "×", detail=f"{ours * 1e3:.2f} ms against {dense * 1e3:.1f} ms")
-
-
-def _agreement(difference: float) -> Result:
-    return Result("  largest difference from the dense solver", float(difference), _AGREEMENT, at_most=True)
+    yield speed_up("Both removal curves, 50 efforts each", ours, dense, target)
+    yield agreement(np.abs(np.concatenate([curve.lambdas for curve in curves()]) - one_by_one()).max())

@@ -42,3 +42,13 @@ def best_times(*tasks: Callable[[], object], rounds: int = 7, turn: float = 0.05
                 times.append(seconds(task))
             best[index] = min(best[index], *times)
     return best
+
+
+def speed_up(name: str, ours: float, baseline: float, target: float) -> Result:
+    return Result(
+        name, baseline / ours, target, "×", detail=f"{ours * 1e3:.2f} ms against {baseline * 1e3:.1f} ms"
+    )
+
+
+def agreement(difference: float) -> Result:
+    return Result("  largest difference from the dense solver", float(difference), 1e-9, at_most=True)

@@ -13,8 +13,7 @@ from demography.analysis.batch import stack_eigens
 from demography.analysis.surface import surface
 from demography.arrays import Array
 
-from .engine import _agreement, _speed_up
-from .harness import Result, best_times
+from .harness import Result, agreement, best_times, speed_up
 
 
 def run() -> Iterable[Result]:
@@ -31,8 +30,8 @@ def _map(study: str, across: str, up: str) -> Iterable[Result]:
         return [np.abs(scipy.linalg.eigvals(matrix)).max() for matrix in matrices]
 
     ours, dense = best_times(lambda: surface(Scenario(base.model), across, up), one_by_one)
-    yield _speed_up(f"Map of λ, {len(found.x)} × {len(found.y)}", ours, dense, 10)
-    yield _agreement(np.abs(found.lambdas.ravel() - one_by_one()).max())
+    yield speed_up(f"Map of λ, {len(found.x)} × {len(found.y)}", ours, dense, 10)
+    yield agreement(np.abs(found.lambdas.ravel() - one_by_one()).max())
 
 
 def _draws(count: int) -> Iterable[Result]:
@@ -52,5 +51,5 @@ def _draws(count: int) -> Iterable[Result]:
         return np.stack([elasticity(stack[..., index]) for index in range(count)], axis=-1)
 
     ours, dense = best_times(together, one_by_one, rounds=3, turn=0.2)
-    yield _speed_up(f"λ and elasticities of {count:,} matrices, 5 × 5", ours, dense, 10)
-    yield _agreement(np.abs(together() - one_by_one()).max())
+    yield speed_up(f"λ and elasticities of {count:,} matrices, 5 × 5", ours, dense, 10)
+    yield agreement(np.abs(together() - one_by_one()).max())
