@@ -11,7 +11,7 @@ State = dict[str, str]
 
 SOURCES = ("study", "population")  # a change in one of these starts from that population's own rates
 _PLAIN = ("mesh", "eviction", "remove.stages", "remove.from", "remove.to")
-_PREFIXES = {"set.": "rates", "effort.": "efforts"}
+_PREFIXES = {"set.": "rates", "effort.": "efforts", "se.": "ses", "sd.": "yearly_sds"}
 NAMES = (*SOURCES, *_PLAIN)
 
 

@@ -17,7 +17,7 @@ from .links import State
 from .tags import Edits, Tree
 
 Value = TypeVar("Value")
-Group = Literal["Understand", "Plan"]
+Group = Literal["Understand", "Plan", "Risk"]
 
 _QUICK_SECONDS = 0.5
 

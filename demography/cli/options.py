@@ -28,6 +28,12 @@ def add_scenario(parser: ArgumentParser) -> None:
         "--stage", action="append", metavar="NAME", help="a stage that share= removes (default: all)"
     )
     parser.add_argument("--sizes", nargs=2, metavar=("LOW", "HIGH"), help="the sizes that share= removes")
+    parser.add_argument(
+        "--se", action="append", default=[], metavar="RATE=SE", help="how well a rate is known"
+    )
+    parser.add_argument(
+        "--sd", action="append", default=[], metavar="RATE=SD", help="how much it varies by year"
+    )
     parser.add_argument("--mesh", metavar="CELLS", help="for an IPM")
     parser.add_argument("--eviction", metavar="none|truncate", help="for an IPM")
     add_output(parser)
@@ -44,6 +50,8 @@ def scenario_from(arguments: Namespace, model: str | None = None) -> Scenario:
         removal_sizes=arguments.sizes,
         mesh=arguments.mesh,
         eviction=arguments.eviction,
+        ses=pairs(arguments.se, "--se"),
+        yearly_sds=pairs(arguments.sd, "--sd"),
     )
 
 

@@ -87,6 +87,8 @@ class _SavedScenario(Table):
     removal_sizes: list[float] | None = None
     mesh: int | None = None
     eviction: str | None = None
+    ses: dict[str, float] = {}
+    yearly_sds: dict[str, float] = {}
 
 
 def read_scenario(text: str, source: str = "scenario") -> Scenario:

@@ -23,6 +23,8 @@ class Model:
         """A model from the tables of a model file. Errors name `source`."""
         file = validated(ModelFile, data, source, FORMAT)
         specs = file.populations or {"default": PopulationSpec(label=file.name)}
+        for estimate in file.direct:
+            require(estimate.population or next(iter(specs)), specs, "population", f"{source}, direct")
         return cls(file, {name: resolve(file, name, spec, source) for name, spec in specs.items()}, study)
 
     @property

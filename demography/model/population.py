@@ -15,6 +15,7 @@ from .formula import NAME, Formula, parse
 from .mesh import Mesh
 from .rate import Rate, label_from
 from .schema import Eviction, FormulaSpec, MethodSpec, ModelFile, PopulationSpec, Table
+from .variation import Correlations, Years
 
 SHARE = "share"  # the removal method of a model that names none
 
@@ -56,6 +57,9 @@ class Population:
     survival: Grid | Formula
     fertility: Grid | Formula
     methods: Mapping[str, Method]
+    correlations: Correlations  # between the rates' estimates
+    yearly_correlations: Correlations
+    years: Years | None = None
     stages: tuple[str, ...] = ()
     mesh: Mesh | None = None
     mature: Formula | None = None
@@ -111,6 +115,13 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         key: _method(key, spec, len(stages), f"{place}, removal.{key}")
         for key, spec in _merged(file.removal, own.removal).items()
     }
+    correlations = {
+        key: Correlations.from_specs(
+            getattr(own if key in own.model_fields_set else file, key) or [], rates, f"{place}, {key}"
+        )
+        for key in ("correlations", "yearly_correlations")
+    }
+    years = own.years or file.years
     population = Population(
         name=name,
         label=own.label or name,
@@ -121,6 +132,9 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         survival=survival,
         fertility=fertility,
         methods=methods or {SHARE: _share_method()},
+        correlations=correlations["correlations"],
+        yearly_correlations=correlations["yearly_correlations"],
+        years=Years.from_spec(years, rates, len(stages), f"{place}, years") if years else None,
         stages=stages,
         mesh=Mesh(kernel.limits[0], kernel.limits[1], kernel.mesh, kernel.size_label, kernel.size_unit)
         if kernel

@@ -41,6 +41,7 @@ class Rate:
     se: float | None
     interval: tuple[float, float] | None
     yearly_sd: float | None
+    driver: bool
 
     @classmethod
     def from_spec(cls, name: str, spec: RateSpec, place: str) -> "Rate":

@@ -28,7 +28,7 @@ class Scenario:
 
     `removal_stages` and `removal_sizes` (lowest, highest) choose the animals for the `share`
     method of a model that names no method; None means all. `mesh` and `eviction` override an
-    integral projection model's own.
+    integral projection model's own; `ses` and `yearly_sds` override rates' own, and 0 means none.
     """
 
     model: Model
@@ -39,6 +39,8 @@ class Scenario:
     removal_sizes: Sequence[float] | None = None
     mesh: int | None = None
     eviction: str | None = None
+    ses: Mapping[str, float] = field(default_factory=dict)
+    yearly_sds: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Settings equal to the model's own are dropped, so that equal scenarios have equal JSON.
@@ -46,6 +48,8 @@ class Scenario:
             "population": self.definition.name,
             "rates": self._checked_rates(),
             "efforts": self._checked_efforts(),
+            "ses": self._checked_spreads(self.ses, "SE"),
+            "yearly_sds": self._checked_spreads(self.yearly_sds, "yearly SD"),
             **self._checked_removal(),
             **self._checked_kernel(),
         }
@@ -153,6 +157,16 @@ class Scenario:
         }
         return {
             name: rates[name] for name in known if rates.get(name, known[name].value) != known[name].value
+        }
+
+    def _checked_spreads(self, spreads: Mapping[str, float], what: str) -> dict[str, float]:
+        """Whether a spread suits the rate's value is checked where it is used, so that sliders stay free."""
+        known = self.definition.rates
+        titles = {name: known[require(name, known, "rate", self.model.name)].title for name in spreads}
+        return {
+            name: in_range(spreads[name], f"The {what} of {titles[name]}", 0, limits.CELL_VALUE)
+            for name in known
+            if name in spreads
         }
 
     def _checked_efforts(self) -> dict[str, float]:

@@ -51,7 +51,7 @@ def _shorthand(key: str) -> BeforeValidator:
 Cell = Annotated[float | str, PlainValidator(_cell)]
 Cells = Annotated[float | str | list[float | str], PlainValidator(_cells)]
 Span = Annotated[list[float], AfterValidator(_rising)]
-Spread = Annotated[float, Field(ge=0)]
+Spread = Annotated[float, Field(ge=0, le=limits.CELL_VALUE)]
 Kind = Literal["probability", "positive", "real", "switch"]
 Origin = Literal["published", "derived", "assumed"]
 Census = Literal["pre", "post"]
@@ -79,6 +79,7 @@ class RateSpec(Table):
     se: Spread | None = None
     interval: Span | None = None
     yearly_sd: Spread | None = None
+    driver: bool = False  # weather or the like, which acts on other rates through the formulas
 
 
 class FormulaSpec(Table):
@@ -112,6 +113,39 @@ class MethodSpec(Table):
     explanation: str = ""
 
 
+class CorrelationSpec(Table):
+    rates: Annotated[list[str], Field(min_length=2, max_length=2)]
+    value: Annotated[float, Field(ge=-1, le=1)]
+
+
+class YearMatrixSpec(Table):
+    survival: list[list[Spread]]
+    fertility: list[list[Spread]]
+
+
+class YearsSpec(Table):
+    labels: list[str | int] = []
+    rates: dict[
+        str, list[Any]
+    ] = {}  # each value is checked by its rate, so that the message can name the year
+    matrices: list[YearMatrixSpec] = []
+    weights: list[Spread] = []
+    states: list[str] = []
+    persistence: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    simulated: bool = False
+    source: str = ""
+
+
+class DirectSpec(Table):
+    """An estimate of yearly growth from counts or captures, rather than from the life cycle."""
+
+    label: str
+    value: Annotated[float, Field(gt=0)]
+    se: Spread | None = None
+    population: str = ""
+    source: str = ""
+
+
 class Structure(Table):
     """What a model says for all its populations, and what each population may say instead."""
 
@@ -124,6 +158,9 @@ class Structure(Table):
     matrix: MatrixSpec | None = None
     kernel: KernelSpec | None = None
     removal: Annotated[dict[str, MethodSpec], Field(max_length=limits.METHODS)] = {}
+    correlations: list[CorrelationSpec] | None = None  # between estimates
+    yearly_correlations: list[CorrelationSpec] | None = None
+    years: YearsSpec | None = None
 
 
 class PopulationSpec(Structure):
@@ -177,6 +214,7 @@ class ModelFile(Structure):
     caution: str = ""
     removal_caution: str = ""
     populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}
+    direct: Annotated[list[DirectSpec], Field(max_length=limits.CLAIMS)] = []
     paper: PaperSpec | None = None
     terms: Annotated[dict[str, MeasureSpec], Field(max_length=limits.CLAIMS)] = {}
     claims: Annotated[list[ClaimSpec], Field(max_length=limits.CLAIMS)] = []
