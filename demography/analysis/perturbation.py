@@ -15,7 +15,7 @@ from ..model.projection import Projection
 from ..model.scenario import Scenario
 from .growth import Growth
 
-_STEP = 1e-30
+STEP = 1e-30
 
 
 @dataclass(frozen=True)
@@ -48,18 +48,18 @@ def elasticity(projection: Projection, growth: Growth) -> Array | None:
 def matrix_derivative(scenario: Scenario, name: str) -> Array:
     """∂A/∂x for a rate, or for a function of size (whose value at z_j moves column j alone)."""
     _ = scenario.projection  # refuses a faulty scenario, and leaves values for the nudged one to reuse
-    evaluator = scenario.evaluator.nudged(name, _STEP * 1j)
+    evaluator = scenario.evaluator.nudged(name, STEP * 1j)
     with np.errstate(all="ignore"):
         survival, fertility = scenario.parts(evaluator)
         matrix = survival + fertility
-        return np.where(np.isnan(matrix), np.nan, np.imag(matrix) / _STEP)
+        return np.where(np.isnan(matrix), np.nan, np.imag(matrix) / STEP)
 
 
 def rate_effects(scenario: Scenario, growth: Growth) -> dict[str, RateEffect]:
     effects = {}
     for name, value in scenario.values.items():
         smooth = scenario.definition.rates[name].kind != "switch"
-        by_class = _sensitivity_by_class(scenario, growth, name) if smooth else None
+        by_class = sensitivity_by_class(scenario, growth, name) if smooth else None
         slope = math.nan if by_class is None else float(by_class.sum())
         effects[name] = (
             RateEffect(value, slope, slope * value / growth.lambda_ + 0.0)
@@ -78,7 +78,7 @@ def function_values(scenario: Scenario) -> dict[str, Array]:
 def function_effects(scenario: Scenario, growth: Growth) -> dict[str, FunctionEffect]:
     effects = {}
     for name, value in function_values(scenario).items():
-        slope = _sensitivity_by_class(scenario, growth, name)
+        slope = sensitivity_by_class(scenario, growth, name)
         with np.errstate(invalid="ignore"):
             effects[name] = FunctionEffect(
                 value, slope, None if slope is None else slope * value / growth.lambda_
@@ -86,7 +86,7 @@ def function_effects(scenario: Scenario, growth: Growth) -> dict[str, FunctionEf
     return effects
 
 
-def _sensitivity_by_class(scenario: Scenario, growth: Growth, name: str) -> Array | None:
+def sensitivity_by_class(scenario: Scenario, growth: Growth, name: str) -> Array | None:
     w, v = growth.stable_structure, growth.reproductive_value
     if w is None or v is None:
         return None

@@ -1,0 +1,87 @@
+"""The life cycle's λ beside direct estimates of growth, and the immigration between them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography import Scenario, analyze
+from demography.analysis.draws import Z95
+from demography.analysis.immigration import Immigration, immigration
+from demography.wording import fixed, number, percent
+
+from .. import figures
+from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from ..page import Page, View
+from ..tags import button
+
+
+def draw(page: Page) -> Iterator[Block]:
+    model, here = page.scenario.model, page.scenario.population
+    own = [estimate for estimate in model.file.direct if model.population(estimate.population).name == here]
+    population = model.population((own or model.file.direct)[0].population)
+    direct = [
+        estimate for estimate in model.file.direct if model.population(estimate.population) is population
+    ]
+    value = (page.result if own else analyze(Scenario(model, population.name))).yearly_lambda
+    gaps = [immigration(value, estimate) for estimate in direct]
+    yield Text(
+        f"{population.label}: the life cycle gives λ = {fixed(value)}, and a direct estimate gives "
+        f"{number(direct[0].value)}. {_explanation(gaps[0])}"
+    )
+    if not own:
+        yield Text(
+            "The direct estimates are for that population, so the sliders do not move this view.", "caution"
+        )
+        yield Controls([button(f"Switch to {population.label.lower()}", {"population": population.name})])
+    names = ["Life cycle, no immigrants", *(estimate.label for estimate in direct)]
+    values, errors = np.array([(estimate.value, Z95 * (estimate.se or 0)) for estimate in direct]).T
+    whiskers = {"array": errors, "arrayminus": np.minimum(errors, values), "color": figures.colour(1)}
+    traces = [
+        figures.points([value], [0], "Life cycle", 0),
+        figures.points(values, 1 + np.arange(len(direct)), "Direct, with its 95% interval", 1)
+        | {"error_x": whiskers},
+    ]
+    x = figures.axis("λ a year", (0, figures.steady(values + errors, [value], 1.05)))
+    figure = figures.figure(
+        traces, x, figures.axis(names=names, reverse=True), [figures.rule(1, upright=True)]
+    )
+    yield Chart("Two ways to measure growth", figure, 12, "The dashed line is λ = 1.", 200)
+    yield Table(
+        "The immigration that would close the gap",
+        [
+            "Direct estimate",
+            "λ (SE)",
+            "Immigrants a year for 100 residents",
+            "95% interval",
+            "Newcomers among next year's",
+        ],
+        [
+            [
+                Cell(estimate.label, estimate.source),
+                number(estimate.value) + (f" ({number(estimate.se)})" if estimate.se else ""),
+                Cell(number(100 * gap.per_resident, 2), value=100 * gap.per_resident),
+                " to ".join(number(100 * end, 2) for end in gap.interval or ()) or "–",
+                percent(gap.share) if gap.share > 0 else "none",
+            ]
+            for estimate, gap in zip(direct, gaps, strict=True)
+        ],
+        caption="Immigrants are taken to be a mix like the residents. The interval counts the direct estimate's "
+        "error alone; where it includes 0, the data do not show that any immigration is needed.",
+    )
+
+
+def _explanation(gap: Immigration) -> str:
+    if gap.per_resident <= 0:
+        return "No immigration is needed to explain that."
+    return f"{number(100 * gap.per_resident, 2)} immigrants a year for every 100 residents would explain the gap."
+
+
+VIEW = View(
+    "immigration",
+    "Risk",
+    6,
+    "Immigration",
+    "Does movement explain a low λ?",
+    draw,
+    applies=lambda scenario: bool(scenario.model.file.direct),
+)

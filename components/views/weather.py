@@ -1,0 +1,94 @@
+"""An environmental driver: what it does to each rate, and through which of them it moves λ."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography.analysis.batch import lambdas_over
+from demography.analysis.drivers import Channel, responses, retrospective
+from demography.model.rate import Rate
+from demography.wording import fixed, number, percent
+
+from .. import figures
+from ..blocks import Block, Chart, Text
+from ..class_figures import ranked_bars, span_about_zero
+from ..page import Page, View
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario, definition = page.scenario, page.scenario.definition
+    drivers = {name: rate.label for name, rate in definition.rates.items() if rate.driver}
+    name = page.choice("driver", "Driver", drivers) if len(drivers) > 1 else next(iter(drivers))
+    driver, channels = definition.rates[name], retrospective(scenario, name)
+    half = (driver.slider[1] - driver.slider[0]) / 2
+    _slider(page, driver, f"{driver.label}: average")
+    sd = page.number(f"sd.{name}", "Its SD between years", driver.yearly_sd or 0, slider=(0, half))
+    for other in _slopes(page, driver):
+        _slider(page, other, f"{other.label} ({other.origin})")
+    labels = {key: spec.label for key, spec in definition.step_labels.items()}
+    yield Text(_finding(driver, sd, channels, labels))
+    yield page.options()
+
+    values, now = np.linspace(*driver.slider, 31), scenario.values[name]
+    x, present = figures.axis(driver.label, driver.slider, driver.unit), figures.rule(now, upright=True)
+    if curves := responses(scenario, name, values):
+        traces = [
+            figures.line(values, curve, labels[key], n) for n, (key, curve) in enumerate(curves.items())
+        ]
+        units = ", ".join(dict.fromkeys(definition.step_labels[key].unit for key in curves))
+        y = figures.axis(
+            units.capitalize() or "Value", span_about_zero([0.8], np.concatenate([*curves.values()]))
+        )
+        yield Chart("What it does to each rate", figures.figure(traces, x, y, [present]), height=260)
+    lambdas = lambdas_over(scenario, {name: values})
+    traces = [figures.line(values, lambdas), figures.points([now], [page.result.lambda_])]
+    y = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], lambdas)))
+    yield Chart(
+        "λ if every year were like that", figures.figure(traces, x, y, [figures.rule(1, "λ = 1")]), height=260
+    )
+    if channels:
+        names = [labels[key] for key in channels]
+        slopes = [channel.sensitivity for channel in channels.values()]
+        x = figures.axis("Sensitivity of λ", span_about_zero([0.7], slopes))
+        yield Chart("Where λ is sensitive", ranked_bars(names, slopes, x), height=190)
+        shares = [(channel.share or 0) * bool(sd) for channel in channels.values()]
+        x = figures.axis("Share of the variance of λ", (0, 1), percent=True)
+        yield Chart("Where it acts", ranked_bars(names, shares, x), height=190)
+
+
+def _slider(page: Page, rate: Rate, label: str) -> None:
+    page.number(f"set.{rate.name}", label, rate.value, *rate.bounds, slider=rate.slider)
+
+
+def _slopes(page: Page, driver: Rate) -> list[Rate]:
+    """The rates that are grouped with the driver, which say how strongly it acts."""
+    rates = page.scenario.definition.rates.values()
+    return [
+        r for r in rates if driver.group and r.group == driver.group and not r.driver and r.kind != "switch"
+    ][:3]
+
+
+def _finding(driver: Rate, sd: float, channels: dict[str, Channel], labels: dict[str, str]) -> str:
+    if not channels:
+        return f"The effect of {driver.label.lower()} cannot be split: no named formula with a slope here uses it."
+    acts = max(channels, key=lambda key: channels[key].share or 0)
+    share, effect = channels[acts].share, sum(channel.effect for channel in channels.values())
+    if not share or not sd:
+        return f"At these settings, {driver.label.lower()} does not make λ vary between years."
+    sensitive = max(channels, key=lambda key: abs(channels[key].sensitivity))
+    contrast = "" if sensitive == acts else f", although λ is most sensitive to {labels[sensitive].lower()}"
+    return (
+        f"{driver.label} acts mainly through {labels[acts].lower()} ({percent(share)} of its effect){contrast}. "
+        f"A year {number(sd)} above the average changes λ by about {fixed(effect * sd, signed=True)}."
+    )
+
+
+VIEW = View(
+    "weather",
+    "Risk",
+    5,
+    "Weather",
+    "Through which animals does the weather act?",
+    draw,
+    applies=lambda scenario: any(rate.driver for rate in scenario.definition.rates.values()),
+)
