@@ -1,22 +1,34 @@
 """The wiring between the client script and the server."""
 
+from collections.abc import Callable
+
 from dash import ALL, ClientsideFunction, Dash, Input, Output
 from dash.exceptions import PreventUpdate
 
 from demography import InputError
 
 from . import jobs
-from .respond import Request, respond
+from .respond import Request, respond, respond_with_interval
 
 
 def register(app: Dash) -> None:
-    @app.callback(Output("page-reply", "data"), Input("page-request", "data"), prevent_initial_call=True)
-    def page(data: object) -> str:
-        try:
-            return respond(Request.from_data(data))
-        except InputError:
-            raise PreventUpdate from None
+    def in_browser(function: str, *inputs: Input) -> None:
+        app.clientside_callback(ClientsideFunction("vitalRates", function), *inputs)
 
+    def gated(name: str, answer: Callable[[Request], str]) -> None:
+        @app.callback(
+            Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True
+        )
+        def reply(data: object) -> str:
+            try:
+                return answer(Request.from_data(data))
+            except InputError:
+                raise PreventUpdate from None
+
+        in_browser(f"{name}Reply", Input(f"{name}-reply", "data"))
+
+    gated("page", respond)
+    gated("interval", respond_with_interval)
     app.callback(
         Output("job-reply", "data"),
         Input("job-request", "data"),
@@ -29,10 +41,6 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )(jobs.run)
 
-    def in_browser(function: str, *inputs: Input) -> None:
-        app.clientside_callback(ClientsideFunction("vitalRates", function), *inputs)
-
-    in_browser("pageReply", Input("page-reply", "data"))
     in_browser("controlsChanged", Input({"key": ALL, "kind": ALL}, "value"))
     in_browser("figureClicked", Input({"sets": ALL}, "clickData"))
     for name in ("reply", "progress", "running"):

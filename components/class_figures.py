@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from demography.arrays import Array
 from demography.model.projection import Projection
@@ -60,7 +61,7 @@ def ranked_bars(
     return figures.figure([trace, *usual], x, figures.axis(names=names, reverse=True))
 
 
-def span_about_zero(usual: Sequence[float], present: Sequence[float]) -> tuple[float, float]:
+def span_about_zero(usual: ArrayLike, present: ArrayLike) -> tuple[float, float]:
     """A steady range that reaches below 0 only if some value does."""
     top = figures.steady(usual, present)
     lowest = [np.minimum(values, 0) for values in (usual, present)]

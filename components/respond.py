@@ -9,7 +9,7 @@ from demography import InputError, Scenario, limits
 from demography.errors import unknown
 from demography.progress import Progress
 
-from . import cache, shell
+from . import cache, headline, shell
 from .blocks import Block, Folded, Text
 from .links import State
 from .page import Page, View
@@ -107,6 +107,14 @@ def respond(request: Request, progress: Progress | None = None) -> str:
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
 
 
+def respond_with_interval(request: Request) -> str:
+    scenario = open_page(request).scenario
+    tree = cache.remembered(
+        cache.key_for("interval", scenario.to_json()), lambda: headline.interval(scenario)
+    )
+    return json.dumps({"number": request.number, "regions": {"interval": tree}})
+
+
 def _regions(page: Page) -> dict[str, object]:
     view, views = VIEWS[page.view], available(page.scenario)
     body = render(list(blocks_of(page)))
@@ -118,7 +126,8 @@ def _regions(page: Page) -> dict[str, object]:
         "picker": shell.picker(page.scenario),
         "groups": shell.groups(views, view),
         "sidebar": sidebar(page.scenario),
-        "headline": shell.headline(page),
+        "growth": headline.growth(page),
+        "meaning": headline.meaning(page),
         "tabs": shell.tabs(views, view),
         "view": tag(
             "Div",

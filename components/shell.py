@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from dash import dcc, html
 
-from demography import Scenario, studies, wording
+from demography import Scenario, studies
 
 from . import controls
-from .page import Page, View
+from .page import View
 from .tags import Tree, button, tag
 
 INDEX = """<!DOCTYPE html>
@@ -25,14 +25,21 @@ def layout() -> html.Div:
             html.Aside(id="sidebar", **_named("Vital rates")),
             html.Main(
                 [
-                    html.Div(id="headline"),
+                    html.Div(
+                        [html.Div([html.Div(id="growth"), html.Div(id="interval")]), html.Div(id="meaning")],
+                        id="headline",
+                    ),
                     html.Div(id="problems", role="alert"),
                     html.Div(id="connection", role="alert"),
                     html.Nav(id="tabs", **_named("Views")),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
             ),
-            *(dcc.Store(id=f"page-{name}") for name in ("request", "reply")),
+            *(
+                dcc.Store(id=f"{gate}-{name}")
+                for gate in ("page", "interval")
+                for name in ("request", "reply")
+            ),
             *(dcc.Store(id=f"job-{name}") for name in ("request", "reply", "progress", "cancel", "running")),
         ],
         id="shell",
@@ -52,30 +59,6 @@ def picker(scenario: Scenario) -> Tree:
         "pickers",
         controls.labelled("Species", controls.dropdown("study", model.study, species)),
         controls.labelled("Population", controls.dropdown("population", scenario.population, populations)),
-    )
-
-
-def headline(page: Page) -> Tree:
-    result, scenario = page.result, page.scenario
-    before, reference = page.published.lambda_, page.reference.lower()
-    if scenario.rates or scenario.efforts:
-        difference = wording.fixed(result.lambda_ - before, signed=True)
-        change = f"{difference} from {wording.fixed(before)} at the {reference} rates."
-    else:
-        change = f"At the {reference} rates."
-    trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
-    caution = scenario.model.file.caution
-    return tag(
-        "Div",
-        "headline",
-        tag("P", f"lambda {trend}", "λ = ", tag("Span", "", wording.fixed(result.lambda_), id="lambda")),
-        tag(
-            "Div",
-            "meaning",
-            tag("P", "sentence", wording.headline(result), role="status"),
-            tag("P", "change", change),
-        ),
-        tag("P", "caution", caution) if caution else None,
     )
 
 

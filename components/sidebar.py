@@ -65,6 +65,9 @@ def _slider_row(
     origin: str = "",
 ) -> Tree:
     field = controls.field(key, controls.shown(value), inputMode="decimal" if ends[0] >= 0 else "latin")
+    slider = controls.slider(key, value, ends, original)
+    for control in (field, slider):  # a view may show the same rate, and ids must differ
+        control["props"]["id"]["kind"] += "-sidebar"
     summary = tag("Summary", "", tag("Span", "", label), tag("Small", "", f" {unit}") if unit else None)
     return tag(
         "Div",
@@ -79,7 +82,7 @@ def _slider_row(
             aria_label=f"Reset {label}",
             title=f"Back to {controls.shown(original)}",
         ),
-        controls.slider(key, value, ends, original),
+        slider,
         tag("Span", f"origin {origin}", "changed" if origin and value != original else origin),
         data_control=key.partition(".")[2],
         data_label=label,

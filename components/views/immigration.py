@@ -53,7 +53,7 @@ def draw(page: Page) -> Iterator[Block]:
             "λ (SE)",
             "Immigrants a year for 100 residents",
             "95% interval",
-            "Newcomers among next year's",
+            "Share of newcomers",
         ],
         [
             [
@@ -73,7 +73,9 @@ def draw(page: Page) -> Iterator[Block]:
 def _explanation(gap: Immigration) -> str:
     if gap.per_resident <= 0:
         return "No immigration is needed to explain that."
-    return f"{number(100 * gap.per_resident, 2)} immigrants a year for every 100 residents would explain the gap."
+    return (
+        f"The gap would take {number(100 * gap.per_resident, 2)} immigrants a year for every 100 residents."
+    )
 
 
 VIEW = View(

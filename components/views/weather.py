@@ -7,7 +7,7 @@ import numpy as np
 from demography.analysis.batch import lambdas_over
 from demography.analysis.drivers import Channel, responses, retrospective
 from demography.model.rate import Rate
-from demography.wording import fixed, number, percent
+from demography.wording import fixed, percent
 
 from .. import figures
 from ..blocks import Block, Chart, Text
@@ -79,7 +79,7 @@ def _finding(driver: Rate, sd: float, channels: dict[str, Channel], labels: dict
     contrast = "" if sensitive == acts else f", although λ is most sensitive to {labels[sensitive].lower()}"
     return (
         f"{driver.label} acts mainly through {labels[acts].lower()} ({percent(share)} of its effect){contrast}. "
-        f"A year {number(sd)} above the average changes λ by about {fixed(effect * sd, signed=True)}."
+        f"A year that is one SD above the average changes λ by about {fixed(effect * sd, signed=True)}."
     )
 
 
