@@ -1,0 +1,75 @@
+"""Which rate's uncertainty does most to widen the interval for λ."""
+
+from collections.abc import Iterator
+
+from demography.analysis import uncertainty_wording as words
+from demography.analysis.bootstrap import default_draws, draw_seconds
+from demography.analysis.measurement import Halving, Share, halvings, variance_shares
+from demography.analysis.uncertainty import Interval, bootstrap_interval, without_uncertainty
+from demography.progress import Progress, part_of
+
+from .. import figures, uncertain
+from ..blocks import Block, Chart, Table, Text
+from ..class_figures import ranked_bars, span_about_zero
+from ..page import Page, View
+
+_MOST_RATES = 8
+
+
+def draw(page: Page) -> Iterator[Block]:
+    yield from uncertain.around_fields(page, _answer(page))
+
+
+def _answer(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    if not uncertain.has_uncertainty(page):
+        yield Text(
+            "No rate has a standard error (SE) yet, so none can be ranked by it. Start with a rate that "
+            "could move λ far, and enter the SEs that you have."
+        )
+        yield from uncertain.swing_chart(page)
+        return
+    every = variance_shares(scenario, page.result.growth)
+    if not (shares := every[:_MOST_RATES]):
+        yield Text(words.NO_SHARES)
+        return
+
+    def work(progress: Progress) -> tuple[Interval | None, dict[str, Halving]]:
+        now = bootstrap_interval(scenario, progress=part_of(progress, 0, 2))
+        return now, halvings(
+            scenario, now, [s.rate for s in shares], 1, part_of(progress, 1, 2)
+        ) if now else {}
+
+    seconds = (len(shares) + 1) * default_draws(scenario) * draw_seconds(scenario)
+    waiting, done = uncertain.slow(page, "Halving each SE in turn", seconds, work)
+    now, halved = done or (None, {})
+    exact = without_uncertainty(scenario)
+    yield Text(
+        words.measure_sentence(scenario, shares[0], halved.get(shares[0].rate))
+        + " Rates with no SE are not ranked, and could matter more." * bool(exact)
+        + uncertain.entered_note(page)
+    )
+    yield _shares(page, shares, len(every))
+    yield from waiting
+    if now:
+        rates = scenario.definition.rates
+        rows = [[rates[one.rate].label, *words.halving_cells(one, halved[one.rate])] for one in shares]
+        caption = f"The interval is now {words.span(now.lower, now.upper)}. Cost is not counted."
+        yield Table("If one SE were halved", words.HALVING_HEADER, rows, 7, caption)
+        yield from (Text(fault, "caution") for fault in words.faults(now))
+    yield from (Text(omitted, "caution") for omitted in words.omissions(scenario, exact))
+    yield from uncertain.swing_chart(page)
+
+
+def _shares(page: Page, shares: list[Share], count: int) -> Chart:
+    labels, values = [page.scenario.definition.rates[s.rate].label for s in shares], [s.share for s in shares]
+    x = figures.axis("Share of the variance of λ", span_about_zero([0.81], values), percent=True)
+    caption = "Large where λ is sensitive to a rate and the rate is poorly known."
+    if min(values) < 0:
+        caption += " Below 0, its error offsets that of a correlated rate."
+    if count > len(shares):
+        caption += f" The largest {len(shares)} of {count}."
+    return Chart("Where the uncertainty comes from", ranked_bars(labels, values, x), 5, caption, 240)
+
+
+VIEW = View("measure", "Risk", 2, "Measure next", "Which rate should we measure better?", draw)

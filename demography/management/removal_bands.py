@@ -1,0 +1,70 @@
+"""95% bands for λ against removal effort, from the uncertainty in the rates and the catchabilities."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.batch import scaled_lambdas, stack_lambdas
+from ..analysis.bootstrap import Chunk, chunks, default_draws, draw_seconds, scores_for, tails
+from ..analysis.draws import estimates
+from ..analysis.uncertainty import check_enough
+from ..arrays import Array
+from ..model.scenario import Scenario
+from ..progress import Progress, quiet
+
+_PLACES = np.linspace(0, 1, 13) ** 1.5  # closest at low effort, where a curve bends most
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    efforts: Array
+    lower: Array
+    upper: Array
+    draws: int
+    failed: int  # draws left out, as a formula fails for them
+
+
+def band_seconds(scenario: Scenario, methods: int) -> float:
+    """Roughly what `removal_bands` costs with its default draws."""
+    solves = 3 if scenario.definition.mesh else len(_PLACES)  # a kernel's efforts are solved together
+    return _draws(scenario) * draw_seconds(scenario) * solves * methods
+
+
+def removal_bands(
+    scenario: Scenario,
+    tops: Mapping[str, float],
+    draws: int | None = None,
+    seed: int = 1,
+    progress: Progress = quiet,
+) -> dict[str, Band]:
+    """For each method in `tops` alone, from no effort to that one. Every effort has the same draws."""
+    joint = estimates(scenario)
+    scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
+    count = scores.shape[1]
+    lambdas = {name: np.empty((len(_PLACES), count)) for name in tops}
+    for chunk in chunks(scenario, joint, scores, progress):
+        stack = np.add(*chunk.parts({}))
+        for name, top in tops.items():
+            lambdas[name][:, chunk.where] = _along(chunk, stack, name, top * _PLACES)
+    bands = {}
+    for name, found in lambdas.items():
+        usable = found[:, np.isfinite(found).all(axis=0)]
+        check_enough(usable.shape[1], count)
+        lower, _, upper = tails(usable)
+        bands[name] = Band(tops[name] * _PLACES, lower, upper, count, count - usable.shape[1])
+    return bands
+
+
+def _draws(scenario: Scenario) -> int:
+    return max(default_draws(scenario) // 5, 300)
+
+
+def _along(chunk: Chunk, stack: Array, method: str, efforts: Array) -> Array:
+    """λ in shape (efforts, draws)."""
+    if chunk.batch:
+        return np.array([stack_lambdas(stack * chunk.spared({method: effort})) for effort in efforts])
+    spared = chunk.scenario.spared(chunk.evaluator, {method: efforts}, efforts.shape)
+    if np.isnan(stack.sum() + spared.sum()):
+        return np.full((len(efforts), 1), np.nan)
+    return scaled_lambdas(stack[..., 0], spared)[:, None]
