@@ -7,6 +7,7 @@ from dash import Dash
 from threadpoolctl import threadpool_limits
 
 from components import cache, callbacks, shell
+from demography import limits
 from demography.cli import main
 
 # Requests already run side by side. A second BLAS thread for each makes them fight over the cores.
@@ -24,6 +25,7 @@ app = Dash(
 )
 app.layout = shell.layout()
 server = app.server
+server.config["MAX_CONTENT_LENGTH"] = 4 * limits.FILE_BYTES  # an upload and the one before it, in base64
 cache.attach(server)
 callbacks.register(app)
 

@@ -28,6 +28,7 @@ class Chart:
     caption: str = ""
     height: int = 270  # pixels
     sets: tuple[str, ...] = ()  # the keys that a click sets, to the point's x and y
+    numbers: "Table | None" = None  # what it shows, for a drawing whose coordinates mean nothing
 
 
 @dataclass(frozen=True)

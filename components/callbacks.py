@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
 from demography import InputError
@@ -12,7 +12,7 @@ from .respond import Request, respond, respond_with_interval
 
 
 def register(app: Dash) -> None:
-    def in_browser(function: str, *inputs: Input) -> None:
+    def in_browser(function: str, *inputs: Input | State) -> None:
         app.clientside_callback(ClientsideFunction("vitalRates", function), *inputs)
 
     def gated(name: str, answer: Callable[[Request], str]) -> None:
@@ -42,6 +42,7 @@ def register(app: Dash) -> None:
     )(jobs.run)
 
     in_browser("controlsChanged", Input({"key": ALL, "kind": ALL}, "value"))
+    in_browser("filesChosen", Input({"upload": ALL}, "contents"), State({"upload": ALL}, "filename"))
     in_browser("figureClicked", Input({"sets": ALL}, "clickData"))
     for name in ("reply", "progress", "running"):
         in_browser(f"job{name.capitalize()}", Input(f"job-{name}", "data"))

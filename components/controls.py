@@ -25,6 +25,21 @@ def field(key: str, text: str, **props: Any) -> Tree:
     return core("Input", id=control_id(key, "field"), value=text, debounce=True, autoComplete="off", **props)
 
 
+def area(key: str, text: str, hint: str, rows: int) -> Tree:
+    return core(
+        "Textarea", id=control_id(key, "area"), value=text, placeholder=hint, rows=rows, spellCheck=False
+    )
+
+
+def upload(key: str, text: str, chosen: Collection[str], several: bool) -> Tree:
+    prompt = tag(
+        "Button", "drop", text, tag("Small", "", ", ".join(chosen) or "or drop it here"), type="button"
+    )
+    zone = core("Upload", id={"upload": key}, children=[prompt], multiple=several)
+    remove = button("Remove", {key: None}, "link") if chosen else None
+    return tag("Div", "upload", zone, remove, data_option=key)
+
+
 def slider(key: str, value: float, ends: tuple[float, float], mark: float, whole: bool = False) -> Tree:
     """It stretches to hold a value that was typed beyond its ends."""
     step = _step(ends[1] - ends[0])

@@ -25,6 +25,7 @@ _DIVERGING = ("#a34700", "#f0ad6b", "#ffffff", "#7fbbe0", "#0a5591")
 _MOST_DRAWN = 100  # cells along a heatmap's side; the browser's time grows with their square
 _MOST_WRITTEN = 10  # cells along a side, up to which each shows its number
 _MOST_TICKS = 30
+UNSENT = "unsent"  # the key of what a part holds only for the figure's table: all its names, or all its cells
 
 
 def plain(text: str) -> str:
@@ -72,7 +73,7 @@ def axis(
     if names:
         every = math.ceil(len(names) / _MOST_TICKS)
         made |= {"tickvals": list(range(len(names)))[::every], "ticktext": [plain(n) for n in names][::every]}
-        made |= {"showgrid": False, "zeroline": False}
+        made |= {"showgrid": False, "zeroline": False, UNSENT: names}
         span = span or (-0.5, len(names) - 0.5)
     if percent:
         made["tickformat"] = ".3~%"
@@ -165,7 +166,7 @@ def heat(
     rows, columns = cells.shape
     x, y = (np.arange(n, dtype=float) if given is None else given for given, n in [(x, columns), (y, rows)])
     written = max(rows, columns) <= _MOST_WRITTEN
-    cells = _thinned(_thinned(cells).T).T
+    whole, cells = (x, y, cells), _thinned(_thinned(cells).T).T
     shades = _DIVERGING if signed else _SEQUENTIAL
     even = [(step / (len(shades) - 1), shade) for step, shade in enumerate(shades)]
     bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "tickformat": ".2~g", "tickfont": {"size": 11}}
@@ -175,6 +176,7 @@ def heat(
         "zmax": top,
         "colorscale": [[place**root, shade] for place, shade in even],
         "showlegend": False,
+        UNSENT: whole,
     }
     if written:
         text = [["" if not abs(cell) > 0 else f"{cell:.3f}" for cell in row] for row in cells]
@@ -216,3 +218,17 @@ def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (),
     ranked: list[Part] = [trace | {"legendrank": rank} for rank, trace in enumerate(traces)]
     ranked.sort(key=lambda trace: trace.get("line", {}).get("color") != FAINT)
     return {"data": ranked, "layout": theme | {"xaxis": x, "yaxis": y, "shapes": list(rules), **layout}}
+
+
+def drawn(whole: Figure) -> Figure:
+    """The figure as plotly takes it."""
+
+    def sent(part: Any) -> Any:
+        return (
+            {key: value for key, value in part.items() if key != UNSENT} if isinstance(part, dict) else part
+        )
+
+    return {
+        "data": list(map(sent, whole["data"])),
+        "layout": {k: sent(v) for k, v in whole["layout"].items()},
+    }

@@ -1,18 +1,26 @@
 """A scenario as the keys of the page's address, and back. `docs/links.md` lists the keys."""
 
+import threading
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import urlencode
+from weakref import WeakKeyDictionary
 
-from demography import Model, Scenario, studies
+from cachetools import LRUCache, cached
+
+from demography import InputError, Model, Scenario, studies
 from demography.errors import whole_number
 from demography.files.models import study
+from demography.files.packed import pack, unpack
 
 State = dict[str, str]
 
-SOURCES = ("study", "population")  # a change in one of these starts from that population's own rates
+LONGEST_LINK = 8_000  # characters of settings; mail and chat programs cut longer links
+SOURCES = ("study", "model", "population")  # a change in one of these starts from that population's own rates
 _PLAIN = ("mesh", "eviction", "remove.stages", "remove.from", "remove.to")
 _PREFIXES = {"set.": "rates", "effort.": "efforts", "se.": "ses", "sd.": "yearly_sds"}
 NAMES = (*SOURCES, *_PLAIN)
+_PACKED: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
 
 def describes_scenario(key: str) -> bool:
@@ -41,7 +49,9 @@ def scenario_from(state: Mapping[str, str]) -> Scenario:
 
 def state_of(scenario: Scenario) -> State:
     """The keys that give this scenario. Equal scenarios have equal keys."""
-    state = {"study": scenario.model.study, "population": scenario.population}
+    model = scenario.model
+    state = {"study": model.study} if model.study else {"model": _packed(model)}
+    state["population"] = scenario.population
     for prefix, field in _PREFIXES.items():
         state |= {prefix + name: exact(value) for name, value in getattr(scenario, field).items()}
     if scenario.removal_stages is not None:
@@ -57,5 +67,38 @@ def exact(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def is_private(key: str) -> bool:
+    """A key such as `import._files` is never in a link or in the server's cache."""
+    return "._" in key
+
+
+def fits_a_link(state: Mapping[str, str]) -> bool:
+    return len(urlencode({key: value for key, value in state.items() if not is_private(key)})) <= LONGEST_LINK
+
+
+def _packed(model: Model) -> str:
+    if model not in _PACKED:
+        _PACKED[model] = pack(model)
+    return _PACKED[model]
+
+
+# Every step of a drag brings the same text. A model's size is put at its cells, plus its text's length.
+@cached(LRUCache(400_000, lambda model: 4_000 + _size(model)), lock=threading.Lock())
+def _unpacked(text: str) -> Model:
+    return unpack(text)
+
+
+def _size(model: Model) -> int:
+    return len(model.file.model_dump_json()) // 4 + sum(
+        len(p.stages) ** 2 for p in model.populations.values()
+    )
+
+
 def _model(state: Mapping[str, str]) -> Model:
+    if state.get("model") == "too-large":
+        raise InputError(
+            "This link's model is too large to travel in a link. Ask for its model file, and import it."
+        )
+    if "model" in state:
+        return _unpacked(state["model"])
     return study(state.get("study", next(iter(studies()))))

@@ -13,11 +13,13 @@ from demography.progress import Progress, quiet
 
 from . import controls
 from .blocks import Block, Controls, Folded, Waiting
+from .downloads import File
 from .links import State
-from .tags import Edits, Tree
+from .tags import Edits, Tree, button
+from .uploads import read_uploads
 
 Value = TypeVar("Value")
-Group = Literal["Understand", "Plan", "Risk"]
+Group = Literal["Understand", "Plan", "Risk", "Your species"]
 
 _QUICK_SECONDS = 0.5
 
@@ -33,6 +35,14 @@ class View:
     question: str  # its title
     draw: Callable[["Page"], Iterable[Block]]
     applies: Callable[[Scenario], bool] = lambda _: True
+    lasting: bool = False  # whether its options stay when the model changes
+
+
+class Redirect(Exception):
+    """Raised by a view that changes the scenario. The page is drawn again, after these edits."""
+
+    def __init__(self, edits: Edits) -> None:
+        self.edits = edits
 
 
 @dataclass
@@ -40,7 +50,8 @@ class Page:
     """Each option method returns the option's value and queues its control for `options`.
 
     An option's key is `VIEW.NAME`; a name with a dot in it is a whole key, which lets views share
-    one. A bad value gives a message, and the last good value is used.
+    one. A name that starts with `_` is private (`links.is_private`).
+    A bad value gives a message, and the last good value is used.
     """
 
     scenario: Scenario
@@ -50,6 +61,7 @@ class Page:
     problems: list[str] = field(default_factory=list)
     progress: Progress | None = None  # given only in a job
     waiting: bool = False  # whether the view needs a job
+    file: File | None = None  # to hand to the user
     _queued: list[Tree] = field(default_factory=list)
 
     @cached_property
@@ -138,6 +150,24 @@ class Page:
         chosen = list(filter(self.read(name, parse, default).__contains__, choices))
         self.add(controls.checklist(self.key(name), label, chosen, choices))
         return chosen
+
+    def area(self, name: str, label: str, default: str = "", hint: str = "", rows: int = 5) -> str:
+        """Several lines of text, kept as typed even when they cannot be used yet."""
+        text = self.state.get(self.key(name), default)
+        self.add(controls.labelled(label, controls.area(self.key(name), text, hint, rows), classes="whole"))
+        return text
+
+    def upload(self, name: str, label: str, several: bool = False) -> list[File]:
+        """The chosen files. `name` starts with `_`, which keeps them in the browser and out of links."""
+        files: list[File] = self.read(name, read_uploads, [])
+        self.add(controls.upload(self.key(name), label, [file.name for file in files], several))
+        return files
+
+    def offer(self, name: str, label: str, make: Callable[[], File | None], classes: str = "button") -> None:
+        """A button that downloads a file. `make` runs only once it is pressed."""
+        self.add(button(label, {"download": name}, classes))
+        if self.state.get("download") == name:
+            self.file = make()
 
     def slow(
         self, label: str, seconds: float, work: Callable[[Progress], Value], on_cancel: Edits | None = None

@@ -1,8 +1,11 @@
 """Blocks as components."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from .blocks import Block, Cell, Chart, Controls, Folded, Table, Text, Waiting
+from .downloads import as_table, file_name
+from .figures import drawn
 from .tags import Tree, button, core, tag
 
 _GRAPH = {
@@ -13,11 +16,12 @@ _GRAPH = {
 }
 
 
-def render(blocks: Iterable[Block]) -> Tree:
-    return tag("Div", "blocks", *map(_block, blocks))
+def render(blocks: Iterable[Block], numbers: str = "") -> Tree:
+    """The figure whose title is `numbers` is shown as a table."""
+    return tag("Div", "blocks", *(_block(block, numbers) for block in blocks))
 
 
-def _block(block: Block) -> Tree:
+def _block(block: Block, numbers: str) -> Tree:
     match block:
         case Text(text, "heading"):
             return tag("H3", "heading", text)
@@ -26,12 +30,26 @@ def _block(block: Block) -> Tree:
         case Controls(controls):
             return tag("Div", "options", *controls)
         case Folded(title, blocks):
-            return tag("Details", "folded", tag("Summary", "", title), render(blocks))
+            return tag("Details", "folded", tag("Summary", "", title), render(blocks, numbers))
+        case Chart() if block.title == numbers:
+            table = as_table(block)
+            back = button("Show the figure", {"numbers": None}, "")
+            return _card(replace(table, width=block.width), _table(table, "scrolls short"), back)
         case Chart():
-            graph = core("Graph", figure=block.figure, config=_GRAPH, style={"height": block.height})
+            graph = core("Graph", figure=drawn(block.figure), config=_GRAPH, style={"height": block.height})
             if block.sets:
                 graph["props"]["id"] = {"sets": " ".join(block.sets)}
-            return _card(block, graph)
+            images = (
+                tag(
+                    "Button",
+                    "",
+                    f"Download {kind.upper()}",
+                    data_image=kind,
+                    data_name=file_name(block.title, kind),
+                )
+                for kind in ("png", "svg")
+            )
+            return _card(block, graph, button("Show as a table", {"numbers": block.title}, ""), *images)
         case Waiting(label, on_cancel):
             cancel = tag("Button", "button while-running", "Cancel", data_job_action="cancel")
             return tag(
@@ -47,12 +65,18 @@ def _block(block: Block) -> Tree:
             return _card(block, _table(block))
 
 
-def _card(block: Chart | Table, content: Tree) -> Tree:
+def _card(block: Chart | Table, content: Tree, *actions: Tree) -> Tree:
     caption = tag("P", "caption", block.caption) if block.caption else None
-    return tag("Section", f"card w{block.width}", tag("H3", "", block.title), content, caption)
+    sheets = (
+        button(f"Download {label}", {"download": f"{kind}:{block.title}"}, "")
+        for kind, label in [("csv", "CSV"), ("xlsx", "Excel")]
+    )
+    summary = tag("Summary", "", "Save", aria_label=f"Save {block.title}")
+    menu = tag("Details", "menu", summary, tag("Div", "", *actions, *sheets))
+    return tag("Section", f"card w{block.width}", tag("H3", "", block.title), menu, content, caption)
 
 
-def _table(table: Table) -> Tree:
+def _table(table: Table, classes: str = "scrolls") -> Tree:
     head = tag("Tr", "", *(tag("Th" if name else "Td", "", name) for name in table.header))
     rows = (
         tag(
@@ -61,7 +85,7 @@ def _table(table: Table) -> Tree:
         for row in table.rows
     )
     whole = tag("Table", "", tag("Thead", "", head), tag("Tbody", "", *rows))
-    return tag("Div", "scrolls", whole, tabIndex=0, role="group", aria_label=table.title)
+    return tag("Div", classes, whole, tabIndex=0, role="group", aria_label=table.title)
 
 
 def _cell(cell: str | Cell) -> list[Tree | str | None]:

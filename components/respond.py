@@ -1,18 +1,21 @@
 """One request in, one whole page out. The server keeps nothing of a user between requests."""
 
+import base64
 import json
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 from demography import InputError, Scenario, limits
 from demography.errors import unknown
 from demography.progress import Progress
 
-from . import cache, headline, shell
+from . import cache, headline, links, shell
 from .blocks import Block, Folded, Text
+from .downloads import card_file
 from .links import State
-from .page import Page, View
+from .page import Page, Redirect, View
 from .render import render
 from .sidebar import sidebar
 from .state import edited, settle
@@ -20,6 +23,7 @@ from .tags import Edits, tag, to_json
 from .views import VIEWS
 
 _MOST_SETTINGS = 2_000
+_MOST_SHELVED = 30
 
 _log = logging.getLogger(__name__)
 
@@ -29,6 +33,7 @@ class Request:
     number: int  # echoed, so that the client can tell a late reply
     good: State
     edits: Edits
+    shelf: tuple[str, ...] = ()  # the names of the models that the browser holds
 
     @classmethod
     def from_data(cls, data: object) -> "Request":
@@ -37,7 +42,13 @@ class Request:
             case {"number": int(number), "good": dict(good), "edits": dict(edits)} if all(
                 isinstance(value, str) for value in [*good.values(), *edited({}, edits).values()]
             ):
-                return cls(number, good, edits)
+                shelf = cast(dict, data).get("shelf")
+                return cls(
+                    number,
+                    good,
+                    edits,
+                    tuple(map(str, shelf[:_MOST_SHELVED])) if isinstance(shelf, list) else (),
+                )
         raise InputError("The request was not understood. Reload the page.")
 
 
@@ -72,6 +83,8 @@ def blocks_of(page: Page) -> Iterator[Block]:
     except InputError as error:
         yield page.options()
         yield Text(str(error), "problem")
+    except Redirect:
+        raise
     except Exception:
         _log.exception("The %s view failed", page.view)
         yield page.options()
@@ -86,14 +99,15 @@ def respond(request: Request, progress: Progress | None = None) -> str:
     With `progress`, this is a job, and slow work is done rather than put off.
     """
     page = open_page(request)
-    page.progress = progress
-    asked, known = dict(page.state), len(page.problems)
-    key = cache.key_for("page", page.scenario.to_json(), page.state)
-    regions = cache.recall(key)
-    if regions is None:
-        regions = to_json(_regions(page))
-        if page.state == asked and len(page.problems) == known and not page.waiting:
-            cache.keep(key, regions)
+    try:
+        regions = _drawn(page, progress)
+    except Redirect as redirect:
+        page, problems = open_page(Request(request.number, page.state, redirect.edits)), page.problems
+        page.problems[:0] = problems
+        regions = _drawn(page, progress)
+    if not page.waiting:
+        page.state.pop("download", None)
+    scenario = page.scenario
     sent = edited(request.good, request.edits)
     rest = {
         "number": request.number,
@@ -102,7 +116,12 @@ def respond(request: Request, progress: Progress | None = None) -> str:
         },
         "waiting": page.waiting,
         # A job leaves the message of the edit that started it where it is.
-        "messages": {"problems": shell.problems(page.problems)} if page.problems or not progress else {},
+        "uncached": {"picker": shell.picker(scenario, request.shelf)}
+        | ({"problems": shell.problems(page.problems)} if page.problems or not progress else {}),
+        "own": None
+        if scenario.model.study
+        else {"name": scenario.model.name, "keys": [*links.state_of(scenario)]},
+        "file": page.file and {"name": page.file.name, "data": base64.b64encode(page.file.content).decode()},
     }
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
 
@@ -115,15 +134,32 @@ def respond_with_interval(request: Request) -> str:
     return json.dumps({"number": request.number, "regions": {"interval": tree}})
 
 
+def _drawn(page: Page, progress: Progress | None) -> str:
+    """The regions as JSON. A page is cached only if drawing it does nothing else, and it shows nothing private."""
+    page.progress = progress
+    if "download" in page.state or any(map(links.is_private, page.state)):
+        return to_json(_regions(page))
+    asked, known = dict(page.state), len(page.problems)
+    key = cache.key_for("page", page.state)
+    regions = cache.recall(key)
+    if regions is None:
+        regions = to_json(_regions(page))
+        if page.state == asked and len(page.problems) == known and not page.waiting:
+            cache.keep(key, regions)
+    return regions
+
+
 def _regions(page: Page) -> dict[str, object]:
     view, views = VIEWS[page.view], available(page.scenario)
-    body = render(list(blocks_of(page)))
+    blocks = list(blocks_of(page))
+    if not page.waiting:
+        page.file = page.file or card_file(blocks, page.state.get("download", ""))
+    body = render(blocks, page.state.get("numbers", ""))
     warnings = [Text(warning, "caution") for warning in page.result.warnings]
     count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     # One line that is always there, so that a warning does not move the figures during a drag.
     listed = render([Folded(f"{count}: {warnings[0].text}", warnings)] if warnings else [])
     return {
-        "picker": shell.picker(page.scenario),
         "groups": shell.groups(views, view),
         "sidebar": sidebar(page.scenario),
         "growth": headline.growth(page),

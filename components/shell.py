@@ -31,6 +31,7 @@ def layout() -> html.Div:
                     ),
                     html.Div(id="problems", role="alert"),
                     html.Div(id="connection", role="alert"),
+                    html.Div(id="storage", role="alert"),
                     html.Nav(id="tabs", **_named("Views")),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
@@ -50,14 +51,16 @@ def _named(name: str) -> dict:
     return {"aria-label": name}
 
 
-def picker(scenario: Scenario) -> Tree:
+def picker(scenario: Scenario, shelf: Sequence[str]) -> Tree:
+    """`shelf` names the user's own models. The browser holds them, and opens the one that is picked."""
     model = scenario.model
     species = {name: study.name for name, study in studies().items()}
+    species |= {f"own:{name}": f"Yours: {name}" for name in [*([] if model.study else [model.name]), *shelf]}
     populations = {name: population.label for name, population in model.populations.items()}
     return tag(
         "Div",
         "pickers",
-        controls.labelled("Species", controls.dropdown("study", model.study, species)),
+        controls.labelled("Species", controls.dropdown("study", model.study or f"own:{model.name}", species)),
         controls.labelled("Population", controls.dropdown("population", scenario.population, populations)),
     )
 

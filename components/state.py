@@ -12,11 +12,10 @@ from demography.errors import unknown
 
 from . import links
 from .links import State
+from .page import View
 from .tags import Edits
 
-# These stay when the model changes: the page's own keys, and the keys that start with `_LASTING`.
-_PAGE_KEYS = ("view",)
-_LASTING = ("compare.",)
+_PAGE_KEYS = ("view", "download", "numbers")
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def edited(state: Mapping[str, str], edits: Edits) -> State:
     return {key: value for key, value in {**state, **edits}.items() if value is not None}
 
 
-def settle(good: State, edits: Edits, views: Collection[str]) -> Settled:
+def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     """The state after every edit that can be made, and a message for each that cannot."""
     problems = [
         f"Link: {unknown('setting', key, [*links.NAMES, *_PAGE_KEYS])}"
@@ -38,20 +37,25 @@ def settle(good: State, edits: Edits, views: Collection[str]) -> Settled:
         if not _is_known(key, views)
     ]
     edits = {key: value for key, value in edits.items() if _is_known(key, views)}
+    lasting = tuple(f"{name}." for name, view in views.items() if view.lasting)
+
+    def checked(state: State, changes: Edits) -> Settled:
+        return _checked(edited(_carried_over(state, changes, lasting), changes), problems)
+
     try:
-        return _checked(good, edits, problems)
+        return checked(good, edits)
     except InputError:
         pass
     try:
-        settled = _checked(good, {}, problems)
+        settled = checked(good, {})
     except InputError as error:
         problems.append(str(error))
-        settled = _checked({}, {}, problems)
+        settled = checked({key: text for key, text in good.items() if key.startswith(lasting)}, {})
     # One at a time, the model first, so that one bad value costs none of the others.
     order = {key: position for position, key in enumerate(links.SOURCES)}
     for key in sorted(filter(links.describes_scenario, edits), key=lambda key: order.get(key, len(order))):
         try:
-            settled = _checked(settled.state, {key: edits[key]}, problems)
+            settled = checked(settled.state, {key: edits[key]})
         except InputError as error:
             problems.append(str(error))
     others = {key: value for key, value in edits.items() if not links.describes_scenario(key)}
@@ -62,17 +66,16 @@ def _is_known(key: str, views: Collection[str]) -> bool:
     return links.describes_scenario(key) or key in _PAGE_KEYS or ("." in key and key.split(".")[0] in views)
 
 
-def _checked(good: State, edits: Edits, problems: list[str]) -> Settled:
-    state = edited(_carried_over(good, edits), edits)
+def _checked(state: State, problems: list[str]) -> Settled:
     scenario = links.scenario_from(state)
     _ = scenario.projection  # refuses a formula that fails at these rates
     others = {key: value for key, value in state.items() if not links.describes_scenario(key)}
     return Settled(links.state_of(scenario) | others, scenario, problems)
 
 
-def _carried_over(good: State, edits: Edits) -> State:
+def _carried_over(good: State, edits: Edits, lasting: tuple[str, ...]) -> State:
     """What still means the same after a change of model or population."""
     if not edits.keys() & set(links.SOURCES):
         return good
-    kept = _PAGE_KEYS if "study" in edits else (*_PAGE_KEYS, "study")
-    return {key: value for key, value in good.items() if key in kept or key.startswith(_LASTING)}
+    kept = _PAGE_KEYS if edits.keys() & {"study", "model"} else (*_PAGE_KEYS, "study", "model")
+    return {key: value for key, value in good.items() if key in kept or key.startswith(lasting)}

@@ -154,4 +154,4 @@ def _pin_controls(pin: Pin) -> Controls:
     return Controls([name, opened, button("Unpin", pin.removed, aria_label=f"Unpin {pin.name}")])
 
 
-VIEW = View("compare", "Plan", 7, "Compare", "Why do two scenarios differ?", draw)
+VIEW = View("compare", "Plan", 7, "Compare", "Why do two scenarios differ?", draw, lasting=True)

@@ -31,7 +31,12 @@ def draw(page: Page) -> Iterator[Block]:
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
     if projection.classes <= MOST_STAGES:
         caption = f"{merged}Each arrow gives the females at the next census for each one now."
-        yield Chart("Life cycle", life_cycle(projection, 0.02 if merged else 0), caption=caption)
+        yield Chart(
+            "Life cycle",
+            life_cycle(projection, 0.02 if merged else 0),
+            caption=caption,
+            numbers=_table(projection),
+        )
     traces = [
         figures.line(np.arange(len(counts)) * time_step, counts, "Now"),
         figures.faint(np.arange(len(usual)) * time_step, usual, page.reference),
@@ -99,9 +104,13 @@ def _matrix(projection: Projection, caption: str) -> Block:
         return Chart(
             "Matrix", by_cell(projection, matrix, "Matrix", figures.steady(matrix), root=3), 6, caption
         )
+    return _table(projection, caption)
+
+
+def _table(projection: Projection, caption: str = "") -> Table:
     rows: list[list[str | Cell]] = [
         [stage, *(Cell(wording.fixed(cell) if cell else "0", value=cell) for cell in row)]
-        for stage, row in zip(projection.stages, matrix, strict=True)
+        for stage, row in zip(projection.stages, projection.matrix, strict=True)
     ]
     return Table("Matrix", ["", *projection.stages], rows, 6, caption)
 

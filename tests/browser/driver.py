@@ -99,6 +99,17 @@ class Tab:
         self.page.mouse.up()
         return self
 
+    def upload(self, name, *paths):
+        self.control(name).locator("input[type=file]").set_input_files(list(paths))
+        self.page.wait_for_timeout(300)
+        return self.settle()
+
+    def download(self, text, within="body"):
+        """The bytes of the file that a button gives."""
+        with self.page.expect_download(timeout=120_000) as started:
+            self.page.locator(within).get_by_role("button", name=text, exact=True).first.click()
+        return Path(started.value.path()).read_bytes()
+
     def thumb(self, name):
         return float(self.control(name).get_by_role("slider").get_attribute("aria-valuenow"))
 

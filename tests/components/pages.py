@@ -22,7 +22,8 @@ class Shown:
         reply = json.loads(respond(Request(1, good or {}, edits), quiet if job else None))
         self.reply, self.regions = reply, reply["regions"]
         self.state = edited(edited(good or {}, edits), reply["changes"])
-        self.problems = " ".join(map(text_of, reply["messages"].values()))
+        self.problems = text_of(reply["uncached"].get("problems", ""))
+        self.file = reply["file"] and base64.b64decode(reply["file"]["data"])
 
     def then(self, query, job=False):
         return Shown(query, self.state, job)
@@ -63,6 +64,11 @@ class Shown:
         assert "fault in Vital Rates" not in self.text
         assert not {"nan", "inf", "nan%"} & {word.strip(".,()") for word in self.text.split()}
         return self
+
+
+def uploaded(name, content):
+    """The value of an upload's key."""
+    return json.dumps([{"name": name, "size": len(content), "data": base64.b64encode(content).decode()}])
 
 
 def walk(node):

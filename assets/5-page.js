@@ -1,7 +1,10 @@
 /* The page's state: the last one that the server accepted, and the edits made since. */
 (() => {
   const app = window.vitalRates;
-  const { Gate, regions, address } = app;
+  const { Gate, regions, address, stash } = app;
+  const OWN = "own:"; // in the picker, the start of the name of one of the user's own models
+  let shelf = [];
+  let version = 0; // of `good`
   let good = {};
   let edits = {};
   let sources = {}; // by key, the kind of control that made the edit
@@ -10,20 +13,34 @@
   const edited = (state, changes) =>
     Object.fromEntries(Object.entries({ ...state, ...changes }).filter(([, value]) => value !== null));
 
-  const announce = (name) => document.dispatchEvent(new Event(`vr:${name}`));
-  const request = () => ({ good, edits: { ...edits } });
+  const announce = (name, detail) => document.dispatchEvent(new CustomEvent(`vr:${name}`, { detail }));
+
+  /** A private key, such as uploaded records, goes to the server only for its own view. */
+  function request(view = edits.view ?? good.view) {
+    const sent = Object.entries(good).filter(([key]) => !address.isPrivate(key) || key.startsWith(`${view}.`));
+    return { version, good: Object.fromEntries(sent), edits: { ...edits }, shelf: shelf.map(({ name }) => name) };
+  }
+
+  function shelve({ name, keys }) {
+    const model = { name, state: Object.fromEntries(keys.map((key) => [key, good[key]])) };
+    if (JSON.stringify(model.state) !== JSON.stringify(shelf[0]?.state)) stash.keepModel(model);
+    shelf = [model, ...shelf.filter((other) => other.name !== name)];
+  }
 
   function accept(reply, asked) {
-    if (asked.good !== good) return; // the state has moved on
+    if (asked.version !== version) return; // the state has moved on
+    version += 1;
     const opened = !Object.keys(good).length;
     good = edited(edited(good, asked.edits), reply.changes);
     for (const [key, value] of Object.entries(asked.edits)) if (edits[key] === value) delete edits[key];
     const inUse = ({ key, kind }) => key in edits && sources[key] === kind;
-    regions.show({ ...reply.regions, ...reply.messages }, inUse);
+    regions.show({ ...reply.regions, ...reply.uncached }, inUse);
     if ("view" in asked.edits) document.getElementById("view").scrollTo(0, 0);
     address.show(good, opened, !gate.wanted && !dragging);
     document.body.dataset.job = reply.waiting ? "running" : "none";
-    if (!gate.wanted) document.dispatchEvent(new CustomEvent("vr:rest", { detail: reply }));
+    if (reply.own) shelve(reply.own);
+    announce("reply", reply);
+    if (!gate.wanted) announce("rest", reply);
   }
 
   const gate = new Gate("page", request, accept, () => {
@@ -34,6 +51,7 @@
   });
 
   function edit(changes, kind = "button") {
+    if (changes.study?.startsWith(OWN)) changes = shelf.find(({ name }) => OWN + name === changes.study)?.state ?? {};
     for (const [key, value] of Object.entries(changes)) {
       edits[key] = value;
       sources[key] = kind;
@@ -42,9 +60,11 @@
     gate.ask();
   }
 
-  function open() {
-    [good, edits, sources] = [{}, {}, {}];
-    edit(address.read());
+  async function open() {
+    const [state, models] = await Promise.all([address.read(), stash.models()]);
+    [good, edits, sources, shelf] = [{}, {}, {}, models];
+    version += 1;
+    edit(state);
   }
 
   function asText(value) {
@@ -62,7 +82,7 @@
   }
   window.addEventListener("popstate", open);
 
-  app.page = { request, accept, edit };
+  app.page = { request, accept, edit, pending: (key) => edits[key] };
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.vitalRates = {
     pageReply: (text) => void (text ? gate.reply(text) : setTimeout(open)),

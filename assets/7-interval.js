@@ -4,8 +4,9 @@
   let timer = null;
   const mark = (state) => (document.body.dataset.interval = state);
 
-  const gate = new app.Gate("interval", app.page.request, (reply, asked) => {
-    if (asked.good !== app.page.request().good) return;
+  const request = () => ({ ...app.page.request(null), edits: {} });
+  const gate = new app.Gate("interval", request, (reply, asked) => {
+    if (asked.version !== request().version) return;
     app.regions.show(reply.regions, () => true);
     if (document.body.dataset.state === "ready") mark("ready");
   });
