@@ -89,7 +89,7 @@ class DrawnRates:
     kind = "rates"
     persistence = 0.0
 
-    def years(self, random: np.random.Generator, runs: int) -> Iterator[DrawnYear]:
+    def years(self, random: np.random.Generator, runs: int) -> Iterator["Year"]:
         """Step after step, without end."""
         while True:
             yield DrawnYear(self.scenario, self.draws.draw(random, (runs,)), runs)
@@ -201,7 +201,7 @@ Year = DrawnYear | WholeYear
 def kinds_for(scenario: Scenario) -> list[str]:
     """The kinds that this scenario can have, the natural one first. Empty when nothing varies."""
     table, rates = scenario.definition.years, scenario.definition.rates
-    has_sds = any(scenario.yearly_sds.get(name, rate.yearly_sd) for name, rate in rates.items())
+    has_sds = any(scenario.yearly_sds.get(name, rate.yearly_sd or 0.0) for name, rate in rates.items())
     if not table:
         return ["rates", "markov"] if has_sds else []
     return ["markov"] * bool(table.states) + ["table"] + ["rates"] * bool(has_sds or table.rates)
@@ -348,7 +348,7 @@ def _from_table(scenario: Scenario) -> WholeYears:
     unused = [
         rate.label.lower()
         for name, rate in scenario.definition.rates.items()
-        if name not in table.rates and scenario.yearly_sds.get(name, rate.yearly_sd)
+        if name not in table.rates and scenario.yearly_sds.get(name, rate.yearly_sd or 0.0)
     ]
     if unused:
         notes += (

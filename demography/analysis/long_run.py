@@ -22,6 +22,7 @@ from scipy.sparse.csgraph import shortest_path
 from ..arrays import Array, Mask
 from ..errors import InputError, in_range
 from ..progress import Progress, quiet
+from .batch import stack_lambdas
 from .eigen import dominant, dominant_value, loops
 from .environments import DrawnRates, Environment, WholeYear, WholeYears, Year
 from .perturbation import matrix_derivative
@@ -71,11 +72,17 @@ def seconds_for(environment: Environment) -> float:
     return step * 1.25 * _steps(environment)
 
 
-def sample_matrices(environment: Environment, seed: int, count: int) -> Array:
-    """The matrices of `count` independent years, or of as many as fit in memory, along the last axis."""
-    count = max(2, min(count, _KEPT_CELLS // environment.scenario.projection.classes**2))
-    with _naming_the_draw():
-        return next(environment.years(np.random.default_rng(seed), count)).matrices()
+def single_years(environment: Environment, seed: int = 1) -> tuple[Array, Array]:
+    """λ of single years from the worst to the best, and the share of years that are no better than each."""
+    if isinstance(environment, WholeYears):
+        lambdas, chances = stack_lambdas(np.moveaxis(environment.matrices, 0, -1)), environment.chances
+    else:
+        with _naming_the_draw():
+            lambdas = stack_lambdas(_sample(environment, seed, 5 * _runs(environment)))
+        chances = np.full(len(lambdas), 1 / len(lambdas))
+    order = lambdas.argsort()
+    order = order[chances[order] > 0]
+    return lambdas[order], chances[order].cumsum()
 
 
 def cell_elasticities(
@@ -84,8 +91,10 @@ def cell_elasticities(
     """The mean of v_i(t+1) a_ij(t) w_j(t) / (v(t+1) A(t) w(t)), as popbio's stoch.sens. They sum to 1.
 
     This is the elasticity of λs to a cell's value in every year, so its mean and SD change together.
-    None if a run dies out.
+    None if a run dies out. A kernel is built anew for each drawn year, so it gets a tenth of the steps.
     """
+    if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
+        steps = math.ceil(steps / 10)
     classes = environment.scenario.projection.classes
     margin = _steps(environment) // 2  # at each end, for w and v to forget their starts
     length = 2 * margin + min(steps, 4 * margin)
@@ -124,6 +133,12 @@ def _naming_the_draw() -> Iterator[None]:
         ) from None
 
 
+def _sample(environment: Environment, seed: int, count: int) -> Array:
+    """The matrices of `count` independent years, or of as many as fit in memory, along the last axis."""
+    count = max(2, min(count, _KEPT_CELLS // environment.scenario.projection.classes**2))
+    return next(environment.years(np.random.default_rng(seed), count)).matrices()
+
+
 def _runs(environment: Environment) -> int:
     if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
         return 12
@@ -141,7 +156,7 @@ def _typical(environment: Environment) -> tuple[Array, Array]:
     if isinstance(environment, WholeYears):
         mean = np.tensordot(environment.chances, environment.matrices, 1)
         return mean, environment.matrices.max(axis=0)
-    sample = sample_matrices(environment, 0, _runs(environment))
+    sample = _sample(environment, 0, _runs(environment))
     centre = environment.scenario.projection.matrix
     return 0.999 * centre + 0.001 * sample.mean(axis=-1), np.maximum(centre, sample.max(axis=-1))
 
@@ -206,7 +221,8 @@ def _of_loop(
                 shown = max(shown, (len(batches) + step / steps) / (needed + (target is not None)))
                 progress(shown)
         batches.append(sums / steps)
-        found = _estimate(*np.concatenate(batches, axis=1), steps)
+        growth, luck = np.concatenate(batches, axis=1)
+        found = _estimate(growth, luck, steps)
         if target is None or found.error < target or len(batches) >= most:
             return found
         needed = min(most, len(batches) * min(found.error / target, 1e3) ** 2 + 1)

@@ -11,7 +11,7 @@ and τ² is the variance of v A_t w, with v·w = 1. θ is 0 unless two states pe
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from .eigen import dominant
 from .environments import DrawnRates, Environment, WholeYears, table_moments
 from .growth import growth
 from .perturbation import rate_effects, sensitivity_by_class
+from .year_tables import column_sd, moved_rates
 
 _STEP = 1e-4  # in SDs, for the change in the sensitivities
 
@@ -52,7 +53,7 @@ def approximate(environment: Environment, sample: bool = False) -> Approximation
     if isinstance(environment, WholeYears):
         return _of_whole_years(environment, sample)
     lambda_, slopes = _slopes(environment.scenario, environment.draws.names)
-    return _combined(lambda_, slopes @ environment.draws.covariance @ slopes, 0.0)
+    return _combined(lambda_, float(slopes @ environment.draws.covariance @ slopes), 0.0)
 
 
 def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
@@ -91,6 +92,20 @@ def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
                 mean, sd, lambda_s * by_mean, mean * by_mean + 0.0, lambda_s * by_sd + 0.0, sd * by_sd + 0.0
             )
     return effects
+
+
+def loss_if_varying(elasticity: float, cv: float) -> float:
+    """The share of λ that is lost if one rate alone varies, with an SD of `cv` times its mean."""
+    return -math.expm1(-((elasticity * cv) ** 2) / 2)
+
+
+def own_sds(scenario: Scenario) -> dict[str, float]:
+    """The yearly SD that each rate has when none is entered: its table's, or else its own."""
+    sds = {name: rate.yearly_sd or 0.0 for name, rate in scenario.definition.rates.items()}
+    if table := scenario.definition.years:
+        columns = moved_rates(replace(scenario, yearly_sds={}), table)
+        sds |= {name: column_sd(values, table.chances) for name, values in columns.items()}
+    return sds
 
 
 def _half_variance_slopes(
@@ -134,7 +149,7 @@ def _of_whole_years(environment: WholeYears, sample: bool) -> Approximation:
     if eigen.right is None or eigen.left is None:
         return _combined(eigen.value, math.nan, 0.0)
     lambda_, w, v = eigen.value, eigen.right, eigen.left / (eigen.left @ eigen.right)
-    variance = chances @ (matrices @ w @ v - lambda_) ** 2
+    variance = float(chances @ (matrices @ w @ v - lambda_) ** 2)
     theta, rho = 0.0, environment.persistence
     if rho:
         second = chances * environment.second_state

@@ -1,0 +1,117 @@
+"""The long-run growth rate in variable years; several models are equally likely years."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from ..analysis import long_run, year_wording
+from ..analysis.environments import KINDS, Environment, environment_for, from_scenarios
+from ..analysis.stochastic import Approximation, approximate, yearly_effects
+from ..analysis.summary import analyze
+from ..errors import InputError, in_range, to_number
+from ..model.scenario import Scenario
+from ..wording import fixed, number
+from . import options
+from .output import print_json, print_table, print_warnings
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("models", nargs="+", metavar="MODEL", help=options.MODEL_HELP)
+    parser.add_argument("--kind", default="", metavar="|".join(KINDS), help="how one model's years vary")
+    parser.add_argument("--persistence", metavar="R", help="the correlation between successive years' states")
+    parser.add_argument("--chances", metavar="A,B,...", help="relative weights of several models")
+    parser.add_argument(
+        "--sample",
+        action="store_true",
+        help="divide whole years' covariance by n - 1, as popbio does, not by n",
+    )
+    parser.add_argument("--error", default=long_run.ERROR, metavar="SE", help="the Monte Carlo SE to reach")
+    parser.add_argument("--cells", action="store_true", help="also simulate the elasticity to each cell")
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    scenarios = [options.scenario_from(arguments, model) for model in arguments.models]
+    scenario, environment = scenarios[0], _environment(arguments, scenarios)
+    seed, error = options.seed_from(arguments), in_range(arguments.error, "--error", 1e-9)
+    if arguments.sample and (environment is None or environment.kind == "rates"):
+        raise InputError("--sample applies to whole years: several models, or a [years] table.")
+    if environment is None:
+        result = analyze(scenario)
+        approximation = Approximation(result.lambda_, result.lambda_, 0.0, 0.0)
+        simulated, effects = long_run.Simulated(result.lambda_, 0.0, 0), {}
+        cells = result.elasticity if arguments.cells else None
+        warnings = ["No rate varies between years, so λs is λ. Give one a yearly SD with --sd RATE=SD."]
+    else:
+        approximation, effects = approximate(environment, arguments.sample), yearly_effects(environment)
+        simulated = long_run.simulate(environment, seed, error)
+        cells = long_run.cell_elasticities(environment, seed) if arguments.cells else None
+        warnings = [*environment.notes, *year_wording.cautions(approximation, simulated)]
+    if simulated.error >= error:
+        warnings.append(f"The simulation reached its limit with a Monte Carlo SE above {error:g}.")
+    divisor = (
+        None if environment is None or environment.kind == "rates" else "n - 1" if arguments.sample else "n"
+    )
+    if arguments.json:
+        lambda_s = {
+            "approximate": approximation.lambda_s,
+            "simulated": simulated.lambda_s,
+            "error": simulated.error,
+        }
+        print_json(
+            {
+                "kind": environment and environment.kind,
+                "persistence": environment and environment.persistence,
+                "lambda": approximation.lambda_,
+                "lambda_s": lambda_s,
+                "covariance_divisor": divisor,
+                "steps": simulated.steps,
+                "rates": effects,
+                "cell_elasticity": cells,
+                "warnings": warnings,
+            }
+        )
+        return
+    print(year_wording.finding(scenario, approximation.lambda_, simulated.lambda_s))
+    how = (
+        f"Monte Carlo SE {fixed(simulated.error, 5)}, {simulated.steps:,} steps"
+        if simulated.steps
+        else "exact"
+    )
+    print_table(
+        ["Growth per step", "Value", "Note"],
+        [
+            ["λ of the average year", fixed(approximation.lambda_, 4), ""],
+            ["λs, simulated", fixed(simulated.lambda_s, 4), how],
+            [
+                "λs, Tuljapurkar",
+                fixed(approximation.lambda_s, 4),
+                f"covariance over {divisor}" if divisor else "",
+            ],
+        ],
+    )
+    if effects:
+        print_table(year_wording.EFFECT_HEADER, year_wording.effect_rows(scenario, effects))
+    if cells is not None:
+        names = list(map(scenario.projection.class_name, range(len(cells))))
+        rows = ([name, *map(number, row)] for name, row in zip(names, cells, strict=True))
+        print_table(["Elasticity: to \\ from", *names], rows)
+    print_warnings(warnings)
+
+
+def _environment(arguments: Namespace, scenarios: list[Scenario]) -> Environment | None:
+    persistence = None if arguments.persistence is None else to_number(arguments.persistence, "--persistence")
+    if len(scenarios) == 1:
+        if arguments.chances:
+            raise InputError("--chances weighs several models. Give two or more, one for each year.")
+        return environment_for(scenarios[0], arguments.kind, persistence)
+    if arguments.kind or arguments.sd:
+        raise InputError("--kind and --sd apply to one model. Several models are whole years.")
+    chances = (
+        [to_number(item, "--chances") for item in arguments.chances.split(",")] if arguments.chances else None
+    )
+    whole = from_scenarios(scenarios, chances)
+    if persistence is None:
+        return whole
+    if len(scenarios) != 2:
+        raise InputError(f"--persistence needs two models, one for each state, not {len(scenarios)}.")
+    return replace(whole, states=("first", "second"), persistence=persistence)
