@@ -28,7 +28,8 @@ def finding(scenario: Scenario, lambda_: float, lambda_s: float) -> str:
         )
     yearly = growth_sentence(per_year(lambda_s, scenario.projection.time_step))
     turn = " Variation turns growth into decline." if round(lambda_s, 3) < 1 < round(lambda_, 3) else ""
-    return f"Long-run growth is λs = {fixed(lambda_s)}, against λ = {fixed(lambda_)} in the average year. {yearly}{turn}"
+    both = f"λs = {fixed(lambda_s)}, against λ = {fixed(lambda_)} in the average year"
+    return f"Long-run growth is {both}. {yearly}{turn}"
 
 
 def costliest(scenario: Scenario, effects: Mapping[str, YearlyEffect]) -> str:
