@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, Scenario
+from demography.analysis.environments import kinds_for
 from demography.arrays import Array
+from demography.errors import in_range
 from demography.management import mixes
 from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
 from demography.management.removal import top_effort
@@ -20,6 +22,10 @@ from ..page import Page, View
 _FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
 _AIMS = {"chance": "None left", "lambda": "Low λ"}
 _POINTS = 25
+_VARIES = (
+    "Years vary here, but this search takes every year as alike. "
+    "Put the mix on the sliders and open Eradication to see its chance with good and bad years."
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,11 @@ def draw(page: Page) -> Iterator[Block]:
     yield _chart(question, answer)
     for caution in filter(None, [_past_sliders(scenario, answer.mix), scenario.model.file.removal_caution]):
         yield Text(caution, "caution")
+    catastrophes = page.read(
+        "forecast.catastrophe_chance", lambda text: in_range(text, "Chance in a year (%)", 0, 100), 0.0
+    )
+    if catastrophes or (kinds_for(scenario) and page.state.get("years.kind") != "none"):
+        yield Text(_VARIES, "caution")
     assumed = "Costs are assumed: 1 for each unit of effort until you enter your own, in any one currency."
     yield Text(f"{assumed} The effort is the same in every step. {note}".strip(), "note")
 

@@ -2,27 +2,39 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from demography import InputError, Scenario, limits
+from demography.management import bands, sequences
+from demography.management.bands import Band
 from demography.management.branching import Start
-from demography.management.eradication import Campaign, Rebound, campaign, rebounds, steps_needed
+from demography.management.eradication import (
+    SEARCHED,
+    Campaign,
+    Rebound,
+    campaign,
+    rebounds,
+    steps_needed,
+    varied_campaign,
+    varied_steps_needed,
+)
+from demography.management.forecast_wording import assumptions, bad_years, unsure
 from demography.management.mixes import Mix, NoneLeft, Planner
+from demography.management.sequences import Sequences
+from demography.management.varying import affordable, is_large
+from demography.progress import Progress, part_of
 from demography.wording import number, percent
 
-from .. import figures, planning
+from .. import figures, planning, risks
 from ..blocks import Block, Cell, Chart, Folded, Table, Text
 from ..page import Page, View
 from ..planning import duration
 
 _AFTERWARDS = 15  # steps shown after the work ends
 _HEIGHT = 235
-_ASSUMES = (
-    "The chances are exact for whole animals at constant rates. They leave out immigration, good and bad "
-    "years, and any gain to the survivors from thinning."
-)
+_LEFT_OUT = "Immigration, and any gain to the survivors from thinning, are left out."
 
 
 @dataclass(frozen=True)
@@ -34,28 +46,44 @@ class _Answer:
     stops: list[Rebound]
     alone: Mapping[str, Mix | None]  # the least of each method that meets the target in time
     ceilings: Mapping[str, float]  # the chance from unlimited effort, where there is no such least
+    alike: Campaign  # with every year alike, as are `stops`, `alone`, `ceilings` and `band`
+    years: Sequences | None = None  # what `plan` and `needed` are averaged over
+    searched: int = limits.YEARS  # steps, for `needed`
+    band: Band | None = None
+    problems: tuple[str, ...] = ()
+
+    @property
+    def if_alike(self) -> str:
+        return ", with years alike" if self.years else ""
 
 
 def draw(page: Page) -> Iterator[Block]:
     scenario, task = page.scenario, planning.read_task(page)
     target = planning.read_chance(page)
+    variation = risks.read_variation(page)
     options, start = page.options(), task.start
+    years = Sequences(variation.environment, risks.read_catastrophe(page))
+    folded = page.options(folded="Catastrophes, such as a drought")
     if start is None or start.total == 0:
         yield Text("There is no female to remove: enter a starting number." if start else task.note)
-        yield options
+        yield from (options, folded)
         return
-    seconds = 2e-8 * scenario.projection.classes**2 * (task.steps + 10) * len(scenario.definition.methods)
     try:
         answer = yield from page.slow(
-            "Working out the plan", seconds, lambda _: _answer(scenario, start, task.steps, target)
+            "Working out the plan",
+            _seconds(scenario, task.steps, years),
+            lambda progress: _with_risks(
+                scenario, _answer(scenario, start, task.steps, target), years, progress
+            ),
         )
     except InputError as error:
         answer = None
         yield Text(str(error), "caution")
     if answer is None:
-        yield options
+        yield from (options, folded)
         return
     yield Text(f"{_finding(scenario, answer)} {_dead_ends(scenario, answer)}".strip())
+    yield from (Text(problem, "caution") for problem in (*variation.problems, *answer.problems))
     yield options
     yield _chances(scenario, answer)
     yield _numbers(scenario, answer)
@@ -64,7 +92,9 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(
             f"After {after} the expected numbers are too large to follow. The chances hold.", "caution"
         )
-    yield Text(f"{task.note} {_ASSUMES}", "note")
+    yield folded
+    used = answer.years or Sequences()
+    yield Text(f"{task.note} {assumptions(used.environment, used.catastrophe)} {_LEFT_OUT}", "note")
     yield _alone(scenario, answer)
     if scenario.efforts:
         yield _catch(scenario, answer)
@@ -72,19 +102,58 @@ def draw(page: Page) -> Iterator[Block]:
     yield Folded("The plan in numbers", [_by_step(scenario, answer)])
 
 
+def _seconds(scenario: Scenario, work: int, years: Sequences) -> float:
+    classes, horizon = scenario.projection.classes, work + _AFTERWARDS
+    seconds = 2e-8 * classes**2 * (work + 10) * len(scenario.definition.methods)
+    if years.environment or years.catastrophe:
+        seconds += 2 * sequences.seconds(classes, 1000, work, horizon)
+    if years.environment and is_large(years.environment):
+        seconds += 1
+    return seconds + bands.seconds(scenario, work, horizon)
+
+
+def _with_risks(scenario: Scenario, answer: _Answer, years: Sequences, progress: Progress) -> _Answer:
+    """Adds bad years and the band. Whichever is refused leaves its message, and the rest stands."""
+    start, work, horizon = answer.aim.start, answer.aim.deadline, len(answer.plan.extinction) - 1
+    try:
+        band = bands.band(scenario, start, work, horizon, progress=part_of(progress, 0, 2))
+        answer = replace(answer, band=band)
+    except InputError as error:
+        answer = replace(answer, problems=(str(error),))
+    if not (years.environment or years.catastrophe):
+        return answer
+    try:
+        years = replace(years, environment=years.environment and affordable(years.environment))
+        plan = varied_campaign(scenario, start, work, horizon, years, part_of(progress, 1, 2))
+        searched = max(SEARCHED, work)
+        if plan.extinction[work] >= answer.target:
+            needed: int | None = int(np.argmax(plan.extinction >= answer.target))
+        else:
+            needed = varied_steps_needed(scenario, start, answer.target, years, searched)
+    except InputError as error:
+        if not years.environment:
+            raise
+        answer = replace(answer, problems=(*answer.problems, risks.refused_years(error)), band=None)
+        again = _with_risks(scenario, answer, replace(years, environment=None), progress)
+        return replace(again, problems=answer.problems)
+    return replace(answer, plan=plan, needed=needed, years=years, searched=searched)
+
+
 def _answer(scenario: Scenario, start: Start, work: int, target: float) -> _Answer:
     aim = NoneLeft(start, work)
     planner = Planner(scenario, aim)
     alone = {name: planner.cheapest(target, name) for name in scenario.definition.methods}
     stops = sorted({math.ceil(work * part / 4) for part in (1, 2, 3, 4)}) if scenario.efforts else []
+    plan = campaign(scenario, start, work, min(work + _AFTERWARDS, limits.YEARS))
     return _Answer(
         aim,
         target,
-        campaign(scenario, start, work, min(work + _AFTERWARDS, limits.YEARS)),
+        plan,
         steps_needed(scenario, start, target),
         rebounds(scenario, start, stops),
         alone,
         {name: planner.limit(name) for name, mix in alone.items() if mix is None},
+        plan,
     )
 
 
@@ -92,16 +161,20 @@ def _finding(scenario: Scenario, answer: _Answer) -> str:
     work, target = answer.aim.deadline, planning.target_text(answer.aim, answer.target).capitalize()
     reached = (
         f"the chance that no female is left after {duration(scenario, work)} is "
-        f"{planning.figure(answer.aim, answer.plan.extinction[work], answer.target)}."
+        f"{planning.figure(answer.aim, answer.plan.extinction[work], answer.target)}"
     )
+    if answer.years:
+        alike = planning.figure(answer.aim, answer.alike.extinction[work], answer.target)
+        reached += f" with {bad_years(answer.years.environment, answer.years.catastrophe)} ({alike} with years alike)"
+    reached += "."
     if answer.needed is None:
-        time = f"{target} is not reached even in {duration(scenario, limits.YEARS)}."
+        time = f"{target} is not reached even in {duration(scenario, answer.searched)}."
     else:
         time = f"{target} takes {duration(scenario, answer.needed)}{' of work' if scenario.efforts else ''}."
     if not scenario.efforts:
         return f"With no removal, {reached} {time} To plan, set an effort on the Removal sliders."
     last = answer.stops[-1]
-    if last.recovery:
+    if last.recovery and not answer.years:
         time += (
             f" If any outlast the work, expect numbers to recover {duration(scenario, last.recovery)} later."
         )
@@ -111,7 +184,7 @@ def _finding(scenario: Scenario, answer: _Answer) -> str:
 def _dead_ends(scenario: Scenario, answer: _Answer) -> str:
     deadline = duration(scenario, answer.aim.deadline)
     return " ".join(
-        f"{planning.alone(scenario.method(name))} cannot get there in {deadline}, at any effort."
+        f"{planning.alone(scenario.method(name))} cannot get there in {deadline}, at any effort{answer.if_alike}."
         for name in answer.ceilings
     )
 
@@ -126,18 +199,33 @@ def _time_axis(scenario: Scenario, answer: _Answer) -> tuple[np.ndarray, figures
 
 def _chances(scenario: Scenario, answer: _Answer) -> Chart:
     times, x, rules = _time_axis(scenario, answer)
-    line = figures.line(times, answer.plan.extinction, "None left")
+    traces = [figures.line(times, answer.plan.extinction, "None left")]
+    caption = "The curve is exact."
+    if answer.years:
+        traces.append(figures.faint(times, answer.alike.extinction, risks.ALIKE))
+        error = number(max(196 * answer.plan.error, 0.1), 1)
+        caption = f"Averaged over simulated sequences of years: good to ±{error} points when the work ends."
+    if answer.band:
+        traces += risks.band(times, answer.band.extinct)
+        chances, when = answer.band.chances(answer.aim.deadline), duration(scenario, answer.aim.deadline)
+        caption += f" {unsure(bool(answer.years))} the chance after {when} at {chances} (95% band)."
+    elif not bands.has_errors(scenario):
+        caption += f" {bands.NO_BAND}"
     y = figures.axis("Chance", (0, 1.15), percent=True)
-    figure = figures.figure([line], x, y, [*rules, figures.rule(answer.target, "Target")])
-    return Chart("Chance that no female is left", figure, height=_HEIGHT)
+    figure = figures.figure(traces, x, y, [*rules, figures.rule(answer.target, "Target")])
+    return Chart("Chance that no female is left", figure, caption=caption, height=_HEIGHT)
 
 
 def _numbers(scenario: Scenario, answer: _Answer) -> Chart:
     times, x, rules = _time_axis(scenario, answer)
     numbers = answer.plan.numbers
     top = figures.steady(numbers[:1], numbers[: answer.aim.deadline + 1])
-    line = figures.line(times[: len(numbers)], numbers, "Expected females", 1)
-    figure = figures.figure([line], x, figures.axis("Females", (0, top)), rules)
+    traces = [figures.line(times[: len(numbers)], numbers, "Expected females", 1)]
+    if answer.years:
+        traces.append(figures.faint(times[: len(answer.alike.numbers)], answer.alike.numbers, risks.ALIKE))
+    if answer.band:
+        traces += risks.band(times, answer.band.mean, 2 * top)
+    figure = figures.figure(traces, x, figures.axis("Females", (0, top)), rules)
     return Chart("Expected numbers, averaged over success and failure", figure, height=_HEIGHT)
 
 
@@ -173,7 +261,11 @@ def _alone(scenario: Scenario, answer: _Answer) -> Table:
         mixing = {"view": "costs", "costs.aim": None, "costs.find": None}
         rows.append(["Together", "", Cell("Find the cheapest mix", edits=mixing)])
     goal = f"{planning.target_text(answer.aim, answer.target)} in {duration(scenario, answer.aim.deadline)}"
-    return Table(f"What it takes for {goal}", ["Method", f"Effort {planning.each_step(scenario)}", ""], rows)
+    return Table(
+        f"What it takes for {goal}{answer.if_alike}",
+        ["Method", f"Effort {planning.each_step(scenario)}", ""],
+        rows,
+    )
 
 
 def _rebound(scenario: Scenario, answer: _Answer) -> Table:
@@ -188,7 +280,9 @@ def _rebound(scenario: Scenario, answer: _Answer) -> Table:
 
     header = ["Stop after", "None left", "Females, if any are left", "Back to the start"]
     caption = "The last two columns are averages over the campaigns that fail."
-    return Table("If the work stops early", header, [row(stop) for stop in answer.stops], 7, caption)
+    return Table(
+        f"If the work stops early{answer.if_alike}", header, [row(stop) for stop in answer.stops], 7, caption
+    )
 
 
 def _by_step(scenario: Scenario, answer: _Answer) -> Table:

@@ -1,6 +1,8 @@
 """Numbers of whole females in the years ahead, and the chance that none is left."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -8,15 +10,19 @@ from demography import InputError, limits
 from demography.arrays import Array
 from demography.errors import whole_number
 from demography.management import forecast_wording as words
+from demography.management.bands import Band
 from demography.management.branching import read_start
 from demography.management.density import BIRTHS, FORMS, Density, crowdable
 from demography.management.forecast import RUNS, Forecast
 from demography.management.simulation import Plan, Simulation
 from demography.model.counts import MOST_ANIMALS, counts_by_class
+from demography.progress import Progress
 
-from .. import figures
+from .. import figures, risks
 from ..blocks import Block, Chart, Text
 from ..page import Page, View
+
+Value = TypeVar("Value")
 
 _HASTE = 3  # the exact curve follows a slider, so the runs go to a job sooner than other work does
 
@@ -30,10 +36,13 @@ def draw(page: Page) -> Iterator[Block]:
         lambda text: read_start(scenario, text, "Females at the start"),
         f"A total, or {_example(page)}",
     )
-    years = page.whole("years", "Years", 30, 1, limits.YEARS, slider=(1, 100))
+    years = page.whole("years", "Years ahead", 30, 1, limits.YEARS, slider=(1, 100))
     threshold = page.whole("threshold", "Too few females", 0, 0, MOST_ANIMALS)
     effort_years = _years(page, "effort_years", "Years of removal effort") if scenario.efforts else None
+    variation = risks.read_variation(page)
     options = [page.options()]
+    catastrophe = risks.read_catastrophe(page)
+    options.append(page.options(folded="Catastrophes, such as a drought"))
     releases, release_years = _yearly(page, "release", "Females released each year")
     removals, removal_years = _yearly(page, "removal", "Females removed each year")
     options.append(page.options(folded="Yearly releases and removals"))
@@ -44,39 +53,59 @@ def draw(page: Page) -> Iterator[Block]:
     options.append(page.options(folded="Runs, seed and axis"))
 
     plan = Plan(start, years, threshold, effort_years, releases, release_years, removals, removal_years)
-    forecast = Forecast(scenario, plan, density)
+    forecast = Forecast(scenario, plan, density, None, catastrophe)
     waiting: list[Block] = []
+    problems, simulation, band = list(variation.problems), None, None
+
+    def simulated(made: Forecast) -> Simulation | None:
+        label, seconds = f"Simulating {runs:,} runs", _HASTE * made.seconds(runs)
+        return _held(page, waiting, label, seconds, lambda progress: made.simulate(runs, seed, progress))
+
     try:
-        work = page.slow(
-            f"Simulating {runs:,} runs",
-            _HASTE * forecast.seconds(runs),
-            lambda progress: forecast.simulate(runs, seed, progress),
-        )
         try:
-            while True:  # held back, so that the finding and the options stay above the progress bar
-                waiting.append(next(work))
-        except StopIteration as done:
-            simulation: Simulation | None = done.value
+            varied = replace(forecast, environment=variation.environment)
+            simulation, forecast = simulated(varied), varied
+        except InputError as error:
+            if not variation.environment:
+                raise
+            simulation = simulated(forecast)
+            problems.append(risks.refused_years(error))
         finding, compensation = words.finding(forecast, simulation), words.compensation(forecast)
     except InputError as error:
         yield Text(str(error), "problem")
         yield from options
         return
+    try:
+        seconds = _HASTE * forecast.band_seconds()
+        band = _held(page, waiting, "Drawing the rates", seconds, lambda work: forecast.band(seed, work))
+    except InputError as error:
+        problems.append(str(error))
     yield Text(finding)
+    yield from (Text(problem, "caution") for problem in problems)
     yield options[0]
-    if forecast.exact or simulation:
-        yield _numbers(forecast, simulation, log)
-        yield _chances(forecast, simulation)
+    if forecast.alike.exact or simulation:
+        yield _numbers(forecast, simulation, band, log)
+        yield _chances(forecast, simulation, band)
     yield from waiting
     if compensation:
         yield Text(compensation)
     yield from (Text(caution, "caution") for caution in words.cautions(forecast, simulation))
     yield from options[1:]
-    yield Text(
-        "Counts are of females. Chance acts only on which animals live and breed: every year is alike and "
-        "the rates are taken as known, so the real range is wider.",
-        "note",
-    )
+    environment = forecast.held if simulation else forecast.environment
+    yield Text(f"Counts are of females. {words.assumptions(environment, catastrophe)}", "note")
+
+
+def _held(
+    page: Page, waiting: list[Block], label: str, seconds: float, work: Callable[[Progress], Value]
+) -> Value | None:
+    """Slow work whose progress bar goes into `waiting`, so that the finding and options stay above it."""
+    steps = page.slow(label, seconds, work)
+    try:
+        while True:
+            waiting.append(next(steps))
+    except StopIteration as done:
+        value: Value | None = done.value
+        return value
 
 
 def _example(page: Page) -> str:
@@ -111,8 +140,8 @@ def _density(page: Page) -> Density | None:
     return Density(form, scale, tuple(rates)) if rates else None
 
 
-def _numbers(forecast: Forecast, simulation: Simulation | None, log: bool) -> Chart:
-    plan, known = forecast.plan, forecast.exact or simulation
+def _numbers(forecast: Forecast, simulation: Simulation | None, band: Band | None, log: bool) -> Chart:
+    plan, known = forecast.plan, forecast.exact or simulation or forecast.alike.exact
     assert known
     years, traces, rules = np.arange(plan.years + 1), [], []
     tallest = [known.mean, *([simulation.quantiles[0.95]] if simulation else [])]
@@ -128,21 +157,31 @@ def _numbers(forecast: Forecast, simulation: Simulation | None, log: bool) -> Ch
         traces += figures.band(years, spread[0.05], spread[0.95], "90% of runs")
         traces += figures.band(years, spread[0.25], spread[0.75], "50% of runs")
         traces.append(figures.line(years, spread[0.5], "Median", dash="dot"))
-    traces.append(figures.line(years, shown(known.mean), "Mean"))
+    if band:
+        traces += risks.band(years, band.mean, 2 * top, floor / 2)
+    if forecast.varies and forecast.alike.exact:
+        traces.append(figures.faint(years, shown(forecast.alike.exact.mean), risks.ALIKE))
+    if forecast.exact or simulation:
+        traces.append(figures.line(years, shown(known.mean), "Mean"))
     if known.catch.any():
         traces.append(figures.line(years[1:], shown(known.catch[1:]), "Mean catch", 2))
     if plan.threshold:
         rules.append(figures.rule(plan.threshold, "Too few"))
     x, y = figures.axis("Year", (0, plan.years)), figures.axis("Females", (floor, top), log=log)
-    caption = "A few large runs can lift the mean above most of the others." if simulation else "The mean."
+    chance = "good and bad years, and " * forecast.varies
+    caption = f"Blue shows luck: {chance}which animals live and breed. " if simulation else ""
+    caption += words.uncertainty(forecast, band)
     return Chart("Numbers", figures.figure(traces, x, y, rules), 7, caption)
 
 
-def _chances(forecast: Forecast, simulation: Simulation | None) -> Chart:
+def _chances(forecast: Forecast, simulation: Simulation | None, band: Band | None) -> Chart:
     plan, known = forecast.plan, forecast.exact or simulation
-    assert known
     years = np.arange(plan.years + 1)
-    traces = [figures.line(years, known.extinct, "None left", 1)]
+    traces = [figures.line(years, known.extinct, "None left", 1)] if known else []
+    if forecast.varies and forecast.alike.exact:
+        traces.append(figures.faint(years, forecast.alike.exact.extinct, risks.ALIKE))
+    if band:
+        traces += risks.band(years, band.extinct)
     if simulation and plan.threshold:
         traces.append(figures.line(years, simulation.quasi_extinct, f"Ever {plan.threshold:,} or fewer", 4))
     x, y = figures.axis("Year", (0, plan.years)), figures.axis("Chance", (-0.02, 1.02), percent=True)

@@ -2,13 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..errors import InputError
+from ..analysis.environments import KINDS, Environment, environment_for
+from ..errors import InputError, require, to_number
 from ..management import forecast_wording as words
+from ..management.bands import Band
 from ..management.branching import read_start
+from ..management.catastrophes import Catastrophe
 from ..management.density import BIRTHS, FORMS, SURVIVAL, Density
 from ..management.forecast import RUNS, Forecast
 from ..management.simulation import Plan, Simulation
 from ..model.counts import counts_by_class
+from ..model.scenario import Scenario
 from ..wording import percent
 from . import options
 from .output import print_json, print_table, print_warnings
@@ -28,6 +32,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--density", metavar="|".join(FORMS), help="lower rates as numbers rise")
     add("--density-scale", metavar="K", help="the ceiling, or the females at which the rates are halved")
     add("--density-rate", action="append", metavar="NAME", help=f"a rate, {SURVIVAL} or {BIRTHS} (default)")
+    add(
+        "--environment",
+        metavar="|".join([*KINDS, "none"]),
+        help="how years vary (default: as the model says)",
+    )
+    add("--persistence", metavar="R", help="the correlation between one year's state and the next")
+    add("--catastrophe-chance", metavar="P", help="the yearly chance of one, such as a drought, from 0 to 1")
+    add("--catastrophe-toll", metavar="SHARE", help="the share that it kills, from 0 to 1")
     options.add_scenario(parser)
 
 
@@ -39,6 +51,8 @@ def run(arguments: Namespace) -> None:
         ("density", "density_scale"),
         ("density_scale", "density"),
         ("density_rate", "density"),
+        ("catastrophe_chance", "catastrophe_toll"),
+        ("catastrophe_toll", "catastrophe_chance"),
     ]:
         if getattr(arguments, option) is not None and not getattr(arguments, needed):
             raise InputError(f"--{option} needs --{needed} too.".replace("_", "-"))
@@ -62,12 +76,38 @@ def run(arguments: Namespace) -> None:
         density = Density(
             arguments.density, arguments.density_scale, (*(arguments.density_rate or [BIRTHS]),)
         )
-    forecast = Forecast(scenario, plan, density)
-    simulation = forecast.simulate(arguments.runs, options.seed_from(arguments))
-    (_print_json if arguments.json else _print_table)(forecast, simulation)
+    catastrophe = None
+    if arguments.catastrophe_chance is not None:
+        catastrophe = Catastrophe(arguments.catastrophe_chance, arguments.catastrophe_toll) or None
+    forecast = Forecast(scenario, plan, density, _environment(scenario, arguments), catastrophe)
+    seed = options.seed_from(arguments)
+    simulation, warnings, band = forecast.simulate(arguments.runs, seed), [], None
+    try:
+        band = forecast.band(seed)
+    except InputError as error:
+        if arguments.se:
+            raise
+        warnings.append(f"There is no band for the rates' standard errors. {error}")
+    warnings += words.cautions(forecast, simulation)
+    (_print_json if arguments.json else _print_table)(forecast, simulation, band, warnings)
 
 
-def _print_json(forecast: Forecast, simulation: Simulation) -> None:
+def _environment(scenario: Scenario, arguments: Namespace) -> Environment | None:
+    kind, persistence = arguments.environment, arguments.persistence
+    if kind is not None and require(kind, [*KINDS, "none"], "kind of years", "--environment") == "none":
+        environment = None
+    else:
+        persistence = None if persistence is None else to_number(persistence, "--persistence")
+        environment = environment_for(scenario, kind or "", persistence)
+    if not environment and (persistence is not None or kind in KINDS):
+        raise InputError(
+            "No rate varies between years here. Give one a yearly SD with --sd, and let years vary."
+        )
+    return environment
+
+
+def _print_json(forecast: Forecast, simulation: Simulation, band: Band | None, warnings: list[str]) -> None:
+    alike, environment = forecast.alike.exact, forecast.held
     known, balance = forecast.exact or simulation, forecast.balance
     print_json(
         {
@@ -86,14 +126,29 @@ def _print_json(forecast: Forecast, simulation: Simulation) -> None:
             "quantiles": {f"{share:g}": values[1:] for share, values in simulation.quantiles.items()},
             "outgrown": simulation.outgrown[1:],
             "equilibrium": balance and {"without_removal": balance[0], "with_removal": balance[1]},
-            "warnings": words.cautions(forecast, simulation),
+            "environment": environment and {"kind": environment.kind, "notes": environment.notes},
+            "catastrophe": forecast.catastrophe,
+            "years_alike": alike and {"extinction_probability": alike.extinct[1:], "mean": alike.mean[1:]},
+            "uncertainty": band
+            and {
+                "rates": band.rates,
+                "draws": band.draws,
+                "extinction_probability": {"lower": band.extinct[0, 1:], "upper": band.extinct[1, 1:]},
+                "mean": {"lower": band.mean[0, 1:], "upper": band.mean[1, 1:]},
+            },
+            "warnings": warnings,
         }
     )
 
 
-def _print_table(forecast: Forecast, simulation: Simulation) -> None:
+def _print_table(forecast: Forecast, simulation: Simulation, band: Band | None, warnings: list[str]) -> None:
     known, threshold = forecast.exact or simulation, forecast.plan.threshold
-    said = [words.finding(forecast, simulation), words.compensation(forecast)]
+    said = [
+        words.finding(forecast, simulation),
+        words.uncertainty(forecast, band),
+        words.compensation(forecast),
+        words.assumptions(forecast.held, forecast.catastrophe),
+    ]
     print(forecast.scenario.model.name, *filter(None, said), words.method(forecast, simulation), sep="\n")
     columns = {"Year": map(str, range(forecast.plan.years + 1)), "None left": map(percent, known.extinct)}
     if threshold:
@@ -104,4 +159,4 @@ def _print_table(forecast: Forecast, simulation: Simulation) -> None:
     if known.catch.any():
         columns["Mean catch"] = map(words.females, known.catch)
     print_table(list(columns), zip(*columns.values(), strict=True))
-    print_warnings(words.cautions(forecast, simulation))
+    print_warnings(warnings)

@@ -8,6 +8,7 @@ so the model's own rates are those of a sparse population, and the last two halv
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,18 +16,18 @@ from scipy.optimize import brentq
 
 from .. import limits
 from ..analysis.eigen import dominant, dominant_value
-from ..arrays import Array
+from ..arrays import Array, Value
 from ..errors import InputError, in_range, require
 from ..model.counts import MOST_ANIMALS
 from ..model.scenario import Scenario
-from .fates import Conditions, Fates
+from .fates import Conditions, Fates, Whole
 from .simulation import Moment
 
 FORMS = {"ceiling": "Ceiling", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 BIRTHS, SURVIVAL = "all-births", "all-survival"  # no rate's name can hold a hyphen
 
 _LEAST = 1e-30  # a factor is never quite 0, where a formula may divide by it
-_EACH_RUN_UP_TO = 20  # stages, for which the formulas are evaluated for every run and step
+EACH_RUN_UP_TO = 20  # stages, for which the formulas are evaluated for every run and step
 _LEVELS, _FEWEST_LEVELS = 33, 5
 _CELLS = 1_400_000  # in all the pairs held at once
 
@@ -65,13 +66,23 @@ class Density:
             return -self.scale * math.log2(factor)
         return self.scale * (1 / factor - (self.form == "beverton-holt"))
 
-    def pairs(self, scenario: Scenario, factors: Array) -> tuple[Array, Array]:
-        """U and F without removal at each factor, in shape (factors, classes, classes)."""
-        factors = np.maximum(factors, _LEAST)
-        named = [name for name in self.rates if name not in (BIRTHS, SURVIVAL)]
+    @property
+    def named(self) -> list[str]:
+        """The rates that it reaches through the model's formulas."""
+        return [name for name in self.rates if name not in (BIRTHS, SURVIVAL)]
+
+    def pairs(
+        self, scenario: Scenario, factors: Array, yearly: Mapping[str, Array] | None = None
+    ) -> tuple[Array, Array]:
+        """U and F without removal at each factor, in shape (factors, classes, classes).
+
+        For a matrix with `named` rates, `yearly` may give each factor its own year's rates.
+        """
+        factors, named = np.maximum(factors, _LEAST), self.named
+        values: dict[str, Value] = {**scenario.values, **(yearly or {})}
 
         def parts(factor: Array, batch: tuple[int, ...] = ()) -> tuple[Array, Array]:
-            rates = {**scenario.values, **{name: scenario.values[name] * factor for name in named}}
+            rates = {**values, **{name: values[name] * factor for name in named}}
             try:
                 return scenario.parts(replace(scenario.evaluator, rates=rates), {}, batch)
             except InputError as error:
@@ -84,6 +95,10 @@ class Density:
             survival, fertility = map(np.array, zip(*map(parts, factors), strict=True))
         else:
             survival, fertility = (np.moveaxis(part, -1, 0) for part in parts(factors, factors.shape))
+        return self.scaled(survival, fertility, factors)
+
+    def scaled(self, survival: Array, fertility: Array, factors: Array) -> tuple[Array, Array]:
+        """Stacks of U and F, after its effect on all births and all survival."""
         lives, born = (factors[:, None, None] ** (whole in self.rates) for whole in (SURVIVAL, BIRTHS))
         return survival * lives, fertility * (lives * born)
 
@@ -91,6 +106,18 @@ class Density:
         known = crowdable(scenario)
         for name in self.rates:
             require(name, known, "rate of the life cycle", "Density dependence")
+
+
+def ladder_levels(count: int) -> Array:
+    """The factors at which a large model is built."""
+    return np.maximum(np.linspace(0, 1, count) ** 2, 1e-12)
+
+
+def between_levels(factors: Array, levels: Array) -> tuple[Whole, Array]:
+    """The level below each factor, and how far it lies towards the next."""
+    place = np.interp(factors, levels, np.arange(len(levels)))
+    below = np.minimum(place.astype(np.int64), len(levels) - 2)
+    return below, place - below
 
 
 class Crowded:
@@ -107,9 +134,8 @@ class Crowded:
         self._like = like = scenario.without_removal().projection
         self._ladder: Fates | None = None
         self.most_runs = _CELLS // like.classes**2
-        if like.mesh or like.classes > _EACH_RUN_UP_TO:
-            self._levels = np.linspace(0, 1, min(max(self.most_runs, _FEWEST_LEVELS), _LEVELS)) ** 2
-            self._levels[0] = 1e-12
+        if like.mesh or like.classes > EACH_RUN_UP_TO:
+            self._levels = ladder_levels(min(max(self.most_runs, _FEWEST_LEVELS), _LEVELS))
             self._ladder, self.most_runs = Fates(like, *density.pairs(scenario, self._levels)), limits.RUNS
 
     def __call__(self, moment: Moment) -> Conditions:
@@ -117,9 +143,7 @@ class Crowded:
         if self._ladder is None:
             factors, which = np.unique(factors, return_inverse=True)
             return Conditions(Fates(self._like, *self._density.pairs(self._scenario, factors)), which)
-        place = np.interp(factors, self._levels, np.arange(len(self._levels)))
-        which = np.minimum(place.astype(np.int64), len(self._levels) - 2)
-        return Conditions(self._ladder, which, place - which)
+        return Conditions(self._ladder, *between_levels(factors, self._levels))
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,11 @@ from .. import limits
 from ..arrays import Array
 from ..errors import in_range, whole_number
 from ..model.scenario import Scenario
+from ..progress import Progress, quiet
 from .branching import Start, Step, extinction_curve, log_extinction_curve
+from .sequences import MOST_COUNTED, Sequences
 
-MOST_COUNTED = 1e100  # expected numbers are followed no further
+SEARCHED = 100  # steps, for the time needed when years vary
 _SEASON = np.append(0, np.geomspace(1e-6, 1, 48))  # the shares of a step's effort at which catch is divided
 _USUAL_STEPS = 40
 
@@ -27,6 +29,7 @@ class Campaign:
     numbers: Array  # expected at each census, from the start
     catch: Mapping[str, Array]  # expected by each method in each step of the work
     extinction: Array  # the chance that none is left at each census, from the start
+    error: float = 0.0  # when years vary, the Monte Carlo SE of the chance at the end of the work
 
     @property
     def overflows(self) -> bool:
@@ -78,6 +81,35 @@ def campaign(scenario: Scenario, start: Start, work: int, horizon: int) -> Campa
     by_class = _expected(steps, start)
     catch = {name: by_class[:work] @ share for name, share in catch_shares(scenario).items()}
     return Campaign(by_class.sum(axis=1), catch, np.append(start.total == 0, extinction_curve(steps, start)))
+
+
+def varied_campaign(
+    scenario: Scenario, start: Start, work: int, horizon: int, years: Sequences, progress: Progress = quiet
+) -> Campaign:
+    """`campaign`, averaged over sequences of years."""
+    work = whole_number(work, "The steps of work", 0, limits.YEARS)
+    horizon = whole_number(horizon, "The steps to follow", work, limits.YEARS)
+    paths = years.follow(Step.of(scenario), start, work if scenario.efforts else horizon, horizon, progress)
+    numbers = paths.numbers.mean(axis=0)
+    numbers = numbers[np.isfinite(numbers)]
+    by_class = paths.by_class[: min(work, len(numbers))]
+    catch = {name: by_class @ share for name, share in catch_shares(scenario).items()}
+    # Each horizon meets the years in its own order, so sampling alone could make the curve dip.
+    extinction = np.maximum.accumulate(paths.extinct.mean(axis=0))
+    return Campaign(
+        numbers, catch, extinction, float(paths.extinct[:, work].std() / len(paths.extinct) ** 0.5)
+    )
+
+
+def varied_steps_needed(
+    scenario: Scenario, start: Start, chance: float, years: Sequences, most: int = SEARCHED
+) -> int | None:
+    """`steps_needed` over the same sequences as `varied_campaign`; None if over `most`."""
+    chance = in_range(chance, "The target chance", 0, 1)
+    if start.total == 0:
+        return 0
+    curve = zip(range(1, most + 1), years.chances(Step.of(scenario), start), strict=False)
+    return next((steps for steps, reached in curve if reached >= chance), None)
 
 
 def steps_needed(scenario: Scenario, start: Start, chance: float = 0.95) -> int | None:

@@ -1,17 +1,22 @@
 """A forecast of whole females: exact where the branching process allows, and simulated otherwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..analysis.environments import Environment
 from ..arrays import Array
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
+from . import bands
+from .bands import Band
 from .branching import Step, extinction_curve
+from .catastrophes import Catastrophe
 from .density import Crowded, Density, Equilibrium, equilibrium
 from .fates import MOST_COUNTED, NARROW, POOLED_ABOVE, Whole
-from .simulation import Plan, Simulation, by_year, simulate
+from .simulation import Plan, Simulation, Source, by_year, simulate
+from .varying import Varying, affordable
 
 RUNS = 1_000
 
@@ -30,6 +35,22 @@ class Forecast:
     scenario: Scenario
     plan: Plan
     density: Density | None = None
+    environment: Environment | None = None
+    catastrophe: Catastrophe | None = None
+
+    @cached_property
+    def held(self) -> Environment | None:
+        """The years that the runs meet."""
+        return self.environment and affordable(self.environment, self.density)
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.environment or self.catastrophe)
+
+    @cached_property
+    def alike(self) -> "Forecast":
+        """The same plan with every year alike, and no catastrophe."""
+        return replace(self, environment=None, catastrophe=None) if self.varies else self
 
     @cached_property
     def step(self) -> Step:
@@ -37,9 +58,9 @@ class Forecast:
 
     @cached_property
     def exact(self) -> Exact | None:
-        """None with density dependence, releases or set removals."""
+        """None with variable years, catastrophes, density dependence, releases or set removals."""
         plan = self.plan
-        if self.density or plan.releases is not None or plan.removals is not None:
+        if self.varies or self.density or plan.releases is not None or plan.removals is not None:
             return None
         extinct = np.append(plan.start.total == 0, extinction_curve(self._steps, plan.start))
         numbers, caught = self._expected
@@ -54,8 +75,27 @@ class Forecast:
         return untouched, equilibrium(self.scenario, self.density) if self.scenario.efforts else untouched
 
     def simulate(self, runs: int = RUNS, seed: int = 1, progress: Progress = quiet) -> Simulation:
-        source = Crowded(self.scenario, self.density) if self.density else None
-        return simulate(self.step, self.plan, runs, seed, source, progress)
+        source: Source | None = None
+        if self.held:
+            source = Varying(self.held, self.density)
+        elif self.density:
+            source = Crowded(self.scenario, self.density)
+        return simulate(self.step, self.plan, runs, seed, source, progress, self.catastrophe)
+
+    def band(self, seed: int = 1, progress: Progress = quiet) -> Band | None:
+        """By year, around the exact curves of `alike`. None without those, or when no rate has an SE."""
+        if not self.alike.exact:
+            return None
+        found = bands.band(self.scenario, self.plan.start, *self._span, seed, progress)
+        return found and found.at(self._censuses)
+
+    def band_seconds(self) -> float:
+        return bands.seconds(self.scenario, *self._span) if self.alike.exact else 0.0
+
+    @property
+    def _span(self) -> tuple[int, int]:
+        """The steps of effort, and all the steps."""
+        return self.plan.effort_steps(self.step.projection.time_step), int(self._censuses[-1])
 
     def seconds(self, runs: int) -> float:
         """Roughly how long `simulate` takes on one core."""
@@ -70,6 +110,9 @@ class Forecast:
         moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, POOLED_ABOVE) * 2e-8
         each_run = groups * 2e-7 + moving + np.minimum(numbers, 1) * projection.classes * 1e-8
         total = runs * float(each_run.sum()) + len(numbers) * 3e-4
+        if self.environment:
+            building = 0.5 if width > NARROW else runs * len(numbers) * projection.classes**2 * 2e-8
+            total += building
         return 2 * total + 4e-6 * projection.classes**2 if self.density else total
 
     @cached_property

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from ..analysis.environments import Environment
 from ..wording import number, percent, years
+from .bands import NO_BAND, Band, has_errors
+from .catastrophes import Catastrophe
 from .fates import POOLED_ABOVE
 from .forecast import Forecast
 from .simulation import Simulation
@@ -21,6 +24,8 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
     plan, exact = forecast.plan, forecast.exact
     known = exact or simulation
     if known is None:
+        if forecast.alike.exact:
+            return f"With every year alike: {finding(forecast.alike, None)} Bad years need simulated runs."
         return "With crowding, releases or set removals, the chance of extinction comes from simulated runs."
     chance = float(known.extinct[-1])
     if exact and chance == 1 and exact.mean[-1] > 0:
@@ -33,6 +38,15 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
         which = "any" if chance else "every one"
         subject = "No female is left" if chance else "Females are left"
         said = [f"{subject} after {years(plan.years)} in {which} of the {simulation.runs:,} runs."]
+    if forecast.varies:
+        alike = forecast.alike.exact
+        contrast = (
+            f" (with years alike, {percent(min(max(alike.extinct[-1], 1e-9), 1 - 1e-9))})"
+            if alike and plan.start.total
+            else ""
+        )
+        cause = bad_years(forecast.environment, forecast.catastrophe)
+        said[0] = f"With {cause}, {said[0][0].lower()}{said[0][1:-1]}{contrast}."
     if math.isinf(known.mean[-1]):
         said.append("On average, numbers grow past what can be counted.")
     else:
@@ -49,13 +63,45 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
     return " ".join(said)
 
 
+def bad_years(environment: Environment | None, catastrophe: Catastrophe | None) -> str:
+    return " and ".join(["variable years"] * bool(environment) + ["catastrophes"] * bool(catastrophe))
+
+
+def assumptions(environment: Environment | None, catastrophe: Catastrophe | None) -> str:
+    """What is taken to differ between years."""
+    rates = "Rates vary from year to year" if environment else "Rates are the same every year"
+    said = f"{rates}, and {catastrophe.description if catastrophe else 'no catastrophe strikes'}."
+    return " ".join([said, *(environment.notes if environment else ())])
+
+
+def unsure(varies: bool) -> str:
+    """The opening of a sentence about the band."""
+    return f"What we do not know: {'with years alike, ' * varies}the rates' standard errors put"
+
+
+def uncertainty(forecast: Forecast, band: Band | None) -> str:
+    """What the band says, or why there is none. Empty if there should be one."""
+    if band:
+        low, high = map(females, band.mean[:, -1])
+        mean = low if low == high else f"{low} to {high}"
+        return (
+            f"{unsure(forecast.varies)} the chance at {band.chances(-1)} and the mean at {mean} (95% band)."
+        )
+    if not has_errors(forecast.scenario):
+        return NO_BAND
+    if forecast.alike.exact:
+        return ""
+    return "With crowding, releases or set removals the rates are taken as known, so the real range is wider."
+
+
 def method(forecast: Forecast, simulation: Simulation | None) -> str:
     """Which figures are exact, and how precise the others are."""
     said = ["The chance that none is left, and the mean, are exact."] if forecast.exact else []
     if simulation:
         error = number(100 * 0.98 / math.sqrt(simulation.runs), 2)
+        lead = "The rest comes" if said else "The curves are simulated: they come"
         said.append(
-            f"{'The rest comes' if said else 'All figures come'} from {simulation.runs:,} runs with seed "
+            f"{lead} from {simulation.runs:,} runs with seed "
             f"{simulation.seed}, whose chances are good to about ±{error} percentage points."
         )
     return " ".join(said)
@@ -65,6 +111,8 @@ def compensation(forecast: Forecast) -> str:
     """Where density holds numbers, and how far it makes up for the removal effort."""
     if not forecast.balance:
         return ""
+    if forecast.varies:
+        return f"With every year alike: {compensation(forecast.alike)}"
     free, worked = forecast.balance
     if math.isnan(free.numbers + worked.numbers):
         return "Separate parts of the life cycle grow equally fast, so there is no one balance."

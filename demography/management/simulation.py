@@ -1,7 +1,7 @@
 """Many runs of whole animals, kept as summaries.
 
-Each step goes: census, removal by effort, removal of set numbers, releases, then survival and births
-(`fates`). The rates of each step come from a `Source`, which is all that density dependence or
+Each step goes: census, removal by effort, removal of set numbers, releases, any catastrophe, then survival
+and births (`fates`). The rates of each step come from a `Source`, which is all that density dependence or
 variable years need to replace.
 """
 
@@ -17,6 +17,7 @@ from ..model.counts import MOST_ANIMALS
 from ..model.projection import Projection
 from ..progress import Progress, quiet
 from .branching import Start, Step
+from .catastrophes import Catastrophe
 from .fates import Conditions, Fates, Whole, advance
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -31,7 +32,7 @@ class Moment:
 
     step: int  # from 0, and from 0 again for each chunk of runs
     runs: Whole  # each run's place among all the runs
-    numbers: Whole  # each run's females, after removals and releases
+    numbers: Whole  # each run's females, after removals, releases and any catastrophe
     random: np.random.Generator
 
 
@@ -133,6 +134,7 @@ def simulate(
     seed: int = 1,
     source: Source | None = None,
     progress: Progress = quiet,
+    catastrophe: Catastrophe | None = None,
 ) -> Simulation:
     """`step` gives the removal effort, and without a `source` the rates too."""
     runs, seed = checked_runs(runs), whole_number(seed, "The seed", 0, 2**32 - 1)
@@ -141,7 +143,7 @@ def simulate(
         if counts is not None and len(counts) != projection.classes:
             raise InputError(f"The plan counts {len(counts)} classes; the model has {projection.classes}.")
     source = source or Constant(projection)
-    tally = _Tally(step, plan, source, runs, np.random.default_rng(seed))
+    tally = _Tally(step, plan, source, runs, np.random.default_rng(seed), catastrophe)
     chunk = max(1, min(_CELLS_AT_ONCE // projection.classes, source.most_runs))
     for first in range(0, runs, chunk):
         tally.follow(np.arange(first, min(first + chunk, runs)), progress)
@@ -176,6 +178,7 @@ class _Tally:
     source: Source
     runs: int
     random: np.random.Generator
+    catastrophe: Catastrophe | None
     pooled: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
@@ -196,6 +199,9 @@ class _Tally:
     def follow(self, runs: Whole, progress: Progress) -> None:
         first, size = int(runs[0]), len(runs)
         counts, above = self.plan.start.draw(self.random, size), np.ones(size, bool)
+        strikes = self.random.spawn(1)[
+            0
+        ]  # apart from the animals' fates, so that a slider does not move them
         for now in range(self.steps + 1):
             numbers = counts.sum(axis=1)
             self.totals[np.ix_(self.censuses == now, runs)] = numbers
@@ -207,6 +213,9 @@ class _Tally:
             if now == self.steps or not len(runs):
                 return
             self._manage(counts, now)
+            if self.catastrophe:
+                kept = self.catastrophe.spared(strikes, size, self.step.projection.time_step)[runs - first]
+                counts[kept < 1] = self.random.binomial(counts[kept < 1], kept[kept < 1, None])
             moment = Moment(now, runs, counts.sum(axis=1), self.random)
             after = advance(self.random, counts, self.source(moment))
             counts, self.pooled = after.counts, self.pooled or after.pooled

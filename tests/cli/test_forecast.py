@@ -39,3 +39,17 @@ def test_the_table_says_when_removal_is_compensated(capsys):
 def test_bad_input_exits_with_2(capsys, more, words):
     assert main(["forecast", "indigo", "--years", "5", *more.split()]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_a_models_own_years_apply_unless_turned_off(capsys):
+    varied = as_json(capsys, "garter --start 9 --years 5")
+    alike = as_json(capsys, "garter --start 9 --years 5 --environment none")
+    assert (varied["method"], alike["method"]) == ("simulated", "exact")
+    assert varied["years_alike"]["extinction_probability"] == alike["extinction_probability"]
+
+
+def test_a_catastrophe_and_the_band_are_reported_apart(capsys):
+    result = as_json(capsys, "indigo --start 50 --years 2 --catastrophe-chance 1 --catastrophe-toll 1")
+    assert result["extinction_probability"] == [1, 1]
+    band = result["uncertainty"]["mean"]
+    assert band["lower"][1] < result["years_alike"]["mean"][1] < band["upper"][1]

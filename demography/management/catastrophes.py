@@ -1,0 +1,39 @@
+"""Rare bad years, such as droughts, that kill a share of every class.
+
+One strikes after removals and releases, and an animal that it kills neither survives nor breeds.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import in_range
+from ..wording import percent
+
+
+@dataclass(frozen=True)
+class Catastrophe:
+    chance: float  # of one in a year, whatever happened in other years
+    toll: float  # the chance that it kills each animal
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "chance", in_range(self.chance, "A catastrophe's yearly chance", 0, 1))
+        object.__setattr__(self, "toll", in_range(self.toll, "The share that a catastrophe kills", 0, 1))
+
+    def __bool__(self) -> bool:
+        return self.chance * self.toll > 0
+
+    def spared(self, random: np.random.Generator, runs: int, time_step: float) -> Array:
+        """The share that each run keeps in one step. Each year of a longer step has its own chance."""
+        whole, part = divmod(time_step, 1)
+        strikes = (random.random(runs) < 1 - (1 - self.chance) ** part).astype(float)
+        if whole == 1:  # a threshold on the same numbers, so that results glide with the chance
+            strikes += random.random(runs) < self.chance
+        elif whole:
+            strikes += random.binomial(int(whole), self.chance, runs)
+        return (1 - self.toll) ** strikes
+
+    @property
+    def description(self) -> str:
+        return f"a catastrophe that kills {percent(self.toll)} strikes in {percent(self.chance)} of years"
