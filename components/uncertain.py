@@ -65,7 +65,7 @@ def swing_chart(page: Page) -> Iterator[Block]:
         spans(lower, upper, "Over its plausible range"),
         figures.points([now] * len(found), range(len(found)), "Now"),
     ]
-    x = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], [*upper, now], 1.6)))
+    x = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], [*upper, now], 2)))
     y = figures.axis(names=[scenario.definition.rates[one.rate].label for one in found], reverse=True)
     caption = "One rate at a time, the others held still. A plausible range is not a confidence interval."
     figure = figures.figure(traces, x, y, [figures.rule(1, upright=True)])

@@ -33,7 +33,7 @@ def draw(page: Page) -> Iterator[Block]:
 def _answer(page: Page, draws: int, seed: int) -> Iterator[Block]:
     scenario, result = page.scenario, page.result
     if not uncertain.has_uncertainty(page):
-        yield Text(f"{words.NO_UNCERTAINTY} Enter the SEs that you have, to get one.")
+        yield Text(f"{words.NO_UNCERTAINTY} Enter any SEs below.")
         yield from uncertain.swing_chart(page)
         return
     ranked = [name for name, _ in ranked_rates(result) if not scenario.definition.rates[name].driver]
@@ -71,6 +71,7 @@ def _distribution(page: Page, found: Interval, width: int) -> Chart:
     centre, ends = sum(usual) / 2, np.quantile(found.lambdas, [0.002, 0.998])
     reach = figures.steady([abs(usual[1] - 1) / 2 + 0.25 * centre], ends - centre, 1)
     edges = np.linspace(max(centre - reach, 0), centre + reach, _BINS + 1)
+    edges += (1 - edges[0]) % (edges[1] - edges[0]) if edges[0] else 0  # no bin straddles λ = 1
     shares = np.histogram(found.lambdas, edges)[0] / len(found.lambdas)
     middles = (edges[:-1] + edges[1:]) / 2
     below = np.histogram(found.lambdas[found.lambdas < 1], edges)[0] / len(found.lambdas)
@@ -100,7 +101,7 @@ def _elasticities(page: Page, effects: EffectIntervals, count: int) -> Chart:
     y = figures.axis(names=[rates[name].label for name in names], reverse=True)
     some = f" The largest {len(names)} of {count}." if count > len(names) else ""
     caption = f"The % change in λ for 1% more of a rate, over {effects.draws:,} draws.{some}"
-    return Chart("How sure is what matters most?", figures.figure(traces, x, y), 6, caption)
+    return Chart("Which rates matter most, and how surely", figures.figure(traces, x, y), 6, caption)
 
 
 def _tables(page: Page, effects: EffectIntervals) -> Iterator[Table]:

@@ -130,7 +130,7 @@ def delta_se(scenario: Scenario, found: Growth | None = None) -> float | None:
     """The first-order SE of λ. None where λ has no derivative. `found` saves solving the scenario again."""
     joint = estimates(scenario)
     scaled = scaled_sensitivities(scenario, joint, found or growth(scenario.projection))
-    return None if scaled is None else math.sqrt(max(scaled @ joint.correlation @ scaled, 0))
+    return None if scaled is None else math.sqrt(max(float(scaled @ joint.correlation @ scaled), 0))
 
 
 def delta_interval(scenario: Scenario, found: Growth | None = None) -> Interval | None:
