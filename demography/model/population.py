@@ -51,6 +51,7 @@ class Population:
     name: str
     label: str
     description: str
+    group: str
     rates: Mapping[str, Rate]
     steps: Steps
     step_labels: Mapping[str, FormulaSpec]
@@ -126,6 +127,7 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         name=name,
         label=own.label or name,
         description=own.description,
+        group=own.group,
         rates=rates,
         steps=Steps({key: parse(spec.formula, f"{place}, formulas.{key}") for key, spec in named.items()}),
         step_labels=named,

@@ -165,6 +165,7 @@ class Structure(Table):
 
 class PopulationSpec(Structure):
     label: str = ""
+    group: str = ""  # such as a habitat; populations that share one are shown together
 
 
 class MeasureSpec(Table):
