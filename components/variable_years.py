@@ -22,7 +22,7 @@ def read_environment(page: Page, allow_none: bool) -> Environment | None:
     kept = not allow_none and page.state.get("years.kind") == _ALIKE
     if kept:
         page.state["years.kind"] = next(iter(choices))
-    kind = page.choice("years.kind", "Years", choices)
+    kind = page.choice("years.kind", "How years vary", choices)
     if kept:
         page.state["years.kind"] = _ALIKE
     if kind != "markov":

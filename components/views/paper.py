@@ -15,7 +15,7 @@ from ..page import Page, View
 
 _STATUSES: dict[str, tuple[Literal["good", "neutral", "bad"], str]] = {
     "reproduced": ("good", "ours rounds to the printed figure"),
-    "within rounding": ("good", "as close as the printed inputs allow"),
+    "within rounding": ("good", "as close as the printed inputs, or the paper's own random draws, allow"),
     "calibrated": ("neutral", "the figure was used to derive an input, so agreement proves nothing"),
     "differs": ("bad", "the note says why"),
     "not checkable": ("neutral", "it needs data that are not public"),
