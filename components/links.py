@@ -34,6 +34,8 @@ def scenario_from(state: Mapping[str, str]) -> Scenario:
         field: {key.removeprefix(prefix): value for key, value in state.items() if key.startswith(prefix)}
         for prefix, field in _PREFIXES.items()
     }
+    for spreads in ("ses", "yearly_sds"):  # an emptied field goes back to the model's own
+        settings[spreads] = {name: text for name, text in settings[spreads].items() if text.strip()}
     if "remove.stages" in state:
         stages = definition.stages
         settings["removal_stages"] = [
