@@ -1,12 +1,38 @@
 """The one kind of error that a user can cause, and helpers that word it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and how to mend it."""
+
+
+class Question(InputError):
+    """Input that can be read in more than one way. The message says what and where.
+
+    `choices` maps each answer to its label. Reading again with `answers={name: answer}` settles it.
+    """
+
+    def __init__(self, message: str, name: str, choices: Mapping[str, str]) -> None:
+        super().__init__(message)
+        self.name = name
+        self.choices = dict(choices)
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, dict[str, str]]]:
+        return type(self), (str(self), self.name, self.choices)
+
+    def for_command(self) -> str:
+        """The question, and the options that answer it."""
+        options = (f"  --{self.name} {answer}  ({label})" for answer, label in self.choices.items())
+        return "\n".join([f"{self} Answer with one of:", *options])
+
+
+def answered(answers: Mapping[str, str], name: str, choices: Collection[str]) -> str | None:
+    """The answer given to the question `name`, if any. A mistyped one is refused."""
+    answer = answers.get(name)
+    return require(answer, choices, "answer", name) if answer else None
 
 
 def quoted(text: object, longest: int = 60) -> str:
