@@ -1,16 +1,14 @@
 """A scenario's settings written into a model of the user's own, which then gives the same numbers."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..analysis import draws
 from ..analysis.year_tables import moved_parts, moved_rates
+from ..model.editing import Tables
 from ..model.model import Model
 from ..model.scenario import Scenario
-
-Tables = dict[str, Any]  # a model file as plain values
 
 _BY_KEY = ("rates", "formulas", "removal")  # a population overrides these key by key
 
@@ -100,10 +98,11 @@ def _changes(scenario: Scenario, name: str) -> Tables:
     changes: Tables = {}
     notes = []
     if name in scenario.rates:
-        changes |= {"value": value, "origin": "assumed", "slider": list(rate.slider)}
+        changes |= {"value": value, "origin": "assumed"}
         if name not in scenario.ses:
             changes |= _moved_uncertainty(scenario, name)
-        if not rate.source.startswith("Changed from "):  # the first value is the one worth keeping
+        # Only a value that came from somewhere is worth recording, and only the first.
+        if (rate.source or rate.origin != "assumed") and not rate.source.startswith("Changed from "):
             notes.append(f"Changed from {rate.value:.6g} ({rate.origin}).")
     if name in scenario.ses:
         changes |= {"se": scenario.ses[name] or None, "interval": None}
@@ -113,8 +112,8 @@ def _changes(scenario: Scenario, name: str) -> Tables:
         changes["range"] = list(rate.range)
     entered = [("SE", scenario.ses), ("yearly SD", scenario.yearly_sds)]
     after = [f"The {what} is assumed." for what, spreads in entered if name in spreads]
-    source = " ".join([*notes, rate.source, *(note for note in after if note not in rate.source)]).strip()
-    return changes | {"source": source or None}
+    notes += [rate.source, *(note for note in after if note not in rate.source)]
+    return changes | {"source": " ".join(filter(None, notes)) or None}
 
 
 def _moved_uncertainty(scenario: Scenario, name: str) -> Tables:
