@@ -1,0 +1,27 @@
+"""Entering a published IPM in the guided form."""
+
+from pytest import approx
+
+from components.links import scenario_from
+from demography import analyze
+
+RATES = {"surv": "survival", "grow": "growth", "repr": "breeding", "rcsz": "offspring"}
+TERMS = {"int": "intercept", "z": "slope", "sd": "sd"}
+
+
+def test_the_soay_sheep_ipm_can_be_entered(tab, reference):
+    soay = reference("ipm.json")["soay_sheep"]
+    given, case = dict(soay["parameters"]), soay["cases"][1]
+    fields = {"smallest": case["L"], "largest": case["U"], "litter_size": 1}
+    fields["recruitment"] = f"logistic({given.pop('recr.int')})"
+    for name, value in given.items():
+        rate, term = name.split(".")
+        fields[f"{RATES[rate]}_{TERMS[term]}"] = value
+    tab.open("view=build").click("Size (IPM)").click("Linear").click("Linear in mother's size")
+    tab.click("Logistic in size", '[data-option="build.breeding_curve"]')
+    for name, value in fields.items():  # the last is still unsent when the button is pressed
+        tab.field(f"build.{name}").fill(str(value))
+    tab.click("Use this model")
+    assert (tab.lambda_, tab.errors) == ("1.020", [])
+    state = tab.page.evaluate("window.vitalRates.page.request().good")
+    assert analyze(scenario_from(state)).lambda_ == approx(case["lambda_ipmr"], abs=1e-8)
