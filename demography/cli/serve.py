@@ -1,16 +1,12 @@
 """Start the dashboard."""
 
-import importlib
 import logging
-import sys
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from ..errors import InputError, whole_number
-
-_PACKAGE = Path(__file__).parents[1]
+from .dashboard import dashboard_module
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,10 +19,7 @@ def run(arguments: Namespace) -> None:
     import waitress
 
     port = whole_number(arguments.port, "--port", 0, 65535)
-    # A wheel holds the dashboard inside the package; a checkout holds it beside the package.
-    packaged = _PACKAGE / "_dashboard"
-    sys.path.insert(0, str(packaged if packaged.is_dir() else _PACKAGE.parent))
-    application = importlib.import_module("app").server
+    application = dashboard_module("app").server
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal during a drag
     try:
         server = waitress.create_server(application, host=arguments.host, port=port)

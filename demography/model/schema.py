@@ -205,6 +205,15 @@ class PaperSpec(Table):
     assumptions: list[str] = []
 
 
+class SettingsSpec(Table):
+    """What a scenario adds to its model. The model opens with these."""
+
+    population: str = ""
+    efforts: dict[str, float] = {}
+    removal_stages: list[str] | None = None
+    removal_sizes: list[float] | None = None
+
+
 class ModelFile(Structure):
     format: Literal[1]
     name: Annotated[str, AfterValidator(_filled)]
@@ -216,6 +225,7 @@ class ModelFile(Structure):
     removal_caution: str = ""
     populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}
     direct: Annotated[list[DirectSpec], Field(max_length=limits.CLAIMS)] = []
+    settings: SettingsSpec | None = None
     paper: PaperSpec | None = None
     terms: Annotated[dict[str, MeasureSpec], Field(max_length=limits.CLAIMS)] = {}
     claims: Annotated[list[ClaimSpec], Field(max_length=limits.CLAIMS)] = []

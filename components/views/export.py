@@ -1,0 +1,126 @@
+"""The link, the report, the model file, the matrices and a Python snippet."""
+
+from collections.abc import Callable, Iterator
+
+from demography import limits
+from demography.files.export import MATRICES, matrix_rows, model_text, python_snippet
+from demography.files.sheets import csv_bytes, xlsx_bytes
+from demography.progress import Progress
+
+from .. import links
+from ..blocks import Block, Text
+from ..downloads import File, file_name
+from ..page import Page, View
+from ..tags import tag
+
+_SECONDS_A_CELL = {"csv": 1.5e-6, "xlsx": 3e-5}
+_REPORT_SECONDS = 2.0  # always a job: a view in it may simulate
+
+
+def draw(page: Page) -> Iterator[Block]:
+    for part in (_link, _report, _model, _matrices, _python):
+        yield from part(page)
+
+
+def _link(page: Page) -> Iterator[Block]:
+    if not links.fits_a_link(page.state):
+        yield Text("This scenario is too large for a link. To share it, share the model file below.")
+        return
+    held = "every setting" if page.scenario.model.study else "your model and every setting"
+    yield Text(f"The link holds {held}. Anyone who can reach this dashboard sees the same numbers.")
+    page.add(tag("Button", "button main", "Copy the link", type="button", data_copy=""))
+    yield page.options()
+
+
+def _report(page: Page) -> Iterator[Block]:
+    from .. import report  # it draws the other views, so it cannot load before them
+
+    scenario = page.scenario
+    yield Text("A report to print or send", "heading")
+    labels = {name: view.label for name, view in report.report_views(scenario).items()}
+    views = page.several(
+        "views",
+        "The findings, every rate, and these views as you set them",
+        labels,
+        report.default_views(scenario),
+    )
+    address = page.read("_address", report.checked_address, report.LOCAL_ADDRESS)
+    yield page.options()
+    yield from _slow_offer(
+        page,
+        "report",
+        "Download the report",
+        _REPORT_SECONDS,
+        lambda progress: report.report(page.state, views, address, progress),
+        "button main sends-address",
+    )
+    yield page.options()
+
+
+def _model(page: Page) -> Iterator[Block]:
+    yield Text("The model, to keep or share", "heading")
+    page.offer(
+        "model", "Download the model file", lambda: File(_name(page), model_text(page.scenario).encode())
+    )
+    page.add(
+        tag("Span", "note", "It holds the present rates and removal. Import it to get the same numbers.")
+    )
+    yield page.options()
+
+
+def _matrices(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    size, name = scenario.projection.classes, scenario.model.name[:50]
+    yield Text("Survival U, fertility F and their sum A", "heading")
+
+    def workbook(_: Progress) -> File:
+        sheets = {symbol: matrix_rows(scenario, symbol) for symbol in MATRICES}
+        return File(file_name(f"{name} matrices", "xlsx"), xlsx_bytes(sheets))
+
+    def table(symbol: str) -> Callable[[Progress], File]:
+        return lambda _: File(file_name(f"{name} {symbol}", "csv"), csv_bytes(matrix_rows(scenario, symbol)))
+
+    seconds = len(MATRICES) * size**2 * _SECONDS_A_CELL["xlsx"]
+    yield from _slow_offer(page, "matrices", "All three for Excel", seconds, workbook)
+    for symbol in MATRICES:
+        seconds = size**2 * _SECONDS_A_CELL["csv"]
+        yield from _slow_offer(page, f"matrix-{symbol}", f"{symbol} as CSV", seconds, table(symbol))
+    notes = ['Columns are "from" and rows are "to".', *["Removal is included."] * bool(scenario.efforts)]
+    if scenario.projection.time_step != 1:
+        notes.append(f"They do not record the time step ({scenario.projection.time_step:g} years).")
+    if size > limits.STAGES:
+        notes.append(f"To import them again, use a mesh of at most {limits.STAGES} cells.")
+    page.add(tag("Span", "note", " ".join(notes)))
+    yield page.options()
+
+
+def _python(page: Page) -> Iterator[Block]:
+    code = python_snippet(page.scenario, _name(page))
+    yield Text("The same in Python", "heading")
+    page.add(tag("Button", "button", "Copy the code", type="button", data_copy=code))
+    if not page.scenario.model.study:
+        page.add(tag("Span", "note", "Download the model file too, and run this in its folder."))
+    page.add(tag("Pre", "snippet", code, tabIndex=0))
+    yield page.options()
+
+
+def _name(page: Page) -> str:
+    return file_name(page.scenario.model.name, "toml")
+
+
+def _slow_offer(
+    page: Page,
+    name: str,
+    label: str,
+    seconds: float,
+    make: Callable[[Progress], File],
+    classes: str = "button",
+) -> Iterator[Block]:
+    """`page.offer`, for a file that may take long to make."""
+    file = None
+    if page.state.get("download") == name:
+        file = yield from page.slow("Making the file", seconds, make, {"download": None})
+    page.offer(name, label, lambda: file, classes)
+
+
+VIEW = View("export", "Your species", 4, "Take away", "How do I keep or share this?", draw)

@@ -1,0 +1,53 @@
+"""A scenario as things to take away: a model file, its matrices, and Python that gives it again."""
+
+from dataclasses import fields
+
+from ..model.scenario import Scenario
+from ..version import __version__
+from .scenarios import as_model
+from .settings import settings_of
+from .sheets import Rows
+from .toml_layout import toml_text
+
+MATRICES = {"U": "survival", "F": "fertility", "A": "matrix"}  # each one's name in a Projection
+
+
+def model_text(scenario: Scenario) -> str:
+    """A model file whose `opening_scenario` gives the same numbers as `scenario`."""
+    data = as_model(scenario, whole=True).file.as_data()
+    data.pop("settings", None)
+    first = {key: data[key] for key in ("format", "name")}
+    if settings := settings_of(scenario):
+        first["settings"] = settings
+    heading = f'# A model for Vital Rates, saved by {__version__}. Columns are "from" and rows are "to".\n'
+    return heading + toml_text(first | data)
+
+
+def matrix_rows(scenario: Scenario, symbol: str) -> Rows:
+    """U, F or A after any removal, labelled, with the empty corner that marks labels on import."""
+    projection = scenario.projection
+    names = list(projection.stages)
+    if projection.mesh:
+        names = [f"size {size:.10g}" for size in projection.mesh.sizes]
+    cells = getattr(projection, MATRICES[symbol]).tolist()
+    return [["", *names], *([name, *row] for name, row in zip(names, cells, strict=True))]
+
+
+def python_snippet(scenario: Scenario, model_file: str) -> str:
+    """Uses the public API alone. A user's own model is read from `model_file`, which `model_text` fills."""
+    arguments = [f"load_model({scenario.model.study or model_file!r})"]
+    for field in fields(scenario):
+        value = getattr(scenario, field.name)
+        idle = field.name == "model" or (field.name == "population" and len(scenario.model.populations) == 1)
+        if not idle and value is not None and value != {}:
+            arguments.append(f"{field.name}={value!r}")
+    lines = [
+        "from demography import Scenario, analyze, load_model",
+        "",
+        "scenario = Scenario(",
+        *(f"    {argument}," for argument in arguments),
+        ")",
+        "result = analyze(scenario)",
+        'print("lambda =", result.lambda_)',
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,104 @@
+import html
+import io
+import json
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+
+from components import links
+from components.report import report, report_views
+from demography import Scenario, __version__, load_model, read_model
+from demography.cli import main
+from tests.components.pages import Shown
+from tests.support import BIRD, TWO_STAGES, matrix_model
+
+
+def words(content):
+    body = content.decode().partition("<body>")[2].partition("<script")[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def test_the_report_has_the_answer_its_inputs_and_the_users_options():
+    shown = Shown("study=indigo&view=export&set.maturation=0.5&export.views=overview,forecast")
+    asked = shown.then("forecast.years=12&forecast.seed=77").press("Download the report")
+    assert asked.reply["waiting"] and not asked.file
+    text = words(asked.then({}, job=True).file)
+    for expected in [
+        "λ = 0.956",
+        "95% interval:",
+        "λ is 1.031",
+        "changed from 0.99",
+        "after 12 years",
+        "Seed 77",
+        "Hyslop",
+        f"Vital Rates {__version__}",
+        "http://127.0.0.1:8050/?study=indigo",
+        *(rate.label for rate in load_model("indigo").population().rates.values()),
+    ]:
+        assert expected in text
+    assert "Which rates matter most?" not in text
+
+
+def test_every_view_goes_in_without_its_instructions():
+    views = report_views(Scenario(load_model("indigo")))
+    text = words(report({"study": "indigo"}, list(views)).content)
+    assert "export" not in views and all(view.question in text for view in views.values())
+    assert not re.search("Click|a slider|the sliders|Grey text|fault in Vital|Give a rate", text)
+
+
+def test_a_users_text_stays_text_and_private_values_stay_out():
+    odd = "</script><b>x</b><!--"
+    model = matrix_model(*TWO_STAGES, stages=[odd, "Open water"], name=odd, caution=odd, description=odd)
+    state = links.state_of(Scenario(model)) | {"export._secret": "nest-site"}
+    content = report(state, ["overview", "elasticity"]).content
+    text = content.decode()
+    assert odd in words(content) and "<b>x" not in text and "nest-site" not in text
+    assert json.loads(re.search('id="figures"[^>]*>(.*?)</script>', text)[1])
+
+
+def test_simulated_years_are_labelled():
+    model = read_model(BIRD + "[years]\nsimulated = true\nrates = { daughters = [1, 3] }")
+    assert "simulated, not observed" in words(report(links.state_of(Scenario(model)), []).content)
+
+
+def test_a_model_too_large_for_a_link_says_to_share_the_file():
+    state = links.state_of(Scenario(matrix_model(np.random.default_rng(1).random((40, 40)) / 50)))
+    shown = Shown(state | {"view": "export"}).check()
+    assert "share the model file" in shown.text and "Copy the link" not in shown.text
+    assert "Ask for its model file" in words(report(state, []).content)
+
+
+def test_the_matrices_keep_every_digit():
+    state = links.state_of(Scenario(matrix_model([[0, 0], [1 / 3, 0.5]], TWO_STAGES[1])))
+    shown = Shown(state | {"view": "export"})
+    book = openpyxl.load_workbook(io.BytesIO(shown.press("All three for Excel").file))
+    assert book.sheetnames == ["U", "F", "A"]
+    assert list(book["A"].values) == [(None, "s1", "s2"), ("s1", 0, 2), ("s2", 1 / 3, 0.5)]
+    assert f"s2,{1 / 3!r},0.5" in shown.press("U as CSV").file.decode()
+
+
+def test_the_command_writes_a_file_named_after_the_model(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bird.toml").write_text(BIRD, "utf-8")
+    assert main(["report", "bird.toml", "--effort", "share=0.5"]) == 0
+    assert capsys.readouterr().out == "mésange-report.html\n"
+    text = words((tmp_path / "mésange-report.html").read_bytes())
+    assert "λ = 0.700" in text and "Share removed 0.5" in text
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (["-o", "absent/report.html"], "cannot be written"),
+        (["-o", "bird.toml"], "is the model itself"),
+        (["--views", "overveiw"], "overview"),
+        (["--address", "example"], "address cannot be"),
+    ],
+)
+def test_the_command_refuses_clearly(more, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bird.toml").write_text(BIRD, "utf-8")
+    assert main(["report", "bird.toml", *more]) == 2
+    assert message in capsys.readouterr().err

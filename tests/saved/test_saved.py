@@ -1,0 +1,82 @@
+"""What people have saved must open for ever. Never rewrite a file in this folder: add one for a new format.
+
+The invented bird's matrix has rank 1, so λ is its trace: 0.4 × 1 + 0.8 × (1 − 0.25) = 1, with a quarter of
+adults removed. The indigo snake's λ is 1.031, and 0.956 at ψ = 0.5 (Hyslop et al. 2012).
+"""
+
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+from components import links
+from components.pins import pinned
+from components.respond import Request, open_page
+from demography import InputError, analyze, load_model, read_model, read_scenario
+from demography.files.settings import opening_scenario
+from tests.components.pages import Shown
+
+HERE = Path(__file__).parent
+
+
+def saved(name):
+    return (HERE / name).read_text("utf-8").strip()
+
+
+def opened(link):
+    parts = urlsplit(link)
+    return Shown(f"{parts.query}&{parts.fragment}")
+
+
+def assert_is_the_bird(scenario):
+    assert (scenario.population, scenario.removal_stages) == ("hills", ("adult",))
+    assert scenario.efforts == {"share": 0.25}
+    assert scenario.values == {"young_survival": 0.4, "adult_survival": 0.8, "daughters": 1}
+    assert scenario.ses.get("daughters", scenario.definition.rates["daughters"].se) == 0.1
+    assert set(scenario.model.populations) == {"coast", "hills"}
+    assert analyze(scenario).lambda_ == pytest.approx(1, abs=1e-12)
+
+
+def test_a_model_file_with_settings():
+    assert_is_the_bird(opening_scenario(load_model(HERE / "model-1.toml")))
+
+
+def test_a_scenario():
+    assert_is_the_bird(read_scenario(saved("scenario-1.json")))
+
+
+def test_a_link_to_a_study():
+    shown = opened(saved("study-link-1.txt")).sound()
+    assert (shown.lambda_, shown.state["view"]) == ("0.956", "elasticity")
+    assert "Sensitivity to each" in shown.text
+
+
+def test_a_link_with_an_own_model():
+    shown = opened(saved("own-model-link-1.txt")).sound()
+    assert (shown.lambda_, shown.state["view"]) == ("1.000", "removal")
+    assert_is_the_bird(links.scenario_from(shown.state))
+
+
+def test_a_link_with_pins():
+    shown = opened(saved("pins-link-1.txt")).sound()
+    snake, bird = pinned(open_page(Request(0, shown.state, {})))
+    assert (shown.lambda_, snake.name) == ("1.031", "Slow maturation")
+    assert analyze(snake.scenario).lambda_ == pytest.approx(0.956, abs=5e-4)
+    assert_is_the_bird(bird.scenario)
+
+
+@pytest.mark.parametrize(
+    ("name", "read", "mark"),
+    [("model-1.toml", read_model, "format = "), ("scenario-1.json", read_scenario, '"format":')],
+)
+def test_a_file_of_a_newer_format_asks_for_an_upgrade(name, read, mark):
+    with pytest.raises(InputError, match=r"has format 99.*Upgrade Vital Rates"):
+        read(saved(name).replace(f"{mark}1", f"{mark}99", 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"), [("own-model-link-1.txt", "model="), ("pins-link-1.txt", "model%3D")]
+)
+def test_a_link_of_a_newer_format_asks_for_an_upgrade(name, mark):
+    problems = opened(saved(name).replace(f"{mark}1.", f"{mark}99.")).problems
+    assert "has format 99" in problems and "Upgrade Vital Rates" in problems
