@@ -55,6 +55,8 @@ def table_span(rows: Sequence[Row], numbers: Sequence[int]) -> tuple[int, int]:
         row = rows[index]
         if is_number(_first(row)) or (filled(row) > 1 and not _is_prose(row, rows[start], width)):
             break
+        if _first(row) in rows[start]:  # a stage whose row is blank
+            break
         if numbers[index] > numbers[index - 1] + 1 or _REMARK.match(_first(row)):
             stop = index
     return start, stop
@@ -67,7 +69,7 @@ def _first(row: Row) -> str:
 def _is_prose(row: Row, header: Row, width: int) -> bool:
     """A remark that separators have cut up, or a pair such as `Source: | Doak`."""
     first = _first(row)
-    if first.endswith(":") or first.startswith("# "):
+    if first.startswith("# ") or (first.endswith(":") and not _first(header).endswith(":")):
         return True
     return len(row) != len(header) and filled(row) < width and bool(_REMARK.match(first))
 
@@ -82,13 +84,21 @@ def _is_title(rows: Sequence[Row], numbers: Sequence[int], index: int, width: in
         return not heads_a_column and (is_year or not is_number(first))
     if is_number(first):
         return False
-    if first.endswith(":") and count < max(width, 3):
+    if first.endswith(":") and count < max(width, 3) and not all(_first(r).endswith(":") for r in rows[-2:]):
         return True
     header_follows = filled(below) >= max(2, width - 1) and not any(map(is_number, below))
     if first.startswith("#") and (header_follows or _first(below).startswith("#") or count < width - 1):
         return True
-    if header_follows and (gap or count < min(filled(below), width - 1) or len(row) < len(below)):
-        return gap or count <= 3 or len(row) < len(below)
+    if header_follows and count < width - 1 and (gap or count <= 3 or len(row) < len(below)):
+        return True
+    # A row about as wide as the table is its header, even over a gap, unless a clearer header follows.
+    has_corner = not below[0] and bool(row[0])
+    if (
+        header_follows
+        and gap
+        and (has_corner or filled(below) < width or (count < width and _REMARK.match(first)))
+    ):
+        return count < filled(below) or _heads_numbers(rows, index + 1)
     # A preamble of short rows, such as `Site | Mojave`, ends at a gap.
     for later in range(index, min(index + 20, len(rows) - 1)):
         if filled(rows[later]) >= width - 1 or is_number(_first(rows[later])):
@@ -96,6 +106,10 @@ def _is_title(rows: Sequence[Row], numbers: Sequence[int], index: int, width: in
         if numbers[later + 1] > numbers[later] + 1:
             return True
     return len(row) < width - 1 and not is_number(row[-1])
+
+
+def _heads_numbers(rows: Sequence[Row], index: int) -> bool:
+    return index + 1 < len(rows) and sum(map(is_number, rows[index + 1])) >= filled(rows[index])
 
 
 def _column_span(rows: Sequence[Row], numbers: Sequence[int]) -> tuple[int, int]:
@@ -117,7 +131,7 @@ def block_starts(rows: Sequence[Row], numbers: Sequence[int], titled: bool, ever
     starts = [0]
     if len(rows[0]) < 2 and not every_gap:
         return starts
-    in_title = False
+    in_title, labels = False, set(rows[0][1:])
     for index in range(1, len(rows)):
         row = rows[index]
         gap = numbers[index] > numbers[index - 1] + 1
@@ -125,7 +139,8 @@ def block_starts(rows: Sequence[Row], numbers: Sequence[int], titled: bool, ever
         if lone:
             text = _first(row)
             is_year = bool(re.fullmatch(r"(19|20)\d\d", text))
-            lone = (gap or titled or in_title) and (is_year or not is_number(text))
+            is_label = text in labels and bool(row[0])
+            lone = (gap or titled or in_title) and (is_year or not is_number(text)) and not is_label
         repeated = gap and row[1:] == rows[0][1:] and not all(map(is_number, filter(None, row)))
         if not in_title and (lone or repeated or (gap and every_gap)):
             starts.append(index)

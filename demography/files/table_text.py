@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 
 import numpy as np
@@ -45,6 +45,8 @@ def read_text(content: bytes, source: str, answers: Mapping[str, str]) -> Grid:
     limits.at_most(text.count("\n"), limits.TABLE_ROWS, "rows", source)
     if re.match(r"\s*<(!doctype|html|\?xml|table)|%PDF|{\\rtf", text[:200], re.IGNORECASE):
         raise InputError(f"{source} is a web page or a document, not a table. Save the table as CSV or xlsx.")
+    if "```" in text:  # pasted from Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     name = answered(answers, "separator", SEPARATORS)
     if declared := _DECLARED.match(text):
         name = name or next(key for key, sign in SEPARATORS.items() if sign == declared[1])
@@ -169,7 +171,7 @@ def _spaced(text: str, source: str) -> Iterable[tuple[int, Row]]:
     _count_words(text, source)
     lines = text.split("\n")
     sample = [line for line in islice(filter(str.strip, lines), 100) if not line.startswith("#")]
-    ways = [_words, _PHRASE.findall, lambda line: _labelled(_words(line))]
+    ways: list[Callable[[str], Row]] = [_words, _PHRASE.findall, lambda line: _labelled(_words(line))]
     fits = [Counter(n for line in sample if (n := len(way(line[:20_000]))) > 1) for way in ways]
     tops = [max(((count, n) for n, count in fit.items()), default=(0, 1)) for fit in fits]
     if any(sum(map(is_number, cell.split())) > 1 for line in sample for cell in _PHRASE.findall(line[:300])):

@@ -1,0 +1,51 @@
+"""Reading a capture log as CSV and as xlsx: time and memory at a usual size and at ten times that."""
+
+import tracemalloc
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
+from demography.files.tables import read_tables
+
+from .harness import Result, best_times
+
+
+def run() -> Iterable[Result]:
+    yield from _growth("CSV", 30_000, [csv_bytes(_log(rows)) for rows in (30_000, 300_000)])
+    yield from _growth("xlsx", 1_000, [xlsx_bytes({"Log": _log(rows)}) for rows in (1_000, 10_000)])
+
+
+def _log(rows: int) -> Rows:
+    chance = np.random.default_rng(1)
+    tags = chance.integers(rows // 5, size=rows)
+    days = (np.datetime64("2005-01-01") + chance.integers(7000, size=rows)).astype(str)
+    lengths = chance.uniform(20, 200, rows).round(1)
+    captures = zip(tags.tolist(), days.tolist(), lengths.tolist(), strict=True)
+    return [
+        ["tag", "date", "sex", "length"],
+        *([f"{t:06}", day, "FM"[t % 2], size] for t, day, size in captures),
+    ]
+
+
+def _read(content: bytes) -> object:
+    (sheet,) = read_tables(content, "log")
+    return sheet.column("tag"), sheet.column("date"), sheet.numbers("length"), sheet.notes
+
+
+def _peak_megabytes(content: bytes) -> float:
+    tracemalloc.start()
+    _read(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def _growth(form: str, rows: int, files: list[bytes]) -> Iterable[Result]:
+    times = best_times(*(partial(_read, content) for content in files), rounds=3)
+    for what, unit, (usual, large) in (("time", "s", times), ("memory", "MB", map(_peak_megabytes, files))):
+        name = f"Reading {form}, {what} for {10 * rows:,} rows over {rows:,}"
+        yield Result(
+            name, large / usual, 15, "×", at_most=True, detail=f"{large:.3g} against {usual:.3g} {unit}"
+        )
