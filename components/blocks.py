@@ -52,6 +52,16 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Editable(Table):
+    """A table that is saved like any other, and shown as the grid `editor`.
+
+    One without a title only holds a place, so that the grids beside it are not rebuilt when it appears.
+    """
+
+    editor: Tree = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Controls:
     controls: Sequence[Tree]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .blocks import Block, Cell, Chart, Controls, Folded, Table, Text, Waiting
+from .blocks import Block, Cell, Chart, Controls, Editable, Folded, Table, Text, Waiting
 from .downloads import as_table, file_name
 from .figures import drawn
 from .tags import Tree, button, core, tag
@@ -61,6 +61,10 @@ def _block(block: Block, numbers: str) -> Tree:
                 tag("Span", "while-stopped", f"{label}: stopped."),
                 tag("Button", "button while-stopped", "Start again", data_job_action="start"),
             )
+        case Editable(title=""):
+            return tag("Section", "absent")
+        case Editable():
+            return _card(block, block.editor)
         case Table():
             return _card(block, _table(block))
 
