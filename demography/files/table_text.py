@@ -31,7 +31,7 @@ class Trimmed(dict[str, str]):
     """Each cell without stray spaces. Equal cells share one string, which keeps a long log small."""
 
     def __missing__(self, cell: str) -> str:
-        text = cell.strip().strip(_INVISIBLE).strip()
+        text = cell.replace("\xa0", " ").strip().strip(_INVISIBLE).strip()
         if text.startswith("'") and _GUARDED.match(text):  # it kept a spreadsheet from running the text
             text = text[1:].lstrip()
         elif text.startswith('="') and text.endswith('"') and text.count('"') == 2:  # it kept leading zeros

@@ -136,6 +136,7 @@ def test_columns_of_a_log():
         ("tag,sex\n\nA1,F\nA2,M\n", [["tag", "sex"], ["A1", "F"], ["A2", "M"]]),
         ("tag,sex\nA1,F,\nA2,M,\n", [["tag", "sex"], ["A1", "F"], ["A2", "M"]]),
         ("s: 0.5\nf: 2\n", [["s:", "0.5"], ["f:", "2"]]),
+        ("site,n\nNorth\xa0pond,1\n", [["site", "n"], ["North pond", "1"]]),
         ("0,2\n1,0\n", [["0", "2"], ["1", "0"]]),
         (",a\na,0.9\n", [["", "a"], ["a", "0.9"]]),
         ("tag\tkg\tcm\nA1\t\t5\nA2\t3\t\n", [["tag", "kg", "cm"], ["A1", "", "5"], ["A2", "3", ""]]),
