@@ -51,7 +51,10 @@
   window.addEventListener("popstate", () => ([sent, queue] = [[], []]));
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-change]");
-    if (button) submit(JSON.parse(button.dataset.change));
+    if (!button) return;
+    const change = JSON.parse(button.dataset.change);
+    submit(change);
+    window.dash_ag_grid.getApi(`grid-${change.sheet}`).setFocusedCell(change.row, String(change.column));
   });
 
   const choicesOf = ({ data, colDef }) => data.choices ?? colDef.context.choices;
@@ -68,13 +71,14 @@
       if (text !== params.oldValue) submit({ ...placeOf(params), text });
       return true;
     },
-    gridShown: ({ value, data, column }) => value || (column.getColId() === "0" && data.prompt) || "",
+    gridShown: ({ value, data, column }) => value || (column.getColId() === "0" && data?.prompt) || "",
     gridTip: ({ value }) => (value?.length > 12 ? value : undefined),
     gridRefused: ({ data, column }) => column.getColId() in (data.refused ?? {}),
     gridFaint: ({ value, colDef }) => value === colDef.context?.blank,
     /** A list starts at the cell's own text, so that leaving it chooses nothing. */
     gridEditor(params) {
       const choices = choicesOf(params);
+      params.api.setGridOption("popupParent", document.body); // a short grid would cut the list off
       const values = choices.includes(params.value) ? choices : [params.value ?? "", ...choices];
       return choices.length ? { component: "agSelectCellEditor", params: { values } } : undefined;
     },

@@ -51,7 +51,7 @@ class Column:
     def shown(self, table: Tables) -> str:
         value = table.get(self.key, self.default)
         if isinstance(value, list):
-            return "by stage" if self.key in BY_STAGE else " to ".join(map(_text, value))
+            return "by stage" if self.key in BY_STAGE else " to ".join(f"{end:.6g}" for end in value)
         return _text(value)
 
 
@@ -319,7 +319,7 @@ def _years(draft: Draft) -> Sheet:
     tables, years = draft.tables, draft.tables["years"]
     labels, rates = editing.year_labels(tables), years.get("rates", {})
     weights = years.get("weights") or [1.0] * len(labels)
-    cells = [labels, *rates.values(), years.get("states") or [""] * len(labels), weights]
+    cells: list[list[Any]] = [labels, *rates.values(), years.get("states") or [""] * len(labels), weights]
 
     def write(row: int, column: int, text: str) -> None:
         if column == 0:
