@@ -62,6 +62,7 @@ def editable(name: str, sheet: Sheet, refusals: Sequence[Refusal], width: int = 
             "animateRows": False,
             "stopEditingWhenCellsLoseFocus": True,
             "enterNavigatesVerticallyAfterEdit": True,
+            "suppressStartEditOnTab": True,  # that editor opens late, and can miss the first key
             "suppressScrollOnNewData": True,
             "suppressNoRowsOverlay": True,
             "tooltipShowDelay": 400,

@@ -62,5 +62,6 @@ def test_quick_edits_all_apply_and_a_refused_one_keeps_its_text(tab):
 def test_a_table_of_years_starts_from_a_list_of_rates(tab):
     cell(tab.open("study=indigo&view=edit&edit.section=years"), "yearly_rates", 0, 0).click()
     tab.page.get_by_role("option", name="adult_survival", exact=True).click()
-    enter(tab.settle(), "years", 2, 0, "2020\t0.9\n")
+    enter(tab.settle(), "years", 2, 0, "2020\t0.9\tbad\n", delay=0)
     assert [cell(tab, "years", row, 1).inner_text() for row in range(3)] == ["0.74", "0.74", "0.9"]
+    assert cell(tab, "years", 2, 2).inner_text() == "bad"
