@@ -31,7 +31,11 @@ def default_views(scenario: Scenario) -> list[str]:
 
 
 def report(
-    state: Mapping[str, str], views: Sequence[str], address: str = LOCAL_ADDRESS, progress: Progress = quiet
+    state: Mapping[str, str],
+    views: Sequence[str],
+    address: str = LOCAL_ADDRESS,
+    progress: Progress = quiet,
+    cautions: Sequence[str] = (),
 ) -> File:
     """The report on a page's state. Its link leads to the dashboard at `address`."""
     passing = ("view", "download", "numbers")
@@ -47,18 +51,18 @@ def report(
         sections.append(for_paper(view.question, blocks, page.problems))
         page.progress(1)
     page = open_page(Request(0, kept, {}))
-    whole: list[Section] = [facts.summary(page, sections), *sections, facts.inputs(page)]
+    whole: list[Section] = [facts.summary(page, sections, cautions), *sections, facts.inputs(page)]
     text = document(facts.title(scenario), [*whole, facts.provenance(scenario, sections, bool(link))], link)
     return File(file_name(f"{scenario.model.name} report", "html"), text.encode(errors="replace"))
 
 
-def report_on(scenario: Scenario, views: str, seed: int, address: str) -> File:
+def report_on(scenario: Scenario, views: str, seed: int, address: str, cautions: Sequence[str] = ()) -> File:
     """For the command. `views` is empty for the usual ones, `all`, or names joined by commas."""
     known = report_views(scenario)
     asked = [require(name.strip(), [*known, "all"], "view", "--views") for name in views.split(",") if name]
     names = list(known) if "all" in asked else asked or default_views(scenario)
     seeds = {f"{name}.seed": str(seed) for name in names if seed != 1}
-    return report(links.state_of(scenario) | seeds, names, address or LOCAL_ADDRESS)
+    return report(links.state_of(scenario) | seeds, names, address or LOCAL_ADDRESS, cautions=cautions)
 
 
 def checked_address(address: str) -> str:

@@ -18,7 +18,7 @@ def title(scenario: Scenario) -> str:
     return f"{name}: {scenario.definition.label}" if len(scenario.model.populations) > 1 else name
 
 
-def summary(page: Page, sections: Sequence[Section]) -> Section:
+def summary(page: Page, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
     scenario, result, file = page.scenario, page.result, page.scenario.model.file
     blocks: list[Printed] = [Text(f"λ = {wording.fixed(result.lambda_)}", "heading")]
     blocks += [Text(wording.headline(result)), *_interval(scenario), Text(_changes(page))]
@@ -28,6 +28,7 @@ def summary(page: Page, sections: Sequence[Section]) -> Section:
         file.removal_caution if scenario.efforts else "",
         "This model's table of years is simulated, not observed." if years and years.simulated else "",
         *result.warnings,
+        *more_cautions,
     ]
     blocks += [Text(caution, "caution") for caution in cautions if caution]
     findings = [

@@ -1,5 +1,6 @@
 """Write a printable HTML report that needs no network."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -19,10 +20,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     scenario, seed = options.scenario_from(arguments), options.seed_from(arguments)
-    file = dashboard_module("components.report").report_on(scenario, arguments.views, seed, arguments.address)
+    report_on = dashboard_module("components.report").report_on
+    file = report_on(scenario, arguments.views, seed, arguments.address, options.import_warnings(arguments))
     path = Path(arguments.output or file.name)
     try:
-        if path.exists() and Path(arguments.model).exists() and path.samefile(arguments.model):
+        if path.exists() and os.path.exists(arguments.model) and path.samefile(arguments.model):
             raise InputError(f"{path} is the model itself. Give -o another name, such as {file.name}.")
         path.write_bytes(file.content)
     except OSError as error:

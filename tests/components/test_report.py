@@ -11,6 +11,7 @@ from components import links
 from components.report import report, report_views
 from demography import Scenario, __version__, load_model, read_model
 from demography.cli import main
+from demography.files.importing import import_model
 from tests.components.pages import Shown
 from tests.support import BIRD, TWO_STAGES, matrix_model
 
@@ -102,3 +103,35 @@ def test_the_command_refuses_clearly(more, message, tmp_path, monkeypatch, capsy
     (tmp_path / "bird.toml").write_text(BIRD, "utf-8")
     assert main(["report", "bird.toml", *more]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_doubt_about_how_a_matrix_was_read_is_in_the_report(tmp_path):
+    assert main(["report", "[0 0.3; 2 0.5]", "-o", str(tmp_path / "report.html")]) == 0
+    assert "rows and columns may be swapped" in words((tmp_path / "report.html").read_bytes())
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "study=indigo&set.maturation=0.123456789012345&effort.share=0.1",
+        "study=watersnake&population=ontario&mesh=40&effort.funnel_trap=300",
+        "study=garter",
+        links.state_of(Scenario(matrix_model(*TWO_STAGES, stages=["=1+1", "2"]))),
+    ],
+)
+def test_every_download_imports_again(query):
+    shown = Shown(query).then("view=export")
+    wanted = links.scenario_from(shown.state).projection
+
+    def file(button):
+        pressed = shown.press(button)
+        return pressed.reply["file"]["name"], pressed.file
+
+    for files in [["Download the model file"], ["All three for Excel"], ["U as CSV", "F as CSV"]]:
+        found = import_model(list(map(file, files))).scenario.projection
+        assert np.array_equal(found.survival, wanted.survival), files
+        assert np.array_equal(found.fertility, wanted.fertility), files
+        assert wanted.mesh or found.stages == wanted.stages
+    assert import_model([file("A as CSV")]).scenario.projection.matrix == pytest.approx(
+        wanted.matrix, rel=1e-11
+    )
