@@ -8,8 +8,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ..errors import InputError
+from ..errors import InputError, Question
 from ..version import __version__
+from .options import import_notes, import_warnings
 
 # A module here that defines `run` is a command. It has `add_arguments`, and its docstring is its help.
 _MODULES = [importlib.import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__)]
@@ -19,6 +20,15 @@ COMMANDS = [module for module in _MODULES if hasattr(module, "run")]
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _print_reading(arguments: argparse.Namespace) -> None:
+    """How the files were read: below the tables, or beside JSON on standard error."""
+    stream = sys.stderr if getattr(arguments, "json", False) else sys.stdout
+    for warning in import_warnings(arguments):
+        print(f"\nWarning: {warning}", file=stream)
+    if notes := import_notes(arguments):
+        print("", *(f"Note: {note}" for note in notes), sep="\n", file=stream)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -40,7 +50,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parser.parse_args(words)
         arguments.run(arguments)
+        _print_reading(arguments)
         sys.stdout.flush()
+    except Question as question:
+        print(f"vitalrates: {question.for_command()}", file=sys.stderr)
+        return 2
     except InputError as error:
         print(f"vitalrates: {error}", file=sys.stderr)
         return 2

@@ -1,12 +1,30 @@
 """The options that commands share, and the scenario that they describe."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
 
 from ..errors import InputError, quoted, to_number, whole_number
-from ..files.models import load_model
+from ..files.importing import MATRIX_OPTIONS, Imported, import_model, import_rates
+from ..files.models import named_content, studies
+from ..files.text import read_bytes
 from ..model.scenario import Scenario
 
-MODEL_HELP = "a study's name, or a model file"
+MODEL_HELP = "a study's name, a model file, or a matrix: CSV, text, xlsx, R's, or '[0 2; 0.3 0.5]'"
+
+_ANSWERS = {
+    "census": ("pre|post", "whether animals are counted before breeding (default) or after"),
+    "time-step": ("YEARS", "the length of a step (default: 1)"),
+    "births": ("'ROW,COLUMN=AMOUNT; ...'", "how much of a cell is births: a number, all or none"),
+    "matrices": ("sites|years|parts", "what several matrices are; parts is U, then F"),
+    "table": ("years|populations", "what several values of each rate are"),
+    "labels": ("rows|columns", "which stage names to use, where they disagree"),
+    "blank": ("zero", "read a matrix's empty cells as 0"),
+    "na": ("zero", "read a matrix's NA as 0"),
+    "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
+    "separator": ("NAME", "comma, semicolon, tab, bar, space or none"),
+    "encoding": ("NAME", "the code page, such as cp1250, of a file that is not Unicode"),
+}
 
 
 def add_output(parser: ArgumentParser) -> None:
@@ -37,22 +55,78 @@ def add_scenario(parser: ArgumentParser) -> None:
     parser.add_argument("--mesh", metavar="CELLS", help="for an IPM")
     parser.add_argument("--eviction", metavar="none|truncate", help="for an IPM")
     add_output(parser)
+    _add_import(parser)
+
+
+def _add_import(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("for a MODEL that is a matrix, and for tables of rates").add_argument
+    add("--fertility", metavar="FILE", help="the fertility matrix; MODEL is then survival alone")
+    add("--rates", metavar="FILE", help="a table of rates, or with a row for each population")
+    add("--yearly", metavar="FILE", help="a table with a row of rates for each year")
+    add("--transpose", action="store_const", const="yes", help="the matrix's rows are from, not to")
+    for name, (choices, meaning) in _ANSWERS.items():
+        add(f"--{name}", metavar=choices, help=meaning)
+    parser.set_defaults(imports=[])
 
 
 def scenario_from(arguments: Namespace, model: str | None = None) -> Scenario:
     seed_from(arguments)
-    return Scenario(
-        load_model(model or arguments.model),
-        arguments.population,
-        rates=pairs(arguments.set, "--set"),
-        efforts=pairs(arguments.effort, "--effort"),
-        removal_stages=arguments.stage,
-        removal_sizes=arguments.sizes,
-        mesh=arguments.mesh,
-        eviction=arguments.eviction,
-        ses=pairs(arguments.se, "--se"),
-        yearly_sds=pairs(arguments.sd, "--sd"),
+    saved = _opened(arguments, model or arguments.model)
+    given = {
+        "removal_stages": arguments.stage,
+        "removal_sizes": arguments.sizes,
+        "mesh": arguments.mesh,
+        "eviction": arguments.eviction,
+    }
+    return replace(
+        saved,
+        rates={**saved.rates, **pairs(arguments.set, "--set")},
+        efforts={**saved.efforts, **pairs(arguments.effort, "--effort")},
+        ses={**saved.ses, **pairs(arguments.se, "--se")},
+        yearly_sds={**saved.yearly_sds, **pairs(arguments.sd, "--sd")},
+        **{name: value for name, value in given.items() if value is not None},
     )
+
+
+def _opened(arguments: Namespace, source: str) -> Scenario:
+    """MODEL with its tables of rates, at its saved settings. What was read joins `arguments.imports`."""
+    given = {name: getattr(arguments, name.replace("-", "_")) for name in (*_ANSWERS, "transpose")}
+    answers = {name: answer for name, answer in given.items() if answer}
+    if source in studies():
+        found = Imported(Scenario(studies()[source]), (), ())
+    else:
+        fertility = named_content(arguments.fertility) if arguments.fertility else None
+        found = import_model([named_content(source)], answers, fertility=fertility)
+    idle = [
+        f"--{name}" for name in (*MATRIX_OPTIONS, "fertility") if getattr(arguments, name.replace("-", "_"))
+    ]
+    if idle and not found.from_matrix:
+        if not hasattr(arguments, "models"):
+            raise InputError(f"{idle[0]} is for a matrix, but {source} is a whole model. Leave it out.")
+        found = replace(found, warnings=(f"{source} is a whole model, so {idle[0]} does not apply to it.",))
+    arguments.imports.append(found)
+    scenario, population = found.scenario, arguments.population
+    for path, kind in [(arguments.rates, {}), (arguments.yearly, {"table": "years"})]:
+        if path:
+            # The population may be one that the table is about to add.
+            base = _at(scenario, population) if population in scenario.model.populations else scenario
+            arguments.imports.append(import_rates(base, (path, read_bytes(Path(path))), answers | kind))
+            scenario = arguments.imports[-1].scenario
+    return _at(scenario, population)
+
+
+def _at(scenario: Scenario, population: str) -> Scenario:
+    """Saved settings belong to one population."""
+    return scenario if population in ("", scenario.population) else Scenario(scenario.model, population)
+
+
+def import_notes(arguments: Namespace) -> list[str]:
+    """How the command's files were read."""
+    return list(dict.fromkeys(note for found in getattr(arguments, "imports", []) for note in found.notes))
+
+
+def import_warnings(arguments: Namespace) -> list[str]:
+    return list(dict.fromkeys(text for found in getattr(arguments, "imports", []) for text in found.warnings))
 
 
 def seed_from(arguments: Namespace) -> int:

@@ -1,9 +1,11 @@
 """Reading model files, the built-in studies and saved scenarios."""
 
 import json
+import os
 import re
 import tomllib
 import unicodedata
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from os import PathLike
@@ -17,8 +19,14 @@ from ..model.model import Model
 from ..model.scenario import Scenario
 from ..model.schema import Table
 from ..model.validation import validated
-from .text import decode, read_bytes
+from .scenarios import as_model
+from .settings import opening_scenario
+from .text import read_bytes
 
+WRITTEN_OUT = "The matrix"  # how messages name one that came in no file
+_WRITTEN_OUT = re.compile(
+    r"\s*(\w+\s*(=|<-)\s*)?(\[(?!.*\.[a-zA-Z]+$)|(matrix|structure|rbind|cbind|list)\()"
+)
 _STUDIES = Path(__file__).parents[1] / "studies"
 
 
@@ -37,14 +45,30 @@ def study(name: str) -> Model:
     return studies()[require(name, studies(), "study", "Study")]
 
 
-def load_model(source: str | PathLike[str]) -> Model:
-    """A built-in study by its name, or a model file by its path."""
+def load_model(source: str | PathLike[str], answers: Mapping[str, str] = {}) -> Model:
+    """A built-in study by its name, a matrix in brackets, or any file that `docs/importing.md` lists.
+
+    `answers` settle what a file leaves open. A saved scenario's rates become the model's own.
+    """
+    from .importing import import_model  # it reads model files with this module
+
     if isinstance(source, str) and source in studies():
         return studies()[source]
+    found = import_model([named_content(source)], answers)
+    for warning in found.warnings:
+        warnings.warn(warning.replace("--transpose", 'answers={"transpose": "yes"}'), stacklevel=2)
+    opened = found.scenario
+    return opened.model if opened.to_json() == opening_scenario(opened.model).to_json() else as_model(opened)
+
+
+def named_content(source: str | PathLike[str]) -> tuple[str, bytes]:
+    """The name and bytes of a file, or of a matrix that is written out in place of a path."""
+    if isinstance(source, str) and _WRITTEN_OUT.match(source) and not os.path.isfile(source):
+        return WRITTEN_OUT, source.encode(errors="replace")
     path = Path(source)
-    if not path.suffix and len(path.parts) <= 1 and not path.is_file():
+    if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):
         raise InputError(f"Model: {unknown('study or file', str(source), studies())}")
-    return read_model(decode(read_bytes(path), str(path)), str(path))
+    return str(path), read_bytes(path)
 
 
 def read_model(text: str, source: str = "model") -> Model:

@@ -1,0 +1,145 @@
+"""What several matrices are to one another: parts of one projection, sites, or years."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError, quoted
+from .building import tidy
+from .matrices import Matrix, Reading, name_key
+
+_ROLES = {
+    "U": r"u|t|survival|transitions?",
+    "F": r"f|fertility|fertilities|fecundity|reproduction|births",
+    "C": r"c|clonal",
+    "A": r"a",
+}
+_WORDS = {
+    role: re.compile(rf"(?i)(?<![^\W_])(?:mat[_. ]?)?(?:{words})(?:mat)?(?![^\W\d_])")
+    for role, words in _ROLES.items()
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """One site or year. `fertility` is None if `whole` came with no split."""
+
+    label: str
+    whole: Array
+    survival: Array | None = None
+    fertility: Array | None = None
+
+
+def aligned(matrices: Sequence[Matrix], reading: Reading) -> tuple[list[Matrix], tuple[str, ...]]:
+    """The matrices with their stages in one order, and those stages."""
+    first = next((matrix for matrix in matrices if matrix.stages), matrices[0])
+    size, keys, same = len(first.values), list(map(name_key, first.stages)), []
+    for matrix in matrices:
+        own = list(map(name_key, matrix.stages))
+        if len(matrix.values) != size:
+            raise InputError(
+                f"{matrix.source} has {len(matrix.values)} stages, but {first.source} has {size}. "
+                "Import them one at a time."
+            )
+        if own and own != keys and not _is_generic(own) and not _is_generic(keys):
+            if sorted(own) != sorted(keys) or len(set(own)) < size:
+                odd = next(name for name, a, b in zip(matrix.stages, own, keys, strict=True) if a != b)
+                raise InputError(
+                    f"{matrix.source} has the stage {quoted(odd)} where {first.source} has another. "
+                    "Give them the same names."
+                )
+            order = list(map(own.index, keys))
+            reading.notes.append(f"{matrix.source}: its stages were put in the order of the first matrix.")
+            matrix = replace(matrix, values=matrix.values[np.ix_(order, order)])
+        same.append(matrix)
+    return same, first.stages or tuple(f"stage {number + 1}" for number in range(size))
+
+
+def _is_generic(keys: Sequence[str]) -> bool:
+    """COMPADRE names the stages of matU U1, U2, … and those of matF F1, F2, …"""
+    return all(re.fullmatch(rf"[aufc]{number}", key) for number, key in enumerate(keys, 1))
+
+
+def grouped(matrices: Sequence[Matrix], in_halves: bool, reading: Reading) -> tuple[list[Group], bool]:
+    """A group for each site or year, and whether they are years. `in_halves`: every U, then every F."""
+    groups = _by_halves(matrices) if in_halves else _by_roles(matrices, reading)
+    choices = {"sites": "Sites or populations", "years": "Years of one population"}
+    if not groups:
+        groups = [Group(label, m.values) for label, m in zip(_labels(matrices), matrices, strict=True)]
+        choices |= {"parts": "Survival (U), then fertility (F)"} if len(groups) == 2 else {}
+    if len(groups) == 1:
+        return groups, False
+    shown = ", ".join(quoted(group.label, 25) for group in groups[:5]) + ", …" * (len(groups) > 5)
+    kind = reading.ask(f"There are {len(groups)} matrices: {shown}. What are they?", "matrices", choices)
+    return _by_halves(matrices) if kind == "parts" else groups, kind == "years"
+
+
+def _labels(matrices: Sequence[Matrix]) -> list[str]:
+    """The nearest names that tell the matrices apart."""
+    names = [[*filter(None, (*matrix.names[:1], matrix.corner, *matrix.names[1:]))] for matrix in matrices]
+    shared = set(names[0]).intersection(*names[1:])
+    own = [[name for name in each if name not in shared] for each in names]
+    for depth in (1, 4):
+        labels = [" ".join(reversed(each[:depth])) for each in own]
+        if all(labels) and len(set(labels)) == len(labels):
+            return labels
+    return [f"matrix {number + 1}" for number in range(len(matrices))]
+
+
+def _by_halves(matrices: Sequence[Matrix]) -> list[Group]:
+    survival, fertility = matrices[: len(matrices) // 2], matrices[len(matrices) // 2 :]
+    labels = _labels(survival)
+    if sorted(others := _labels(fertility)) == sorted(labels):
+        fertility = [fertility[others.index(label)] for label in labels]
+    return [
+        Group(label, u.values + f.values, u.values, f.values)
+        for label, u, f in zip(labels, survival, fertility, strict=True)
+    ]
+
+
+def _by_roles(matrices: Sequence[Matrix], reading: Reading) -> list[Group]:
+    """Groups from names such as matU and matF; none unless an F is among them and each has such a name."""
+    found = []
+    for label in _labels(matrices):
+        roles = [role for role, word in _WORDS.items() if word.search(label)]
+        main = [role for role in roles if role in "UF"] or roles  # "Site A, U" is a U
+        if len(main) != 1:
+            return []
+        rest = re.sub(r"(?i)\bmatrix\b|\(\s*\)", "", _WORDS[main[0]].sub("", label))
+        found.append((main[0], " ".join(rest.split()).strip(" _-.,:")))
+    roles = [role for role, _ in found]
+    if "F" not in roles:
+        return []
+    sets: dict[str, dict[str, Matrix]] = {}
+    for (role, label), matrix in zip(found, matrices, strict=True):
+        own = sets.setdefault(label if len(set(roles)) < len(roles) else "", {})
+        if own.setdefault(role, matrix) is not matrix:
+            raise InputError(
+                f"{matrix.source}: there are two matrices for {role}. Name each one's site or year."
+            )
+    return [_joined(label, own, reading) for label, own in sets.items()]
+
+
+def _joined(label: str, own: dict[str, Matrix], reading: Reading) -> Group:
+    source = next(iter(own.values())).source
+    if "F" not in own or not own.keys() & {"U", "A"}:
+        raise InputError(f"{source}: {quoted(label or source)} needs both survival (U) and fertility (F).")
+    fertility = own["F"].values
+    if "C" in own and own["C"].values.any():
+        fertility = tidy(fertility + own["C"].values)
+        reading.notes.append("Clonal offspring (C) count as births.")
+    survival = own["U"].values if "U" in own else tidy((own["A"].values - fertility).round(12))
+    if survival.min() < 0:
+        row, column = np.argwhere(survival < 0)[0] + 1
+        raise InputError(f"{source}, row {row}, column {column}: F is larger than A, which should hold it.")
+    whole = survival + fertility
+    if "A" in own and not (close := np.isclose(own["A"].values, whole, 1e-3, 1e-3)).all():
+        row, column = np.argwhere(~close)[0]
+        reading.warnings.append(
+            f"{own['A'].source}, row {row + 1}, column {column + 1}: A is {own['A'].values[row, column]:g}, "
+            f"but its parts add up to {whole[row, column]:g}. The parts are used."
+        )
+    return Group(label, whole, survival, fertility)

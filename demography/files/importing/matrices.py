@@ -1,0 +1,196 @@
+"""One square matrix of numbers with its stage names, from a table or from a notation."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ... import limits
+from ...arrays import Array
+from ...errors import InputError, Question, answered, quoted
+from ...model.evaluator import Evaluator, Steps
+from ...model.formula import parse
+from ..table_numbers import Spelling, kind_of
+from ..tables import Sheet
+from .written import Written
+
+_MEND = "Enter 0 if this transition does not occur."
+_ZERO = {"zero": "Read them as 0: these transitions do not occur"}
+_POINT = Spelling((), "point")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The user's answers, and what there is to tell them."""
+
+    answers: Mapping[str, str]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def ask(self, message: str, name: str, choices: Mapping[str, str]) -> str:
+        if answer := answered(self.answers, name, choices):
+            return answer
+        raise Question(message, name, choices)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    names: tuple[str, ...]  # what it goes by, the nearest first: its title, its sheet, its file
+    source: str
+    values: Array
+    stages: tuple[str, ...]  # empty if it has no labels
+    corner: str = ""
+
+
+def name_key(text: str) -> str:
+    """A name without its case, spaces or punctuation, which R and spreadsheets change."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def from_sheet(sheet: Sheet, names: Sequence[str], reading: Reading) -> Matrix:
+    top, left = _label_lines(sheet)
+    rows, columns = sheet.shape[0] - top, sheet.shape[1] - left
+    _check_square(rows, columns, sheet.source)
+    values = _numbers(
+        [row[left:] for row in sheet.cells[top:]],
+        lambda row, column: sheet.place(row + top, column + left),
+        lambda row, column: sheet.number(row + top, column + left, _MEND),
+        reading,
+    )
+    row_labels = [row[0] for row in sheet.cells[top:]] if left else []
+    values, stages = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, reading)
+    return Matrix(tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "")
+
+
+def from_written(written: Written, source: str, names: Sequence[str], reading: Reading) -> Matrix:
+    rows, source = written.rows, f"{source}, {written.name}" if written.name else source
+    for position, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{source}, row {position + 1} has {len(row)} cells, but row 1 has {len(rows[0])}."
+            )
+    _check_square(len(rows), len(rows[0]) if rows else 0, source)
+    for labels in filter(None, [written.row_labels, written.column_labels]):
+        if len(labels) != len(rows):
+            raise InputError(f"{source} has {len(rows)} stages, but {len(labels)} names for them.")
+
+    def place(row: int, column: int) -> str:
+        return f"{source}, row {row + 1}, column {column + 1}"
+
+    def number(row: int, column: int) -> float:
+        text = rows[row][column]
+        if (value := _POINT.value(text)) is not None:
+            return value
+        if not re.fullmatch(r"[\d. ]+([*/][\d. ]+)+", text):
+            raise InputError(f"{place(row, column)}: {quoted(text)} is not a number. {_MEND}")
+        return float(Evaluator(Steps({}), {})(parse(text, place(row, column))))
+
+    values = _numbers(rows, place, number, reading)
+    values, stages = _staged(values, written.row_labels, written.column_labels, source, reading)
+    return Matrix((written.name, *names), source, values, stages)
+
+
+def _label_lines(sheet: Sheet) -> tuple[int, int]:
+    """Whether the first row, and the first column, hold labels."""
+    rows, columns = sheet.shape
+    across, down = sheet.header[1:], [row[0] for row in sheet.cells[1:]]
+    top, left = (2 * sum(kind_of(cell) == "text" for cell in line) > len(line) for line in (across, down))
+    corner = sheet.kind(0, 0)
+    if corner != "blank":
+        if rows == columns + 1 and not left and (top or _are_ages(sheet.header)):
+            return 1, 0
+        if columns == rows + 1 and not top and (left or _are_ages([sheet.header[0], *down])):
+            return 0, 1
+    if corner in ("blank", "text"):
+        if corner == "text" and top != left and rows != columns:
+            return int(top), int(left)
+        # Labels may be ages, but 0.3 is no label: there the corner is a cell that was left out.
+        if top or left or (across and all(re.fullmatch(r"\d+|.*[^\d.,% ].*", x) for x in across + down)):
+            return 1, 1
+    return (1, 1) if top and left else (0, 0)
+
+
+def _are_ages(labels: Sequence[str]) -> bool:
+    """Such as 0, 1, 2+."""
+    return kind_of(labels[-1]) == "text" and all(x.isdecimal() or kind_of(x) == "text" for x in labels)
+
+
+def _check_square(rows: int, columns: int, source: str) -> None:
+    if rows != columns or not rows:
+        raise InputError(
+            f"{source} has {rows:,} rows and {columns:,} columns of numbers, but a matrix is square. Is one "
+            "missing, or wholly blank? If the first row and column are labels, leave their corner empty."
+        )
+    limits.at_most(rows, limits.STAGES, "stages", source)
+
+
+def _numbers(
+    cells: Sequence[Sequence[str]],
+    place: Callable[[int, int], str],
+    number: Callable[[int, int], float],
+    reading: Reading,
+) -> Array:
+    values = np.zeros((len(cells), len(cells)))
+    absent: dict[str, list[tuple[int, int]]] = {"blank": [], "missing": []}
+    known: dict[str, float] = {}
+    for row, line in enumerate(cells):
+        for column, text in enumerate(line):
+            if text not in known:
+                if (kind := kind_of(text)) in absent:
+                    absent[kind].append((row, column))
+                    continue
+                known[text] = number(row, column)
+                if not 0 <= known[text] <= limits.CELL_VALUE:
+                    fault = "is negative" if known[text] < 0 else "is too large"
+                    raise InputError(
+                        f"{place(row, column)}: {quoted(text)} {fault}. A cell is a rate, 0 or more."
+                    )
+            values[row, column] = known[text]
+    for kind, name in (("missing", "na"), ("blank", "blank")):
+        if found := absent[kind]:
+            (row, column), more = found[0], len(found) - 1
+            what = f": {quoted(cells[row][column])} is not a number" if name == "na" else " is empty"
+            others = f", and {more:,} more cell{' is' if more == 1 else 's are'} like it" if more else ""
+            said = f"{place(row, column)}{what}{others}."
+            reading.ask(f"{said} If a rate is unknown, put an estimate in its place.", name, _ZERO)
+            reading.notes.append(f"{said} Read as 0.")
+    return values
+
+
+def _staged(
+    values: Array, rows: Sequence[str], columns: Sequence[str], source: str, reading: Reading
+) -> tuple[Array, tuple[str, ...]]:
+    """The matrix with its columns in the order of its rows, and the stages' names."""
+    rows, columns = _without(rows, "to"), _without(columns, "from")
+    counted = [str(number + 1) for number in range(len(values))]
+    if [re.sub(r"^[VX]", "", label) for label in columns] == counted:  # R's stand-ins for names
+        columns = []
+    if rows == counted:
+        rows = []
+    down, across = [[name_key(re.sub(r"^X(?=[\d.])", "", x)) or x for x in side] for side in (rows, columns)]
+    if rows and columns and down != across:
+        if sorted(down) == sorted(across) and len(set(down)) == len(down):
+            values = values[:, list(map(across.index, down))]
+            reading.notes.append(f"{source}: the columns were put in the order of the rows, by their labels.")
+        else:
+            at = next(i for i, pair in enumerate(zip(down, across, strict=True)) if pair[0] != pair[1])
+            side = reading.ask(
+                f"{source}: stage {at + 1} is {quoted(rows[at])} among the rows, but {quoted(columns[at])} "
+                "among the columns. If both are in the same order, which names are right?",
+                "labels",
+                {"rows": "The rows' names", "columns": "The columns' names"},
+            )
+            rows = rows if side == "rows" else []
+    stages = [" ".join(label.split()) for label in rows or columns]
+    for position, stage in enumerate(stages):
+        if not stage or stage in stages[:position]:
+            fault = f"is called {quoted(stage)}, like an earlier one" if stage else "has no label"
+            raise InputError(f"{source}: stage {position + 1} {fault}. Give each its own name.")
+    return values, tuple(stages)
+
+
+def _without(labels: Sequence[str], word: str) -> list[str]:
+    """Labels without a "from" or "to" that all of them start with."""
+    cut = [re.sub(rf"(?i)^{word}[\s_.:]+", "", label) for label in labels]
+    return cut if all(map(str.__ne__, cut, labels)) else list(labels)

@@ -1,0 +1,322 @@
+"""Tables of rates, and of yearly rates, written into a model that already has the formulas."""
+
+import re
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+from ... import limits
+from ...errors import InputError, quoted, unknown
+from ...model.model import Model
+from ...model.rate import Rate
+from ...model.scenario import Scenario
+from ..scenarios import Tables, as_tables, drop_claims
+from ..tables import Sheet
+from .matrices import Reading, name_key
+
+_NAME = ("name", "rate", "parameter", "vital rate", "rate name", "variable")
+_VALUE = ("value", "estimate", "mean")
+_POPULATION = ("population", "site", "location")
+_YEAR = ("year", "years", "yr")
+_NUMBERS = {
+    "se": ("se", "standard error", "std error", "s e"),
+    "yearly_sd": ("yearly sd", "sd"),
+    "lower": ("lower", "lcl", "lower ci"),
+    "upper": ("upper", "ucl", "upper ci"),
+}
+_TEXTS = ("source", "unit", "origin")
+_INHERITED = ("stages", "rates", "formulas", "matrix", "kernel", "removal")
+_SPREAD = re.compile(r"(?i)(se|sd)[\s_.(]+(.*)|(.*?)[\s_.(]+(se|sd)\)?")
+
+Specs = dict[str, dict[str, Any]]  # a model file's keys for each rate
+
+
+def is_rate_table(sheet: Sheet, base: Scenario | None) -> bool:
+    """A matrix's labels may be rates' names too, so a square table has to say what it is in its header."""
+    rows, columns = sheet.shape
+    header, first = set(map(name_key, sheet.header)), [row[0] for row in sheet.cells]
+    if rows > 1 and [*map(name_key, first[1:])] == [*map(name_key, sheet.header[1:])]:
+        return False
+    if header & {*map(name_key, _NAME)} and header & {*_VALUE}:
+        return True
+    if header & {*_YEAR, *_POPULATION} and columns > 1:
+        return True
+    if base is None or (abs(rows - columns) == 1 and _names_stages([*first, *sheet.header], base)):
+        return False
+    known = _spellings(base.definition.rates)
+    return any(name_key(cell) in known for cell in [*first[: limits.RATES], *sheet.header] if cell)
+
+
+def _names_stages(cells: list[str], base: Scenario) -> bool:
+    stages = set(map(name_key, base.definition.stages))
+    return bool(stages) and stages <= set(map(name_key, cells[:1000]))
+
+
+def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
+    """`base` with the table's rates, populations or years."""
+    rates, data = base.definition.rates, as_tables(base)
+    drop_claims(data)
+    data.pop("settings", None)
+    if base.model.study:
+        data["name"] += ", with your rates"
+    year, site = sheet.find(*_YEAR), sheet.find(*_POPULATION)
+    known = _spellings(rates)
+    in_rows = sheet.find(*_NAME) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
+    in_rows &= sheet.find(*_VALUE) is not None or not any(name_key(x) in known for x in sheet.header[1:])
+    if in_rows and sheet.shape[1] == 2 and sheet.kind(0, 1) == "number":  # no header
+        rows = [["name", "value"], *sheet.cells]
+        sheet = replace(sheet, cells=rows, row_numbers=[sheet.row_numbers[0], *sheet.row_numbers])
+    if sheet.shape[0] < 2:
+        raise InputError(f"{sheet.source} has a header, but no rates below it.")
+    listed = in_rows and sheet.find(*_VALUE) is not None
+    label = year if year is not None else site
+    if year is not None and site is not None and len(set(sheet.column(site))) > 1:
+        raise InputError(
+            f"{sheet.source} has both years and several populations. Import one population's years."
+        )
+    if listed:
+        sets = _listed(sheet, label, rates, reading)
+    elif in_rows:
+        sets = _by_column(sheet, rates)
+    else:
+        first_is_label = _spread_of(sheet.header[0], known) is None
+        label = 0 if label is None and first_is_label else label
+        sets = _by_row(sheet, label, rates, reading)
+    yearly = year is not None or (site is None and _are_years(sheet, list(sets), reading))
+    population = base.population
+    if yearly:
+        _write_years(data, base, sets, sheet, label, reading)
+    elif site is None and len(sets) == 1:
+        (specs,) = sets.values()
+        _write_rates(data, population, specs, sheet.source)
+        where = f" of {base.definition.label}" if len(base.model.populations) > 1 else ""
+        reading.notes.append(f"{sheet.source} sets {len(specs)} of the {len(rates)} rates{where}.")
+    else:
+        population = _write_populations(data, base, sets, sheet.source, reading)
+    model = Model.from_dict(data, sheet.source)
+    removal = {key: getattr(base, key) for key in ("efforts", "removal_stages", "removal_sizes")}
+    return Scenario(model, population, **(removal if population == base.population else {}))
+
+
+def _are_years(sheet: Sheet, labels: list[str], reading: Reading) -> bool:
+    if len(labels) == 1 and reading.answers.get("table") != "years":
+        return False
+    if not reading.answers.get("table") and all(re.fullmatch(r"(19|20)\d\d", label) for label in labels):
+        return True
+    choices = {"years": "Years of one population", "populations": "Populations"}
+    message = f"{sheet.source} has {len(labels)} values of each rate. Are they years or populations?"
+    return reading.ask(message, "table", choices) == "years"
+
+
+def _spellings(rates: Mapping[str, Rate]) -> dict[str, list[Rate]]:
+    """The rates that each spelling could mean. A name comes before a label, and a label before a symbol."""
+    found: dict[str, list[Rate]] = {}
+    for field in ("symbol", "label", "name"):
+        level: dict[str, list[Rate]] = {}
+        for rate in rates.values():
+            level.setdefault(name_key(getattr(rate, field)), []).append(rate)
+        found |= level
+    found.pop("", None)
+    return found
+
+
+def _rate(text: str, rates: Mapping[str, Rate], place: str) -> Rate:
+    found = [rates[text]] if text in rates else _spellings(rates).get(name_key(text), [])
+    if not found:
+        raise InputError(f"{place}: {unknown('rate', text, rates)}")
+    if len(found) > 1:
+        raise InputError(
+            f"{place}: {quoted(text)} could be {found[0].name} or {found[1].name}. Use that name."
+        )
+    return found[0]
+
+
+def _put(specs: Specs, rate: Rate, key: str, sheet: Sheet, row: int, column: int) -> None:
+    if key != "value" and sheet.kind(row, column) in ("blank", "missing"):
+        return
+    value, place = sheet.number(row, column), sheet.place(row, column)
+    if key in specs.setdefault(rate.name, {}):
+        raise InputError(f"{place}: {rate.title} is given twice. Keep one.")
+    if key in ("se", "yearly_sd") and value < 0:
+        raise InputError(f"{place}: an SE or SD cannot be negative.")
+    try:
+        specs[rate.name][key] = value if key in ("se", "yearly_sd") else rate.checked(value)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], reading: Reading) -> dict[str, Specs]:
+    """A row for each rate: name, value, se, …"""
+    names = sheet.find(*_NAME) or 0
+    numbers = {key: sheet.find(*words) for key, words in {"value": _VALUE, **_NUMBERS}.items()}
+    texts = {key: sheet.find(key) for key in _TEXTS}
+    _note_unused(sheet, {names, label, *numbers.values(), *texts.values()}, reading)
+    if numbers["yearly_sd"] is not None:
+        reading.notes.append("The SD column is read as variation between years, not as an SE.")
+    limits.at_most(sheet.shape[0], limits.YEARS * len(rates) + 1, "rows", sheet.source)
+    sets: dict[str, Specs] = {}
+    matched: dict[str, Rate] = {}
+    for row, text in enumerate(sheet.column(names), 1):
+        rate = matched[text] = matched.get(text) or _rate(text, rates, sheet.place(row, names))
+        specs = sets.setdefault("" if label is None else _label(sheet, row, label), {})
+        for key, column in numbers.items():
+            if column is not None:
+                _put(specs, rate, key, sheet, row, column)
+        spec = specs[rate.name]
+        spec |= {
+            key: sheet.cells[row][at] for key, at in texts.items() if at is not None and sheet.cells[row][at]
+        }
+        if ends := [spec.pop(key) for key in ("lower", "upper") if key in spec]:
+            if len(ends) < 2 or not ends[0] <= spec["value"] <= ends[1]:
+                raise InputError(
+                    f"{sheet.place(row)}: give a lower and an upper limit, with the value between."
+                )
+            spec["interval"] = ends
+    return sets
+
+
+def _by_column(sheet: Sheet, rates: Mapping[str, Rate]) -> dict[str, Specs]:
+    """A row for each rate, and a column for each year or population."""
+    limits.at_most(sheet.shape[0] - 1, limits.RATES, "rates", sheet.source)
+    limits.at_most(sheet.shape[1] - 1, limits.YEARS, "columns of rates", sheet.source)
+    words = {name_key(word) for spellings in _NUMBERS.values() for word in spellings}
+    if sheet.shape[1] < 2 or words & set(map(name_key, sheet.header)):
+        raise InputError(
+            f'{sheet.place(0)}: no column is called "value". Give the rates\' values that header.'
+        )
+    sets: dict[str, Specs] = {}
+    for row, text in enumerate(sheet.column(0), 1):
+        rate = _rate(text, rates, sheet.place(row, 0))
+        for column in range(1, sheet.shape[1]):
+            _put(sets.setdefault(_label(sheet, 0, column), {}), rate, "value", sheet, row, column)
+    return sets
+
+
+def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], reading: Reading) -> dict[str, Specs]:
+    """A row for each year or population, and a column for each rate and perhaps for its SE or SD."""
+    limits.at_most(sheet.shape[0] - 1, limits.YEARS, "rows of rates", sheet.source)
+    known = _spellings(rates)
+    others = {
+        label,
+        sheet.find(*_POPULATION),
+        *(_own_column(sheet, key, known) for key in ("state", "weight")),
+    }
+    columns = []
+    for column, text in enumerate(sheet.header):
+        if column in others:
+            continue
+        if found := _spread_of(text, known):
+            columns.append((column, _rate(found[0], rates, sheet.place(0, column)), found[1]))
+        elif any(sheet.kind(row, column) == "number" for row in range(1, sheet.shape[0])):
+            raise InputError(
+                f"{sheet.place(0, column)}: {unknown('rate', text, rates)} Or remove the column."
+            )
+    if not columns:
+        raise InputError(
+            f"{sheet.place(0)}: no column names a rate. Choose from: {', '.join(list(rates)[:20])}."
+        )
+    _note_unused(sheet, others | {column for column, _, _ in columns}, reading)
+    sets: dict[str, Specs] = {}
+    for row, _ in enumerate(sheet.column(columns[0][0]), 1):
+        name = str(row) if label is None else _label(sheet, row, label)
+        if name in sets:
+            raise InputError(f"{sheet.place(row, label)}: {quoted(name)} is there twice. Keep one.")
+        for column, rate, key in columns:
+            _put(sets.setdefault(name, {}), rate, key, sheet, row, column)
+    return sets
+
+
+def _spread_of(text: str, known: Mapping[str, object]) -> tuple[str, str] | None:
+    """The rate that a header names, and whether the column holds its value, its SE or its SD."""
+    if name_key(text) in known:
+        return text, "value"
+    found = _SPREAD.fullmatch(text[:200])
+    if found and name_key(name := found[2] or found[3] or "") in known:
+        return name, "se" if (found[1] or found[4]).lower() == "se" else "yearly_sd"
+    return None
+
+
+def _own_column(sheet: Sheet, name: str, known: Mapping[str, object]) -> int | None:
+    return None if name in known else sheet.find(name, f"{name}s")
+
+
+def _label(sheet: Sheet, row: int, column: int) -> str:
+    if not (text := sheet.cells[row][column]):
+        raise InputError(f"{sheet.place(row, column)} is empty. Name the year or the population.")
+    return text
+
+
+def _note_unused(sheet: Sheet, used: set[int | None], reading: Reading) -> None:
+    if unused := [quoted(text) for column, text in enumerate(sheet.header) if column not in used]:
+        reading.notes.append(f"{sheet.source}: not used: {', '.join(unused[:10])}.")
+
+
+def _write_rates(data: Tables, population: str, specs: Specs, source: str) -> None:
+    """A new value drops the SE, the interval and the origin, which belonged to the old one."""
+    populations = data.get("populations", {})
+    own = populations.get(population, data).setdefault("rates", {})
+    for name, spec in specs.items():
+        shared, mine = data.get("rates", {}).get(name, {}), own.setdefault(name, {})
+        for key in ("se", "interval") if "value" in spec else ():
+            if key in shared:  # the other populations keep it
+                for other in populations.values():
+                    other.setdefault("rates", {}).setdefault(name, {}).setdefault(key, shared[key])
+                del shared[key]
+            mine.pop(key, None)
+        mine |= ({"origin": "assumed", "source": source} if "value" in spec else {}) | spec
+        if "origin" in spec:
+            mine["origin"] = spec["origin"].lower()
+
+
+def _write_populations(
+    data: Tables, base: Scenario, sets: Mapping[str, Specs], source: str, reading: Reading
+) -> str:
+    """Each label is a population: one that the model has, or a copy of the present one. Gives the first."""
+    limits.at_most(len(sets), limits.POPULATIONS, "populations", source)
+    old = data.get("populations", {})
+    spelt = {name_key(text): name for name in old for text in (base.model.populations[name].label, name)}
+    names = [spelt.get(name_key(label), label) for label in sets]
+    if len(set(map(name_key, names))) < len(names):
+        raise InputError(f"{source}: one population is there under two spellings. Use one.")
+    copied = {key: value for key, value in old.get(base.population, {}).items() if key in _INHERITED}
+    data["populations"] = {name: old.get(name) or deepcopy(copied) for name in names} | old
+    data["direct"] = [
+        estimate | {"population": estimate.get("population") or next(iter(old))}
+        for estimate in data.get("direct", [])
+        if old
+    ]
+    for name, specs in zip(names, sets.values(), strict=True):
+        _write_rates(data, name, specs, source)
+    reading.notes.append(
+        f"{source} sets rates for {len(names)} population{'s' * (len(names) > 1)}. "
+        f"A new one takes any other rate from {base.definition.label}."
+    )
+    return names[0]
+
+
+def _write_years(
+    data: Tables, base: Scenario, sets: Mapping[str, Specs], sheet: Sheet, label: int | None, reading: Reading
+) -> None:
+    names = list(dict.fromkeys(n for specs in sets.values() for n, spec in specs.items() if "value" in spec))
+    for year, specs in sets.items():
+        if absent := [name for name in names if name not in specs]:
+            raise InputError(f"{sheet.source}: the year {quoted(year)} has no {absent[0]}. Add it.")
+    columns = {name: [specs[name]["value"] for specs in sets.values()] for name in names}
+    years: Tables = {"labels": list(sets), "rates": columns, "source": sheet.source}
+    known = _spellings(base.definition.rates)
+    rows = range(1, sheet.shape[0])
+    row_of = {str(row) if label is None else sheet.cells[row][label]: row for row in rows}
+    if sets.keys() == row_of.keys():
+        if (state := _own_column(sheet, "state", known)) is not None:
+            states, spelt = [_label(sheet, row_of[year], state) for year in sets], dict[str, str]()
+            years["states"] = [spelt.setdefault(text.casefold(), text) for text in states]
+        if (weight := _own_column(sheet, "weight", known)) is not None:
+            years["weights"] = [sheet.number(row_of[year], weight) for year in sets]
+    data.get("populations", {}).get(base.population, data)["years"] = years
+    if any(len(spec) > 1 for specs in sets.values() for spec in specs.values()):
+        reading.notes.append("Only the values are used from a table of years, not their SEs.")
+    reading.notes.append(
+        f"{sheet.source} gives {len(sets)} years of {', '.join(names)}. λ still uses the model's own values; "
+        "the years act on long-run growth and forecasts."
+    )

@@ -1,0 +1,38 @@
+"""The import view: what it shows, what it asks, and what it leaves alone."""
+
+from tests.components.pages import Shown, uploaded
+
+
+def pasted(text):
+    return Shown({"study": "indigo", "view": "import", "import._text": text})
+
+
+def test_nothing_changes_until_the_model_is_used():
+    content = ";young;adult\nyoung;0;2\nadult;0,3;0,5".encode("utf-16")
+    shown = Shown({"study": "indigo", "view": "import", "import._files": uploaded("b.csv", content)}).check()
+    assert "λ = 1.064" in shown.text and shown.state["study"] == "indigo"
+    used = shown.press("Use this model").check()
+    assert (used.lambda_, used.state["view"]) == ("1.064", "overview")
+
+
+def test_a_failed_import_leaves_the_model():
+    shown = pasted("[0 2 0.3]").check()
+    assert "3 numbers" in shown.text and "Use this model" not in shown.text
+    assert shown.state["study"] == "indigo"
+
+
+def test_a_transpose_is_asked_about_for_each_new_matrix():
+    shown = pasted("[0 0.3; 2 0.5]").check()
+    assert "Use this model" not in shown.text
+    answered = shown.press("Rows are from: swap them").check()
+    assert "Use this model" in answered.text
+    assert "Which way" in answered.then({"import._text": "[0 0.2; 3 0.5]"}).text
+
+
+def test_the_split_can_be_corrected():
+    shown = pasted("[0.6 2; 0.3 0.5]").press("0.6").check()
+    assert "0.6 births" in shown.text
+    both = shown.then({"import._answer_births": "1,1=0.2"}).check()
+    assert "0.2 is births" in both.text
+    wrong = both.then({"import._answer_births": "1,1=9"})
+    assert "row 1, column 1" in wrong.problems and "0.2 is births" in wrong.text
