@@ -88,9 +88,9 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
     scenario = found.scenario
     result, model = analyze(scenario), scenario.model
     several = f" ({scenario.definition.label})" if len(model.populations) > 1 else ""
-    yield Text(f"Read {model.name}{several}: λ = {fixed(result.lambda_)}. {headline(result)}")
+    yield Text(f"{model.name}{several}, as read: λ = {fixed(result.lambda_)}. {headline(result)}")
     yield from (Text(warning, "caution") for warning in [*found.warnings, *result.warnings])
-    page_options = page.options()
+    yield page.options()
     use = [button("Use this model", {**links.state_of(scenario), "view": "overview"}, "button main")]
     if found.from_matrix:
         swap = {"transpose": "no" if transposed else "yes", "births": None}
@@ -101,7 +101,6 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
         yield _matrix(page, found)
     else:
         yield _rates(page.scenario, scenario)
-    yield page_options
     if found.notes:
         yield Text(" ".join(found.notes[:12]), "note")
     if found.notes[12:]:

@@ -38,6 +38,7 @@ BARE = [
     "F\n0,2\n0,0\n\nU\n0,0\n0.3,0.5",
 ]
 LABELLED = [
+    ",young,adult\nyoung,0,2\nadult,0.3,0.5\nTotal,0.3,2.5",
     ",young,adult\nyoung,0,2\nadult,0.3,0.5",
     "My bird\n\nStage;YOUNG;Adult\nyoung;0;2\nadult;0,3;0,5",
     "young,adult\n0,2\n0.3,0.5",
@@ -57,6 +58,7 @@ RATES = [
     "Adult survival,adult_survival SE,daughters\n0.6,0.05,1",
 ]
 YEARLY = [
+    "year,adult_survival\n2019,0.8\n2020,0.5\n2021,0.7\nMean,0.667",
     "Year,Adult survival,State\n2019,0.8,wet\n2020,0.5,dry\n2021,0.7,Wet",
     "rate,2019,2020,2021\nadult_survival,0.8,0.5,0.7",
     "year,rate,value\n2019,adult_survival,0.8\n2020,adult_survival,0.5\n2021,adult_survival,0.7",

@@ -1,8 +1,9 @@
 """One square matrix of numbers with its stage names, from a table or from a notation."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .written import Written
 
 _MEND = "Enter 0 if this transition does not occur."
 _ZERO = {"zero": "Read them as 0: these transitions do not occur"}
+_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _POINT = Spelling((), "point")
 
 
@@ -45,10 +47,20 @@ class Matrix:
 
 def name_key(text: str) -> str:
     """A name without its case, spaces or punctuation, which R and spreadsheets change."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def without_summaries(sheet: Sheet, reading: Reading) -> Sheet:
+    """Without last rows such as Total or Mean, which would pass for a stage, a year or a population."""
+    stop, header = sheet.shape[0], set(map(name_key, sheet.header))
+    while stop > 2 and name_key(sheet.cells[stop - 1][0]) in _SUMMARIES - header:
+        stop -= 1
+        reading.notes.append(f"{sheet.place(stop)}: the row {quoted(sheet.cells[stop][0])} is skipped.")
+    return replace(sheet, cells=sheet.cells[:stop], row_numbers=sheet.row_numbers[:stop])
 
 
 def from_sheet(sheet: Sheet, names: Sequence[str], reading: Reading) -> Matrix:
+    sheet = without_summaries(sheet, reading)
     top, left = _label_lines(sheet)
     rows, columns = sheet.shape[0] - top, sheet.shape[1] - left
     _check_square(rows, columns, sheet.source)

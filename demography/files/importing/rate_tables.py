@@ -13,7 +13,7 @@ from ...model.rate import Rate
 from ...model.scenario import Scenario
 from ..scenarios import Tables, as_tables, drop_claims
 from ..tables import Sheet
-from .matrices import Reading, name_key
+from .matrices import Reading, name_key, without_summaries
 
 _NAME = ("name", "rate", "parameter", "vital rate", "rate name", "variable")
 _VALUE = ("value", "estimate", "mean")
@@ -62,6 +62,8 @@ def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
         data["name"] += ", with your rates"
     year, site = sheet.find(*_YEAR), sheet.find(*_POPULATION)
     known = _spellings(rates)
+    if name_key(sheet.cells[-1][0]) not in known:
+        sheet = without_summaries(sheet, reading)
     in_rows = sheet.find(*_NAME) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
     in_rows &= sheet.find(*_VALUE) is not None or not any(name_key(x) in known for x in sheet.header[1:])
     if in_rows and sheet.shape[1] == 2 and sheet.kind(0, 1) == "number":  # no header
@@ -310,7 +312,7 @@ def _write_years(
     if sets.keys() == row_of.keys():
         if (state := _own_column(sheet, "state", known)) is not None:
             states, spelt = [_label(sheet, row_of[year], state) for year in sets], dict[str, str]()
-            years["states"] = [spelt.setdefault(text.casefold(), text) for text in states]
+            years["states"] = [spelt.setdefault(name_key(text) or text, text) for text in states]
         if (weight := _own_column(sheet, "weight", known)) is not None:
             years["weights"] = [sheet.number(row_of[year], weight) for year in sets]
     data.get("populations", {}).get(base.population, data)["years"] = years
