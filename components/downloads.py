@@ -32,7 +32,7 @@ def cards(blocks: Iterable[Block]) -> Iterator[Chart | Table]:
     for block in blocks:
         if isinstance(block, Folded):
             yield from cards(block.blocks)
-        elif isinstance(block, Chart | Table):
+        elif isinstance(block, Chart | Table) and block.title:
             yield block
 
 

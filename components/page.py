@@ -19,7 +19,7 @@ from .tags import Edits, Tree, button
 from .uploads import read_uploads
 
 Value = TypeVar("Value")
-Group = Literal["Understand", "Plan", "Risk", "Your species"]
+Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data"]
 
 _QUICK_SECONDS = 0.5
 
@@ -77,7 +77,7 @@ class Page:
     @property
     def reference(self) -> str:
         """What to call `published` on the page."""
-        return "Published" if self.scenario.model.study else "Original"
+        return "Published" if self.scenario.model.study else "Saved"
 
     def key(self, name: str) -> str:
         return name if "." in name else f"{self.view}.{name}"

@@ -61,7 +61,9 @@ def picker(scenario: Scenario, shelf: Sequence[str]) -> Tree:
         "Div",
         "pickers",
         controls.labelled("Species", controls.dropdown("study", model.study or f"own:{model.name}", species)),
-        controls.labelled("Population", controls.dropdown("population", scenario.population, populations)),
+        controls.labelled("Population", controls.dropdown("population", scenario.population, populations))
+        if model.file.populations
+        else None,
     )
 
 

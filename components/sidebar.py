@@ -29,7 +29,8 @@ def sidebar(scenario: Scenario) -> Tree:
 def rate_control(scenario: Scenario, rate: Rate) -> Tree:
     key, value = f"set.{rate.name}", scenario.values[rate.name]
     plausible = f"Plausible range: {number(rate.range[0])} to {number(rate.range[1])}." if rate.range else ""
-    origin = f"{rate.origin.capitalize()}: {controls.shown(rate.value)}{f' ({rate.source})' if rate.source else ''}."
+    source = f" ({rate.source})" if rate.source else ""
+    origin = f"{rate.origin_in_full.capitalize()}: {controls.shown(rate.value)}{source}."
     about = [rate.explanation, origin, plausible]
     if rate.kind == "switch":
         switch = controls.choice(key, rate.label, f"{value:.0f}", dict(zip("01", rate.choices, strict=True)))

@@ -98,7 +98,7 @@ def _rate_row(scenario: Scenario, rate: Rate) -> list[str | Cell]:
     def shown(value: float) -> str:
         return rate.choices[int(value)] if rate.kind == "switch" else f"{value:.6g}"
 
-    origin = Cell(rate.origin)
+    origin = Cell(rate.origin_in_full)
     if rate.name in scenario.rates:
         origin = Cell("changed", f"from {shown(rate.value)} ({rate.origin})", "bad")
     spreads = []

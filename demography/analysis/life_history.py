@@ -93,7 +93,13 @@ def survivorship(projection: Projection, start: Array, steps: int) -> Array:
 
 
 def maturity(projection: Projection, start: Array) -> Passage:
-    """First passage into a class that breeds. Its age is that at the first possible litter."""
+    """First passage into a class that breeds. Its age is that at the first possible litter.
+
+    After a post-breeding census, a stage has fertility as soon as some of it matures within the step.
+    So where a matrix says which stages are mature, the passage is counted on arrival in them.
+    """
+    if projection.mature is not None and not projection.mesh and projection.census == "post":
+        start = projection.survival @ start
     breeds = projection.mature if projection.mature is not None else np.sign(projection.fertility.sum(axis=0))
     return first_passage(projection, start, breeds)
 

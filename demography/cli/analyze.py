@@ -18,10 +18,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     result = analyze(options.scenario_from(arguments))
-    (_print_json if arguments.json else _print_tables)(result)
+    if arguments.json:
+        _print_json(result, options.import_warnings(arguments))
+    else:
+        _print_tables(result)
 
 
-def _print_json(result: Analysis) -> None:
+def _print_json(result: Analysis, import_warnings: list[str]) -> None:
     scenario, mesh = result.scenario, result.projection.mesh
     print_json(
         {
@@ -44,7 +47,7 @@ def _print_json(result: Analysis) -> None:
             "lifespan_variance": result.lifespan.variance if result.lifespan else None,
             "maturity": result.maturity,
             "survivorship": result.survivorship(_SURVIVORSHIP_STEPS),
-            "warnings": result.warnings,
+            "warnings": [*import_warnings, *result.warnings],
         }
     )
 

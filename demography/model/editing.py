@@ -31,7 +31,8 @@ def formulas_in(tables: Tables) -> Iterator[tuple[Any, Any, str]]:
         for key in (*PARTS, "mature")
         if key in tables.get("kernel", {})
     ]
-    for part, rows in tables.get("matrix", {}).items():
+    for part in ("survival", "fertility") if "matrix" in tables else ():
+        rows = tables["matrix"][part]
         places += [
             (row, column, f"{part} from {tables['stages'][column]} to {stage}")
             for stage, row in zip(tables["stages"], rows, strict=True)
@@ -93,7 +94,7 @@ def add_stage(tables: Tables, name: str) -> None:
     for rows in _matrices(tables):
         rows[:] = [*([*row, 0.0] for row in rows), [0.0] * (len(rows) + 1)]
     for cells in _by_stage(tables):
-        cells.append(0.0)
+        cells.append(0)
 
 
 def remove_stage(tables: Tables, position: int) -> None:
@@ -173,7 +174,8 @@ def _matrices(tables: Tables) -> list[list[list[Any]]]:
 
 def _by_stage(tables: Tables) -> list[list[Any]]:
     methods = tables.get("removal", {}).values()
-    return [method[key] for method in methods for key in BY_STAGE if isinstance(method.get(key), list)]
+    lists = [tables["matrix"].get("mature"), *(method.get(key) for method in methods for key in BY_STAGE)]
+    return [cells for cells in lists if isinstance(cells, list)]
 
 
 def _year_columns(years: Tables) -> list[list[Any]]:

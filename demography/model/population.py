@@ -14,7 +14,7 @@ from .evaluator import SIZES, Steps
 from .formula import NAME, Formula, parse
 from .mesh import Mesh
 from .rate import Rate, label_from
-from .schema import Eviction, FormulaSpec, MethodSpec, ModelFile, PopulationSpec, Table
+from .schema import Eviction, FormulaSpec, MethodSpec, ModelFile, PopulationSpec, Structure, Table
 from .variation import Correlations, Years
 
 SHARE = "share"  # the removal method of a model that names none
@@ -63,7 +63,7 @@ class Population:
     years: Years | None = None
     stages: tuple[str, ...] = ()
     mesh: Mesh | None = None
-    mature: Formula | None = None
+    mature: tuple[Formula, ...] = ()  # one formula of size, or one for each stage
     eviction: Eviction = "none"
 
     @property
@@ -141,9 +141,7 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         mesh=Mesh(kernel.limits[0], kernel.limits[1], kernel.mesh, kernel.size_label, kernel.size_unit)
         if kernel
         else None,
-        mature=parse(kernel.mature, f"{place}, kernel.mature")
-        if kernel and kernel.mature is not None
-        else None,
+        mature=_mature(shape, len(stages), place),
         eviction=kernel.eviction if kernel else "none",
     )
     _check_names(population, place)
@@ -197,6 +195,15 @@ def _method(name: str, spec: MethodSpec, stages: int, place: str) -> Method:
     return Method(name, label, spec.unit, spec.explanation, spec.max_effort, reach, catchability)
 
 
+def _mature(shape: Structure, stages: int, place: str) -> tuple[Formula, ...]:
+    if shape.kernel and shape.kernel.mature is not None:
+        return (parse(shape.kernel.mature, f"{place}, kernel.mature"),)
+    flags = (shape.matrix and shape.matrix.mature) or []
+    if flags and len(flags) != stages:
+        raise InputError(f"{place}, matrix.mature has {len(flags)} values, but there are {stages} stages.")
+    return tuple(map(parse, flags))
+
+
 def _share_method() -> Method:
     explanation = "The share of the chosen animals that is removed just after each census."
     return Method(SHARE, "Share removed", "", explanation, max_effort=1.0)
@@ -218,7 +225,7 @@ def _check_names(population: Population, place: str) -> None:
             f"{place}: {quoted(min(shared))} names both a rate and a removal method. Rename one."
         )
 
-    by_size = [*population.removal_formulas(), *filter(None, [population.mature])]
+    by_size = [*population.removal_formulas(), *population.mature]
     for formula in [*population.steps.formulas.values(), *population.life_cycle_formulas(), *by_size]:
         for name in sorted(formula.names):
             if name.upper() in ("NA", "NAN") and name not in known:

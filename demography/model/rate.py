@@ -71,6 +71,10 @@ class Rate:
         return _BOUNDS[self.kind]
 
     @property
+    def origin_in_full(self) -> str:
+        return "estimated from your data" if self.origin == "estimated" else self.origin
+
+    @property
     def title(self) -> str:
         """How a message names it."""
         return f"{self.label} ({self.name})"

@@ -94,7 +94,7 @@ class Scenario:
         survival, fertility = self.parts(evaluator)
         mature = None
         if definition.mature:
-            mature = build.by_class([definition.mature], evaluator, (len(survival),), highest=1)
+            mature = build.by_class(definition.mature, evaluator, (len(survival),), highest=1)
         file = self.model.file
         return Projection(
             survival, fertility, definition.stages, evaluator.mesh, file.census, file.time_step, mature

@@ -53,7 +53,7 @@ Cells = Annotated[float | str | list[float | str], PlainValidator(_cells)]
 Span = Annotated[list[float], AfterValidator(_rising)]
 Spread = Annotated[float, Field(ge=0, le=limits.CELL_VALUE)]
 Kind = Literal["probability", "positive", "real", "switch"]
-Origin = Literal["published", "derived", "assumed"]
+Origin = Literal["published", "derived", "assumed", "estimated"]
 Census = Literal["pre", "post"]
 Eviction = Literal["none", "truncate"]
 
@@ -91,6 +91,7 @@ class FormulaSpec(Table):
 class MatrixSpec(Table):
     survival: list[list[Cell]]
     fertility: list[list[Cell]]
+    mature: list[Literal[0, 1]] | None = None  # 1 for each stage of breeding age
 
 
 class KernelSpec(Table):

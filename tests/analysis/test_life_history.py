@@ -7,7 +7,15 @@ import numpy as np
 from hypothesis import given
 from pytest import approx
 
-from tests.support import TWO_STAGE_LAMBDA, TWO_STAGES, analyze_matrix, dense_lambda, life_cycles, warned
+from tests.support import (
+    TWO_STAGE_LAMBDA,
+    TWO_STAGES,
+    analyze_matrix,
+    analyze_study,
+    dense_lambda,
+    life_cycles,
+    warned,
+)
 
 
 def test_two_stages():
@@ -55,3 +63,10 @@ def test_r0_is_the_cut_in_fertility_that_holds_numbers_steady(parts):
 def test_life_expectancy_is_the_sum_of_survivorship(parts):
     result = analyze_matrix(*parts)
     assert np.sum(result.survivorship(400)) == approx(result.life_expectancy)
+
+
+def test_a_stage_that_matures_by_chance_is_mature_only_once_it_has():
+    """Indigo at ψ = 0.5: a subadult waits a geometric time, staying with 0.52 × 0.5 each year."""
+    maturity = analyze_study("indigo", rates={"maturation": 0.5}).maturity
+    assert maturity.age == approx(1 + 1 / (1 - 0.26))
+    assert maturity.chance == approx(0.49 * 0.59 * 0.26 / (1 - 0.26))

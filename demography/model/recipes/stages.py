@@ -94,6 +94,7 @@ class StageRecipe:
             "matrix": {
                 "survival": [row[first:] for row in survival[first:]],
                 "fertility": [row[first:] for row in fertility[first:]],
+                "mature": [int(bool(each.daughters)) for each in classes[first:]],
             },
         }
         return Model.from_dict(data, "The form")
