@@ -1,0 +1,1 @@
+"""Vital rates from field records."""

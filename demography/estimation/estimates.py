@@ -1,0 +1,118 @@
+"""Estimates from any kind of field data, and putting them on a model's rates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require
+from ..files.scenarios import as_model
+from ..model.model import Model
+from ..model.rate import Rate
+from ..model.scenario import Scenario
+
+Role = Literal["survival", "transition", "catchability", "other"]
+
+APPARENT = "Survival from recaptures is apparent survival: an animal that leaves counts as dead, so λ may be too low."
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str  # as the fit shows it
+    value: float
+    se: float | None = None  # None where it cannot be trusted or was not estimated
+    role: Role = "other"
+    words: tuple[str, ...] = ()  # of which the rate's name or label may hold some: a state, or a usual name
+    yearly_sd: float | None = None
+    years: float | None = None  # the span that a survival is for; it is converted to the model's step
+    apparent: bool = False
+    flag: str = ""  # why it is not sound, if it is not
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    items: Sequence[Estimate]
+    source: str  # the data and the fitted model, in words
+    correlation: Array | None = None  # among `items`; None if they are independent
+    simulated: bool = False
+
+
+def proposed_rates(scenario: Scenario, estimates: Estimates) -> dict[int, str]:
+    """A rate for each sound estimate that clearly names one, by the estimate's position."""
+    rates = scenario.definition.rates.values()
+    proposed: dict[int, str] = {}
+    for position, estimate in enumerate(estimates.items):
+        fitting = [rate.name for rate in rates if not estimate.flag and _fits(estimate, rate)]
+        exact = [name for name in fitting if name in estimate.words]
+        if len(exact or fitting) == 1 and (exact or fitting)[0] not in proposed.values():
+            proposed[position] = (exact or fitting)[0]
+    return proposed
+
+
+def _fits(estimate: Estimate, rate: Rate) -> bool:
+    def words_in(text: str) -> set[str]:
+        return set(text.casefold().replace("_", " ").split())
+
+    own = words_in(f"{rate.name} {rate.label} {rate.symbol}")
+    if rate.name in estimate.words or estimate.role == "other":
+        return rate.name in estimate.words
+    if estimate.role == "transition":
+        return bool(own & {"ψ", "maturation"})
+    return estimate.role in own and all(words_in(word) <= own for word in estimate.words)
+
+
+def with_estimates(scenario: Scenario, estimates: Estimates, chosen: Mapping[int, str]) -> Model:
+    """The scenario's population as a user's model, with the estimate at each position put on its rate.
+
+    Such a rate loses its old spreads, its plausible range, its correlations and its column of yearly
+    values, all of which described other data.
+    """
+    known, step = scenario.definition.rates, scenario.model.file.time_step
+    names = [require(name, known, "rate", "Estimates") for name in chosen.values()]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"{known[twice].title} is given two estimates. Choose one.")
+    data = as_model(scenario, whole=False).file.as_data()
+    for position, name in chosen.items():
+        spec = {
+            k: v for k, v in data["rates"][name].items() if k not in ("se", "interval", "yearly_sd", "range")
+        }
+        source = ("Simulated data: " if estimates.simulated else "") + estimates.source
+        data["rates"][name] = spec | _spec(estimates.items[position], known[name], step) | {"source": source}
+    for key in ("correlations", "yearly_correlations"):
+        data[key] = [pair for pair in data.get(key, []) if not set(pair["rates"]) & set(names)]
+    data["correlations"] += _correlations(estimates, chosen)
+    if columns := data.get("years", {}).get("rates"):
+        data["years"]["rates"] = {name: values for name, values in columns.items() if name not in names}
+        if not data["years"]["rates"]:
+            del data["years"]
+    cautions = [data.get("caution", "")]
+    cautions += [APPARENT] * any(estimates.items[position].apparent for position in chosen)
+    cautions += ["Some rates were estimated from simulated data."] * estimates.simulated
+    data["caution"] = " ".join(
+        [cautions[0], *(text for text in cautions[1:] if text not in cautions[0])]
+    ).strip()
+    data.pop("claims", None)
+    return Model.from_dict(data, "The model with these estimates")
+
+
+def _spec(estimate: Estimate, rate: Rate, step: float) -> dict[str, Any]:
+    """A survival S for another span becomes S^k, and its spreads follow by the delta method."""
+    value, slope = estimate.value, 1.0
+    if estimate.years and value > 0:
+        power = step / estimate.years
+        value, slope = value**power, power * value ** (power - 1)
+    spreads = {"se": estimate.se, "yearly_sd": estimate.yearly_sd}
+    kept = {key: float(slope * sd) for key, sd in spreads.items() if sd and math.isfinite(sd)}
+    return {"value": rate.checked(value), "origin": "estimated", **kept}
+
+
+def _correlations(estimates: Estimates, chosen: Mapping[int, str]) -> list[dict[str, Any]]:
+    if estimates.correlation is None:
+        return []
+    pairs = combinations([position for position in chosen if estimates.items[position].se], 2)
+    values = {(i, j): float(np.clip(estimates.correlation[i, j], -1, 1)) for i, j in pairs}
+    return [{"rates": [chosen[i], chosen[j]], "value": r} for (i, j), r in values.items() if abs(r) > 1e-12]

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from demography import InputError, Scenario, analyze, load_model
+from demography.analysis import draws
+from demography.estimation.estimates import Estimate, Estimates, proposed_rates, with_estimates
+
+INDIGO = Scenario(load_model("indigo"))
+FOUND = Estimates(
+    [
+        Estimate("S, adult", 0.74, 0.05, "survival", ("Adult",), yearly_sd=0.02, apparent=True),
+        Estimate("S, subadult", 0.52**0.5, 0.1, "survival", ("Subadult",), years=0.5),
+        Estimate("ψ", 0.5, 0.1, "transition"),
+        Estimate("S, juvenile", 1, None, "survival", ("Juvenile",), flag="on the boundary"),
+        Estimate("S", 0.6, 0.1, "survival"),
+    ],
+    "a test",
+    np.eye(5) - 0.4 * (np.eye(5, k=2) + np.eye(5, k=-2)),
+)
+
+
+def test_only_sound_estimates_that_name_one_rate_are_proposed():
+    assert proposed_rates(INDIGO, FOUND) == {0: "adult_survival", 1: "subadult_survival", 2: "maturation"}
+
+
+def test_estimates_reach_the_model_with_their_spreads():
+    scenario = Scenario(with_estimates(INDIGO, FOUND, proposed_rates(INDIGO, FOUND)))
+    rates = scenario.definition.rates
+    assert analyze(scenario).lambda_ == pytest.approx(0.9563, abs=1e-4)  # Hyslop et al., at ψ = 0.5
+    assert (rates["adult_survival"].origin, rates["adult_survival"].yearly_sd) == ("estimated", 0.02)
+    assert rates["subadult_survival"].se == pytest.approx(2 * 0.52**0.5 * 0.1)
+    joint = draws.estimates(scenario)
+    covariance = joint.covariance[joint.names.index("adult_survival"), joint.names.index("maturation")]
+    assert covariance == pytest.approx(-0.4 * 0.05 * 0.1)
+    assert "apparent survival" in scenario.model.file.caution
+
+
+def test_a_rate_takes_one_estimate():
+    with pytest.raises(InputError, match="two estimates"):
+        with_estimates(INDIGO, FOUND, {0: "adult_survival", 4: "adult_survival"})
