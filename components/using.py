@@ -25,7 +25,7 @@ def use_estimates(page: Page, estimates: Estimates, prefix: str = "_use") -> Ite
     chosen: dict[int, str] = {}
     yield Text(f"Send the estimates to the sliders of {scenario.model.name}", "heading")
     for position, estimate in enumerate(estimates.items[:_MOST_OFFERED]):
-        key = page.key(f"{prefix}:{estimate.name}")
+        key = f"{page.key(prefix)}:{estimate.name}"
         # A choice made for another model no longer holds.
         name = page.state[key] if page.state.get(key) in rates else proposed.get(position, "")
         se = f", SE {number(estimate.se, 2)}" if estimate.se else ""
@@ -38,6 +38,10 @@ def use_estimates(page: Page, estimates: Estimates, prefix: str = "_use") -> Ite
         yield Text(f"Only the first {_MOST_OFFERED} estimates are offered. Fit a simpler model.", "note")
     if any(estimate.apparent for estimate in estimates.items):
         yield Text(APPARENT, "caution")
+    for estimate in (estimates.items[position] for position in chosen):
+        if estimate.flag:
+            lacking = "" if estimate.se else " It has no SE, so λ's interval will be too narrow."
+            yield Text(f"{estimate.name} is not a sound estimate: {estimate.flag}.{lacking}", "caution")
     if not chosen:
         yield Text("Choose the rate that each estimate is for.", "note")
         return

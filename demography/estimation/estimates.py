@@ -42,15 +42,16 @@ class Estimates:
 
 
 def proposed_rates(scenario: Scenario, estimates: Estimates) -> dict[int, str]:
-    """A rate for each sound estimate that clearly names one, by the estimate's position."""
+    """A rate for each sound estimate that names it and no other, by position, unless two name the same."""
     rates = scenario.definition.rates.values()
     proposed: dict[int, str] = {}
     for position, estimate in enumerate(estimates.items):
         fitting = [rate.name for rate in rates if not estimate.flag and _fits(estimate, rate)]
         exact = [name for name in fitting if name in estimate.words]
-        if len(exact or fitting) == 1 and (exact or fitting)[0] not in proposed.values():
+        if len(exact or fitting) == 1:
             proposed[position] = (exact or fitting)[0]
-    return proposed
+    names = list(proposed.values())
+    return {position: name for position, name in proposed.items() if names.count(name) == 1}
 
 
 def _fits(estimate: Estimate, rate: Rate) -> bool:
@@ -81,6 +82,7 @@ def with_estimates(scenario: Scenario, estimates: Estimates, chosen: Mapping[int
             k: v for k, v in data["rates"][name].items() if k not in ("se", "interval", "yearly_sd", "range")
         }
         source = ("Simulated data: " if estimates.simulated else "") + estimates.source
+        source += f" ({flag})" if (flag := estimates.items[position].flag) else ""
         data["rates"][name] = spec | _spec(estimates.items[position], known[name], step) | {"source": source}
     for key in ("correlations", "yearly_correlations"):
         data[key] = [pair for pair in data.get(key, []) if not set(pair["rates"]) & set(names)]

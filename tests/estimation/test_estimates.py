@@ -38,3 +38,13 @@ def test_estimates_reach_the_model_with_their_spreads():
 def test_a_rate_takes_one_estimate():
     with pytest.raises(InputError, match="two estimates"):
         with_estimates(INDIGO, FOUND, {0: "adult_survival", 4: "adult_survival"})
+
+
+def test_a_rate_that_two_estimates_name_is_left_to_the_user():
+    moves = [Estimate("ψ, A to B", 0.3, 0.1, "transition"), Estimate("ψ, B to A", 0.6, 0.1, "transition")]
+    assert proposed_rates(INDIGO, Estimates(moves, "a test")) == {}
+
+
+def test_a_flag_follows_its_estimate_into_the_model():
+    rates = Scenario(with_estimates(INDIGO, FOUND, {3: "juvenile_survival"})).definition.rates
+    assert rates["juvenile_survival"].source == "a test (on the boundary)"
