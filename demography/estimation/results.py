@@ -190,6 +190,7 @@ class Solution:
     values: tuple[FiniteFloat, ...]
     root: Matrix  # the coefficients' covariance is root × rootᵀ
     blind: Matrix  # directions in which the likelihood does not change
+    edge: Matrix  # directions in which rates run to a boundary
     levels: dict[str, tuple[dict[str, str], ...]]  # by family: the combinations that the data hold
 
 
@@ -222,7 +223,8 @@ class Fit:
         found: Fit = _read(Fit, data, "fit")
         solution, size = found.solution, len(found.solution.columns)
         if found.covariance.shape != (len(found.estimates),) * 2 or (
-            size and {len(solution.values), len(solution.root), len(solution.blind)} != {size}
+            size
+            and {len(solution.values), len(solution.root), len(solution.blind), len(solution.edge)} != {size}
         ):
             raise InputError("This saved fit is damaged. Fit it again.")
         return found

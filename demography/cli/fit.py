@@ -1,0 +1,140 @@
+"""Survival, capture, moves and λ from marked animals."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..estimation.constraints import read_age_cuts, read_fixed, read_forbidden
+from ..estimation.estimates import APPARENT
+from ..estimation.results import EACH_MOVE, KINDS, Fit, Specification
+from ..wording import fixed, number
+from . import options
+from .capture_options import add_capture_options, histories_from
+from .output import plain, print_json, print_table, print_warnings
+
+# The kinds of model that each option is for.
+_ONLY_FOR = {
+    "p": ("cjs", "multistate", "pradel"),
+    "psi": ("multistate",),
+    "forbid": ("multistate",),
+    "lambda": ("pradel",),
+    "through": ("pradel",),
+    "age-classes": ("cjs", "multistate", "known-fate"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", choices=list(KINDS), help="the kind of model")
+    parser.add_argument("file", metavar="FILE", help="a MARK .inp file, a table of histories, or a log")
+    add = parser.add_argument_group(
+        "the model; F is like 1, time, state or 'group + mass + mass^2'"
+    ).add_argument
+    add("--phi", metavar="F", help="survival (default: 1)")
+    add("--p", metavar="F", help="capture probability (default: 1)")
+    add("--psi", metavar="F", help="moves between states (default: one value for each move)")
+    add("--lambda", metavar="F", help="Pradel's recruitment or seniority, which gives λ (default: 1)")
+    add("--through", choices=["recruitment", "seniority"], help="which of those (default: recruitment)")
+    add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value")
+    add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
+    add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
+    options.add_output(parser)
+    add_capture_options(parser)
+
+
+def specification_from(arguments: Namespace) -> Specification:
+    for name, kinds in _ONLY_FOR.items():
+        if getattr(arguments, name.replace("-", "_")) and arguments.kind not in kinds:
+            raise InputError(f"--{name} is not for a {arguments.kind} model. Leave it out.")
+    return Specification(
+        arguments.kind,
+        phi=arguments.phi or "1",
+        p=arguments.p or "1",
+        psi=arguments.psi or EACH_MOVE,
+        growth=getattr(arguments, "lambda") or "1",
+        through="gamma" if arguments.through == "seniority" else "f",
+        fixed=read_fixed(";".join(arguments.fix or []), "--fix"),
+        forbidden=read_forbidden(";".join(arguments.forbid or []), "--forbid"),
+        age_cuts=read_age_cuts(arguments.age_classes or "", "--age-classes"),
+    )
+
+
+def run(arguments: Namespace) -> None:
+    from ..estimation.fitting import fit  # the optimiser is slow to import, and other commands do without
+
+    options.seed_from(arguments)
+    specification = specification_from(arguments)
+    histories = histories_from(arguments, arguments.kind)
+    found = fit(histories, specification)
+    if arguments.json:
+        print_json(_as_json(found))
+    else:
+        _print_tables(found, histories.animals)
+    if histories.notes:
+        notes = (f"Note: {note}" for note in histories.notes)
+        print("", *notes, sep="\n", file=sys.stderr if arguments.json else sys.stdout)
+
+
+def _as_json(found: Fit) -> dict[str, Any]:
+    """`estimates` leaves out what is fixed, and what a product stands in for."""
+    products = [one.parameter for one in found.estimates if one.family == "product"]
+    within = {name.partition("^")[0] for product in products for name in product.split(" * ")}
+    kept = [i for i, one in enumerate(found.estimates) if one.flag != "fixed" and one.parameter not in within]
+    rows = [plain(one) | ({"estimate": None} if one.flag == "confounded" else {}) for one in found.estimates]
+    return {
+        "model": found.name,
+        "neg2loglik": found.neg2loglik,
+        "k": found.k,
+        "n": found.n,
+        "aicc": found.aicc,
+        "estimates": [rows[index] for index in kept],
+        "covariance": found.covariance[kept][:, kept],
+        "not_estimated": [row for index, row in enumerate(rows) if index not in kept],
+        "coefficients": found.coefficients,
+        "converged": found.converged,
+        "warnings": found.warnings,
+    }
+
+
+def _figures(*values: float | None) -> Sequence[str]:
+    return ["–" if value is None else fixed(value, 4) for value in values]
+
+
+def _print_tables(found: Fit, animals: int) -> None:
+    kind, scope = found.specification.kind, found.scope
+    print(f"{KINDS[kind]}: {found.name}, for {animals:,} animals")
+    print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {_aicc(found)}")
+    print_table(
+        ["Parameter", "Estimate", "SE", "Lower 95%", "Upper 95%", "Flag"],
+        (
+            [
+                one.parameter,
+                *_figures(None if one.flag == "confounded" else one.estimate, one.se, one.lower, one.upper),
+                one.flag,
+            ]
+            for one in found.estimates
+        ),
+    )
+    numbers = dict.fromkeys(name for column in found.solution.columns for name in column.numbers)
+    if numbers:
+        print_table(
+            ["Link of", "Term", "Coefficient", "SE"],
+            (
+                [one.family, one.term, number(one.estimate, 5), "–" if one.se is None else number(one.se, 4)]
+                for one in found.coefficients
+            ),
+        )
+    listed = {name for one in found.estimates for name in one.levels}
+    for name in numbers:
+        if name in scope.covariates and name not in listed:
+            print(f"\nThe estimates are for {name} = {number(scope.covariates[name].mean, 4)}, its mean.")
+    if kind != "known-fate":
+        print(
+            f"\n{APPARENT if kind != 'pradel' else 'Survival is apparent, and λ includes movement in and out.'}"
+        )
+    print_warnings(found.warnings)
+
+
+def _aicc(found: Fit) -> str:
+    return number(None) if found.aicc is None else f"{found.aicc:.3f}"

@@ -1,0 +1,56 @@
+"""The `fit` command."""
+
+import json
+
+import pytest
+
+from demography.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def command(*options, kind="cjs", text="111 10;\n110 10;\n101 5;\n100 20;\n001 7;\n"):
+        (tmp_path / "birds.inp").write_text(text)
+        status = main(["fit", kind, str(tmp_path / "birds.inp"), *options])
+        return status, capsys.readouterr()
+
+    return command
+
+
+def test_json_and_table(run):
+    found = json.loads(run("--json")[1].out)
+    assert (found["neg2loglik"], found["k"]) == (pytest.approx(114.74426), 2)
+    expected = {"phi": 0.694872, "p": 0.664207}
+    assert {one["parameter"]: one["estimate"] for one in found["estimates"]} == pytest.approx(
+        expected, abs=1e-6
+    )
+    assert "0.6949" in run()[1].out
+
+
+def test_a_product_stands_in_for_confounded_parameters(run):
+    found = json.loads(run("--phi", "time", "--p", "time", "--json")[1].out)
+    names = [one["parameter"] for one in found["estimates"]]
+    assert names == ["phi[time=1]", "phi[time=2] * p[time=3]", "p[time=2]"]
+    assert [one["estimate"] for one in found["estimates"]] == pytest.approx([2 / 3, 1 / 2, 2 / 3], abs=1e-6)
+    assert [one["estimate"] for one in found["not_estimated"]] == [None, None]
+
+
+def test_fixing_and_forbidding(run):
+    text = "AA 30;\nAB 10;\nA0 10;\nBB 8;\nB0 2;\n"
+    found = json.loads(run("--fix", "p=1", "--forbid", "B:A", "--json", kind="multistate", text=text)[1].out)
+    assert [one["estimate"] for one in found["estimates"]] == pytest.approx([0.8, 0.25], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--psi", "time"], "--psi is not for a cjs model"),
+        (["--fix", "p"], "Write it as p=0.9"),
+        (["--fix", "p[time=2]=0"], "line 1: this history cannot happen"),
+        (["--age-classes", "old"], "is not a number"),
+    ],
+)
+def test_bad_options_exit_with_2(run, options, message):
+    status, printed = run(*options)
+    assert status == 2
+    assert message in printed.err
