@@ -1,0 +1,171 @@
+"""How many animals there were, and how catchable they are, from catches that fall as they are removed."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from demography.estimation.catch_records import ROLES, read_catches
+from demography.estimation.columns import is_simulated
+from demography.estimation.depletion import (
+    ESTIMATORS,
+    Depletion,
+    catchability_rate,
+    fit_depletion,
+    share_within_reach,
+)
+from demography.estimation.estimates import Estimate, Estimates
+from demography.estimation.size_examples import example_catches
+from demography.wording import number, percent
+
+from .. import field_tables, figures, questions
+from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from ..page import Page, View
+from ..tags import button
+from ..using import use_estimates
+
+_LAYOUT = Table(
+    "A row for each period, in order of time",
+    ["Column", "What it holds"],
+    [
+        ["Catch", "The animals removed in that period."],
+        ["Effort", "Such as trap-nights, in the model's unit. Leave it out if it was always the same."],
+    ],
+    caption="Use one season, with few births, deaths or arrivals. Your records are not kept on the server.",
+)
+_SUITS = (
+    "The model removes the share 1 − exp(−q × effort). DeLury's slope is that q when efforts are equal, and "
+    "Ricker's variant corrects the number. Leslie's allows a catch of 0, but its q is low if each period takes much."
+)
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    methods = {
+        name: method.label for name, method in scenario.definition.methods.items() if method.catchability
+    }
+    found = yield from field_tables.read_table(
+        page,
+        "Give your catches, and see how many animals there were and how many are left.",
+        "period,catch,effort",
+        lambda: example_catches(scenario, next(iter(methods), "")),
+        _LAYOUT,
+    )
+    if not found:
+        return
+    sheet, answers, data = found
+    chosen = field_tables.pick_columns(page, sheet, ROLES)
+    method = field_tables.pick(page, "_method", "Caught by", methods, next(iter(methods))) if methods else ""
+    both = page.choice("counted", "The catch counts", {"both": "Both sexes", "females": "Females"}) == "both"
+    share = page.number("females", "Share of females", 0.5, 0.01, 1) if both else 1.0
+    options = page.options()
+    estimator = page.choice("estimator", "Estimator", {"auto": "Best suited", **ESTIMATORS})
+    ricker = page.choice("ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
+    folded = page.options(folded="Leslie or DeLury")
+
+    def estimate(_: Mapping[str, str]) -> Depletion:
+        catch, effort = read_catches(sheet, chosen)
+        suited = "delury" if catch.all() else "leslie"
+        return fit_depletion(catch, effort, suited if estimator == "auto" else estimator, ricker)
+
+    fit = yield from questions.asking(page, answers, estimate)
+    if not fit:
+        yield from (options, folded, data)
+        return
+    yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, both))
+    yield from (Text(caution, "caution") for caution in fit.cautions)
+    if "effort" not in chosen:
+        yield Text("No column of effort is chosen, so every period counts as the same effort.", "caution")
+    yield from (options, _chart(fit), _table(fit))
+    yield from _plan(page, fit, method, share)
+    yield from (folded, data)
+    if not method:
+        yield Text("This model removes a share of its animals, and has no catchability to set.", "note")
+    elif "effort" not in chosen:
+        yield Text("To send q to the model, add a column of effort in the model's unit.", "note")
+    else:
+        rate, q = catchability_rate(scenario, method), fit.catchability
+        unit = scenario.method(method).unit
+        yield Text(f"q is right for the model only if your effort is in {unit}.", "note")
+        if not rate:
+            yield Text(f"No single rate is the catchability of {methods[method].lower()}.", "caution")
+        flag = "" if fit.is_clear else "the fall could be chance"
+        item = Estimate("Catchability q", q.value, q.se, words=(rate,) if rate else (), flag=flag)
+        estimates = Estimates([item], f"{fit.name}, {len(fit.spent)} periods", simulated=is_simulated(sheet))
+        yield from use_estimates(page, estimates, f"_use_{method}")
+
+
+def _whole(count: float) -> str:
+    return number(round(count))
+
+
+def _finding(fit: Depletion, both: bool) -> str:
+    start, animals = fit.start, "animals" if both else "females"
+    span = f"95% interval {_whole(max(start.lower, fit.caught))} to {_whole(start.upper)}"
+    known = span if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
+    left = f", which leaves about {_whole(fit.left)}" if fit.left >= 0.5 else ""
+    return (
+        f"There were about {_whole(start.value)} catchable {animals} at the start ({known}). "
+        f"{_whole(fit.caught)} were removed{left}."
+    )
+
+
+def _chart(fit: Depletion) -> Chart:
+    spent = np.linspace(0, fit.spent[-1], 60)
+    traces = [
+        figures.points(fit.spent, fit.success, "Catches", size=9),
+        *figures.band(spent, *fit.line.band(spent), "95% band"),
+        figures.line(spent, fit.line.at(spent), "Fit"),
+    ]
+    x = figures.axis("Animals removed so far" if fit.estimator == "leslie" else "Effort so far")
+    y = figures.axis("Catch per unit of effort", (0, figures.steady(fit.success, fit.line.at(spent), 1.5)))
+    caption = "Dots that bend away from the fit mean that catchability changed, or that animals came or went."
+    return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 240)
+
+
+def _table(fit: Depletion) -> Table:
+    rows: list[list[str | Cell]] = [
+        [
+            label,
+            Cell(number(figure.value), value=figure.value),
+            Cell(number(figure.se, 2), value=figure.se),
+            f"{number(figure.lower)} to {number(figure.upper)}",
+        ]
+        for label, figure in (("Starting number", fit.start), ("Catchability q", fit.catchability))
+    ]
+    return Table(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
+
+
+def _plan(page: Page, fit: Depletion, method: str, share: float) -> Iterator[Block]:
+    """The planner turns a count of both sexes into females."""
+    counted = {"eradication.counted": "females"}
+    if share < 1:
+        counted = {"eradication.counted": "both", "eradication.females": repr(share)}
+    counts = {
+        "Plan the eradication of the {} left": fit.left,
+        "Plan for all {} at the start": fit.start.value,
+    }
+    notes = [f"The model follows females, so the planner takes {percent(share)} of the number."] * (share < 1)
+    stable = page.result.stable_structure
+    reach = share_within_reach(page.scenario, method, stable) if method and stable is not None else 1
+    if 0.01 < reach < 0.99:
+        hidden = fit.start.value * (1 / reach - 1)
+        counts["Plan for {}, with those out of reach"] = max(fit.left, 0) + hidden
+        notes.append(
+            f"In the model's stable population this method reaches {percent(reach)} of the animals, "
+            f"so about {_whole(hidden)} more may be out of its reach."
+        )
+    buttons = [
+        button(
+            label.format(_whole(n)), {"view": "eradication", "eradication.start": str(round(n)), **counted}
+        )
+        for label, n in counts.items()
+        if 0.5 < n < 1e9
+    ]
+    yield Controls(buttons)
+    if notes:
+        yield Text(" ".join(notes), "note")
+
+
+VIEW = View(
+    "catches", "Field data", 3, "Catches", "How many are there, judging by the catches?", draw, lasting=True
+)

@@ -1,0 +1,268 @@
+"""Growth, survival and litter size fitted as curves of size, and put on a size-based model."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from demography import InputError, Scenario, wording
+from demography.estimation.columns import guess_columns, is_simulated
+from demography.estimation.curve_rates import Placed, curves_of, likely_curve, place_curve
+from demography.estimation.curves import CurveFit, Kind
+from demography.estimation.size_examples import example_sizes, size_study
+from demography.estimation.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
+from demography.files.tables import Sheet
+from demography.wording import number, percent
+
+from .. import field_tables, figures, links, questions
+from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..class_figures import class_axis
+from ..page import Page, View
+from ..tags import button
+from ..using import use_estimates
+
+_ANALYSES = {
+    "bertalanffy": "Growth (von Bertalanffy)",
+    "survival": "Survival",
+    "growth": "Next size (a line)",
+    "litter": "Litter size",
+}
+_LAYOUT = Table(
+    "A row for each female and interval",
+    ["To estimate", "Columns"],
+    [
+        [_ANALYSES["bertalanffy"], "Size at two captures, and the time between them or their two dates."],
+        [_ANALYSES["survival"], "Size, and whether it lived to the next census (1 or 0)."],
+        [_ANALYSES["growth"], "Size at one census and at the next."],
+        [_ANALYSES["litter"], "The mother's size, and her number of young."],
+    ],
+    caption="Add a column called study to pool several studies. Your records are not kept on the server.",
+)
+_TERMS = {
+    "asymptote": "Full-grown size (L∞)",
+    "rate": "Growth rate (k), per year",
+    "curvature": "Size squared",
+}
+_CURVES = {"linear": "Linear", "quadratic": "Quadratic"}
+_KNOWN_FATES = (
+    "Every fate must be known. If a 0 means only that it was not caught again, survival comes out too low."
+)
+_MOST_POINTS = 1500
+_HEIGHT = 250
+
+
+def draw(page: Page) -> Iterator[Block]:
+    scenario = page.scenario
+    found = yield from field_tables.read_table(
+        page,
+        "Give your animals' sizes, and see how growth, survival and litters change with size.",
+        "size,survived,next size,years between,litter",
+        lambda: example_sizes(scenario.model, scenario.population),
+        _LAYOUT,
+    )
+    if not found:
+        return
+    sheet, answers, data = found
+    kind = cast(Kind, page.choice("fit", "Estimate", _ANALYSES, _likely(sheet)))
+    quadratic = kind == "survival" and page.choice("curve", "Curve", _CURVES) == "quadratic"
+    chosen, unit = _columns(page, sheet, kind)
+    options = page.options()
+    records = yield from questions.asking(page, answers, lambda a: read_sizes(sheet, kind, chosen, unit, a))
+    fit = None
+    if records:
+        seconds = len(records.sizes) * (5e-5 if records.studies else 1e-5)
+        try:
+            step = scenario.model.file.time_step
+            fit = yield from page.slow("Fitting the curve", seconds, lambda _: records.fit(quadratic, step))
+        except InputError as error:
+            yield Text(" ".join([str(error), *records.notes]), "problem")
+    if not (records and fit):
+        yield from (options, data)
+        return
+    yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, records))
+    yield options
+    yield from (Text(caution, "caution") for caution in fit.cautions)
+    placed, problem = _place(page, sheet, records, fit)
+    yield _fit_chart(sheet.header[chosen["size"]], records, fit, placed)
+    yield _structure(page, records) if placed else _coefficients(fit)
+    yield from (Text(note, "note") for note in (*records.notes, *[_KNOWN_FATES] * (kind == "survival")))
+    yield data
+    if placed:
+        yield Folded("The fit in numbers", [replace(_coefficients(fit), width=12)])
+    yield page.options()
+    if placed:
+        yield from _use(page, placed, records, fit)
+    elif scenario.definition.mesh:
+        yield Text(problem, "caution")
+    else:
+        yield Text(
+            "The open model has stages, so it has no curve of size. Your data stay if you change it.", "note"
+        )
+        model = size_study()
+        build = button("Build a size-based model", {"view": "build"})
+        yield Controls([button(f"Open {model.name}", links.state_of(Scenario(model))), build])
+
+
+def _likely(sheet: Sheet) -> str:
+    """The first analysis whose columns are all there."""
+    for kind, roles in ROLES.items():
+        found = guess_columns(sheet, roles).keys()
+        timed = kind != "bertalanffy" or "interval" in found or "second" in found
+        if timed and all(role.optional or name in found for name, role in roles.items()):
+            return kind
+    return "bertalanffy"
+
+
+def _columns(page: Page, sheet: Sheet, kind: Kind) -> tuple[dict[str, int], str]:
+    """Dates are asked for only where there is no interval."""
+    dates = {name: role for name, role in ROLES[kind].items() if name in ("first", "second")}
+    chosen = field_tables.pick_columns(page, sheet, {n: r for n, r in ROLES[kind].items() if n not in dates})
+    if "interval" not in chosen:
+        return chosen | field_tables.pick_columns(page, sheet, dates), ""
+    units, name = {unit: unit for unit in UNITS}, f"_unit_{field_tables.about(sheet)}_{chosen['interval']}"
+    named = unit_in(sheet.header[chosen["interval"]])
+    unit = field_tables.pick(page, name, "Its unit", {"none": "Choose…"} | units, named or "none")
+    return chosen, units.get(unit, "")
+
+
+def _finding(fit: CurveFit, records: SizeRecords) -> str:
+    if fit.kind == "bertalanffy":
+        (size, rate), se = fit.coefficients, fit.ses[0]
+        return (
+            f"Growth levels off at a size of {number(size)} (SE {number(se, 2)}). An animal closes "
+            f"{percent(-np.expm1(-rate))} of the gap to that size in a year, from {fit.rows:,} recaptures."
+        )
+    sizes = np.quantile(records.sizes, [0.05, 0.5, 0.95])
+    shown = percent if fit.kind == "survival" else number
+    small, middle, large = (f"{shown(y)} at {number(z)}" for z, y in zip(sizes, fit.at(sizes), strict=True))
+    subject = {"survival": "Survival", "growth": "Mean next size", "litter": "The mean litter"}[fit.kind]
+    unclear = abs(fit.coefficients[-1]) < 1.96 * fit.ses[-1]
+    doubt = f" The {'bend' if len(fit.terms) == 3 else 'change with size'} could be chance." * bool(unclear)
+    small = small.replace(" at ", " at a size of ")
+    return f"{subject} is {small}, {middle} and {large}, from {fit.rows:,} records.{doubt}"
+
+
+def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tuple[Placed | None, str]:
+    scenario = page.scenario
+    if not (curves := curves_of(scenario.definition)):
+        return None, "This model has no named curve of size. Name one under [formulas] to send the fit to it."
+    likely = likely_curve(scenario.definition, fit.kind) or "none"
+    name = field_tables.pick(
+        page, f"_to_{fit.kind}", "The model's curve", {"none": "Choose…"} | curves, likely
+    )
+    if name not in curves:
+        return None, "Choose which of the model's curves this fit is for."
+    source = f"{_ANALYSES[fit.kind]}, fitted to {fit.rows:,} records"
+    try:
+        placed = place_curve(scenario, name, fit, records.sizes, source, records.spans(fit.years))
+    except InputError as error:
+        return None, str(error)
+    return replace(placed, estimates=replace(placed.estimates, simulated=is_simulated(sheet))), ""
+
+
+def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: Placed | None) -> Chart:
+    sizes = np.linspace(records.sizes.min(), records.sizes.max(), 80)
+    label = {"survival": "Survival", "litter": "Litter"}.get(fit.kind, "Next size")
+    if fit.kind == "survival":
+        dots, caption = (
+            figures.points(*records.shares(), "Records", size=8),
+            "Each dot is a group of equal number.",
+        )
+    else:
+        every = -(-fit.rows // _MOST_POINTS)
+        dots = figures.points(records.sizes[::every], records.comparable(fit)[::every], "Records", size=4)
+        caption = f"One record in {every} is drawn. " * (every > 1)
+        if fit.kind == "bertalanffy":
+            caption += f"Each recapture is moved to an interval of {wording.years(fit.years)}."
+    traces = [
+        dots,
+        *figures.band(sizes, *fit.band(sizes), "95% band"),
+        figures.line(sizes, fit.at(sizes), "Fit"),
+    ]
+    if placed and (mesh := placed.scenario.evaluator.mesh):
+        seen = (mesh.sizes >= sizes[0]) & (mesh.sizes <= sizes[-1])
+        traces.append(figures.line(mesh.sizes[seen], placed.curve[seen], "Model after", 1, "dot"))
+    y = figures.axis(label, (0, 1), percent=True) if fit.kind == "survival" else figures.axis(label)
+    figure = figures.figure(traces, figures.axis(header), y)
+    return Chart("The fit over your records", figure, 6, caption.strip(), _HEIGHT)
+
+
+def _structure(page: Page, records: SizeRecords) -> Block:
+    projection, stable = page.result.projection, page.result.stable_structure
+    mesh = projection.mesh
+    if stable is None or not mesh:
+        return Text("At these rates the model has no stable sizes to compare yours with.", "note")
+    counts, edges = np.histogram(records.sizes, 24, (mesh.lower, mesh.upper))
+    observed = counts / len(records.sizes)
+    expected, middles = (
+        np.diff(np.interp(edges, mesh.edges, [0, *np.cumsum(stable)])),
+        (edges[:-1] + edges[1:]) / 2,
+    )
+    traces = [
+        figures.bars(observed, "Your records") | {"x": middles},
+        figures.line(middles, expected, "Stable, in the model now", 1),
+    ]
+    y = figures.axis("Share of animals", (0, figures.steady(observed, expected)), percent=True)
+    beyond = stable[(mesh.edges[1:] < records.sizes.min()) | (mesh.edges[:-1] > records.sizes.max())].sum()
+    caption = (
+        f"Outside your sizes, where the curve is extrapolated: {percent(beyond)} of the model's animals."
+    )
+    figure = figures.figure(traces, class_axis(projection), y, bargap=0.05)
+    return Chart("Your sizes and the stable distribution", figure, 6, caption, _HEIGHT)
+
+
+def _coefficients(fit: CurveFit) -> Table:
+    def cell(value: float) -> Cell:
+        return Cell(number(value, 5), value=float(value))
+
+    rows: list[list[str | Cell]] = [
+        [_TERMS.get(term, term.capitalize()), cell(value), cell(se)]
+        for term, value, se in zip(fit.terms, fit.coefficients, fit.ses, strict=True)
+    ]
+    spreads = {"SD about the curve": fit.sd, "SD among studies": fit.study_sd}
+    rows += [[label, cell(sd), ""] for label, sd in spreads.items() if sd is not None]
+    scale = {"survival": "On the logit scale. ", "litter": "On the log scale. "}.get(fit.kind, "")
+    likelihood = (
+        "By REML."
+        if fit.log_likelihood is None
+        else f"Log-likelihood {wording.fixed(fit.log_likelihood, 2)}."
+    )
+    return Table("Coefficients", ["Term", "Estimate", "SE"], rows, 6, scale + likelihood)
+
+
+def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Iterator[Block]:
+    if placed.replaced:
+        dropped = f" These rates go with it: {', '.join(placed.dropped)}." if placed.dropped else ""
+        yield Text(
+            f"The model's formula cannot take this shape, so the fitted one will replace it.{dropped}",
+            "caution",
+        )
+    notes = ["These values make the model's curve equal the fit, if all are sent as proposed."]
+    notes += [f"Held as now: {', '.join(placed.held)}."] * bool(placed.held)
+    if fit.kind == "litter":
+        notes.append(
+            "The litter is as you counted it: if that is both sexes, the model must hold a share of daughters."
+        )
+    elif fit.kind != "bertalanffy":
+        notes.append(
+            f"Each record must span one step of the model, {wording.years(page.scenario.model.file.time_step)}."
+        )
+    elif not records.spans(fit.years):
+        notes.append("Your intervals are not one step long, so the model keeps its own spread of growth.")
+    notes += ["The curve is that of a typical study."] * (fit.study_sd is not None)
+    yield Text(" ".join(notes), "note")
+    onto = replace(page, scenario=placed.scenario)
+    onto.result = page.result  # the λ to compare with is that of the formula as it stands
+    yield from use_estimates(onto, placed.estimates, f"_use_{fit.kind}")
+
+
+VIEW = View(
+    "sizes",
+    "Field data",
+    2,
+    "Growth and size",
+    "How do growth, survival and litters change with size?",
+    draw,
+    lasting=True,
+)

@@ -1,0 +1,70 @@
+"""The columns of a table of field records: which is which, and their values with the place of any fault."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Array
+from ..errors import InputError, quoted
+from ..files.tables import Sheet
+
+Chosen = Mapping[str, int]  # a column for each role that has one
+
+
+@dataclass(frozen=True)
+class Role:
+    label: str
+    pattern: str  # that a header of this role is likely to hold, in lower case with spaces between words
+    optional: bool = False
+
+
+def guess_columns(sheet: Sheet, roles: Mapping[str, Role]) -> dict[str, int]:
+    """The first free column that fits each role, taking the roles in order. Nothing is guessed by position."""
+    headers = [re.sub(r"[\W_]+", " ", header.casefold()).strip() for header in sheet.header]
+    chosen: dict[str, int] = {}
+    for name, role in roles.items():
+        fitting = [
+            i for i, h in enumerate(headers) if i not in chosen.values() and re.search(role.pattern, h)
+        ]
+        if fitting:
+            chosen[name] = fitting[0]
+    return chosen
+
+
+def check_columns(sheet: Sheet, roles: Mapping[str, Role], chosen: Chosen) -> None:
+    if lacking := [
+        role.label.lower() for name, role in roles.items() if not role.optional and name not in chosen
+    ]:
+        raise InputError(f"{sheet.source}: choose the column for {', and for '.join(lacking)}.")
+    columns = list(chosen.values())
+    if twice := [column for column in columns if columns.count(column) > 1]:
+        raise InputError(f"{sheet.source}: the column {quoted(sheet.header[twice[0]])} is chosen twice.")
+    for row, cells in enumerate(sheet.cells[1:], 1):
+        if re.fullmatch(r"(grand )?(total|sum|mean|average)s?:?", cells[0].casefold()):
+            raise InputError(f"{sheet.place(row)} sums up the others and is not a record. Delete it.")
+
+
+def refuse(sheet: Sheet, column: int, faulty: NDArray[np.bool_], cause: str) -> None:
+    """Raises an error at the first faulty row, if there is one."""
+    if faulty.any():
+        row = int(faulty.argmax()) + 1
+        raise InputError(f"{sheet.place(row, column)}: {quoted(sheet.cells[row][column])} {cause}")
+
+
+def measures(sheet: Sheet, column: int, allow_missing: bool = True) -> Array:
+    values = sheet.numbers(column, allow_missing)
+    refuse(sheet, column, np.abs(values) > 1e12, "is too large. Check the cell.")
+    return values
+
+
+def absent(sheet: Sheet, column: int) -> NDArray[np.bool_]:
+    return np.array(
+        [sheet.kind(row, column) in ("blank", "missing") for row in range(1, sheet.shape[0])], bool
+    )
+
+
+def is_simulated(sheet: Sheet) -> bool:
+    return sheet.title.casefold().startswith("simulated")

@@ -1,0 +1,129 @@
+"""Catchability q and the starting number N of a closed population, from a series of removals.
+
+With catch C and effort E in a period, and K and F their totals before it:
+
+    Leslie   C / E = q (N − K)
+    DeLury   ln(C / E) = ln(q N) − q F
+
+Ricker's variant counts half of the period's own catch or effort in K or F. A model removes the share
+1 − exp(−q E); with equal efforts DeLury's slope is that q, and plain Leslie's is (1 − exp(−q E)) / E.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..arrays import Array
+from ..errors import InputError, require
+from ..model.scenario import Scenario
+from .curves import CurveFit
+
+ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """An estimate with its SE and 95% interval."""
+
+    value: float
+    se: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Depletion:
+    estimator: str
+    ricker: bool
+    catchability: Figure
+    start: Figure
+    caught: float
+    spent: Array  # K or F, for each period
+    success: Array  # C / E
+    line: CurveFit  # of `success` on `spent`
+    cautions: tuple[str, ...]
+
+    @property
+    def left(self) -> float:
+        return self.start.value - self.caught
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the fall in the catches is beyond chance."""
+        return self.catchability.lower > 0
+
+    @property
+    def name(self) -> str:
+        return ESTIMATORS[self.estimator] + " with Ricker's variant" * self.ricker
+
+
+def fit_depletion(catch: Array, effort: Array, estimator: str = "delury", ricker: bool = True) -> Depletion:
+    """Periods are in order of time. SEs are by the delta method, and intervals use Student's t."""
+    leslie = require(estimator, ESTIMATORS, "estimator", "Depletion") == "leslie"
+    if not (np.all(catch >= 0) and np.all(effort > 0)):
+        raise InputError("Each period needs a catch of 0 or more, and an effort above 0.")
+    if len(catch) < 3:
+        raise InputError(f"The number is not estimable from {len(catch)} periods: it takes 3 or more.")
+    if not catch.any():
+        raise InputError("Nothing was caught, so catchability and the number are not estimable.")
+    if not (leslie or catch.all()):
+        raise InputError("DeLury's estimator takes the log of each catch, and one is 0. Choose Leslie's.")
+    own, success, freedom = catch if leslie else effort, catch / effort, len(catch) - 2
+    spent = np.cumsum(own) - own * (0.5 if ricker else 1)
+    design, height = np.vander(spent, 2, increasing=True), success if leslie else np.log(success)
+    inverse = np.linalg.pinv(design)
+    intercept, slope = coefficients = inverse @ height
+    if np.ptp(spent) == 0 or -slope * np.ptp(spent) <= 1e-9 * (success.max() if leslie else 1):
+        raise InputError(
+            "These catches show no depletion: the catch per unit of effort does not fall. Too small a share "
+            "was removed, or animals arrived, or catchability changed. The number cannot be estimated."
+        )
+    covariance = np.sum((height - design @ coefficients) ** 2) / freedom * inverse @ inverse.T
+    q = -slope
+    start = (intercept if leslie else np.exp(intercept)) / q
+
+    def figure(value: float, *gradient: float) -> Figure:
+        se = float(np.sqrt(max(np.array(gradient) @ covariance @ gradient, 0)))
+        half = float(stdtrit(freedom, 0.975)) * se
+        return Figure(float(value), se, float(value - half), float(value + half))
+
+    line = CurveFit("growth" if leslie else "litter", coefficients, covariance, len(catch), None, freedom)
+    number = figure(start, 1 / q if leslie else start, start / q)
+    found = Depletion(estimator, ricker, figure(q, 0, 1), number, catch.sum(), spent, success, line, ())
+    return replace(found, cautions=_cautions(found, float(effort.max())))
+
+
+def _cautions(found: Depletion, effort: float) -> tuple[str, ...]:
+    cautions = []
+    if not found.is_clear:
+        cautions.append(
+            "The fall in the catches could be chance, so there may be far more animals than this."
+        )
+    if found.left < 0:
+        cautions.append(
+            "The estimate is below the number caught, so the line fits badly. Do not conclude that none is left."
+        )
+    elif found.start.lower < found.caught:
+        cautions.append("The interval reaches below the number caught, which is the true lower limit.")
+    if found.estimator == "leslie" and found.catchability.value * effort > (0.6 if found.ricker else 0.1):
+        cautions.append("Each period removed a large share, so Leslie's q is too low for the model's slider.")
+    return tuple(cautions)
+
+
+def catchability_rate(scenario: Scenario, method: str) -> str | None:
+    """The rate that is this method's catchability for every animal, if there is one."""
+    formulas, definition = scenario.method(method).catchability, scenario.definition
+    behind = definition.steps.behind(name for formula in formulas for name in formula.names)
+
+    def is_it(name: str, trial: float) -> bool:
+        evaluator = replace(scenario.evaluator, rates={**scenario.values, name: trial}, strict=False)
+        values = np.concatenate([np.ravel(evaluator(formula)) for formula in formulas])
+        return bool(values.any() and np.allclose(values[values != 0], trial, rtol=1e-9, atol=0))
+
+    return next((n for n in definition.rates if n in behind and is_it(n, 0.0123) and is_it(n, 0.31)), None)
+
+
+def share_within_reach(scenario: Scenario, method: str, structure: Array) -> float:
+    """The share of a population with this structure that unlimited effort would catch."""
+    return float(structure @ (1 - scenario.spared(scenario.evaluator, {method: 1e100})))

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from demography import InputError, Scenario, load_model
+from demography.estimation.catch_records import ROLES, read_catches
+from demography.estimation.columns import guess_columns
+from demography.estimation.depletion import catchability_rate, fit_depletion
+from demography.files.tables import read_tables
+from tests.conftest import REFERENCE
+
+
+def series(content):
+    sheet = read_tables(content, "test.csv")[0]
+    return read_catches(sheet, guess_columns(sheet, ROLES))
+
+
+@pytest.mark.parametrize("estimator", ["Leslie", "DeLury"])
+@pytest.mark.parametrize("variant", ["plain", "Ricker"])
+def test_the_bass_agree_with_fsa(reference, estimator, variant):
+    expected = reference("capture/expected.json")["depletion_FSA"][f"SMBassLS {estimator} {variant}"]
+    bass = series((REFERENCE / "capture/SMBassLS.csv").read_bytes())
+    fit = fit_depletion(*bass, estimator.lower(), variant == "Ricker")
+    found = [fit.start.value, fit.start.se, fit.catchability.value, fit.catchability.se]
+    assert found == pytest.approx([expected[key] for key in ("N0", "N0_se", "q", "q_se")])
+    assert [fit.start.lower, fit.start.upper] == pytest.approx(expected["N0_ci"])
+
+
+def test_delury_gives_the_q_of_the_removal_model_and_leslie_less():
+    catch, effort = -np.diff(1000 * np.exp(-0.004 * 100 * np.arange(7))), np.full(6, 100.0)
+    assert fit_depletion(catch, effort).catchability.value == pytest.approx(0.004)
+    assert fit_depletion(catch, effort).start.value == pytest.approx(1000 * np.sinh(0.2) / 0.2)
+    leslie = fit_depletion(catch, effort, "leslie", ricker=False)
+    assert leslie.catchability.value == pytest.approx(-np.expm1(-0.4) / 100)
+    assert "too low" in leslie.cautions[0]
+
+
+@pytest.mark.parametrize("estimator", ["leslie", "delury"])
+@pytest.mark.parametrize(
+    ("catch", "words"),
+    [
+        ([10, 12, 15, 20], "no depletion"),
+        ([7, 7, 7], "no depletion"),
+        ([0, 0, 0], "not estimable"),
+        ([9, 4], "3 or more"),
+    ],
+)
+def test_series_without_an_answer(estimator, catch, words):
+    with pytest.raises(InputError, match=words):
+        fit_depletion(np.array(catch, float), np.ones(len(catch)), estimator)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [("2,,5", "is empty"), ("2,-1,5", "not a count"), ("2,3,0", "above 0"), ("Total,9,5", "sums up")],
+)
+def test_a_bad_period_is_placed(row, words):
+    with pytest.raises(InputError, match=f"row 3.*{words}"):
+        series(f"day,catch,effort\n1,9,5\n{row}\n3,2,5".encode())
+
+
+def test_q_goes_to_the_rate_that_the_method_uses():
+    scenario = Scenario(load_model("watersnake"))
+    assert catchability_rate(scenario, "hand_capture") == "hand_catchability"
+    assert catchability_rate(scenario.with_rates(equal_catchability=1), "hand_capture") == "trap_catchability"
