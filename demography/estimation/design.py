@@ -117,7 +117,7 @@ class Design:
 def design_for(histories: Histories, effects: Effects, rows: Rows, exposure: Array) -> Design:
     """`exposure` is the weight of each of `rows` at each step."""
     cells, profiles = table_for(histories, effects, rows)
-    by_step = np.array([np.bincount(profiles, step, cells.shape[3]) for step in exposure.T])
+    by_step = np.array([np.bincount(profiles, step, cells.shape[3]) for step in exposure.T], float)
     exposed = cells.flat(fold(by_step[:, None, None, :], cells.shape))
     weights = exposed * cells.free.ravel() / cells.shape[1]
     for name in effects.used:
@@ -161,7 +161,8 @@ def triangle(matrix: sparse.csr_array, weights: Array) -> Array:
     found, size = np.zeros((0, width)), max(4 * width, 100_000 // max(width, 1))
     for start in range(0, len(rows), size):
         block = rows[start : start + size]
-        found = np.linalg.qr(np.vstack([found, matrix[block].toarray() * np.sqrt(weights[block, None])]), "r")
+        dense = matrix[block].toarray() * np.sqrt(weights[block, None])
+        found = np.asarray(np.linalg.qr(np.vstack([found, dense]), "r"))
     return found
 
 
@@ -193,10 +194,10 @@ def _levels(cells: Cells, exposed: Mask) -> list[dict[str, str]]:
     if "time" in effects.factors and any(
         name in effects.numbers and effects.by_step(name) is not None for name in effects.used
     ):
-        values["time"] = np.arange(cells.shape[0]).reshape(-1, 1, 1, 1) + 0.0
+        values["time"] = np.arange(cells.shape[0], dtype=float).reshape(-1, 1, 1, 1)
     if effects.family == "psi":
         values.pop("move", None)
-        order = np.arange(cells.shape[1]) + 0.0
+        order = np.arange(cells.shape[1], dtype=float)
         values |= {"state": order.reshape(1, -1, 1, 1), "to": order.reshape(1, 1, -1, 1)}
         exposed = exposed & cells.flat(values["state"] != values["to"])
     for name in AGE_TRENDS:

@@ -46,6 +46,9 @@ def scope_of(histories: Histories) -> Scope:
     if first := covariates.get(FIRST_AGE):
         covariates.setdefault("true_age_trend", Spread(first.mean, first.lowest, first.highest + span))
     factors = {name: tuple(dict.fromkeys(labels.tolist())) for name, labels in histories.factors.items()}
+    for name, levels in factors.items():
+        if all(level.isdecimal() for level in levels):
+            factors[name] = tuple(sorted(levels, key=lambda level: (len(level), level)))
     return Scope(
         tuple(histories.occasion_name(column) for column in range(histories.codes.shape[1])),
         tuple(histories.intervals.tolist()),
@@ -166,7 +169,7 @@ class Effects:
         if name in scope.occasion_covariates:
             return np.array([scope.occasion_covariates[name][c] for c in self.columns], dtype=float)
         if name == "time" and self.built_in(name):
-            return np.arange(len(self.columns)) + 0.0
+            return np.arange(len(self.columns), dtype=float)
         return self.elapsed[list(self.columns)] if name == "trend" and self.built_in(name) else None
 
     def by_state(self, name: str) -> Array | None:
@@ -178,7 +181,7 @@ class Effects:
         return {"state": start, "to": end, EACH_MOVE: start * count + end}[name] + 0.0
 
     def age_class(self, ages: Array) -> Array:
-        return np.searchsorted(self.specification.age_cuts, ages + 1e-9, side="right") + 0.0
+        return np.searchsorted(self.specification.age_cuts, ages + 1e-9, side="right").astype(float)
 
     def missing(self, name: str, step: int, source: str) -> InputError:
         occasion = self.scope.occasions[self.columns[step]]

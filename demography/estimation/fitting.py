@@ -191,8 +191,14 @@ def _design_warnings(histories: Histories, found: Fit) -> list[str]:
     specification, codes, warnings = found.specification, histories.codes, []
     for family, formula in specification.formulas.items():
         own = [one for one in found.coefficients if one.family == family]
-        constant = Effects(found.scope, specification, family).terms == [()]
-        if len(own) == 1 and not constant and family != "psi":
+        effects = Effects(found.scope, specification, family)
+        for name in filter(effects.built_in, effects.used):
+            if f"{name}_1" in (*histories.factors, *histories.covariates):
+                warnings.append(
+                    f"In the formula for {family}, {name} is the built-in effect. "
+                    f"For your own column of that name, write {name}_1."
+                )
+        if len(own) == 1 and effects.terms != [()] and family != "psi":
             warnings.append(f"{formula} does not vary in these data, so it has no effect on {family}.")
     if specification.kind == "known-fate":
         carried = codes[:, :-1] == SURVIVED

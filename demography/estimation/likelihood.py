@@ -63,7 +63,7 @@ class Likelihood:
         self.designs: dict[Family, Design] = {}
         for effects in families:
             if self.kind == "known-fate":
-                exposure = (codes > 0) * 1.0
+                exposure = (codes > 0).astype(float)
             elif self.kind == "pradel":
                 exposure = np.where(started & ~ended, 1, 0.2)
                 exposure = exposure * (codes != NOT_SAMPLED) if effects.family == "p" else exposure[:, :-1]
@@ -156,7 +156,7 @@ class Likelihood:
                 if "f" in rates:
                     found["phi"] = by_phi + by_gamma / growth * (rates["f"] / growth)
                     found["f"] = -by_gamma / growth * (phi / growth)
-        return logs, {family: found[family] for family in rates} if found else {}  # type: ignore[index]
+        return logs, {family: found[family] for family in rates} if found else {}
 
     def _over_intervals(self, rate: Array) -> tuple[Array, Array | float]:
         """A rate raised to each interval's length, and the slope of that."""

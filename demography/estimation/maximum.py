@@ -89,7 +89,12 @@ def maximize(likelihood: Likelihood, progress: Progress) -> Maximum:
     directions, firm = inner @ directions, curvatures > _FLAT
     blind, rank = directions[:, ~firm], int(firm.sum()) + edge.shape[1]
     if edge.size and likelihood.kind != "known-fate":
-        redundant = _redundant(likelihood, random)
+        scores = _scores(likelihood, random)
+        # Two rates of which only the product is known may both have run to 0: they count once.
+        _, sizes, within = np.linalg.svd(scores @ edge)
+        hidden = edge @ within[sizes < 1e-7 * np.linalg.norm(scores, 2)].T
+        blind, rank = np.hstack([blind, hidden]), rank - hidden.shape[1]
+        redundant = null_space(scores, rcond=1e-9)
         if len(theta) - redundant.shape[1] < rank:
             blind, rank = np.hstack([blind, redundant]), len(theta) - redundant.shape[1]
     converged = bool(np.abs(gradient).max() < 1e-3 and (curvatures > -1e-4).all())
@@ -167,8 +172,8 @@ def _edge(likelihood: Likelihood, theta: Array, hessian: Array) -> Array:
     return np.asarray(candidates @ directions[:, curvatures < _FADED])
 
 
-def _redundant(likelihood: Likelihood, random: np.random.Generator) -> Array:
-    """Directions that change no history's probability, at a point far from every boundary.
+def _scores(likelihood: Likelihood, random: np.random.Generator) -> Array:
+    """Rows that span the directions in which some history's probability changes, far from any boundary.
 
     A gradient with random counts is a random mixture of the histories' scores, so a few more of
     them than there are parameters span all the scores.
@@ -178,4 +183,4 @@ def _redundant(likelihood: Likelihood, random: np.random.Generator) -> Array:
         likelihood.value_and_gradient(point, scale * random.normal(size=len(scale)))[1]
         for _ in range(likelihood.size + 3)
     ]
-    return np.asarray(null_space(np.array(mixtures), rcond=1e-9))
+    return np.array(mixtures)

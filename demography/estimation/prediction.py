@@ -157,7 +157,7 @@ def describe(fit: Fit, family: Family, at: Sequence[At], found: Linked) -> tuple
     for index, one in enumerate(at):
         rate, room, error = float(found.rates[index]), found.room[index], float(np.linalg.norm(root[index]))
         flag: Flag = "" if fit.converged else "unconverged"
-        figures: tuple[Value, ...] = (None, None, None)
+        figures: tuple[Value, Value, Value] = (None, None, None)
         if found.fixed[index]:
             flag, figures = "fixed", (0.0, rate, rate)
         elif found.uncovered[index] or blind[index]:
@@ -167,12 +167,10 @@ def describe(fit: Fit, family: Family, at: Sequence[At], found: Linked) -> tuple
         else:
             reach = np.array([-1, 1]) * min(_Z * error, 200)
             ends = rate * np.exp(reach) if found.logarithmic else room * expit(logit(rate / room) + reach)
-            figures = (float(error * steepness[index]), *ends.tolist())
+            figures = (float(error * steepness[index]), float(ends[0]), float(ends[1]))
         root[index] *= steepness[index] if figures[0] else 0
         levels = {name: level if isinstance(level, str) else f"{level:g}" for name, level in one.items()}
-        estimates.append(
-            RealEstimate(parameter_name(family, levels), family, levels, rate, *figures[:3], flag)
-        )
+        estimates.append(RealEstimate(parameter_name(family, levels), family, levels, rate, *figures, flag))
     return estimates, root
 
 

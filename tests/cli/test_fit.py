@@ -1,6 +1,7 @@
 """The `fit` command."""
 
 import json
+import math
 
 import pytest
 
@@ -39,6 +40,13 @@ def test_fixing_and_forbidding(run):
     text = "AA 30;\nAB 10;\nA0 10;\nBB 8;\nB0 2;\n"
     found = json.loads(run("--fix", "p=1", "--forbid", "B:A", "--json", kind="multistate", text=text)[1].out)
     assert [one["estimate"] for one in found["estimates"]] == pytest.approx([0.8, 0.25], abs=1e-6)
+
+
+def test_a_covariate_called_age_is_the_users_own(run):
+    text = "10 8 0;\n11 2 0;\n10 5 1;\n11 5 1;\n"
+    printed = run("--covariates", "age", "--phi", "age", "--json", kind="known-fate", text=text)[1].out
+    intercept, slope = json.loads(printed)["coefficients"]
+    assert (intercept["estimate"], slope["estimate"]) == pytest.approx((math.log(4), -math.log(4)))
 
 
 @pytest.mark.parametrize(

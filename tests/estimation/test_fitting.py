@@ -89,7 +89,7 @@ def test_two_occasions_give_only_a_product():
 def test_a_last_occasion_with_no_recaptures_counts_once():
     found = fit(written("1110 10; 1100 10; 1010 5; 1000 20; 0010 9"), Specification(phi="time", p="time"))
     assert found.k == 4  # φ1, p2, φ2 × p3, and the chance of 0 of being seen again
-    assert by_name(found)["phi[time=3]"].se is None
+    assert by_name(found)["phi[time=3]"].flag == "confounded"
 
 
 def test_a_missed_occasion_is_a_longer_interval():

@@ -13,7 +13,7 @@ from tests.conftest import REFERENCE
 COLUMNS = {
     "dipper.inp": {"groups": "male,female"},
     "indcov1.inp": {"covariates": "mass,mass2"},
-    "BLCKDUCK.INP": {"covariates": "age,weight,wing,condition"},
+    "BLCKDUCK.INP": {"covariates": "adult,weight,wing,condition"},
 }
 MODELS = {
     "dipper phi(.)p(.)": {},
@@ -40,7 +40,8 @@ MODELS = {
     "dipper pradel phi(.)p(.)lambda(t)": {"kind": "pradel", "growth": "time"},
     "blackduck S(.)": {"kind": "known-fate"},
     "blackduck S(t)": {"kind": "known-fate", "phi": "time"},
-    **{f"blackduck S({x})": {"kind": "known-fate", "phi": x} for x in ("condition", "age", "wing", "weight")},
+    **{f"blackduck S({x})": {"kind": "known-fate", "phi": x} for x in ("condition", "wing", "weight")},
+    "blackduck S(age)": {"kind": "known-fate", "phi": "adult"},
 }
 
 
