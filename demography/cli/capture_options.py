@@ -16,6 +16,7 @@ _ANY_FILE = {
     "occasion-columns": ("A,B", "in a table with a column for each occasion, those columns"),
     "missing": ("zero|unsampled", "what a blank or NA means in such a column"),
     "layout": ("histories|wide|log", "how a table is laid out (default: guessed from its header)"),
+    "recoveries": ("no", "histories that look like dead recoveries are live captures"),
     "sheet": ("NAME", "the sheet of a workbook"),
     "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
     "separator": ("NAME", "comma, semicolon, tab, bar, space or none"),
@@ -40,6 +41,7 @@ _LOG = {
     "seasons": ("'WET=11-4, DRY=5-10'", "the months of each season (default: four of three months)"),
     "ranges": ("'FROM to TO; ...'", "each occasion's first and last day, as in 2020-04-01"),
     "size-classes": ("'SMALL, 120, LARGE'", "the sizes at which classes meet, with or without names"),
+    "deaths": ("handling|found", "whether a dead animal was caught alive, or found dead"),
     "unmeasured": ("nearest|drop", "what to do with a capture that has no size class or state"),
 }
 
@@ -59,4 +61,6 @@ def histories_from(arguments: Namespace, kind: str) -> Histories:
     """`kind` is cjs, multistate, pradel or known-fate."""
     given = {name: getattr(arguments, name.replace("-", "_")) for name in (*_ANY_FILE, *_LOG)}
     answers = {name: answer for name, answer in given.items() if answer} | {"kind": kind}
-    return read_histories(read_bytes(Path(arguments.file)), str(arguments.file), answers)
+    path = arguments.occasion_table
+    table = (path, read_bytes(Path(path))) if path else None
+    return read_histories(read_bytes(Path(arguments.file)), str(arguments.file), answers, table)

@@ -108,6 +108,13 @@ def from_text(texts: Sequence[str], lines: Integers, source: str, answers: Mappi
         if others:
             raise InputError(f"{where(others[0])} is unknown. Known fates are pairs: 10, 11 or 00.")
         return _fates(signs, lines, source)
+    if not others and not answered(answers, "recoveries", ["no"]) and _looks_like_recoveries(signs):
+        raise Question(
+            f"{source}: these histories look like dead recoveries: pairs of codes, with one release and at most "
+            "one death. Vital Rates does not fit that model.",
+            "recoveries",
+            {"no": "They are live captures"},
+        )
     if others and answers.get("states") != "merge":
         if kind in ("cjs", "pradel"):
             raise InputError(
@@ -165,6 +172,15 @@ def _looks_like_fates(signs: NDArray[np.uint8]) -> bool:
         return False
     watched, died = _pairs(signs)
     return not (died & ~watched).any() and not _after_death(watched, died).any()
+
+
+def _looks_like_recoveries(signs: NDArray[np.uint8]) -> bool:
+    if signs.shape[1] % 2 or signs.shape[1] < 6:
+        return False
+    released, died = _pairs(signs)
+    once = (released.sum(axis=1) == 1).all() and (died.sum(axis=1) <= 1).all()
+    in_order = not (died & ~np.logical_or.accumulate(released, axis=1)).any()
+    return bool(once and in_order and released.any(axis=0).sum() > 2 and died.any(axis=0).sum() > 2)
 
 
 def _fates(signs: NDArray[np.uint8], lines: Integers, source: str) -> Histories:
