@@ -107,7 +107,8 @@ def from_text(texts: Sequence[str], lines: Integers, source: str, answers: Mappi
     if kind == "known-fate" or (not kind and not others and _looks_like_fates(signs)):
         if others:
             raise InputError(f"{where(others[0])} is unknown. Known fates are pairs: 10, 11 or 00.")
-        return _fates(signs, lines, source)
+        guess = "The histories are read as known fates: 10 survived, 11 died. This is a guess."
+        return replace(_fates(signs, lines, source), notes=() if kind else (guess,))
     if not others and not answered(answers, "recoveries", ["no"]) and _looks_like_recoveries(signs):
         raise Question(
             f"{source}: these histories look like dead recoveries: pairs of codes, with one release and at most "
@@ -139,7 +140,7 @@ def live(
 ) -> Histories:
     """One animal for each row. The answer "states" renames the states, or with "merge" makes them one."""
     place = f"{source}, line {lines[0]}"
-    check_size(*codes.shape, place)
+    check_size(len(codes), codes.shape[1], place)
     if codes.shape[1] < 2:
         raise InputError(f"{place}: there is only one occasion. Survival needs at least two.")
     if answers.get("states") == "merge":
@@ -188,7 +189,7 @@ def _fates(signs: NDArray[np.uint8], lines: Integers, source: str) -> Histories:
     if signs.shape[1] % 2:
         raise InputError(f"{source}, line {lines[0]}: {signs.shape[1]} codes is an odd number. {pairs}")
     watched, died = _pairs(signs)
-    check_size(*watched.shape, f"{source}, line {lines[0]}")
+    check_size(len(watched), watched.shape[1], f"{source}, line {lines[0]}")
     for faults, first, cause in (
         (died & ~watched, 1, "is 01, a death of an animal that was not at risk"),
         (_after_death(watched, died), 2, "has the animal at risk after its death"),
@@ -202,7 +203,7 @@ def _fates(signs: NDArray[np.uint8], lines: Integers, source: str) -> Histories:
 
 def counted(histories: Histories, rows: Integers, counts: Integers) -> Histories:
     """These rows, with MARK's signed counts. Rows that hold no animal or no capture are left out."""
-    empty = ~(histories.codes > 0).any(axis=1)[rows] & (counts != 0)
+    empty = (histories.codes.max(axis=1)[rows] <= 0) & (counts != 0)
     notes = list(histories.notes)
     if empty.any():
         notes.append(

@@ -81,7 +81,7 @@ def occasion_columns(sheet: Sheet) -> list[int]:
     def pattern(column: int) -> str | None:
         header, cells = sheet.header[column], {row[column] for row in sheet.cells[1:200]}
         coded = all(len(c) <= 2 or c.lower() in _SPELLINGS or kind_of(c) == "missing" for c in cells)
-        if not re.search(r"\d", header) or not (coded or "0" in cells and len(cells) < 8):
+        if not re.search(r"\d", header) or not (coded or ("0" in cells and len(cells) < 8)):
             return None
         return "dated" if re.search(r"\d{4}", header) else re.sub(r"\d+", "#", header.lower())
 

@@ -31,7 +31,7 @@ def is_inp(text: str) -> bool:
     start = text[:20_000]
     if re.search(r"(?m)^\s{0,80}/\*", start) or _OTHER_DATA.search(start):
         return True
-    return bool(_RECORD.search(_COMMENT.sub(" ", start)) or _BARE_RECORD.match(start) and ";" in start)
+    return bool(_RECORD.search(_COMMENT.sub(" ", start)) or (_BARE_RECORD.match(start) and ";" in start))
 
 
 def read_inp(text: str, source: str, answers: Mapping[str, str]) -> Reading:
@@ -59,7 +59,7 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> Reading:
     rows, columns = np.nonzero(counts)
     if not rows.size:
         raise InputError(f"{source} holds no animals: every count is 0.")
-    notes = []
+    notes = list(single.notes)
     if values.shape[1] > 1:
         notes.append(
             f"After each history come {'counts for ' + ', '.join(groups) if groups[1:] else 'a count'}"

@@ -1,9 +1,12 @@
 """What the histories hold, before any model: the m-array, and counts by occasion and state."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Mask
 from .coding import Integers
@@ -67,14 +70,14 @@ def counts_by_occasion(histories: Histories) -> Counts:
 
 def digest(histories: Histories) -> str:
     """Changes with anything that a fit could depend on."""
-    arrays = [histories.codes, histories.counts, histories.lost, histories.intervals]
-    tables = [
+    arrays: list[NDArray[Any]] = [histories.codes, histories.counts, histories.lost, histories.intervals]
+    tables: list[Mapping[str, NDArray[Any]]] = [
         histories.factors,
         histories.covariates,
         histories.occasion_factors,
         histories.occasion_covariates,
     ]
-    names = [list(table) for table in tables]  # type: ignore[call-overload]
+    names = [list(table) for table in tables]
     found = hashlib.sha256(repr((histories.kind, histories.states, histories.occasions, names)).encode())
     for array in [*arrays, *(values for table in tables for values in table.values())]:
         found.update(repr((array.shape, array.dtype.str)).encode() + array.tobytes())
