@@ -36,8 +36,6 @@ def use_estimates(page: Page, estimates: Estimates, prefix: str = "_use") -> Ite
     yield page.options()
     if len(estimates.items) > _MOST_OFFERED:
         yield Text(f"Only the first {_MOST_OFFERED} estimates are offered. Fit a simpler model.", "note")
-    if any(estimate.apparent for estimate in estimates.items):
-        yield Text(APPARENT, "caution")
     for estimate in (estimates.items[position] for position in chosen):
         if estimate.flag:
             lacking = "" if estimate.se else " It has no SE, so λ's interval will be too narrow."
@@ -53,6 +51,16 @@ def use_estimates(page: Page, estimates: Estimates, prefix: str = "_use") -> Ite
         yield Text(str(error), "problem")
         return
     yield Controls([button("Use these estimates", _opening(changed), "button main")])
+    if any(estimates.items[position].apparent for position in chosen):
+        yield Text(APPARENT, "caution")
+    before, after = scenario.definition.rates, changed.definition.rates
+    lost = [
+        before[name].label for name in chosen.values() if before[name].yearly_sd and not after[name].yearly_sd
+    ]
+    if lost:
+        yield Text(
+            f"These estimates bring no yearly SD, and the old one is dropped for: {', '.join(lost)}.", "note"
+        )
     yield Text(
         f"λ would go from {fixed(page.result.lambda_)} to {fixed(result.lambda_)}. Standard errors, correlations and "
         "yearly SDs go along, and the other rates stay as they are.",

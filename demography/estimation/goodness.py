@@ -85,7 +85,7 @@ def _tables(seen: Mask, counts: NDArray[np.int64], lost: Mask) -> Iterator[tuple
         released = seen[:, occasion] & ~(lost & (following == never))
         earlier = first < occasion
         old, new, missed = (
-            np.bincount(following[rows], counts[rows], never + 1)[occasion + 1 :]
+            np.bincount(following[rows], counts[rows], never + 1)[occasion + 1 :].astype(float)
             for rows in (released & earlier, released & ~earlier, earlier & ~seen[:, occasion])
         )
         by_age, by_capture = np.array([old, new]), np.array([missed, old + new])[:, :-1]

@@ -62,7 +62,7 @@ def variance_components(estimates: Array, covariance: Array, place: str = "Estim
     if not (np.abs(estimates).max() < limits.CELL_VALUE and np.abs(covariance).max() < limits.CELL_VALUE):
         raise InputError(f"{place}: an estimate or its SE is missing or too large. Leave that year out.")
     spreads, axes = np.linalg.eigh(covariance)
-    if spreads[0] <= 1e-14 * spreads[-1] or spreads[0] < 1 / limits.CELL_VALUE:
+    if spreads[0] <= 1e-12 * spreads[-1] or spreads[0] < 1 / limits.CELL_VALUE:
         raise InputError(f"{place}: a year has next to no sampling error of its own. Leave that year out.")
     # Along W's own axes, D is diagonal.
     values, ones = axes.T @ estimates, axes.sum(axis=0)

@@ -1,0 +1,86 @@
+"""The views that take captures, or yearly estimates, to the sliders."""
+
+import pytest
+
+from components import links
+from demography.estimation import model_sets
+from tests.components.pages import Shown, uploaded
+
+# Program MARK's convention gives φ = 0.694872 for these.
+SMALL = b"111 10; 110 10; 101 5; 100 20; 001 7;"
+FITS, ACTION = "captures._fits", "captures._do"
+
+
+def opened(content=SMALL, study="indigo"):
+    return Shown({"study": study, "view": "captures", "captures._file": uploaded("birds.inp", content)})
+
+
+def done(shown, button):
+    return shown.press(button).then("", job=True)
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return done(opened(), "Fit this model")
+
+
+def test_a_fit_gives_its_finding_and_ends_the_action(fitted):
+    assert "apparent survival is 0.69 (95% interval" in fitted.check().text
+    assert ACTION not in fitted.state
+
+
+def test_neither_a_slider_nor_another_study_fits_again(fitted, monkeypatch):
+    monkeypatch.setattr(model_sets, "fit", None)
+    for edits in ("set.adult_survival=0.5", "study=watersnake", f"{ACTION}=one"):
+        assert "survival is 0.69" in fitted.then(edits).sound().text
+
+
+@pytest.mark.parametrize(
+    ("edits", "words"),
+    [
+        ({"captures._file": uploaded("bad.inp", b"111 1;\n10 1;")}, "line 2"),
+        ({"captures._model-cjs-typed-phi": "__import__('os')", ACTION: "one"}, "could not be fitted"),
+        ({"captures._model-cjs-fixed": "p=2", ACTION: "one"}, "could not be fitted"),
+    ],
+)
+def test_earlier_fits_outlast_a_failure(fitted, edits, words):
+    failed = fitted.then(edits, job=True).sound()
+    assert words in failed.text
+    assert "survival is 0.69" in failed.text
+    assert (failed.state[FITS], failed.state.get(ACTION)) == (fitted.state[FITS], None)
+
+
+def test_fits_of_other_records_are_not_shown_as_these(fitted):
+    other = fitted.then({"captures._file": uploaded("other.inp", SMALL + b"011 3;")}).sound()
+    assert "survival is" not in other.text
+    assert other.state[FITS] == fitted.state[FITS]
+
+
+def test_long_work_waits_for_a_job_and_can_be_cancelled(fitted):
+    waiting = fitted.then("captures.runs=2000").press("Bootstrap ĉ")
+    assert waiting.reply["waiting"]
+    assert not waiting.press("Cancel").reply["waiting"]
+    assert (
+        "in 20 simulations with seed 1" in done(fitted.then("captures.runs=20"), "Bootstrap ĉ").check().text
+    )
+
+
+def test_an_estimate_on_the_boundary_is_not_called_sound():
+    shown = done(opened(b"111 1; 110 9; 101 10;"), "Fit this model").check()
+    assert "no sound estimate: on the boundary" in shown.text
+    assert "is not a sound estimate" in shown.then({"captures._use:Survival": "adult_survival"}).text
+
+
+def test_c_hat_reaches_the_sliders(fitted):
+    def se(shown):
+        used = shown.then({"captures._use:Survival": "adult_survival"}).press("Use these estimates")
+        return links.scenario_from(used.state).definition.rates["adult_survival"].se
+
+    assert se(fitted.then("captures._c_hat=4")) == pytest.approx(2 * se(fitted))
+
+
+def test_yearly_estimates_give_a_slider_its_mean_and_true_sd():
+    table = "year,Adult survival,se\n1,0.6,0.06\n2,0.7,0.06\n3,0.8,0.06"
+    shown = Shown({"study": "indigo", "view": "yearly-estimates", "yearly-estimates._text": table}).check()
+    rate = links.scenario_from(shown.press("Use these estimates").state).definition.rates["adult_survival"]
+    assert (rate.value, rate.yearly_sd, rate.se) == pytest.approx((0.7, 0.08, 0.1 / 3**0.5))
