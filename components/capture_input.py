@@ -24,7 +24,7 @@ from .page import Page
 from .questions import answer_key, answers_about, asking, start_again
 from .tags import button
 
-_BYTES_A_SECOND = 2_000_000
+_BYTES_A_SECOND = 4_000_000
 _MOST_OPEN_OCCASIONS = 8
 _MOST_ARRAY_CELLS = 50_000  # in the m-arrays by group
 _MOST_LEVELS = 6
@@ -108,7 +108,8 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
 def _needs_a_look(note: str) -> bool:
     """A guess or a loss of records is not left behind a fold."""
     return any(
-        words in note for words in ("a guess", "left out", "Consider", "different animals", "both sexes")
+        words in note
+        for words in ("a guess", "left out", "not a number", "Consider", "different animals", "both sexes")
     )
 
 
@@ -117,7 +118,7 @@ def _file(page: Page) -> tuple[File | None, bool]:
     files, key = page.upload("_file", "Choose a file of captures"), page.key("_example")
     if files:
         page.state.pop(key, None)
-        return files[0], files[0].name.startswith("simulated") and files[0].content == example().content
+        return files[0], files[0].content == example().content
     if key not in page.state:
         page.add(button("Try a simulated example", {key: "1"}))
         return None, False
@@ -165,7 +166,8 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
 
     def typed(name: str, label: str, hint: str) -> None:
         field = controls.field(answer_key(page, name), shown.get(name, ""), placeholder=hint)
-        page.add(controls.labelled(label, field, classes="wide"))
+        long = name in ("ranges", "seasons", "occasion-covariates", "occasion-columns")
+        page.add(controls.labelled(label, field, classes="whole" if long else "wide"))
 
     def pick(name: str, label: str, choices: Mapping[str, str], value: str) -> None:
         page.add(controls.choice(answer_key(page, name), label, value, choices))

@@ -22,7 +22,7 @@ from .coding import (
     live,
     whole_counts,
 )
-from .dates import is_year
+from .dates import MONTHS, is_year
 from .histories import FIRST_AGE, NOT_SAMPLED, Histories, Labels
 from .log_columns import guess_columns, labels, plain
 
@@ -32,6 +32,9 @@ _HISTORY = ("ch", "history", "capture history", "encounter history", "histories"
 _COUNT = ("freq", "frequency", "count", "S:")
 _AGES = ("first age", "initial age", "age at first capture", "age at marking", "age")
 _MOST_LEVELS = 30
+_NUMBERING = re.compile(
+    "|".join([r"\d+", *MONTHS, *(month[:3] for month in MONTHS), "spring|summer|autumn|fall|winter"]).lower()
+)
 _SPELLINGS = {
     "true": "1",
     "false": "0",
@@ -79,11 +82,12 @@ def occasion_columns(sheet: Sheet) -> list[int]:
     """The longest run of columns that hold codes, under headers that are numbered or dated alike."""
 
     def pattern(column: int) -> str | None:
-        header, cells = sheet.header[column], {row[column] for row in sheet.cells[1:200]}
-        coded = all(len(c) <= 2 or c.lower() in _SPELLINGS or kind_of(c) == "missing" for c in cells)
-        if not re.search(r"\d", header) or not (coded or ("0" in cells and len(cells) < 8)):
+        header, cells = sheet.header[column], [row[column] for row in sheet.cells[1:200]]
+        coded = sum(len(c) <= 2 or c.lower() in _SPELLINGS or kind_of(c) == "missing" for c in cells)
+        # Most, not all: one bad cell must be refused, rather than make its occasion vanish.
+        if not re.search(r"\d", header) or not (2 * coded >= len(cells) or "0" in cells):
             return None
-        return "dated" if re.search(r"\d{4}", header) else re.sub(r"\d+", "#", header.lower())
+        return _NUMBERING.sub("#", header.lower())
 
     runs = [list(run) for key, run in groupby(range(sheet.shape[1]), pattern) if key]
     longest = max(runs, key=len, default=[])
@@ -124,9 +128,12 @@ def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
         texts = ["".join(map(meanings.__getitem__, row)) for row in zip(*table, strict=True)]
         single = from_text(texts, _lines(sheet), sheet.source, answers)
     else:
+        plain_codes = "1" in states or (
+            answers["kind"] in ("cjs", "pradel") and answers.get("states") != "merge"
+        )
         for column, cells in zip(columns, table, strict=True):
             for cell in dict.fromkeys(cells):
-                if len(meanings[cell]) > 1 and ("1" in states or is_number(cell)):
+                if len(meanings[cell]) > 1 and (plain_codes or is_number(cell)):
                     raise InputError(
                         f"{sheet.place(cells.index(cell) + 1, column)}: the code {quoted(cell)} is unknown. "
                         "Use 0 and 1, or 0 and the names of states."

@@ -102,6 +102,7 @@ def test_comments_losses_dots_and_groups():
         ("111 1;", {"intervals": "1,0"}, "Interval 2 cannot be 0"),
         ("111 1;", {"groups": "a,b"}, "followed by 1 number"),
         ("ch,sex\n101,F\n11,M\n110,F", {}, "line 3.*leading zeros"),
+        ("y1,y2,y3,y4\n1,0,1,1\n1,1,0,1 (dead)\n0,1,1,0", {}, "row 3, column 4.*unknown"),
         ("111 1;", {"occasion_covariates": "rain=1"}, "1 values, but there are 3"),
     ],
 )
@@ -118,6 +119,11 @@ def test_a_column_for_each_occasion():
     assert (found.codes.tolist(), found.intervals.tolist()) == ([[1, -1, 1], [0, 1, 1]], [1, 2])
     assert (list(found.factors), found.covariates) == (["site_name", "group"], {})
     assert found.occasion_covariates["rain"].tolist() == [5, 6, 7]
+
+
+def test_yearly_measurements_are_not_occasions():
+    found = read("Apr 2001,Oct 2001,Apr 2002,svl 2001\n1,0,1,55\n0,1,1,61")
+    assert (found.codes.shape[1], list(found.covariates)) == (3, ["svl_2001"])
 
 
 def test_typed_occasion_values_change_the_digest():
