@@ -78,7 +78,7 @@ def dispersion_blocks(page: Page, found: Dispersion) -> Iterator[Block]:
     yield Text(
         f"Bootstrap ĉ = {fixed(found.c_hat, 2)} for {found.model}: its deviance is {fixed(found.deviance, 1)}, against "
         f"a mean of {fixed(found.mean_deviance, 1)} in {found.runs:,} simulations with seed {found.seed} "
-        f"(p = {fixed(found.p, 2)}).{failed} A ĉ under 1 is used as 1.",
+        f"(p = {fixed(found.p)}).{failed} A ĉ under 1 is used as 1.",
         "note",
     )
     yield Controls(_adopt(page, found.c_hat, "Use the bootstrap's"))

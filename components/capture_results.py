@@ -22,14 +22,20 @@ _MOST_LINES = 8
 _CURVE_POINTS = 30
 
 
+def undated(fit: Fit) -> bool:
+    """Whether nothing says how long the intervals are."""
+    return set(fit.scope.intervals) == {1} and fit.scope.occasions[0] == "1"
+
+
 def finding(shown: Ranked, ranked: Sequence[Ranked], found: Prediction) -> str:
     fit = shown.fit
     if not fit.converged:
         return f"{fit.name} did not converge, so its estimates cannot be trusted. Try a simpler model."
-    survival = "Yearly survival" if fit.specification.kind == "known-fate" else "Yearly apparent survival"
-    sentences = [_summary(found, "phi", survival)]
+    survival = "Survival" if fit.specification.kind == "known-fate" else "Apparent survival"
+    span = "per interval" if undated(fit) else "per year"
+    sentences = [_summary(found, "phi", f"{survival} {span}")]
     if fit.specification.kind == "pradel":
-        sentences.insert(0, _summary(found, "lambda", "Yearly λ"))
+        sentences.insert(0, _summary(found, "lambda", f"λ {span}"))
     if len(ranked) > 1 and not shown.left_out:
         place = "the best" if shown is ranked[0] else f"number {ranked.index(shown) + 1}"
         sentences.append(

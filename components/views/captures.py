@@ -135,7 +135,10 @@ def _results(
     if about.goodness:
         yield from checks.misfit_warning(page, about.goodness, c_hat, fit.specification.kind == "multistate")
     widened = f" SEs and intervals allow for ĉ = {c_hat:g}." * (c_hat > 1)
-    assumed = " Each interval is taken as a year." * (set(fit.scope.intervals) == {1})
+    assumed = (
+        " Each interval is taken as a year: if not, give their lengths under Your records."
+        * results.undated(fit)
+    )
     yield results.estimate_table("Estimates", found, 6, f"From {fit.name}.{widened}{assumed}", _MAIN)
     yield from results.survival_chart(page, fit, c_hat)
     averaged = _averaged(fits, c_hat) if sum(each.delta is not None for each in ranked) > 1 else None
@@ -165,7 +168,7 @@ def _results(
         len(fits) > 1 and bool(histories)
     )
     forget = button("Forget all fits", {page.key(work.FITS): None}, "link")
-    rest = [results.coefficient_table(fit, c_hat), Controls([*remove, forget])]
+    rest: list[Block] = [results.coefficient_table(fit, c_hat), Controls([*remove, forget])]
     yield Folded("Coefficients, and removing fits", rest)
 
 
@@ -201,13 +204,13 @@ def _using(
     if averaged:
         yield Text("These are averages over the models, which give no yearly SD.", "note")
     elif not varying:
-        yield Text("For a yearly SD too, choose a model in which survival varies with time.", "note")
+        yield Text("For a yearly SD too, choose a model with a survival for each occasion.", "note")
 
 
 def _variation(series: Series, yearly: bool) -> Block:
     assert series.components
     times = [each.levels["time"] for each in series.members]
-    blocks = [*variation_blocks(series.components, series.name, times)]
+    blocks: list[Block] = [*variation_blocks(series.components, series.name, times)]
     if series.biased:
         blocks.append(Text("Times on the boundary are left out, so this mean and SD are biased.", "caution"))
     if not yearly:

@@ -6,7 +6,7 @@ from components import links
 from demography.estimation import model_sets
 from tests.components.pages import Shown, uploaded
 
-# Program MARK's convention gives φ = 0.694872 for these.
+# The estimate of φ for these is 0.694872.
 SMALL = b"111 10; 110 10; 101 5; 100 20; 001 7;"
 FITS, ACTION = "captures._fits", "captures._do"
 
@@ -25,14 +25,14 @@ def fitted():
 
 
 def test_a_fit_gives_its_finding_and_ends_the_action(fitted):
-    assert "apparent survival is 0.69 (95% interval" in fitted.check().text
+    assert "Apparent survival per interval is 0.69 (95% interval" in fitted.check().text
     assert ACTION not in fitted.state
 
 
 def test_neither_a_slider_nor_another_study_fits_again(fitted, monkeypatch):
     monkeypatch.setattr(model_sets, "fit", None)
     for edits in ("set.adult_survival=0.5", "study=watersnake", f"{ACTION}=one"):
-        assert "survival is 0.69" in fitted.then(edits).sound().text
+        assert "per interval is 0.69" in fitted.then(edits).sound().text
 
 
 @pytest.mark.parametrize(
@@ -46,13 +46,13 @@ def test_neither_a_slider_nor_another_study_fits_again(fitted, monkeypatch):
 def test_earlier_fits_outlast_a_failure(fitted, edits, words):
     failed = fitted.then(edits, job=True).sound()
     assert words in failed.text
-    assert "survival is 0.69" in failed.text
+    assert "per interval is 0.69" in failed.text
     assert (failed.state[FITS], failed.state.get(ACTION)) == (fitted.state[FITS], None)
 
 
 def test_fits_of_other_records_are_not_shown_as_these(fitted):
     other = fitted.then({"captures._file": uploaded("other.inp", SMALL + b"011 3;")}).sound()
-    assert "survival is" not in other.text
+    assert "per interval is" not in other.text
     assert other.state[FITS] == fitted.state[FITS]
 
 
