@@ -6,28 +6,30 @@ from pathlib import Path
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from components import cache, callbacks, shell
-from demography import limits
+from components import cache, callbacks, jobs, shell, transport
 from demography.cli import main
 
 # Requests already run side by side. A second BLAS thread for each makes them fight over the cores.
 threadpool_limits(1)
 
+manager = jobs.manager()
 app = Dash(
     __name__,
     title="Vital Rates",
     update_title="",
     index_string=shell.INDEX,
     assets_folder=str(Path(__file__).with_name("assets")),
-    compress=True,
     health_endpoint="health",
     suppress_callback_exceptions=True,
+    background_callback_manager=manager,
 )
 app.layout = shell.layout()
-server = app.server
-server.config["MAX_CONTENT_LENGTH"] = 4 * limits.FILE_BYTES  # an upload and the one before it, in base64
-cache.attach(server)
 callbacks.register(app)
+
+server = app.server
+cache.attach(server)
+transport.attach(server)
+celery = manager.handle  # with REDIS_URL set, for `celery -A app.celery worker`
 
 if __name__ == "__main__":
     sys.modules["app"] = sys.modules[__name__]  # `serve` imports this module by name

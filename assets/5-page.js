@@ -38,6 +38,7 @@
     if ("view" in asked.edits) document.getElementById("view").scrollTo(0, 0);
     address.show(good, opened, !gate.wanted && !dragging);
     document.body.dataset.job = reply.waiting ? "running" : "none";
+    document.documentElement.classList.toggle("projector", good.projector === "1");
     if (reply.own) shelve(reply.own);
     announce("reply", reply);
     if (!gate.wanted) announce("rest", reply);

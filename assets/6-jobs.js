@@ -10,10 +10,10 @@
     document.body.style.setProperty("--done", share);
   }
 
-  function start() {
+  function start(state = "running") {
     // Dash files a job under its request, so two people's equal requests must not look equal.
     running = { ...app.page.request(), number: Math.floor(Math.random() * 2 ** 48) };
-    mark("running");
+    mark(state);
     setProps("job-request", { data: running });
   }
 
@@ -37,9 +37,15 @@
   });
 
   Object.assign(window.dash_clientside.vitalRates, {
-    jobProgress: (share) => void (running && share && mark("running", share)),
+    jobProgress: (share) => void (running && typeof share === "number" && mark("running", share)),
     jobReply(text) {
       const reply = text && JSON.parse(text);
+      if (running && reply?.refused) {
+        running = null;
+        mark(reply.refused);
+        // At random, so that a room that asked together does not ask together again.
+        timer = setTimeout(() => start(reply.refused), 1500 + 2000 * Math.random());
+      }
       if (!running || reply?.number !== running.number) return;
       const request = running;
       running = null;

@@ -18,6 +18,8 @@ from flask_caching.backends.base import BaseCache
 
 from demography import __version__
 
+from . import deployment
+
 MOST_BYTES = 48_000_000
 
 _cache = Cache()
@@ -44,7 +46,8 @@ class BoundedCache(BaseCache):
 
 
 def attach(server: Flask) -> None:
-    _cache.init_app(server, {"CACHE_TYPE": f"{__name__}.BoundedCache"})
+    back_end = "components.redis_cache.RedisText" if deployment.redis_url() else f"{__name__}.BoundedCache"
+    _cache.init_app(server, {"CACHE_TYPE": back_end})
 
 
 def key_for(*parts: object) -> str:

@@ -33,7 +33,6 @@ def register(app: Dash) -> None:
         Output("job-reply", "data"),
         Input("job-request", "data"),
         background=True,
-        manager=jobs.manager(),
         interval=400,
         progress=Output("job-progress", "data"),
         cancel=Input("job-cancel", "data"),

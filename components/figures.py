@@ -220,15 +220,19 @@ def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (),
     return {"data": ranked, "layout": theme | {"xaxis": x, "yaxis": y, "shapes": list(rules), **layout}}
 
 
-def drawn(whole: Figure) -> Figure:
-    """The figure as plotly takes it."""
+def drawn(whole: Figure, scale: float = 1) -> Figure:
+    """The figure as plotly takes it, with its type `scale` times as large."""
 
-    def sent(part: Any) -> Any:
+    def sent(part: Any, key: str = "") -> Any:
+        if isinstance(part, dict):
+            made = {name: sent(value, name) for name, value in part.items() if name != UNSENT}
+            return (
+                made | {"size": round(made["size"] * scale)}
+                if key.endswith("font") and "size" in made
+                else made
+            )
         return (
-            {key: value for key, value in part.items() if key != UNSENT} if isinstance(part, dict) else part
+            list(map(sent, part)) if isinstance(part, list) and part and isinstance(part[0], dict) else part
         )
 
-    return {
-        "data": list(map(sent, whole["data"])),
-        "layout": {k: sent(v) for k, v in whole["layout"].items()},
-    }
+    return sent(whole)

@@ -19,7 +19,7 @@ from .tags import Edits, Tree, button
 from .uploads import read_uploads
 
 Value = TypeVar("Value")
-Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data"]
+Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data", "Learn"]
 
 _QUICK_SECONDS = 0.5
 
@@ -61,6 +61,7 @@ class Page:
     problems: list[str] = field(default_factory=list)
     progress: Progress | None = None  # given only in a job
     waiting: bool = False  # whether the view needs a job
+    cacheable: bool = True  # whether the state alone decides what the view shows
     file: File | None = None  # to hand to the user
     _queued: list[Tree] = field(default_factory=list)
 

@@ -1,7 +1,7 @@
 """Blocks as components."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from .blocks import Block, Cell, Chart, Controls, Editable, Folded, Table, Text, Waiting
 from .downloads import as_table, file_name
@@ -16,12 +16,27 @@ _GRAPH = {
 }
 
 
-def render(blocks: Iterable[Block], numbers: str = "") -> Tree:
-    """The figure whose title is `numbers` is shown as a table."""
-    return tag("Div", "blocks", *(_block(block, numbers) for block in blocks))
+_PROJECTOR_SCALE = 1.35  # as in the style sheet
 
 
-def _block(block: Block, numbers: str) -> Tree:
+@dataclass(frozen=True)
+class Display:
+    numbers: str = ""  # the title of a figure to show as a table
+    projector: bool = False
+
+    @classmethod
+    def of(cls, state: Mapping[str, str]) -> "Display":
+        return cls(state.get("numbers", ""), state.get("projector") == "1")
+
+
+_PLAIN = Display()
+
+
+def render(blocks: Iterable[Block], display: Display = _PLAIN) -> Tree:
+    return tag("Div", "blocks", *(_block(block, display) for block in blocks))
+
+
+def _block(block: Block, display: Display) -> Tree:
     match block:
         case Text(text, "heading"):
             return tag("H3", "heading", text)
@@ -30,13 +45,15 @@ def _block(block: Block, numbers: str) -> Tree:
         case Controls(controls):
             return tag("Div", "options", *controls)
         case Folded(title, blocks):
-            return tag("Details", "folded", tag("Summary", "", title), render(blocks, numbers))
-        case Chart() if block.title == numbers:
+            return tag("Details", "folded", tag("Summary", "", title), render(blocks, display))
+        case Chart() if block.title == display.numbers:
             table = as_table(block)
             back = button("Show the figure", {"numbers": None}, "")
             return _card(replace(table, width=block.width), _table(table, "scrolls short"), back)
         case Chart():
-            graph = core("Graph", figure=drawn(block.figure), config=_GRAPH, style={"height": block.height})
+            scale = _PROJECTOR_SCALE if display.projector else 1
+            figure, height = drawn(block.figure, scale), round(block.height * scale**0.5)
+            graph = core("Graph", figure=figure, config=_GRAPH, style={"height": height})
             if block.sets:
                 graph["props"]["id"] = {"sets": " ".join(block.sets)}
             images = (
@@ -57,6 +74,10 @@ def _block(block: Block, numbers: str) -> Tree:
                 "card waiting",
                 tag("Span", "while-running", f"{label}…"),
                 tag("Div", "bar while-running", role="progressbar", aria_label=label),
+                tag(
+                    "Span", "while-full", "The server's queue is full. Yours starts as soon as there is room."
+                ),
+                tag("Span", "while-unreachable", "The server cannot run long work just now. Trying again…"),
                 button("Cancel", on_cancel) if on_cancel else cancel,
                 tag("Span", "while-stopped", f"{label}: stopped."),
                 tag("Button", "button while-stopped", "Start again", data_job_action="start"),

@@ -16,7 +16,7 @@ from .blocks import Block, Folded, Text
 from .downloads import card_file
 from .links import State
 from .page import Page, Redirect, View
-from .render import render
+from .render import Display, render
 from .sidebar import sidebar
 from .state import edited, settle
 from .tags import Edits, tag, to_json
@@ -144,7 +144,7 @@ def _drawn(page: Page, progress: Progress | None) -> str:
     regions = cache.recall(key)
     if regions is None:
         regions = to_json(_regions(page))
-        if page.state == asked and len(page.problems) == known and not page.waiting:
+        if page.state == asked and len(page.problems) == known and page.cacheable and not page.waiting:
             cache.keep(key, regions)
     return regions
 
@@ -154,7 +154,7 @@ def _regions(page: Page) -> dict[str, object]:
     blocks = list(blocks_of(page))
     if not page.waiting:
         page.file = page.file or card_file(blocks, page.state.get("download", ""))
-    body = render(blocks, page.state.get("numbers", ""))
+    body = render(blocks, Display.of(page.state))
     warnings = [Text(warning, "caution") for warning in page.result.warnings]
     count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     # One line that is always there, so that a warning does not move the figures during a drag.

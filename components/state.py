@@ -15,7 +15,7 @@ from .links import State
 from .page import View
 from .tags import Edits
 
-_PAGE_KEYS = ("view", "download", "numbers")
+_PAGE_KEYS = ("view", "download", "numbers", "projector")
 
 
 @dataclass(frozen=True)

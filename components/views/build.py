@@ -17,7 +17,7 @@ from ..class_figures import by_cell, by_class
 from ..downloads import card_file
 from ..life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, Redirect, View
-from ..render import render
+from ..render import Display, render
 from ..tags import Tree, button, tag
 
 
@@ -38,9 +38,7 @@ def draw(page: Page) -> Iterator[Block]:
     preview = list(_preview(recipe, draft)) if draft else [Text(problem, "problem") for problem in problems]
     page.file = card_file(preview, page.state.get("download", ""))
     # The preview is nested so that its changing shape never redraws the field that is being typed in.
-    beside = tag(
-        "Aside", "build-preview", _summary(page, draft), render(preview, page.state.get("numbers", ""))
-    )
+    beside = tag("Aside", "build-preview", _summary(page, draft), render(preview, Display.of(page.state)))
     yield Controls([tag("Div", "build", tag("Div", "build-form", *form.sections), beside)])
     written = list(_formulas(draft)) if draft else [Text("They appear once the form is complete.", "note")]
     yield Folded("The formulas written for you", written)

@@ -1,6 +1,8 @@
 """Start the dashboard."""
 
+import ipaddress
 import logging
+import socket
 import threading
 import webbrowser
 from argparse import ArgumentParser, Namespace
@@ -8,9 +10,14 @@ from argparse import ArgumentParser, Namespace
 from ..errors import InputError, whole_number
 from .dashboard import dashboard_module
 
+_EVERY_NETWORK = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # each with this machine's own address on it
+_CONNECTIONS = 400  # a browser holds up to six open, and waitress's default of 100 would lock a room out
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="default: this machine only; 0.0.0.0 lets a room join"
+    )
     parser.add_argument("--port", default="8050", help="default: 8050; 0 picks a free one")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
@@ -18,19 +25,50 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     import waitress
 
-    port = whole_number(arguments.port, "--port", 0, 65535)
+    host, port = arguments.host, whole_number(arguments.port, "--port", 0, 65535)
     application = dashboard_module("app").server
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal during a drag
     try:
-        server = waitress.create_server(application, host=arguments.host, port=port)
+        server = waitress.create_server(
+            application, host=host, port=port, connection_limit=_CONNECTIONS, asyncore_use_poll=True
+        )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
-            f"Cannot listen on {arguments.host}, port {port}: {cause}. Try another --port or --host."
+            f"Cannot listen on {host}, port {port}: {cause}. Try another --port or --host."
         ) from None
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(arguments.host, arguments.host)
-    address = f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/"
+    port = getattr(server, "effective_port", port)
+    address = _address(_EVERY_NETWORK.get(host, host), port)
     print(f"Vital Rates is running at {address} (Ctrl+C stops it)", flush=True)
+    if host in _EVERY_NETWORK:
+        joins = application.config["JOIN_ADDRESSES"] = [
+            _address(own, port) for own in network_hosts(host == "::")
+        ]
+        where = (
+            f"Others on this network can join at {' or '.join(joins)}" if joins else "No network was found."
+        )
+        print(f"{where}\nLearn > Workshop shows the address as a QR code. There is no password.", flush=True)
     if not arguments.no_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     server.run()
+
+
+def _address(host: str, port: int) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+def network_hosts(ipv6: bool = False) -> list[str]:
+    """This machine's addresses on its networks, from its own list of them: it needs no internet."""
+    import psutil
+
+    family, states = socket.AF_INET6 if ipv6 else socket.AF_INET, psutil.net_if_stats()
+    found = [
+        ipaddress.ip_address(entry.address.partition("%")[0])
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if entry.family == family and (name not in states or states[name].isup)
+    ]
+    usable = [str(host) for host in found if not host.is_loopback and not host.is_link_local]
+    return sorted(
+        usable, key=lambda host: not host.startswith(("192.168.", "10."))
+    )  # Wi-Fi's usual ranges first
