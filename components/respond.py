@@ -14,6 +14,7 @@ from demography.progress import Progress
 from . import cache, headline, links, shell
 from .blocks import Block, Folded, Text
 from .downloads import card_file
+from .lessons.panel import panel
 from .links import State
 from .page import Page, Redirect, View
 from .render import Display, render
@@ -164,6 +165,7 @@ def _regions(page: Page) -> dict[str, object]:
         "sidebar": sidebar(page.scenario),
         "growth": headline.growth(page),
         "meaning": headline.meaning(page),
+        "lesson": panel(page),
         "tabs": shell.tabs(views, view),
         "view": tag(
             "Div",

@@ -32,6 +32,7 @@ def layout() -> html.Div:
                     html.Div(id="problems", role="alert"),
                     html.Div(id="connection", role="alert"),
                     html.Div(id="storage", role="alert"),
+                    html.Div(id="lesson"),
                     html.Nav(id="tabs", **_named("Views")),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]

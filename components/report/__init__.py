@@ -38,7 +38,7 @@ def report(
     cautions: Sequence[str] = (),
 ) -> File:
     """The report on a page's state. Its link leads to the dashboard at `address`."""
-    passing = ("view", "download", "numbers")
+    passing = ("view", "download", "numbers", "projector")
     kept = {key: text for key, text in state.items() if key not in passing and not links.is_private(key)}
     link = _link(kept, checked_address(address))
     scenario = links.scenario_from(kept)

@@ -1,6 +1,7 @@
 """Computing each claim and judging it against the published figure."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,7 +9,7 @@ from pydantic import ValidationError
 
 from ..errors import InputError, require
 from ..model.evaluator import Evaluator, Steps
-from ..model.formula import parse
+from ..model.formula import Formula, parse
 from ..model.model import Model
 from ..model.scenario import Scenario
 from ..model.schema import ClaimSpec, MeasureSpec
@@ -31,16 +32,14 @@ class CheckedClaim:
 
 def check_claims(model: Model) -> list[CheckedClaim]:
     """Every claim in the model's file, computed at the published rates."""
-    terms = {name: _measured(model, spec, f"terms.{name}") for name, spec in model.file.terms.items()}
+    published = Scenario(model)
+    terms = {name: measured(published, spec, f"terms.{name}") for name, spec in model.file.terms.items()}
     checked = []
     for number, claim in enumerate(model.file.claims, 1):
         place = f"claims, item {number}"
-        value = _measured(model, claim.value, place) if claim.value else math.nan
+        value = measured(published, claim.value, place) if claim.value else math.nan
         if claim.formula:
-            formula = parse(claim.formula, f"{model.name}, {place}")
-            for name in formula.names:
-                require(name, terms, "term", formula.place)
-            value = float(Evaluator(Steps({}), terms, strict=False)(formula))
+            value = evaluated(parse(claim.formula, f"{model.name}, {place}"), terms)
         checked.append(
             CheckedClaim(
                 study=model.study or model.name,
@@ -71,11 +70,20 @@ def _status(claim: ClaimSpec, value: float) -> Status:
     return "reproduced" if rounds_to_it else "within rounding"
 
 
-def _measured(model: Model, spec: MeasureSpec, place: str) -> float:
-    place = f"{model.name}, {place}"
+def evaluated(formula: Formula, terms: Mapping[str, float]) -> float:
+    """A formula of measured terms; NaN where it fails."""
+    for name in formula.names:
+        require(name, terms, "term", formula.place)
+    return float(Evaluator(Steps({}), terms, strict=False)(formula))
+
+
+def measured(scenario: Scenario, spec: MeasureSpec, place: str) -> float:
+    """With the spec's settings on top of the scenario's, or of another population's own. NaN if undefined."""
+    place = f"{scenario.model.name}, {place}"
     function = MEASURES[require(spec.measure, MEASURES, "measure", place)]
     try:
-        value = function(Scenario(model, spec.population, spec.set, spec.effort), **(spec.model_extra or {}))
+        base = Scenario(scenario.model, spec.population) if spec.population else scenario
+        value = function(base.with_rates(**spec.set).with_efforts(**spec.effort), **(spec.model_extra or {}))
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{place}, {first['loc'][0]}: {first['msg']} for {spec.measure}.") from None

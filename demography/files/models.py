@@ -34,7 +34,7 @@ _STUDIES = Path(__file__).parents[1] / "studies"
 def studies() -> Mapping[str, Model]:
     """The built-in studies, by name."""
     models = [
-        Model.from_dict(_tables(path.read_text("utf-8"), path.name), path.name, study=path.stem)
+        Model.from_dict(toml_tables(path.read_text("utf-8"), path.name), path.name, study=path.stem)
         for path in sorted(_STUDIES.glob("*.toml"))
     ]
     return MappingProxyType({model.study: model for model in sorted(models, key=lambda m: m.file.order)})
@@ -73,10 +73,10 @@ def named_content(source: str | PathLike[str]) -> tuple[str, bytes]:
 
 def read_model(text: str, source: str = "model") -> Model:
     """A model from the text of a model file. Errors name `source`."""
-    return Model.from_dict(_tables(text, source), source)
+    return Model.from_dict(toml_tables(text, source), source)
 
 
-def _tables(text: str, source: str) -> dict[str, Any]:
+def toml_tables(text: str, source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text.removeprefix("\ufeff"))
     except RecursionError:

@@ -1,0 +1,107 @@
+"""Guided lessons. Each is a data file, like the five beside this one; `docs/lessons.md` gives the format."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import parse_qsl
+
+from pydantic import Field
+
+from demography import InputError, Scenario
+from demography.claims.check import evaluated, measured
+from demography.errors import require
+from demography.files.models import toml_tables
+from demography.model.formula import parse
+from demography.model.schema import MeasureSpec, Span, Table
+from demography.model.validation import validated
+from demography.wording import number, percent
+
+from .. import links
+
+FORMAT = 1
+_LONGEST = 200_000  # characters
+_PLACEHOLDER = re.compile(r"\{(\w+)(%?)\}")
+
+
+class Choice(Table):
+    text: str
+    score: str  # a formula of the step's terms; the choice with the highest is right
+
+
+class Step(Table):
+    link: str
+    question: str
+    choices: Annotated[list[Choice], Field(min_length=2, max_length=5)]
+    task: str
+    move: Annotated[list[str], Field(min_length=1)]  # link keys of the sliders that the task is about
+    goal: MeasureSpec
+    between: Span
+    reading: str = "λ"  # the goal's name
+    explanation: str
+    terms: Annotated[dict[str, MeasureSpec], Field(max_length=12)] = {}
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """From a whole address, or from the part after its ?."""
+        query = self.link.split("?", 1)[-1].replace("#", "&")
+        found = parse_qsl(query, keep_blank_values=True)
+        return {key: text for key, text in found if not key.startswith("lessons.") and key != "projector"}
+
+    @property
+    def scenario(self) -> Scenario:
+        return links.scenario_from(self.settings)
+
+    def values(self) -> dict[str, float]:
+        scenario = self.scenario
+        return {name: measured(scenario, spec, f"terms.{name}") for name, spec in self.terms.items()}
+
+    def right_choice(self, values: Mapping[str, float]) -> int:
+        scores = [evaluated(parse(choice.score, "score"), values) for choice in self.choices]
+        if any(map(math.isnan, scores)) or scores.count(max(scores)) > 1:
+            raise InputError("This step has no one right answer: its scores tie, or cannot be computed.")
+        return scores.index(max(scores))
+
+    def explained(self, values: Mapping[str, float]) -> str:
+        """`{term}` becomes its value, and `{term%}` a percentage."""
+        return _PLACEHOLDER.sub(
+            lambda found: (percent if found[2] else number)(values[found[1]]), self.explanation
+        )
+
+
+class Lesson(Table):
+    format: Literal[1]
+    title: str
+    summary: str = ""
+    steps: Annotated[list[Step], Field(min_length=1, max_length=20)]
+
+
+def read_lesson(text: str, source: str) -> Lesson:
+    if len(text) > _LONGEST:
+        raise InputError(f"{source} is over the limit of {_LONGEST:,} characters for a lesson.")
+    lesson = validated(Lesson, toml_tables(text, source), source, FORMAT)
+    for position, step in enumerate(lesson.steps, 1):
+        try:
+            _check(step)
+        except InputError as error:
+            raise InputError(f"{source}, step {position}: {error}") from None
+    return lesson
+
+
+def _check(step: Step) -> None:
+    definition = step.scenario.definition
+    sliders = [f"{prefix}.{name}" for prefix in ("set", "se", "sd") for name in definition.rates]
+    for key in step.move:
+        require(key, [*sliders, *(f"effort.{name}" for name in definition.methods)], "slider", "move")
+    used = [name for choice in step.choices for name in parse(choice.score, "score").names]
+    for name in [*used, *(found[1] for found in _PLACEHOLDER.finditer(step.explanation))]:
+        require(name, step.terms, "term", "terms")
+
+
+@cache
+def built_in() -> dict[str, str]:
+    """The text of each lesson that ships with the product, by name, in teaching order."""
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
+    return {path.stem.partition("-")[2]: path.read_text("utf-8") for path in paths}
