@@ -12,11 +12,11 @@ from demography.model.recipes.stages import StageRecipe, step_length
 
 from .. import figures, links
 from ..blocks import Block, Chart, Controls, Folded, Table, Text
-from ..build_forms import Form, read_recipe
 from ..class_figures import by_cell, by_class
 from ..downloads import card_file
 from ..life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, Redirect, View
+from ..parts.build_forms import Form, read_recipe
 from ..render import Display, render
 from ..tags import Tree, button, tag
 

@@ -14,17 +14,17 @@ from demography.estimation.ranking import LARGEST_C_HAT, Ranked, average, compar
 from demography.estimation.results import Family, Fit, Prediction
 from demography.estimation.variance import variance_sentence
 
-from .. import capture_checks as checks
-from .. import capture_results as results
-from .. import capture_work as work
 from .. import controls
 from ..blocks import Block, Chart, Controls, Folded, Table, Text, Waiting
-from ..capture_input import read_captures
-from ..capture_models import Choice, choose_model
 from ..page import Page, Value, View
+from ..parts import capture_checks as checks
+from ..parts import capture_results as results
+from ..parts import capture_work as work
+from ..parts.capture_input import read_captures
+from ..parts.capture_models import Choice, choose_model
+from ..parts.true_variation import variation_blocks
+from ..parts.using import use_estimates
 from ..tags import button
-from ..true_variation import variation_blocks
-from ..using import use_estimates
 
 _MOST_VARYING = 6
 _MAIN = ("phi", "psi", "lambda")

@@ -17,11 +17,12 @@ from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.size_examples import example_catches
 from demography.wording import number, percent
 
-from .. import field_tables, figures, questions
+from .. import figures
 from ..blocks import Block, Cell, Chart, Controls, Table, Text
 from ..page import Page, View
+from ..parts import field_tables, questions
+from ..parts.using import use_estimates
 from ..tags import button
-from ..using import use_estimates
 
 _LAYOUT = Table(
     "A row for each period, in order of time",

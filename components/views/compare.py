@@ -13,7 +13,7 @@ from .. import controls, figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
 from ..class_figures import by_cell, ranked_bars
 from ..page import Page, View
-from ..pins import MOST_PINS, Pin, pinned, pinning
+from ..parts.pins import MOST_PINS, Pin, pinned, pinning
 from ..tags import button
 
 _YEARS = 20

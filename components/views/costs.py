@@ -15,9 +15,10 @@ from demography.management.removal import top_effort
 from demography.progress import Progress
 from demography.wording import number
 
-from .. import figures, planning, tags
+from .. import figures, tags
 from ..blocks import Block, Cell, Chart, Controls, Table, Text
 from ..page import Page, View
+from ..parts import planning
 
 _FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
 _AIMS = {"chance": "None left", "lambda": "Low λ"}

@@ -15,8 +15,8 @@ from demography.files.worksheets import sheets_for
 
 from .. import links
 from ..blocks import Block, Editable, Text
-from ..grids import Refusal, editable
 from ..page import Page, Redirect, View
+from ..parts.grids import Refusal, editable
 from ..tags import Edits, button, tag
 
 Saved = TypeVar("Saved")

@@ -27,10 +27,11 @@ from demography.management.varying import affordable, is_large
 from demography.progress import Progress, part_of
 from demography.wording import number, percent
 
-from .. import figures, planning, risks
+from .. import figures
 from ..blocks import Block, Cell, Chart, Folded, Table, Text
 from ..page import Page, View
-from ..planning import duration
+from ..parts import planning, risks
+from ..parts.planning import duration
 
 _AFTERWARDS = 15  # steps shown after the work ends
 _HEIGHT = 235

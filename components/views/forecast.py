@@ -18,9 +18,10 @@ from demography.management.simulation import Plan, Simulation
 from demography.model.counts import MOST_ANIMALS, counts_by_class
 from demography.progress import Progress
 
-from .. import figures, risks
+from .. import figures
 from ..blocks import Block, Chart, Text
 from ..page import Page, View
+from ..parts import risks
 
 Value = TypeVar("Value")
 

@@ -9,10 +9,11 @@ from demography.errors import in_range
 from demography.files.importing import PASTED, Imported, Named, import_model, split
 from demography.wording import fixed, headline, number
 
-from .. import controls, figures, links, questions
+from .. import controls, figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
 from ..class_figures import by_cell
 from ..page import Page, View
+from ..parts import questions
 from ..tags import button
 
 _MOST_STAGES = 20  # in a table; more are drawn

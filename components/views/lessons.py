@@ -10,7 +10,7 @@ from ..downloads import File
 from ..lessons import Lesson, built_in, read_lesson
 from ..lessons.panel import LEAVE, NAME, TEXT, lesson_from, opening
 from ..page import Page, View
-from ..questions import answers_about, asking
+from ..parts.questions import answers_about, asking
 from ..tags import Tree, button, tag
 
 

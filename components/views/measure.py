@@ -8,10 +8,11 @@ from demography.analysis.measurement import Halving, Share, halvings, variance_s
 from demography.analysis.uncertainty import Interval, bootstrap_interval, without_uncertainty
 from demography.progress import Progress, part_of
 
-from .. import figures, uncertain
+from .. import figures
 from ..blocks import Block, Chart, Table, Text
 from ..class_figures import ranked_bars, span_about_zero
 from ..page import Page, View
+from ..parts import uncertain
 
 _MOST_RATES = 8
 

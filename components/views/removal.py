@@ -9,11 +9,12 @@ from demography.management.removal_bands import Band, band_seconds, removal_band
 from demography.model.population import Method
 from demography.wording import fixed, number, percent
 
-from .. import figures, uncertain
+from .. import figures
 from ..blocks import Block, Chart, Controls, Text
 from ..class_figures import by_class
 from ..controls import choice
 from ..page import Page, View
+from ..parts import uncertain
 
 
 def draw(page: Page) -> Iterator[Block]:

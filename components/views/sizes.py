@@ -15,12 +15,13 @@ from demography.estimation.size_records import ROLES, UNITS, SizeRecords, read_s
 from demography.files.tables import Sheet
 from demography.wording import number, percent
 
-from .. import field_tables, figures, links, questions
+from .. import figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
 from ..class_figures import class_axis
 from ..page import Page, View
+from ..parts import field_tables, questions
+from ..parts.using import use_estimates
 from ..tags import button
-from ..using import use_estimates
 
 _ANALYSES = {
     "bertalanffy": "Growth (von Bertalanffy)",

@@ -12,10 +12,11 @@ from demography.analysis.uncertainty import Interval, bootstrap_interval, delta_
 from demography.progress import Progress, part_of
 from demography.wording import fixed, number, ranked_rates
 
-from .. import figures, uncertain
+from .. import figures
 from ..blocks import Block, Chart, Folded, Table, Text
 from ..class_figures import span_about_zero
 from ..page import Page, View
+from ..parts import uncertain
 
 _MOST_RATES = 10
 _BINS = 60

@@ -7,12 +7,12 @@ from demography.estimation.variance import variance_sentence
 from demography.estimation.yearly import read_yearly
 from demography.files.importing import PASTED
 
-from .. import questions
 from ..blocks import Block, Text
 from ..page import Page, View
+from ..parts import questions
+from ..parts.true_variation import variation_blocks
+from ..parts.using import use_estimates
 from ..tags import button
-from ..true_variation import variation_blocks
-from ..using import use_estimates
 
 _EXAMPLE = """year,adult survival,se
 2015,0.81,0.05

@@ -17,7 +17,7 @@ from .. import figures
 from ..blocks import Block, Chart, Controls, Folded, Table, Text
 from ..class_figures import by_cell, ranked_bars, span_about_zero
 from ..page import Page, View
-from ..variable_years import read_environment
+from ..parts.variable_years import read_environment
 
 _OFFERED = 3  # sliders, for a model in which nothing varies
 _MOST_BARS = 8

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from components import links
-from components.pins import pinned
+from components.parts.pins import pinned
 from components.respond import Request, open_page
 from demography import InputError, analyze, load_model, read_model, read_scenario
 from demography.files.settings import opening_scenario

@@ -7,9 +7,9 @@ from typing import TypeVar
 from demography import InputError
 from demography.errors import Question
 
-from .blocks import Block, Controls, Text
-from .page import Page
-from .tags import Tree, button, tag
+from ..blocks import Block, Controls, Text
+from ..page import Page
+from ..tags import Tree, button, tag
 
 Value = TypeVar("Value")
 

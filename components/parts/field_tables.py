@@ -7,10 +7,11 @@ from demography.estimation.columns import Role, guess_columns, is_simulated
 from demography.files.importing import PASTED
 from demography.files.tables import Sheet, read_tables
 
-from . import controls, questions
-from .blocks import Block, Folded, Table, Text
-from .page import Page
-from .tags import button
+from .. import controls
+from ..blocks import Block, Folded, Table, Text
+from ..page import Page
+from ..tags import button
+from . import questions
 
 Answers = Mapping[str, str]
 _MOST_COLUMNS = 200

@@ -7,8 +7,8 @@ import numpy as np
 from demography.estimation.variance import ENOUGH_YEARS, VarianceComponents
 from demography.wording import number
 
-from . import figures
-from .blocks import Block, Cell, Chart, Table, Text
+from .. import figures
+from ..blocks import Block, Cell, Chart, Table, Text
 
 
 def measured(value: float, digits: int = 3) -> Cell:

@@ -14,9 +14,9 @@ from demography.estimation.model_sets import ModelSet, with_fits
 from demography.estimation.results import Fit, Specification
 from demography.progress import Progress
 
-from .blocks import Block, Text
-from .page import Page, Value
-from .tags import Tree, button
+from ..blocks import Block, Text
+from ..page import Page, Value
+from ..tags import Tree, button
 
 FITS, ACTION = "_fits", "_do"
 

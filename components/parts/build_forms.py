@@ -12,9 +12,9 @@ from demography.model.recipes.entry import FEMALE_FRACTION, Entry, model_name
 from demography.model.recipes.sizes import SizeRecipe
 from demography.model.recipes.stages import Ending, Stage, StageRecipe
 
-from . import controls
-from .page import Page
-from .tags import Tree, button, tag
+from .. import controls
+from ..page import Page
+from ..tags import Tree, button, tag
 
 _CENSUS = {"post": "Just after the births", "pre": "Just before the births"}
 

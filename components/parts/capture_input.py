@@ -17,12 +17,12 @@ from demography.estimation.histories import Histories
 from demography.estimation.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.reading import LAYOUTS, Records, open_records, read_records
 
-from . import controls
-from .blocks import Block, Folded, Table, Text
-from .downloads import File
-from .page import Page
+from .. import controls
+from ..blocks import Block, Folded, Table, Text
+from ..downloads import File
+from ..page import Page
+from ..tags import button
 from .questions import answer_key, answers_about, asking, start_again
-from .tags import button
 
 _BYTES_A_SECOND = 4_000_000
 _MOST_OPEN_OCCASIONS = 8

@@ -2,7 +2,7 @@
 
 from demography.analysis.environments import KINDS, Environment, environment_for, kinds_for
 
-from .page import Page
+from ..page import Page
 
 _ALIKE = "none"
 

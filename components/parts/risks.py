@@ -10,8 +10,8 @@ from demography.analysis.environments import Environment
 from demography.arrays import Array
 from demography.management.catastrophes import Catastrophe
 
-from . import figures
-from .page import Page
+from .. import figures
+from ..page import Page
 from .variable_years import read_environment
 
 ALIKE = "Years alike (exact)"

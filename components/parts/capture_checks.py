@@ -7,9 +7,9 @@ from demography.estimation.goodness import POOLING, TESTS, ChiSquare, Goodness
 from demography.estimation.ranking import LARGEST_C_HAT
 from demography.wording import fixed
 
-from .blocks import Block, Cell, Controls, Table, Text
-from .page import Page
-from .tags import Tree, button
+from ..blocks import Block, Cell, Controls, Table, Text
+from ..page import Page
+from ..tags import Tree, button
 
 C_HAT = "_c_hat"
 _LEVEL = 0.05

@@ -7,10 +7,10 @@ from demography import InputError, Scenario, analyze
 from demography.estimation.estimates import APPARENT, Estimates, proposed_rates, with_estimates
 from demography.wording import fixed, number
 
-from . import controls, links
-from .blocks import Block, Controls, Text
-from .page import Page
-from .tags import button
+from .. import controls, links
+from ..blocks import Block, Controls, Text
+from ..page import Page
+from ..tags import button
 
 _MOST_OFFERED = 24
 

@@ -11,11 +11,11 @@ from demography.analysis.measurement import ranged_rates, swings, trial_ses
 from demography.analysis.uncertainty import rates_behind, uncertain_rates
 from demography.progress import Progress
 
-from . import controls, figures
-from .blocks import Block, Chart, Controls, Folded, Text
-from .figures import Part
-from .page import Page
-from .tags import button
+from .. import controls, figures
+from ..blocks import Block, Chart, Controls, Folded, Text
+from ..figures import Part
+from ..page import Page
+from ..tags import button
 
 Value = TypeVar("Value")
 _MOST_SWINGS = 12

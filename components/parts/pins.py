@@ -5,9 +5,9 @@ from urllib.parse import parse_qsl, urlencode
 
 from demography import InputError, Scenario
 
-from . import links
-from .page import Page
-from .tags import Edits
+from .. import links
+from ..page import Page
+from ..tags import Edits
 
 MOST_PINS = 6
 

@@ -12,9 +12,9 @@ from demography.estimation.ranking import Averaged, Ranked, inflated
 from demography.estimation.results import Fit, Prediction, RealEstimate
 from demography.wording import fixed, percent
 
-from . import controls, figures
-from .blocks import Block, Cell, Chart, Table, Text
-from .page import Page
+from .. import controls, figures
+from ..blocks import Block, Cell, Chart, Table, Text
+from ..page import Page
 
 SHOWN = "_shown"  # the option that names the model in sight
 _MOST_SAID = 3

@@ -14,8 +14,8 @@ from dash_ag_grid import AgGrid  # importing it also has Dash serve its scripts
 from demography.files.edits import Change
 from demography.files.worksheets import Column, Sheet
 
-from .blocks import Editable
-from .tags import Tree, tag
+from ..blocks import Editable
+from ..tags import Tree, tag
 
 _ROW, _HEADER, _MOST_ROWS = 28, 30, 12  # pixels, pixels, rows in sight
 

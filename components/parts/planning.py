@@ -12,9 +12,9 @@ from demography.model.counts import how_to_count
 from demography.model.population import Method
 from demography.wording import fixed, number, percent, years
 
-from .links import exact
-from .page import Page
-from .tags import Edits
+from ..links import exact
+from ..page import Page
+from ..tags import Edits
 
 _COUNTED = {"females": "Females", "both": "Both sexes"}
 

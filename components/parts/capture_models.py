@@ -13,8 +13,8 @@ from demography.estimation.histories import Histories
 from demography.estimation.model_sets import unseen_moves
 from demography.estimation.results import EACH_MOVE, Kind, Specification
 
-from .blocks import Block, Folded, Text
-from .page import Page
+from ..blocks import Block, Folded, Text
+from ..page import Page
 
 _PREFIX = "_model-"  # private, as these options name a file's columns
 _KINDS: dict[Kind, str] = {
