@@ -220,3 +220,13 @@ def _published(model: Model, population: str, mesh: int | None, eviction: str | 
         return analyze(Scenario(model, population, mesh=mesh, eviction=eviction))
     except InputError as error:
         raise InputError(f"At the model's own rates: {error}") from None
+
+
+def gathered(steps: Generator[Block, None, Value]) -> tuple[list[Block], Value]:
+    """The blocks and the result of a step such as `Page.slow`, for a view that must place them later."""
+    blocks = []
+    while True:
+        try:
+            blocks.append(next(steps))
+        except StopIteration as end:
+            return blocks, end.value

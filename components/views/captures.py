@@ -1,6 +1,6 @@
 """From captures to sliders: read the records, fit and compare models, and use the estimates."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from demography.estimation.variance import variance_sentence
 
 from .. import controls
 from ..blocks import Block, Chart, Controls, Folded, Table, Text, Waiting
-from ..page import Page, Value, View
+from ..page import Page, View
 from ..parts import capture_checks as checks
 from ..parts import capture_results as results
 from ..parts import capture_work as work
@@ -33,7 +33,7 @@ _MAIN = ("phi", "psi", "lambda")
 def draw(page: Page) -> Iterator[Block]:
     action = page.state.pop(page.key(work.ACTION), "")
     saved = work.saved_fits(page)
-    reading, found = _gathered(read_captures(page))
+    reading, found = gathered(read_captures(page))
     if not found:
         yield from reading
         if action and page.waiting:  # the job reads the file first
@@ -51,7 +51,7 @@ def draw(page: Page) -> Iterator[Block]:
     working: list[Block] = []
     if action in ("one", "set"):
         models = [wanted] if action == "one" else usual_set(histories, wanted)
-        working, known = _gathered(work.fitting(page, known, histories, models, action))
+        working, known = gathered(work.fitting(page, known, histories, models, action))
         if known.fits and not page.waiting:
             _show(page, known, wanted.name if action == "one" else "", fresh=not current)
     fits = [fit for fit in known.fits if fit.specification.kind == wanted.kind]
@@ -65,16 +65,6 @@ def draw(page: Page) -> Iterator[Block]:
         Folded("Fit more models", [choice.kind, *choice.notes, *choice.effects, _buttons(page)]),
     ]
     yield from _results(page, known, fits, [*more, *working], histories, action)
-
-
-def _gathered(steps: Generator[Block, None, Value]) -> tuple[list[Block], Value]:
-    """A step's blocks and its result, for blocks whose place depends on the result."""
-    blocks = []
-    while True:
-        try:
-            blocks.append(next(steps))
-        except StopIteration as end:
-            return blocks, end.value
 
 
 def _show(page: Page, known: ModelSet, name: str, fresh: bool) -> None:
@@ -236,7 +226,7 @@ def _fit_checks(
         page.add(work.action_button(page, "Bootstrap ĉ", "bootstrap"))
         blocks.append(page.options())
         if action == "bootstrap":
-            working, known = _gathered(work.bootstrapping(page, known, histories, general, runs, seed))
+            working, known = gathered(work.bootstrapping(page, known, histories, general, runs, seed))
             blocks += working
     if known.about.dispersion:
         blocks += checks.dispersion_blocks(page, known.about.dispersion)
