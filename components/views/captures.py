@@ -16,7 +16,7 @@ from demography.estimation.variance import variance_sentence
 
 from .. import controls
 from ..blocks import Block, Chart, Controls, Folded, Table, Text, Waiting
-from ..page import Page, View
+from ..page import Page, View, gathered
 from ..parts import capture_checks as checks
 from ..parts import capture_results as results
 from ..parts import capture_work as work
