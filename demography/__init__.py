@@ -8,10 +8,16 @@
 The names in `__all__` are the public API; `docs/python.md` describes them.
 """
 
+from .analysis.comparison import compare
 from .analysis.summary import analyze
+from .analysis.uncertainty import bootstrap_interval
 from .errors import InputError
+from .files.export import model_text
 from .files.models import load_model, read_model, read_scenario, studies
+from .files.settings import opening_scenario
+from .frames import rate_table
 from .management.removal import removal_curve
+from .management.targets import solve_rate
 from .model.model import Model
 from .model.scenario import Scenario
 from .version import __version__
@@ -22,9 +28,15 @@ __all__ = [
     "Scenario",
     "__version__",
     "analyze",
+    "bootstrap_interval",
+    "compare",
     "load_model",
+    "model_text",
+    "opening_scenario",
+    "rate_table",
     "read_model",
     "read_scenario",
     "removal_curve",
+    "solve_rate",
     "studies",
 ]
