@@ -10,12 +10,12 @@ import numpy as np
 from scipy.optimize import approx_fprime
 
 from demography.arrays import Array
-from demography.estimation.fitting import fit
-from demography.estimation.histories import Histories
-from demography.estimation.likelihood import Likelihood
-from demography.estimation.maximum import climb, start_for
-from demography.estimation.reading import read_histories
-from demography.estimation.results import Specification
+from demography.estimation.captures.fitting import fit
+from demography.estimation.captures.likelihood import Likelihood
+from demography.estimation.captures.maximum import climb, start_for
+from demography.estimation.captures.results import Specification
+from demography.estimation.records.histories import Histories
+from demography.estimation.records.reading import read_histories
 from demography.progress import quiet
 
 from .harness import Result, best_times, seconds, speed_up

@@ -20,6 +20,9 @@ TABLE_COLUMNS = 16_384
 TABLE_CELLS = 5_000_000  # in one file, counting the blanks inside its tables
 YEARS = 500
 RUNS = 100_000
+OCCASIONS = 200
+STATES = 20  # of marked animals
+PARAMETERS = 500  # in one fit
 CELL_VALUE = 1e30  # past this, products of cells overflow; no population comes near it
 
 

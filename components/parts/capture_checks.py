@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from demography.estimation.dispersion import Dispersion
-from demography.estimation.goodness import POOLING, TESTS, ChiSquare, Goodness
-from demography.estimation.ranking import LARGEST_C_HAT
+from demography.estimation.captures.dispersion import Dispersion
+from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, Goodness
+from demography.estimation.captures.ranking import LARGEST_C_HAT
 from demography.wording import fixed
 
 from ..blocks import Block, Cell, Controls, Table, Text

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, wording
-from demography.estimation import log_columns, summaries
-from demography.estimation.coding import Reading
 from demography.estimation.dates import MONTHS
-from demography.estimation.example import example
-from demography.estimation.histories import Histories
-from demography.estimation.occasions import CUTS, USUAL_SEASONS, cut_of
-from demography.estimation.reading import LAYOUTS, Records, open_records, read_records
+from demography.estimation.records import log_columns, summaries
+from demography.estimation.records.coding import Reading
+from demography.estimation.records.example import example
+from demography.estimation.records.histories import Histories
+from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
+from demography.estimation.records.reading import LAYOUTS, Records, open_records, read_records
 
 from .. import controls
 from ..blocks import Block, Folded, Table, Text

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import permutations
 from typing import cast
 
-from demography.estimation.capture_rates import FAMILIES
-from demography.estimation.constraints import read_age_cuts, read_fixed
-from demography.estimation.effects import effects_for
-from demography.estimation.histories import Histories
-from demography.estimation.model_sets import unseen_moves
-from demography.estimation.results import EACH_MOVE, Kind, Specification
+from demography.estimation.captures.capture_rates import FAMILIES
+from demography.estimation.captures.constraints import read_age_cuts, read_fixed
+from demography.estimation.captures.effects import effects_for
+from demography.estimation.captures.model_sets import unseen_moves
+from demography.estimation.captures.results import EACH_MOVE, Kind, Specification
+from demography.estimation.records.histories import Histories
 
 from ..blocks import Block, Folded, Text
 from ..page import Page

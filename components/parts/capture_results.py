@@ -6,10 +6,10 @@ import numpy as np
 
 from demography import InputError
 from demography.arrays import Array
-from demography.estimation.capture_rates import FAMILIES, FLAGS, described, title_of
-from demography.estimation.prediction import levels_for, predict
-from demography.estimation.ranking import Averaged, Ranked, inflated
-from demography.estimation.results import Fit, Prediction, RealEstimate
+from demography.estimation.captures.capture_rates import FAMILIES, FLAGS, described, title_of
+from demography.estimation.captures.prediction import levels_for, predict
+from demography.estimation.captures.ranking import Averaged, Ranked, inflated
+from demography.estimation.captures.results import Fit, Prediction, RealEstimate
 from demography.wording import fixed, percent
 
 from .. import controls, figures

@@ -7,11 +7,11 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
 from demography import InputError
-from demography.estimation.dispersion import bootstrap_c_hat
-from demography.estimation.fitting import seconds_for
-from demography.estimation.histories import Histories
-from demography.estimation.model_sets import ModelSet, with_fits
-from demography.estimation.results import Fit, Specification
+from demography.estimation.captures.dispersion import bootstrap_c_hat
+from demography.estimation.captures.fitting import seconds_for
+from demography.estimation.captures.model_sets import ModelSet, with_fits
+from demography.estimation.captures.results import Fit, Specification
+from demography.estimation.records.histories import Histories
 from demography.progress import Progress
 
 from ..blocks import Block, Text

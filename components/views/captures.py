@@ -6,12 +6,19 @@ from dataclasses import replace
 
 from demography import InputError
 from demography.errors import in_range
-from demography.estimation.capture_rates import FAMILIES, Series, as_rates, is_yearly, joined, series_of
-from demography.estimation.dispersion import FEWEST_RUNS, MOST_RUNS, obstacle
-from demography.estimation.histories import Histories
-from demography.estimation.model_sets import About, ModelSet, usual_set
-from demography.estimation.ranking import LARGEST_C_HAT, Ranked, average, comparable, inflated, rank
-from demography.estimation.results import Family, Fit, Prediction
+from demography.estimation.captures.capture_rates import (
+    FAMILIES,
+    Series,
+    as_rates,
+    is_yearly,
+    joined,
+    series_of,
+)
+from demography.estimation.captures.dispersion import FEWEST_RUNS, MOST_RUNS, obstacle
+from demography.estimation.captures.model_sets import About, ModelSet, usual_set
+from demography.estimation.captures.ranking import LARGEST_C_HAT, Ranked, average, comparable, inflated, rank
+from demography.estimation.captures.results import Family, Fit, Prediction
+from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
 from .. import controls

@@ -14,7 +14,7 @@ from demography.estimation.depletion import (
     share_within_reach,
 )
 from demography.estimation.estimates import Estimate, Estimates
-from demography.estimation.size_examples import example_catches
+from demography.estimation.sizes.size_examples import example_catches
 from demography.wording import number, percent
 
 from .. import figures

@@ -8,10 +8,10 @@ import numpy as np
 
 from demography import InputError, Scenario, wording
 from demography.estimation.columns import guess_columns, is_simulated
-from demography.estimation.curve_rates import Placed, curves_of, likely_curve, place_curve
 from demography.estimation.curves import CurveFit, Kind
-from demography.estimation.size_examples import example_sizes, size_study
-from demography.estimation.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
+from demography.estimation.sizes.curve_rates import Placed, curves_of, likely_curve, place_curve
+from demography.estimation.sizes.size_examples import example_sizes, size_study
+from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
 from demography.wording import number, percent
 

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..estimation.histories import Histories
-from ..estimation.reading import read_histories
+from ..estimation.records.histories import Histories
+from ..estimation.records.reading import read_histories
 from ..files.text import read_bytes
 
 _ANY_FILE = {

@@ -3,14 +3,12 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..estimation.constraints import read_age_cuts, read_fixed, read_forbidden
+from ..estimation.captures.constraints import read_age_cuts, read_fixed, read_forbidden
+from ..estimation.captures.results import EACH_MOVE, KINDS, Fit, Specification
 from ..estimation.estimates import APPARENT
-from ..estimation.histories import Histories
-from ..estimation.results import EACH_MOVE, KINDS, Fit, Specification
 from ..wording import fixed, number
 from . import options
 from .capture_options import add_capture_options, histories_from
@@ -63,11 +61,13 @@ def specification_from(arguments: Namespace) -> Specification:
 
 
 def run(arguments: Namespace) -> None:
-    from ..estimation.fitting import fit  # the optimiser is slow to import, and other commands do without
+    from ..estimation.captures.fitting import (
+        fit,  # the optimiser is slow to import, and other commands do without
+    )
 
     options.seed_from(arguments)
     specification = specification_from(arguments)
-    histories = _as_named(histories_from(arguments, arguments.kind), arguments.covariates or "")
+    histories = histories_from(arguments, arguments.kind)
     found = fit(histories, specification)
     if arguments.json:
         print_json(_as_json(found))
@@ -76,15 +76,6 @@ def run(arguments: Namespace) -> None:
     if histories.notes:
         notes = (f"Note: {note}" for note in histories.notes)
         print("", *notes, sep="\n", file=sys.stderr if arguments.json else sys.stdout)
-
-
-def _as_named(histories: Histories, covariates: str) -> Histories:
-    """The reader calls a column of ages age_1, but whoever typed --covariates age means it by that name."""
-    if "age" not in [name.strip() for name in covariates.split(",")]:
-        return histories
-    renamed = {"age" if name == "age_1" else name: values for name, values in histories.covariates.items()}
-    notes = tuple(note.replace("age_1", "age") for note in histories.notes)
-    return replace(histories, covariates=renamed, notes=notes)
 
 
 def _as_json(found: Fit) -> dict[str, Any]:

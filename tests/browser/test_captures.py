@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from demography.estimation.example import example
+from demography.estimation.records.example import example
 
 TRUE_LAMBDA = 1.031  # Hyslop et al., from whose rates the log is simulated
 

@@ -1,7 +1,7 @@
 """Choosing and correcting capture data on the page."""
 
 from components.links import is_private
-from demography.estimation.example import example
+from demography.estimation.records.example import example
 from tests.components.pages import Shown, uploaded
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from components import links
-from demography.estimation import model_sets
+from demography.estimation.captures import model_sets
 from tests.components.pages import Shown, uploaded
 
 # The estimate of φ for these is 0.694872.

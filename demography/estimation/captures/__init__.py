@@ -1,0 +1,1 @@
+"""Capture–recapture models: fitting, comparing and checking them."""

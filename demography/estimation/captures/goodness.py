@@ -1,0 +1,121 @@
+"""Goodness of fit of the Cormack–Jolly–Seber model: Tests 2 and 3, with R2ucare's pooling.
+
+Each test is a sum of 2 × k tables, one for each occasion i:
+
+    3.SR  of those released at i, old and new animals   × seen again or never
+    3.Sm  of those seen again, old and new animals      × when next seen
+    2.CT  of those seen before and after i, missed or caught at i × next seen at i + 1 or later
+    2.CL  the same two rows, of those next seen later   × when
+
+Columns are pooled from the ends until no expected count is under 2, or two are left. If one is still
+under 2, Fisher's exact p is turned into the chi-square that has that p.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc, chdtri
+
+from ...arrays import Array, Mask
+from ...errors import InputError, require
+from ..records.histories import NOT_SAMPLED, Histories
+
+POOLING = "Sparse tables are pooled as in R2ucare; RELEASE pools otherwise, and gives other figures."
+TESTS = {  # what each one detects
+    "3.SR": "Newly marked animals are seen again more or less often than others, as when some only pass through",
+    "3.Sm": "Newly marked animals come back sooner or later than others",
+    "2.CT": "Being caught changes the chance of capture next time (trap-happy or trap-shy)",
+    "2.CL": "Being caught changes the chance of capture for longer",
+}
+_LOW = 2
+
+
+@dataclass(frozen=True)
+class ChiSquare:
+    test: str
+    group: str
+    statistic: float
+    df: int
+
+    @property
+    def p(self) -> float:
+        return float(chdtrc(self.df, self.statistic)) if self.df else 1.0
+
+    @property
+    def c_hat(self) -> float | None:
+        """The overdispersion χ²/df; None where the data allow no test."""
+        return self.statistic / self.df if self.df else None
+
+
+@dataclass(frozen=True)
+class Goodness:
+    parts: Sequence[ChiSquare]  # each test in each group
+
+    def total(self, test: str | None = None, group: str | None = None) -> ChiSquare:
+        """The sum over the tests and the groups that are not named."""
+        parts = [part for part in self.parts if test in (None, part.test) and group in (None, part.group)]
+        return ChiSquare(test or "", group or "", sum(p.statistic for p in parts), sum(p.df for p in parts))
+
+
+def goodness_of_fit(histories: Histories, by: Sequence[str] = ()) -> Goodness:
+    """The four tests in each combination of the factors `by`. States are not told apart."""
+    if histories.kind != "live":
+        raise InputError(f"{histories.source}: Tests 2 and 3 are for recaptures, and these are known fates.")
+    columns = [histories.factors[require(name, histories.factors, "group", "Goodness of fit")] for name in by]
+    labels = np.array([", ".join(row) for row in zip(*columns, strict=True)] or [""] * len(histories.codes))
+    parts = []
+    for group in dict.fromkeys(labels.tolist()):
+        rows = labels == group
+        codes = histories.codes[rows]
+        seen = codes[:, (codes != NOT_SAMPLED).any(axis=0)] > 0
+        sums = {test: np.zeros(2) for test in TESTS}
+        for test, table in _tables(seen, histories.counts[rows], histories.lost[rows]):
+            sums[test] += _independence(_pooled(table))
+        parts += [ChiSquare(test, group, float(value), int(df)) for test, (value, df) in sums.items()]
+    return Goodness(parts)
+
+
+def _tables(seen: Mask, counts: NDArray[np.int64], lost: Mask) -> Iterator[tuple[str, Array]]:
+    never = seen.shape[1]
+    first, following = np.where(seen.any(axis=1), seen.argmax(axis=1), never), np.full(len(seen), never)
+    for occasion in range(never - 2, 0, -1):
+        following = np.where(seen[:, occasion + 1], occasion + 1, following)
+        released = seen[:, occasion] & ~(lost & (following == never))
+        earlier = first < occasion
+        old, new, missed = (
+            np.bincount(following[rows], counts[rows], never + 1)[occasion + 1 :].astype(float)
+            for rows in (released & earlier, released & ~earlier, earlier & ~seen[:, occasion])
+        )
+        by_age, by_capture = np.array([old, new]), np.array([missed, old + new])[:, :-1]
+        yield "3.SR", np.column_stack([by_age[:, :-1].sum(axis=1), by_age[:, -1]])
+        yield "3.Sm", by_age[:, :-1]
+        yield "2.CT", np.column_stack([by_capture[:, 0], by_capture[:, 1:].sum(axis=1)])
+        yield "2.CL", by_capture[:, 1:]
+
+
+def _expected(table: Array) -> Array:
+    return np.outer(table.sum(axis=1), table.sum(axis=0)) / max(table.sum(), 1)
+
+
+def _pooled(table: Array) -> Array:
+    """The latest two columns are merged first, and from then on those at the thinner end."""
+    while table.shape[1] > 2 and _expected(table).min() < _LOW:
+        table = np.column_stack([table[:, :-2], table[:, -2:].sum(axis=1)])
+        if table[:, 0].sum() < table[:, -1].sum():
+            table = table[:, ::-1]
+    return table
+
+
+def _independence(table: Array) -> tuple[float, int]:
+    """The chi-square and its degrees of freedom. A table with an empty row or column tests nothing."""
+    expected = _expected(table)
+    if table.shape[1] < 2 or not expected.all():
+        return 0.0, 0
+    if expected.min() >= _LOW:
+        return float(((table - expected) ** 2 / expected).sum()), table.shape[1] - 1
+    from scipy.stats import fisher_exact
+
+    p = fisher_exact(table.astype(np.int64)).pvalue
+    return float(chdtri(1, np.clip(p, 1e-300, 1))), 1

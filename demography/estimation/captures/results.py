@@ -1,0 +1,257 @@
+"""What a capture model asks for, and what its fit gives back.
+
+A fit holds no animal's record, so it can be kept in the browser. The functions that go with it:
+
+    fitting.fit(histories, specification, progress=quiet) -> Fit
+    fitting.seconds_for(histories, specification) -> float
+        A rough time for that fit.
+    effects.effects_for(histories, kind, family) -> dict[str, str]
+        The names that the family's formula may hold, each with its label.
+    prediction.levels_for(fits, family) -> list[dict[str, str]]
+        Every combination of levels that any of the fits tells apart.
+    prediction.predict(fit, family, at) -> Prediction
+        One estimate for each mapping in `at`, such as {"time": "3", "group": "males", "mass": 110.0}.
+        What the model does not use is ignored, so one `at` serves every model of the same data.
+        A covariate left out is at its mean. "time" names the occasion at which an interval starts,
+        or for p the occasion itself. A move goes from "state" to "to".
+    prediction.probabilities(histories, fit) -> Probabilities
+        Each row's rates at the estimates, for simulating from the fitted model.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import FiniteFloat, PlainSerializer, PlainValidator, TypeAdapter
+
+from ...arrays import Array
+from ...errors import InputError
+
+FORMAT = 1
+
+Kind = Literal["cjs", "multistate", "pradel", "known-fate"]
+# "f" is Pradel's recruitment and "gamma" its seniority; "lambda" is derived from either.
+# A "product" is what can be estimated of confounded parameters.
+Family = Literal["phi", "p", "psi", "f", "gamma", "lambda", "product"]
+Flag = Literal["", "confounded", "boundary", "unconverged", "fixed"]
+
+KINDS: dict[Kind, str] = {
+    "cjs": "Cormack–Jolly–Seber",
+    "multistate": "Multistate",
+    "pradel": "Pradel",
+    "known-fate": "Known fate",
+}
+SYMBOLS = {"phi": "φ", "p": "p", "psi": "ψ", "f": "f", "gamma": "γ", "lambda": "λ"}
+EACH_MOVE = "move"
+
+
+def _matrix(value: Any) -> Array:
+    found = np.array(value, dtype=float, ndmin=2)
+    if found.ndim != 2 or not np.isfinite(found).all():
+        raise ValueError("not a matrix of numbers")
+    return found
+
+
+Matrix = Annotated[Array, PlainValidator(_matrix), PlainSerializer(lambda matrix: matrix.tolist())]
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """Holds a family at `value` wherever all of `levels` apply: everywhere, if there are none."""
+
+    family: Family
+    value: float
+    levels: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{parameter_name(SYMBOLS.get(self.family, self.family), self.levels)}={self.value:g}"
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A model to fit. A formula for a family that its kind lacks is not used."""
+
+    kind: Kind = "cjs"
+    phi: str = "1"
+    p: str = "1"
+    psi: str = EACH_MOVE
+    growth: str = "1"  # Pradel: the formula of the family that `through` names
+    through: Literal["f", "gamma"] = "f"
+    fixed: tuple[Fixed, ...] = ()
+    forbidden: tuple[tuple[str, str], ...] = ()  # moves, as (from, to)
+    age_cuts: tuple[float, ...] = (1.0,)  # the ages at which a new class starts
+
+    @property
+    def formulas(self) -> dict[Family, str]:
+        """The formula of each family that this kind of model has."""
+        found: dict[Family, str] = {"phi": self.phi}
+        if self.kind != "known-fate":
+            found["p"] = self.p
+        if self.kind == "multistate":
+            found["psi"] = self.psi
+        if self.kind == "pradel":
+            found[self.through] = self.growth
+        return found
+
+    @property
+    def name(self) -> str:
+        """Such as "φ(group + time) p(.)"."""
+        symbols = SYMBOLS | ({"phi": "S"} if self.kind in ("multistate", "known-fate") else {})
+        parts = [
+            f"{symbols[family]}({'.' if formula.strip() in ('1', '') else ' '.join(formula.split())})"
+            for family, formula in self.formulas.items()
+        ]
+        extras = [fixed.name for fixed in self.fixed]
+        extras += [f"no {start}→{end}" for start, end in self.forbidden]
+        if self.age_cuts != (1.0,):
+            extras.append("ages cut at " + " ".join(f"{cut:g}" for cut in self.age_cuts))
+        return ", ".join([" ".join(parts), *extras])
+
+    def as_data(self) -> dict[str, Any]:
+        return dict(_adapter(Specification).dump_python(self, mode="json"))
+
+    @staticmethod
+    def from_data(data: object) -> "Specification":
+        found: Specification = _read(Specification, data, "model")
+        return found
+
+
+def parameter_name(family: str, levels: Mapping[str, str]) -> str:
+    """Such as "phi[group=males, time=3]"."""
+    inside = ", ".join(f"{name}={level}" for name, level in levels.items())
+    return f"{family}[{inside}]" if inside else family
+
+
+@dataclass(frozen=True)
+class RealEstimate:
+    """A rate on its own scale, with a 95% interval. Survival and λ are for an interval of length 1.
+
+    A confounded estimate is one of many values that fit equally well. It has no SE and no interval,
+    nor has one on a boundary. A fixed one has an SE of 0.
+    """
+
+    parameter: str
+    family: Family
+    levels: dict[str, str]
+    estimate: FiniteFloat
+    se: FiniteFloat | None
+    lower: FiniteFloat | None
+    upper: FiniteFloat | None
+    flag: Flag = ""
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """On the link's scale, for one raw unit of a covariate. No SE where it cannot be estimated."""
+
+    family: Family
+    term: str
+    estimate: FiniteFloat
+    se: FiniteFloat | None
+
+
+@dataclass(frozen=True)
+class Spread:
+    mean: float
+    lowest: float
+    highest: float
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a formula can speak of in one set of histories."""
+
+    occasions: tuple[str, ...]
+    intervals: tuple[float, ...]
+    states: tuple[str, ...]
+    factors: dict[str, tuple[str, ...]]  # each one's levels
+    covariates: dict[str, Spread]  # of the animals, and of the trends in age
+    occasion_factors: dict[str, tuple[str, ...]]  # by occasion
+    occasion_covariates: dict[str, tuple[float | None, ...]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a design: the product of `numbers`, where all of `levels` apply."""
+
+    family: Family
+    levels: dict[str, str]
+    numbers: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What `predict` needs. The matrices have a row for each of `columns`."""
+
+    columns: tuple[Column, ...]
+    values: tuple[FiniteFloat, ...]
+    root: Matrix  # the coefficients' covariance is root × rootᵀ
+    blind: Matrix  # directions in which the likelihood does not change
+    edge: Matrix  # directions in which rates run to a boundary
+    levels: dict[str, tuple[dict[str, str], ...]]  # by family: the combinations that the data hold
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    specification: Specification
+    neg2loglik: FiniteFloat
+    k: int  # how many parameters can be estimated
+    n: int  # AICc's sample size
+    aicc: FiniteFloat | None  # None where n is no more than k + 1
+    estimates: tuple[RealEstimate, ...]  # survival, then p, then ψ or λ; covariates at their means
+    covariance: Matrix  # of `estimates`; 0 where there is no SE
+    coefficients: tuple[Coefficient, ...]
+    converged: bool
+    warnings: tuple[str, ...]
+    scope: Scope
+    solution: Solution
+
+    @property
+    def name(self) -> str:
+        return self.specification.name
+
+    def as_data(self) -> dict[str, Any]:
+        return {"format": FORMAT, **_adapter(Fit).dump_python(self, mode="json")}
+
+    @staticmethod
+    def from_data(data: object) -> "Fit":
+        if not isinstance(data, dict) or data.get("format") != FORMAT:
+            raise InputError("This saved fit is in a format that this version cannot read. Fit it again.")
+        found: Fit = _read(Fit, data, "fit")
+        solution, size = found.solution, len(found.solution.columns)
+        if found.covariance.shape != (len(found.estimates),) * 2 or (
+            size
+            and {len(solution.values), len(solution.root), len(solution.blind), len(solution.edge)} != {size}
+        ):
+            raise InputError("This saved fit is damaged. Fit it again.")
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    estimates: tuple[RealEstimate, ...]
+    covariance: Array  # 0 where there is no SE
+
+
+@dataclass(frozen=True, eq=False)
+class Probabilities:
+    """Rates for each row of the histories. They mean nothing before a row's first capture."""
+
+    survival: Array  # (rows, intervals, states), over the whole interval
+    capture: Array  # (rows, occasions, states); 0 where not sampled; 1 for known fates
+    moves: Array  # (rows, intervals, from, to); each from sums to 1
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _read(kind: type, data: object, what: str) -> Any:
+    try:
+        return _adapter(kind).validate_python(data)
+    except (ValueError, TypeError):
+        raise InputError(f"This saved {what} is damaged. Fit it again.") from None

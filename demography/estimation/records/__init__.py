@@ -1,0 +1,1 @@
+"""Records of marked animals in any layout, read into histories."""

@@ -1,0 +1,57 @@
+"""Marked animals' histories: what every reader of capture data gives, and every fit takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Array, Mask
+
+NOT_SAMPLED = -1  # MARK's "."
+SURVIVED, DIED = 1, 2  # known-fate codes; 0 is not at risk
+GROUP = "group"  # the factor that an .inp file's count columns make
+FIRST_AGE = "first_age"  # the covariate that holds the age at first capture, in the intervals' unit
+
+Labels = NDArray[np.str_]
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """One row for each history, which `counts` animals share. Rows need not be distinct.
+
+    Live captures have a column of `codes` for each occasion: 0 for not seen, or the state in which
+    the animal was seen, from 1. Known fates have a column for each interval.
+    Every name in the four tables is distinct and can stand in a formula.
+    """
+
+    codes: NDArray[np.int8]
+    counts: NDArray[np.int64]  # 1 or more
+    lost: Mask  # removed at its last capture
+    intervals: Array  # the length of each interval; survival is estimated for a length of 1
+    kind: Literal["live", "known-fate"] = "live"
+    states: tuple[str, ...] = ("1",)
+    occasions: tuple[str, ...] = ()  # a name for each column of `codes`; empty means 1, 2, …
+    factors: Mapping[str, Labels] = field(default_factory=dict)  # by row, such as group or sex
+    covariates: Mapping[str, Array] = field(default_factory=dict)  # by row, such as size; NaN if missing
+    # By column of `codes`. An interval takes the value of the occasion at which it starts.
+    occasion_factors: Mapping[str, Labels] = field(default_factory=dict)  # such as season
+    occasion_covariates: Mapping[str, Array] = field(default_factory=dict)  # such as effort; NaN if missing
+    lines: NDArray[np.int64] | None = None  # each row's line in `source`, for messages
+    source: str = "captures"
+    notes: tuple[str, ...] = ()  # what the reader guessed or skipped, in words
+
+    @property
+    def animals(self) -> int:
+        return int(self.counts.sum())
+
+    def occasion_name(self, column: int) -> str:
+        return self.occasions[column] if self.occasions else str(column + 1)
+
+    def place(self, row: int) -> str:
+        return (
+            f"{self.source}, history {row + 1}"
+            if self.lines is None
+            else f"{self.source}, line {self.lines[row]}"
+        )

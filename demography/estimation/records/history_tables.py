@@ -1,0 +1,227 @@
+"""Tables with a row for each history: in one column, as RMark has it, or in a column for each occasion."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError, Question, answered, quoted
+from ...files.table_numbers import is_number, kind_of
+from ...files.tables import Sheet
+from ..dates import MONTHS, is_year
+from .coding import (
+    Integers,
+    Reading,
+    check_size,
+    counted,
+    formula_name,
+    from_text,
+    listed,
+    live,
+    whole_counts,
+)
+from .histories import FIRST_AGE, NOT_SAMPLED, Histories, Labels
+from .log_columns import guess_columns, labels, plain
+
+MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
+
+_HISTORY = ("ch", "history", "capture history", "encounter history", "histories", "eh", "H:")
+_COUNT = ("freq", "frequency", "count", "S:")
+_AGES = ("first age", "initial age", "age at first capture", "age at marking", "age")
+_MOST_LEVELS = 30
+_NUMBERING = re.compile(
+    "|".join([r"\d+", *MONTHS, *(month[:3] for month in MONTHS), "spring|summer|autumn|fall|winter"]).lower()
+)
+_SPELLINGS = {
+    "true": "1",
+    "false": "0",
+    "yes": "1",
+    "no": "0",
+    "1.0": "1",
+    "0.0": "0",
+    "1,0": "1",
+    "0,0": "0",
+}
+
+
+def with_header(sheet: Sheet) -> Sheet:
+    """A table of nothing but codes gets a header."""
+    width = sheet.shape[1]
+    if re.fullmatch(r"[01.]{2,}", sheet.header[0]) and not set(sheet.header) <= {"10", "11", "00"}:
+        if width > 1:
+            raise InputError(
+                f"{sheet.place(0)}: these histories have neither a header nor MARK's semicolons. "
+                "Add a first row such as ch freq sex, or end each record with a semicolon."
+            )
+    elif not set(sheet.header) <= {"0", "1", ".", "10", "11", "00"}:
+        return sheet
+    header = ["ch"] if width == 1 else [str(number + 1) for number in range(width)]
+    return replace(
+        sheet, cells=[header, *sheet.cells], row_numbers=[sheet.row_numbers[0], *sheet.row_numbers]
+    )
+
+
+def history_column(sheet: Sheet) -> int | None:
+    if (named := sheet.find(*_HISTORY)) is not None:
+        return named
+    if "date" in guess_columns(sheet):
+        return None
+    for column in range(sheet.shape[1]):
+        if all(
+            re.fullmatch(r"[01.]{3,}", row[column]) and not re.fullmatch(r"\d\.\d+", row[column])
+            for row in sheet.cells[1:50]
+        ):
+            return column
+    return None
+
+
+def occasion_columns(sheet: Sheet) -> list[int]:
+    """The longest run of columns that hold codes, under headers that are numbered or dated alike."""
+
+    def pattern(column: int) -> str | None:
+        header, cells = sheet.header[column], [row[column] for row in sheet.cells[1:200]]
+        coded = sum(len(c) <= 2 or c.lower() in _SPELLINGS or kind_of(c) == "missing" for c in cells)
+        # Most, not all: one bad cell must be refused, rather than make its occasion vanish.
+        if not re.search(r"\d", header) or not (2 * coded >= len(cells) or "0" in cells):
+            return None
+        return _NUMBERING.sub("#", header.lower())
+
+    runs = [list(run) for key, run in groupby(range(sheet.shape[1]), pattern) if key]
+    longest = max(runs, key=len, default=[])
+    return longest if len(longest) > 1 else []
+
+
+def read_history_column(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
+    if (column := history_column(sheet)) is None:
+        raise InputError(f"{sheet.place(0)}: no column holds histories. Call that column ch.")
+    texts = [text.removeprefix("'").replace(" ", "") for text in sheet.column(column)]
+    single = from_text(texts, _lines(sheet), sheet.source, answers)
+    return _described(single, sheet, [column], answers)
+
+
+def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
+    columns = list(map(sheet.index, listed(answers.get("occasion-columns", "")))) or occasion_columns(sheet)
+    if not columns:
+        raise InputError(f"{sheet.place(0)}: name the columns that are occasions, or number their headers.")
+    check_size(sheet.shape[0], len(columns), sheet.place(0))
+    table = [sheet.column(column) for column in columns]
+    meanings = {}
+    for column, cells in zip(columns, table, strict=True):
+        for cell in dict.fromkeys(cells):
+            meanings[cell] = _SPELLINGS.get(cell.lower(), cell)
+            if cell != "." and kind_of(cell) in ("blank", "missing"):
+                if not (answer := answered(answers, "missing", MISSING)):
+                    what = quoted(cell) if cell else "an empty cell"
+                    place = sheet.place(cells.index(cell) + 1, column)
+                    raise Question(f"{place}: what does {what} mean?", "missing", MISSING)
+                meanings[cell] = "0" if answer == "zero" else "."
+    states = sorted(set(meanings.values()) - {"0", "."})
+    if states and set(states) <= {"10", "11", "00"}:
+        meanings = {cell: code if len(code) == 2 else "00" for cell, code in meanings.items()}
+        answers = {**answers, "kind": "known-fate"}
+    elif not answers.get("kind"):
+        answers = {**answers, "kind": "live" if states == ["1"] else ""}
+    if answers["kind"] == "known-fate" or all(len(state) == 1 for state in states):
+        texts = ["".join(map(meanings.__getitem__, row)) for row in zip(*table, strict=True)]
+        single = from_text(texts, _lines(sheet), sheet.source, answers)
+    else:
+        plain_codes = "1" in states or (
+            answers["kind"] in ("cjs", "pradel") and answers.get("states") != "merge"
+        )
+        for column, cells in zip(columns, table, strict=True):
+            for cell in dict.fromkeys(cells):
+                if len(meanings[cell]) > 1 and (plain_codes or is_number(cell)):
+                    raise InputError(
+                        f"{sheet.place(cells.index(cell) + 1, column)}: the code {quoted(cell)} is unknown. "
+                        "Use 0 and 1, or 0 and the names of states."
+                    )
+        numbers = {"0": 0, ".": NOT_SAMPLED} | {state: min(at, 127) for at, state in enumerate(states, 1)}
+        codes = np.array([[numbers[meanings[cell]] for cell in cells] for cells in table], np.int8).T
+        single = live(codes, states, _lines(sheet), sheet.source, answers)
+    headers = [sheet.header[column] for column in columns]
+    if single.codes.shape[1] == len(columns):
+        single = _named(single, headers, answers)
+    found = _described(single, sheet, columns, answers)
+    return Reading(found.histories, "wide", {**found.used, "occasion-columns": ", ".join(headers)})
+
+
+def _lines(sheet: Sheet) -> Integers:
+    return np.array(sheet.row_numbers[1:])
+
+
+def _named(histories: Histories, headers: list[str], answers: Mapping[str, str]) -> Histories:
+    """Occasions named by their headers. Headers that are years also give the intervals."""
+    years = [re.sub(r"^(year|yr|y|x)?[ _.]?", "", header, flags=re.IGNORECASE) for header in headers]
+    if not all(map(is_year, years)):
+        return replace(histories, occasions=tuple(headers))
+    steps = np.diff(np.array(years, float))
+    if (steps <= 0).any():
+        raise InputError(
+            f"{histories.source}: the columns of years are out of order. Put the earliest first."
+        )
+    if histories.kind == "live" and (steps != 1).any() and not answers.get("intervals"):
+        histories = replace(
+            histories, intervals=steps, notes=("The intervals follow from the header's years.",)
+        )
+    return replace(histories, occasions=tuple(years))
+
+
+def _described(single: Histories, sheet: Sheet, taken: list[int], answers: Mapping[str, str]) -> Reading:
+    """With counts, groups and covariates from the other columns."""
+    counts, notes = single.counts, list(single.notes)
+    if (column := sheet.find(*_COUNT)) is not None:
+        counts, taken = whole_counts(sheet.numbers(column), _lines(sheet), sheet.source), [*taken, column]
+    if (column := sheet.find("RC:")) is not None:  # E-SURGE's mark of a removal
+        counts, taken = np.where(sheet.numbers(column) != 0, -np.abs(counts), counts), [*taken, column]
+    chosen = {
+        role: list(map(sheet.index, listed(answers[role])))
+        for role in ("groups", "covariates")
+        if answers.get(role)
+    }
+    taken = [*taken, *(column for columns in chosen.values() for column in columns)]
+    roles = {"groups": chosen.get("groups", []), "covariates": chosen.get("covariates", [])}
+    tag = guess_columns(sheet).get("tag")
+    for column, header in enumerate(sheet.header):
+        if header and column not in taken and column != tag:
+            role, reason = _role(sheet, column)
+            if not role:
+                notes.append(f"The column {quoted(header)} is not used: {reason}.")
+            elif role not in chosen:
+                roles[role].append(column)
+    factors: dict[str, Labels] = {}
+    covariates: dict[str, Array] = {}
+    for role, columns in roles.items():
+        for column in columns:
+            header = sheet.header[column].removeprefix("$").removeprefix("COV:")
+            aged = role == "covariates" and plain(header) in _AGES
+            name = formula_name(FIRST_AGE if aged else header, [*factors, *covariates])
+            if role == "groups":
+                factors[name] = labels(sheet, column)
+            else:
+                covariates[name] = sheet.numbers(column, allow_missing=True)
+    notes += [
+        f"{what}: {', '.join(x)}." for what, x in (("Groups", factors), ("Covariates", covariates)) if x
+    ]
+    described = replace(single, factors=factors, covariates=covariates, notes=tuple(notes))
+    used = {role: ", ".join(sheet.header[column] for column in columns) for role, columns in roles.items()}
+    return Reading(counted(described, np.arange(len(counts)), counts), "histories", used)
+
+
+def _role(sheet: Sheet, column: int) -> tuple[str, str]:
+    """ "groups" or "covariates", or else the reason that it is neither."""
+    cells = sheet.column(column)
+    kinds = {cell: kind_of(cell) for cell in dict.fromkeys(cells)}
+    texts = [cell for cell, kind in kinds.items() if kind == "text"]
+    numbers = sum(kind == "number" for kind in kinds.values())
+    if not texts and not numbers:
+        return "", "it is empty"
+    if not texts:
+        return "groups" if plain(sheet.header[column]) in ("sex", "group", "site") else "covariates", ""
+    if numbers > len(texts):
+        return "", f"{quoted(texts[0])} in row {sheet.row_numbers[cells.index(texts[0]) + 1]} is not a number"
+    return (
+        ("groups", "") if len(kinds) <= _MOST_LEVELS else ("", f"it has over {_MOST_LEVELS} different values")
+    )
