@@ -24,8 +24,9 @@ from ..errors import InputError, in_range
 from ..progress import Progress, quiet
 from .batch import stack_lambdas
 from .eigen import dominant, dominant_value, loops
-from .environments import DrawnRates, Environment, WholeYear, WholeYears, Year
+from .environments import Environment
 from .perturbation import matrix_derivative
+from .years import DrawnRates, WholeYear, WholeYears, Year
 
 ERROR = 0.0005
 _STEPS = 200  # that count in a run; a quarter as many come first, to forget its start

@@ -20,9 +20,9 @@ from ..errors import InputError, in_range, quoted, require, whole_number
 from ..model.scenario import Scenario
 from ..model.variation import Years
 from . import draws
-from .environments import Index
 from .random_ltre import random_ltre
 from .varying import of_table, present_table, varying
+from .years import Index
 
 EXAMPLE_YEARS = 41
 EXAMPLE_SHARE = 0.5

@@ -18,10 +18,11 @@ import numpy as np
 from ..arrays import Array
 from ..model.scenario import Scenario
 from .eigen import dominant
-from .environments import DrawnRates, Environment, WholeYears, table_moments
+from .environments import Environment, table_moments
 from .growth import growth
 from .perturbation import rate_effects, sensitivity_by_class
 from .year_tables import column_sd, moved_rates
+from .years import DrawnRates, WholeYears
 
 _STEP = 1e-4  # in SDs, for the change in the sensitivities
 

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 from ..arrays import Array
+from ..lazy import cached_property
 from ..model.checks import biology_warnings
 from ..model.projection import Projection
 from ..model.scenario import Scenario

@@ -22,7 +22,6 @@ where b_j, the chance of breeding, is σ_j or 1. No term is a difference from 1,
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -31,6 +30,7 @@ from numpy.typing import NDArray
 from ..analysis.growth import growth
 from ..arrays import Array, Mask
 from ..errors import InputError, quoted, whole_number
+from ..lazy import cached_property
 from ..model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario

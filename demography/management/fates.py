@@ -11,13 +11,13 @@ the survivors' next classes are drawn in the cheapest of three ways:
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..arrays import Array, Mask
+from ..lazy import cached_property
 from ..model.projection import Projection
 from .branching import Step
 

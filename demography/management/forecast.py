@@ -1,12 +1,12 @@
 """A forecast of whole females: exact where the branching process allows, and simulated otherwise."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..analysis.environments import Environment
 from ..arrays import Array
+from ..lazy import cached_property
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
 from . import bands

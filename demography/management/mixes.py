@@ -11,7 +11,6 @@ find the best shares for that sum. It ends when no mix of that cost does better 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations_with_replacement, count, permutations
 
 import numpy as np
@@ -21,6 +20,7 @@ from .. import limits
 from ..analysis.batch import scaled_lambdas
 from ..arrays import Array
 from ..errors import in_range, whole_number
+from ..lazy import cached_property
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
 from .branching import Start, Step

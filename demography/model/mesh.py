@@ -1,11 +1,11 @@
 """The size axis of an integral projection model, cut into equal cells for the midpoint rule."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
+from ..lazy import cached_property
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ the cells are the kernel at the mesh midpoints times the cell width.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from ..arrays import Array
+from ..lazy import cached_property
 from .mesh import Mesh
 from .schema import Census
 

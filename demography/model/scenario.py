@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Array, Value
 from ..errors import InputError, in_range, require, to_number, whole_number
+from ..lazy import cached_property
 from . import build
 from .evaluator import Evaluator
 from .functions import share_above
