@@ -24,6 +24,7 @@ def by_class(
     series: dict[str, Array],
     y: Part,
     reference: tuple[str, Array | None] = ("", None),
+    rules: Sequence[Part] = (),
 ) -> Figure:
     """Bars by stage or lines by size, with a faint reference."""
     name, usual = reference
@@ -33,7 +34,7 @@ def by_class(
     else:
         traces = [figures.bars(values, key, n) for n, (key, values) in enumerate(series.items())]
         traces += [] if usual is None else [figures.ticks(usual, name)]
-    return figures.figure(traces, class_axis(projection), y)
+    return figures.figure(traces, class_axis(projection), y, rules)
 
 
 def by_cell(

@@ -1,5 +1,8 @@
 """The one way to draw a figure: plotly's own dicts, holding numpy arrays, in one theme.
 
+Colours keep their meaning: the first (blue) is the present scenario or survival, `FAINT` dashes are
+the reference, and `UNSURE` is what we do not know. The others only tell series apart.
+
 Every piece of text passes through `plain`, so that a user's label is never read as markup.
 """
 
@@ -16,15 +19,17 @@ from demography.arrays import Array
 from .blocks import Figure
 
 Part = dict[str, Any]  # a trace, an axis or a shape
+Shade = int | str  # a place in `COLOURS`, or a colour such as `UNSURE`
 
 # Okabe and Ito's colours, which all common kinds of colour vision tell apart.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5b4a9b", "#6b5b3e")
-INK, FAINT, GRID = "#1d2b33", "#98a4ab", "#e8edef"
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b5b3e")
+INK, FAINT, GRID, UNSURE = "#1d2b33", "#98a4ab", "#e8edef", "#5b4a9b"
 _SEQUENTIAL = ("#ffffff", "#d5ecdd", "#8fd0c6", "#45a8c4", "#2270b0", "#14306b")
 _DIVERGING = ("#a34700", "#f0ad6b", "#ffffff", "#7fbbe0", "#0a5591")
 _MOST_DRAWN = 100  # cells along a heatmap's side; the browser's time grows with their square
 _MOST_WRITTEN = 10  # cells along a side, up to which each shows its number
 _MOST_TICKS = 30
+_LETTER = 7  # pixels, in a rule's label
 UNSENT = "unsent"  # the key of what a part holds only for the figure's table: all its names, or all its cells
 
 
@@ -32,8 +37,8 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
+def colour(shade: Shade) -> str:
+    return shade if isinstance(shade, str) else COLOURS[shade % len(COLOURS)]
 
 
 def steady(usual: ArrayLike | None, present: ArrayLike | None = None, room: float = 1.25) -> float:
@@ -57,6 +62,7 @@ def axis(
     log: bool = False,
     percent: bool = False,
     reverse: bool = False,
+    grid: bool = True,
 ) -> Part:
     """With `names`, the positions 0, 1, … carry them. `span` is in data units, on a log axis too."""
     made: Part = {
@@ -68,18 +74,23 @@ def axis(
         "ticks": "",
         "ticklabelstandoff": 4,
         "fixedrange": True,
+        "minexponent": 6,
         "hoverformat": ".1%" if percent else ".4~g",
     }
     if names:
         every = math.ceil(len(names) / _MOST_TICKS)
         made |= {"tickvals": list(range(len(names)))[::every], "ticktext": [plain(n) for n in names][::every]}
-        made |= {"showgrid": False, "zeroline": False, UNSENT: names}
+        made[UNSENT] = names
         span = span or (-0.5, len(names) - 0.5)
+    if names or not grid:
+        made |= {"showgrid": False, "zeroline": False}
     if percent:
         made["tickformat"] = ".3~%"
     if span:
         ends = [math.log10(end) if log else float(end) for end in span]
         made["range"] = ends[::-1] if reverse else ends
+        if log and ends[1] - ends[0] >= 2:
+            made["dtick"] = math.ceil((ends[1] - ends[0]) / 6)
     return made
 
 
@@ -88,7 +99,7 @@ def _trace(kind: str, x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Par
     return {"type": kind, "x": x, "y": y, "name": plain(name), "showlegend": bool(name), **more}
 
 
-def line(x: ArrayLike, y: ArrayLike, name: str = "", shade: int = 0, dash: str = "solid") -> Part:
+def line(x: ArrayLike, y: ArrayLike, name: str = "", shade: Shade = 0, dash: str = "solid") -> Part:
     return _trace(
         "scatter", x, y, name, mode="lines", line={"color": colour(shade), "width": 2.5, "dash": dash}
     )
@@ -103,32 +114,56 @@ def points(
     x: ArrayLike,
     y: ArrayLike,
     name: str = "",
-    shade: int | None = None,
+    shade: Shade | None = None,
     symbol: str = "circle",
     size: int = 11,
+    labels: Sequence[str] = (),
 ) -> Part:
+    """Each of `labels` shows when its point is under the pointer."""
+    hover = {"text": list(map(plain, labels)), "hoverinfo": "text+x+y"} if labels else {}
     marker = {
         "color": INK if shade is None else colour(shade),
         "symbol": symbol,
         "size": size,
         "line": {"color": "#fff", "width": 1 if size > 7 else 0},
     }
-    return _trace("scatter", x, y, name, mode="markers", marker=marker, cliponaxis=False)
+    return _trace("scatter", x, y, name, mode="markers", marker=marker, cliponaxis=False, **hover)
 
 
-def band(x: ArrayLike, lower: ArrayLike, upper: ArrayLike, name: str, shade: int = 0) -> list[Part]:
+def band(x: ArrayLike, lower: ArrayLike, upper: ArrayLike, name: str, shade: Shade = 0) -> list[Part]:
     red, green, blue = bytes.fromhex(colour(shade)[1:])
-    edge = {"mode": "lines", "line": {"width": 0, "color": colour(shade)}}
+    # Uncertainty is outlined, so that it reads apart from a range of runs that it overlaps.
+    edge = {"mode": "lines", "line": {"width": int(shade == UNSURE), "dash": "dot", "color": colour(shade)}}
     filled = {"fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},0.17)"}
     return [
-        _trace("scatter", x, lower, f"{name}, lower end", **edge) | {"showlegend": False},
+        unlisted(_trace("scatter", x, lower, f"{name}, lower end", **edge)),
         _trace("scatter", x, upper, name, **edge, **filled),
     ]
 
 
-def bars(values: ArrayLike, name: str = "", shade: int = 0, across: bool = False) -> Part:
-    """One bar at each of 0, 1, …, for an axis with names."""
-    places = np.arange(np.size(values))
+def spans(lower: ArrayLike, upper: ArrayLike, name: str, at: ArrayLike | None = None) -> Part:
+    """Intervals, as bars across at 0, 1, … or at the heights `at`."""
+    ends = np.column_stack([lower, upper, np.full(np.size(lower), np.nan)])
+    heights = np.repeat(np.arange(len(ends)) if at is None else at, 3)
+    look = {"line": {"color": UNSURE, "width": 8}, "opacity": 0.55}
+    return _trace("scatter", ends.ravel(), heights, name, mode="lines", **look)
+
+
+def unlisted(trace: Part) -> Part:
+    """Left out of the legend. It keeps its name in the figure's table."""
+    return trace | {"showlegend": False}
+
+
+def inert(trace: Part) -> Part:
+    """The pointer passes through it, so that a click lands on what lies beneath."""
+    return trace | {"hoverinfo": "skip"}
+
+
+def bars(
+    values: ArrayLike, name: str = "", shade: Shade = 0, across: bool = False, at: ArrayLike | None = None
+) -> Part:
+    """One bar at each of `at`; by default at 0, 1, …, for an axis with names."""
+    places = np.arange(np.size(values)) if at is None else at
     x, y = (values, places) if across else (places, values)
     look = {"orientation": "h" if across else "v", "marker": {"color": colour(shade)}, "opacity": 0.8}
     return _trace("bar", x, y, name, **look)
@@ -143,10 +178,11 @@ def ticks(values: ArrayLike, name: str, across: bool = False) -> Part:
 
 
 def rule(value: float, label: str = "", upright: bool = False) -> Part:
-    """A line across the whole figure, such as λ = 1."""
+    """A line across the whole figure, such as λ = 1. A level one is labelled in the margin, clear of the curves."""
     fixed, free = ("x", "y") if upright else ("y", "x")
     place = {f"{fixed}0": value, f"{fixed}1": value, f"{free}0": 0, f"{free}1": 1, f"{free}ref": "paper"}
-    text = {"text": plain(label), "textposition": "end", "yanchor": "bottom", "font": {"size": 11}}
+    text = {"text": plain(label), "textposition": "end", "textangle": 0, "font": {"size": 11}}
+    text |= {"xanchor": "right", "yanchor": "top"} if upright else {"xanchor": "left", "yanchor": "middle"}
     return {"type": "line", "line": {"color": INK, "width": 1, "dash": "dash"}, "label": text, **place}
 
 
@@ -158,10 +194,12 @@ def heat(
     y: Array | None = None,
     signed: bool = False,
     root: int = 1,
+    digits: str = ".3f",
 ) -> list[Part]:
     """A heatmap coloured from 0, or from -`top` if `signed`, to `top`.
 
     Colour follows the `root`-th root of the value, to show small values beside large ones.
+    The cells of a small one show their numbers, in the format `digits`.
     """
     rows, columns = cells.shape
     x, y = (np.arange(n, dtype=float) if given is None else given for given, n in [(x, columns), (y, rows)])
@@ -179,7 +217,7 @@ def heat(
         UNSENT: whole,
     }
     if written:
-        text = [["" if not abs(cell) > 0 else f"{cell:.3f}" for cell in row] for row in cells]
+        text = [["" if not abs(cell) > 1e-9 * top else f"{cell:{digits}}" for cell in row] for row in cells]
         trace |= {"text": text, "texttemplate": "%{text}", "xgap": 2, "ygap": 2, "hoverinfo": "x+y+z"}
     if root == 1:
         return [trace]
@@ -189,6 +227,23 @@ def heat(
     return [trace, {"type": "scatter", "x": [None], "y": [None], "marker": scale, "showlegend": False}]
 
 
+def growth_map(x: Array, y: Array, lambdas: Array) -> list[Part]:
+    """λ over two rates, and the line λ = 1 if it is there. The colours are fixed, and white is λ = 1."""
+    (cells,) = heat(lambdas, "λ", 1.5, x, y, signed=True)
+    cells |= {"zmin": 0.5, "zsmooth": "best", "hoverongaps": False}
+    cells["hovertemplate"] = "%{x:.3~g}, %{y:.3~g}: λ = %{z:.3f}<extra></extra>"
+    cells["colorbar"] |= {
+        "title": {"text": "λ"},
+        "tickvals": [0.5, 0.75, 1, 1.25, 1.5],
+        "ticktext": ["≤ 0.5", "0.75", "1", "1.25", "≥ 1.5"],
+    }
+    if not (np.any(lambdas < 1) and np.any(lambdas > 1)):
+        return [cells]
+    level = {"coloring": "none", "start": 1, "end": 1, "size": 1}
+    look = {"contours": level, "line": {"color": INK, "width": 2}, "showscale": False}
+    return [cells, inert(_trace("contour", cells["x"], cells["y"], "λ = 1", z=cells["z"], **look))]
+
+
 def _thinned(values: Array) -> Array:
     """The means of runs of rows, so that at most `_MOST_DRAWN` are left."""
     starts = np.arange(0, len(values), math.ceil(len(values) / _MOST_DRAWN))
@@ -196,11 +251,16 @@ def _thinned(values: Array) -> Array:
     return (np.add.reduceat(values, starts, axis=0).T / counts).T
 
 
+def time_axis(end: float) -> Part:
+    return axis("Years from now", (0, end))
+
+
 def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (), **layout: Any) -> Figure:
     named = [trace for trace in traces if trace.get("showlegend")]
+    beside = max((len(one["label"]["text"]) for one in rules if one.get("xref") == "paper"), default=0)
     theme = {
         "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},
-        "margin": {"l": 54, "r": 14, "t": 28 if len(named) > 1 else 10, "b": 42},
+        "margin": {"l": 54, "r": 14 + _LETTER * beside, "t": 28 if len(named) > 1 else 10, "b": 42},
         "showlegend": len(named) > 1,
         "legend": {
             "orientation": "h",

@@ -33,8 +33,13 @@ def rate_control(scenario: Scenario, rate: Rate) -> Tree:
     origin = f"{rate.origin_in_full.capitalize()}: {controls.shown(rate.value)}{source}."
     about = [rate.explanation, origin, plausible]
     if rate.kind == "switch":
-        switch = controls.choice(key, rate.label, f"{value:.0f}", dict(zip("01", rate.choices, strict=True)))
-        return tag("Div", "switch", switch, tag("P", "caption", *about[:1]), data_control=rate.name)
+        return tag(
+            "Div",
+            "switch",
+            rate_switch(scenario, rate),
+            tag("P", "caption", *about[:1]),
+            data_control=rate.name,
+        )
     return _slider_row(
         key,
         f"{rate.label} {rate.symbol}".strip(),
@@ -45,6 +50,11 @@ def rate_control(scenario: Scenario, rate: Rate) -> Tree:
         rate.slider,
         rate.origin,
     )
+
+
+def rate_switch(scenario: Scenario, rate: Rate) -> Tree:
+    choices = dict(zip("01", rate.choices, strict=True))
+    return controls.choice(f"set.{rate.name}", rate.label, f"{scenario.values[rate.name]:.0f}", choices)
 
 
 def _effort_control(scenario: Scenario, method: Method) -> Tree:

@@ -1,9 +1,28 @@
 """Results in a manager's words, and the number formats that the page and the commands share."""
 
-import math
+from __future__ import annotations
 
-from .analysis.summary import Analysis
-from .claims.check import CheckedClaim
+import math
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # only for types, so that any module of the engine can word its messages
+    from .analysis.summary import Analysis
+    from .claims.check import CheckedClaim
+
+# An ordinary word: not a symbol (Ψ, R0), an acronym (SVL), a possessive, or the start of a name (Lake Erie).
+_ORDINARY = re.compile(r"[A-Z][a-z]{2,}(?=$|[,:/-]| (?![A-Z][a-z]))")
+_MOST_TIED = 3
+
+
+def in_sentence(label: str) -> str:
+    """A rate's or a method's label, for the middle of a sentence. Only an ordinary first word changes."""
+    return label[0].lower() + label[1:] if _ORDINARY.match(label) else label
+
+
+def capital(text: str) -> str:
+    """For the start of a sentence. The rest keeps its case, and so does a symbol such as λ."""
+    return text[0].upper() + text[1:] if text[:1].isascii() and text else text
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -42,6 +61,28 @@ def years(count: float | None) -> str:
     return f"{text} year{'' if text == '1' else 's'}"
 
 
+def step_name(time_step: float) -> str:
+    """What to call the time between two censuses."""
+    return "year" if time_step == 1 else "step"
+
+
+def females(count: float) -> str:
+    """An expected number of females, without more of a fraction than means anything."""
+    if math.isinf(count):
+        return "too many to count"
+    return "fewer than one" if 0 < count < 1 else number(count, 2)
+
+
+def become(start: float, end: float) -> str:
+    """What becomes of a number of females, as a clause."""
+    subject, ending = ("1 female", "s") if start == 1 else (f"{females(start)} females", "")
+    if math.isinf(end):
+        return f"{subject} grow{ending} past what can be counted"
+    if end == 0 < start:
+        return f"{subject} die{ending} out"
+    return f"{subject} {f'dwindle{ending} to' if 0 < end < 1 else f'become{ending}'} {females(end)}"
+
+
 def growth_sentence(yearly_lambda: float) -> str:
     if yearly_lambda == 0:
         return "The population dies out: no animal lives on or replaces itself."
@@ -77,8 +118,11 @@ def elasticity_sentence(result: Analysis) -> str:
         return "At these settings, no small change in a named rate moves λ."
     name, value = ranked[0]
     rates = result.scenario.definition.rates
-    tied = [rates[other].label.lower() for other, size in ranked[1:] if math.isclose(abs(size), abs(value))]
+    tied = [
+        in_sentence(rates[other].label) for other, size in ranked[1:] if math.isclose(abs(size), abs(value))
+    ]
     also = f" The same goes for {', '.join(tied)}." if tied else ""
+    also = f" {len(tied)} other rates matter as much." if len(tied) > _MOST_TIED else also
     effect = f"{'raises' if value > 0 else 'lowers'} λ by {number(abs(value), 2)}%"
     return f"{rates[name].label} matters most: 1% more of it {effect}.{also}"
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlencode
 
 from demography import InputError, Scenario
+from demography.wording import in_sentence
 
 from .. import links
 from ..page import Page
@@ -50,7 +51,9 @@ def default_name(scenario: Scenario) -> str:
     changed += [definition.methods[name].label for name in scenario.efforts]
     values = [*scenario.rates.values(), *scenario.efforts.values()]
     more = " and more" if len(changed) > 1 else ""
-    return f"{definition.label}, {changed[0].lower()} {values[0]:g}{more}" if changed else definition.label
+    return (
+        f"{definition.label}, {in_sentence(changed[0])} {values[0]:g}{more}" if changed else definition.label
+    )
 
 
 def _read(text: str) -> Scenario:

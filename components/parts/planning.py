@@ -1,4 +1,4 @@
-"""The options and the phrases that the Eradication and Cheapest mix views share."""
+"""The options and the phrases that the views of removal share."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from demography.management.eradication import females_among
 from demography.management.mixes import CHANCES, Aim, NoneLeft
 from demography.model.counts import how_to_count
 from demography.model.population import Method
-from demography.wording import fixed, number, percent, years
+from demography.wording import fixed, in_sentence, number, percent, step_name, years
 
 from ..links import exact
 from ..page import Page
@@ -59,7 +59,7 @@ def time_unit(scenario: Scenario) -> str:
 
 
 def each_step(scenario: Scenario) -> str:
-    return "a year" if scenario.model.file.time_step == 1 else "a step"
+    return f"a {step_name(scenario.model.file.time_step)}"
 
 
 def duration(scenario: Scenario, steps: int) -> str:
@@ -67,18 +67,18 @@ def duration(scenario: Scenario, steps: int) -> str:
     return f"{length} year{'' if length == '1' else 's'}"
 
 
-def amount(method: Method, effort: float) -> str:
+def amount(method: Method, effort: float, digits: int = 4) -> str:
     if not method.catchability:
-        return f"{number(100 * effort, 4)}% of the chosen animals"
-    return f"{number(effort, 4)} {method.unit or 'units'}"
+        return f"{number(100 * effort, digits)}% of the chosen animals"
+    return f"{number(effort, digits)} {method.unit or 'units'}"
 
 
-def describe(scenario: Scenario, efforts: Mapping[str, float]) -> str:
+def describe(scenario: Scenario, efforts: Mapping[str, float], digits: int = 4) -> str:
     methods = scenario.definition.methods
     return " and ".join(
-        f"{methods[name].label.lower()} at {amount(methods[name], effort)}"
+        f"{in_sentence(methods[name].label)} at {amount(methods[name], effort, digits)}"
         if methods[name].catchability
-        else f"removing {amount(methods[name], effort)}"
+        else f"removing {amount(methods[name], effort, digits)}"
         for name, effort in efforts.items()
     )
 

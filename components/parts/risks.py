@@ -8,14 +8,17 @@ from numpy.typing import ArrayLike
 from demography import InputError
 from demography.analysis.environments import Environment
 from demography.arrays import Array
+from demography.errors import in_range
 from demography.management.catastrophes import Catastrophe
+from demography.management.forecast_wording import refused_years
 
 from .. import figures
 from ..page import Page
 from .variable_years import read_environment
 
-ALIKE = "Years alike (exact)"
-_UNKNOWN = 6  # a colour that nothing else in these views has
+ALIKE = "Years alike"
+FOLDED = "Bad years and catastrophes"
+_CHANCE, _CHANCE_LABEL = "forecast.catastrophe_chance", "Catastrophe: chance in a year (%)"
 
 
 @dataclass(frozen=True)
@@ -32,18 +35,18 @@ def read_variation(page: Page) -> Variation:
         return Variation(None, (refused_years(error),))
 
 
-def refused_years(error: InputError) -> str:
-    return f"{error} Until then, the rates here are the same every year."
+def has_catastrophes(page: Page) -> bool:
+    """For a view that does not offer them, but must say that it leaves them out."""
+    return page.read(_CHANCE, lambda text: in_range(text, _CHANCE_LABEL, 0, 100), 0.0) > 0
 
 
 def read_catastrophe(page: Page) -> Catastrophe | None:
-    chance = page.number("forecast.catastrophe_chance", "Chance in a year (%)", 0, 0, 100, (0, 50))
-    toll = page.number("forecast.catastrophe_toll", "Share killed (%)", 50, 0, 100, (0, 100))
+    chance = page.number(_CHANCE, _CHANCE_LABEL, 0, 0, 100, (0, 50))
+    toll = page.number("forecast.catastrophe_toll", "Share that it kills (%)", 50, 0, 100, (0, 100))
     return Catastrophe(chance / 100, toll / 100) or None
 
 
 def band(times: ArrayLike, ends: Array, top: float = 1, floor: float = 0) -> list[figures.Part]:
-    """Outlined, so that it reads apart from the range of the runs where the two overlap."""
+    """What the rates' standard errors leave open, held within the axis."""
     lower, upper = np.clip(ends, floor, top)
-    traces = figures.band(times, lower, upper, "Rates unsure (95%)", _UNKNOWN)
-    return [trace | {"line": trace["line"] | {"width": 1, "dash": "dot"}} for trace in traces]
+    return figures.band(times, lower, upper, "Rates unsure (95%)", figures.UNSURE)

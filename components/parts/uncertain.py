@@ -1,23 +1,17 @@
-"""What the views of uncertainty share: fields for the SEs, and bars that span an interval."""
+"""What the views of uncertainty share: fields for the SEs, and what can be said without any."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
-
-import numpy as np
+from collections.abc import Iterator
 
 from demography import InputError
 from demography.analysis.batch import seconds_each
 from demography.analysis.measurement import ranged_rates, swings, trial_ses
 from demography.analysis.uncertainty import rates_behind, uncertain_rates
-from demography.progress import Progress
 
 from .. import controls, figures
 from ..blocks import Block, Chart, Controls, Folded, Text
-from ..figures import Part
 from ..page import Page
 from ..tags import button
 
-Value = TypeVar("Value")
 _MOST_SWINGS = 12
 
 
@@ -40,18 +34,6 @@ def around_fields(page: Page, answer: Iterator[Block]) -> Iterator[Block]:
         yield Controls(buttons)
 
 
-def slow(
-    page: Page, label: str, seconds: float, work: Callable[[Progress], Value]
-) -> tuple[list[Block], Value | None]:
-    """`page.slow`, for a view that places the progress bar after something that it has yet to say."""
-    done: list[Value | None] = []
-
-    def blocks() -> Iterator[Block]:
-        done.append((yield from page.slow(label, seconds, work)))
-
-    return list(blocks()), done[0]
-
-
 def swing_chart(page: Page) -> Iterator[Block]:
     """What can be said of the rates that have no SE: how far their plausible ranges move λ."""
     scenario = page.scenario
@@ -62,7 +44,7 @@ def swing_chart(page: Page) -> Iterator[Block]:
     found = found[:_MOST_SWINGS]
     lower, upper, now = [s.lowest for s in found], [s.highest for s in found], page.result.lambda_
     traces = [
-        spans(lower, upper, "Over its plausible range"),
+        figures.spans(lower, upper, "Over its plausible range"),
         figures.points([now] * len(found), range(len(found)), "Now"),
     ]
     x = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], [*upper, now], 2)))
@@ -101,11 +83,3 @@ def entered_note(page: Page) -> str:
     return f" {count} SE{'s were' if count > 1 else ' was'} entered here, not taken from the model." * (
         count > 0
     )
-
-
-def spans(lower: Sequence[float], upper: Sequence[float], name: str) -> Part:
-    """A bar from `lower` to `upper` at each of 0, 1, …, for an axis with names."""
-    ends = np.column_stack([lower, upper, np.full(len(lower), np.nan)]).ravel()
-    trace = figures.line(ends, np.repeat(np.arange(len(lower)), 3), name, 5)
-    trace["line"]["width"] = 8
-    return trace

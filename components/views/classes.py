@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from demography.analysis.age_classes import age_classes
 from demography.analysis.growth import growth
 from demography.analysis.perturbation import elasticity
@@ -33,11 +31,12 @@ def draw(page: Page) -> Iterator[Block]:
         yield from (Text(f"{said} One of the two has no elasticities at these rates."), page.options())
         return
     by_class, by_size = cells.sum(axis=0), kernel.sum(axis=0)
-    young = int(np.argmax(chosen.projection.fertility[0] > 0))
+    shown = [number(value, 2) for value in by_class]
+    young = next((n for n, text in enumerate(shown) if text != shown[0]), len(shown))
     if young > 1:
         said += (
-            f" It gives each of the {young} young classes the same elasticity, {number(by_class[0], 2)}, while the IPM "
-            f"singles out animals of about {number(mesh.sizes[by_size.argmax()])} {mesh.unit}".rstrip()
+            f" It gives the {young} youngest classes the same elasticity, {shown[0]}, while the IPM "
+            f"singles out females of about {number(mesh.sizes[by_size.argmax()])} {mesh.unit}".rstrip()
             + "."
         )
     yield from (Text(said), page.options())

@@ -7,7 +7,7 @@ import numpy as np
 from demography import InputError, Scenario, analyze
 from demography.analysis.comparison import Comparison, compare
 from demography.analysis.summary import Analysis
-from demography.wording import fixed, number
+from demography.wording import fixed, in_sentence, number
 
 from .. import controls, figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
@@ -47,8 +47,10 @@ def draw(page: Page) -> Iterator[Block]:
         yield from _contributions(first[1], result)
     if len(pins) == MOST_PINS:
         yield Text(f"{MOST_PINS} scenarios are pinned, which is the most. Unpin one to add another.", "note")
-    yield _overlay(list(shown.values()))
-    yield _elasticities(list(shown.values()))
+    # The present scenario is last. It and the reference keep the colours that they have in every view.
+    shades: list[figures.Shade] = [*range(1, len(shown)), 0] if pins else [figures.FAINT, 0]
+    yield _overlay(list(shown.values()), shades)
+    yield _elasticities(list(shown.values()), shades)
     yield _side_by_side(list(shown.values()))
     if pins:
         yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
@@ -74,7 +76,9 @@ def _finding(first: Named, second: Named, result: Comparison) -> str:
         f"λ goes from {fixed(result.first)} ({first[0]}) to {fixed(result.second)} ({second[0]}): {change}."
     )
     if parts := _parts(first[1], result):
-        return f"{said} The largest part is {parts[0][0].lower()}, with {fixed(parts[0][1], signed=True)}."
+        if len(parts) == 1:
+            return f"{said} The change comes from {in_sentence(parts[0][0])}."
+        return f"{said} The largest part comes from {in_sentence(parts[0][0])} ({fixed(parts[0][1], signed=True)})."
     return (
         f"{said} It cannot be split among rates, as the two do not share formulas with a slope between them."
     )
@@ -95,30 +99,32 @@ def _contributions(first: Analysis, result: Comparison) -> Iterator[Block]:
         yield Chart("By transition", figure, caption=f"Remainder: {fixed(result.remainder, 4, signed=True)}.")
 
 
-def _overlay(shown: list[Named]) -> Chart:
+def _overlay(shown: list[Named], shades: list[figures.Shade]) -> Chart:
     years = np.arange(_YEARS + 1)
     counts = [100 * np.clip(result.yearly_lambda, 1e-9, 1e9) ** years for _, result in shown]
-    traces = [figures.line(years, counts[n], name, _shade(n, shown)) for n, (name, _) in enumerate(shown)]
+    traces = [
+        figures.faint(years, count, name)
+        if shade == figures.FAINT
+        else figures.line(years, count, name, shade)
+        for (name, _), count, shade in zip(shown, counts, shades, strict=True)
+    ]
     top = 10 ** np.ceil(np.log10(max(999, figures.largest(counts))))
-    y = figures.axis("Females, on a log scale", (1, top), log=True) | {"dtick": np.ceil(np.log10(top) / 6)}
+    y = figures.axis("Females, on a log scale", (1, top), log=True)
     caption = "Each from 100 females in its own stable structure."
-    return Chart("Projections", figures.figure(traces, figures.axis("Years"), y), caption=caption, height=300)
+    return Chart(
+        "Projections", figures.figure(traces, figures.time_axis(_YEARS), y), caption=caption, height=300
+    )
 
 
-def _shade(position: int, shown: list[Named]) -> int:
-    """The present scenario, which is last, keeps the colour that it has in every view."""
-    return (position + 1) % len(shown)
-
-
-def _elasticities(shown: list[Named]) -> Chart:
+def _elasticities(shown: list[Named], shades: list[figures.Shade]) -> Chart:
     rates = shown[-1][1].scenario.definition.rates
-    names = [name for name, rate in rates.items() if not rate.advanced][:_MOST_RATES]
+    names = [
+        name for name, rate in rates.items() if not (rate.advanced or rate.driver or rate.kind == "switch")
+    ][:_MOST_RATES]
     traces = []
     for position, (label, result) in enumerate(shown):
         values = [result.rates[name].elasticity if name in result.scenario.values else None for name in names]
-        traces.append(
-            figures.bars(np.array(values, dtype=float), label, _shade(position, shown), across=True)
-        )
+        traces.append(figures.bars(np.array(values, dtype=float), label, shades[position], across=True))
     y = figures.axis(names=[rates[name].label for name in names] or ["No named rates"], reverse=True)
     return Chart("Elasticities", figures.figure(traces, figures.axis("Elasticity"), y), height=300)
 
@@ -126,7 +132,6 @@ def _elasticities(shown: list[Named]) -> Chart:
 def _side_by_side(shown: list[Named]) -> Table:
     results = [result for _, result in shown]
     rows: dict[str, list[float | None]] = {
-        "λ a year": [result.yearly_lambda for result in results],
         "Daughters in a lifetime (R0)": [result.net_reproductive_rate for result in results],
     }
     settings = [_settings(result.scenario) for result in results]
@@ -137,6 +142,7 @@ def _side_by_side(shown: list[Named]) -> Table:
         [label, *("–" if value is None else Cell(number(value, 4), value=value) for value in values)]
         for label, values in rows.items()
     ]
+    cells.insert(0, ["λ a year", *(Cell(fixed(r.yearly_lambda), value=r.yearly_lambda) for r in results)])
     return Table(
         "Side by side", ["", *(name for name, _ in shown)], cells, caption="Rates that agree are left out."
     )

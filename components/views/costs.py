@@ -8,17 +8,16 @@ import numpy as np
 from demography import InputError, Scenario
 from demography.analysis.environments import kinds_for
 from demography.arrays import Array
-from demography.errors import in_range
 from demography.management import mixes
 from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
 from demography.management.removal import top_effort
 from demography.progress import Progress
-from demography.wording import number
+from demography.wording import in_sentence, number, step_name
 
-from .. import figures, tags
-from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from .. import figures
+from ..blocks import Block, Cell, Chart, Table, Text
 from ..page import Page, View
-from ..parts import planning
+from ..parts import planning, risks
 
 _FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
 _AIMS = {"chance": "None left", "lambda": "Low λ"}
@@ -64,22 +63,19 @@ def draw(page: Page) -> Iterator[Block]:
     if question is None or answer is None:
         yield options
         return
-    yield Text(_finding(question, answer))
-    if answer.mix and answer.mix.efforts:
-        edits = planning.on_sliders(scenario, answer.mix.efforts)
-        yield Controls([tags.button("Put this mix on the sliders", edits)])
+    priced = any(key.startswith("costs.unit.") for key in page.state)
+    yield Text(
+        _finding(question, answer) + ("" if priced else " Each unit costs 1 until you enter your own costs.")
+    )
     yield options
     yield _table(question, answer)
     yield _chart(question, answer)
     for caution in filter(None, [_past_sliders(scenario, answer.mix), scenario.model.file.removal_caution]):
         yield Text(caution, "caution")
-    catastrophes = page.read(
-        "forecast.catastrophe_chance", lambda text: in_range(text, "Chance in a year (%)", 0, 100), 0.0
-    )
-    if catastrophes or (kinds_for(scenario) and page.state.get("years.kind") != "none"):
+    if risks.has_catastrophes(page) or (kinds_for(scenario) and page.state.get("years.kind") != "none"):
         yield Text(_VARIES, "caution")
-    assumed = "Costs are assumed: 1 for each unit of effort until you enter your own, in any one currency."
-    yield Text(f"{assumed} The effort is the same in every step. {note}".strip(), "note")
+    same = f"The effort is the same every {step_name(scenario.model.file.time_step)}."
+    yield Text(f"Costs are in any one currency. {same} {note}".strip(), "note")
 
 
 def _question(page: Page) -> tuple[_Question | None, str]:
@@ -97,7 +93,7 @@ def _question(page: Page) -> tuple[_Question | None, str]:
     costs = {
         name: page.number(
             f"costs.unit.{name}",
-            f"Unit cost: {method.label.lower()}" if method.catchability else "Cost of removing 100%",
+            f"Unit cost: {in_sentence(method.label)}" if method.catchability else "Cost of removing 100%",
             1,
             *mixes.COSTS,
         )
@@ -182,7 +178,11 @@ def _table(question: _Question, answer: _Answer) -> Table:
             best = Cell(planning.figure(aim, answer.limits[name], question.target), "at unlimited effort")
             return [label, Cell("Cannot get there", badge="bad"), best, ""]
         efforts = " + ".join(planning.amount(scenario.method(n), e) for n, e in mix.efforts.items())
-        use = Cell("Use", edits=planning.on_sliders(scenario, mix.efforts)) if mix.efforts else ""
+        use = (
+            Cell("Put on the sliders", edits=planning.on_sliders(scenario, mix.efforts))
+            if mix.efforts
+            else ""
+        )
         return [
             Cell(label, efforts),
             Cell(number(mix.cost, 4), value=mix.cost),
@@ -206,12 +206,10 @@ def _chart(question: _Question, answer: _Answer) -> Chart:
         for shade, (name, curve) in enumerate(answer.curves.items())
     ]
     if answer.mix:
-        traces.append(
-            figures.points([answer.mix.cost], [answer.mix.outcome], "Chosen") | {"showlegend": False}
-        )
+        traces.append(figures.unlisted(figures.points([answer.mix.cost], [answer.mix.outcome], "Chosen")))
     untouched = next(iter(answer.curves.values()))[:1]
     y = (
-        figures.axis("Chance that none is left", (0, 1.1), percent=True)
+        figures.axis("None left", (0, 1.1), percent=True)
         if chance
         else figures.axis("λ", (0, figures.steady([1], untouched)))
     )

@@ -1,31 +1,18 @@
 """Whether the efforts on the sliders eradicate the population, how soon, and what follows if they stop."""
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from demography import InputError, Scenario, limits
-from demography.management import bands, sequences
-from demography.management.bands import Band
-from demography.management.branching import Start
+from demography.management import bands
+from demography.management.appraisal import Appraisal, appraise, seconds_to_appraise
 from demography.management.eradication import (
-    SEARCHED,
-    Campaign,
     Rebound,
-    campaign,
-    rebounds,
-    steps_needed,
-    varied_campaign,
-    varied_steps_needed,
 )
 from demography.management.forecast_wording import assumptions, bad_years, unsure
-from demography.management.mixes import Mix, NoneLeft, Planner
 from demography.management.sequences import Sequences
-from demography.management.varying import affordable, is_large
-from demography.progress import Progress, part_of
-from demography.wording import number, percent
+from demography.wording import capital, females, in_sentence, number, percent
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Folded, Table, Text
@@ -33,38 +20,17 @@ from ..page import Page, View
 from ..parts import planning, risks
 from ..parts.planning import duration
 
-_AFTERWARDS = 15  # steps shown after the work ends
 _HEIGHT = 235
 _LEFT_OUT = "Immigration, and any gain to the survivors from thinning, are left out."
-
-
-@dataclass(frozen=True)
-class _Answer:
-    aim: NoneLeft
-    target: float
-    plan: Campaign
-    needed: int | None
-    stops: list[Rebound]
-    alone: Mapping[str, Mix | None]  # the least of each method that meets the target in time
-    ceilings: Mapping[str, float]  # the chance from unlimited effort, where there is no such least
-    alike: Campaign  # with every year alike, as are `stops`, `alone`, `ceilings` and `band`
-    years: Sequences | None = None  # what `plan` and `needed` are averaged over
-    searched: int = limits.YEARS  # steps, for `needed`
-    band: Band | None = None
-    problems: tuple[str, ...] = ()
-
-    @property
-    def if_alike(self) -> str:
-        return ", with years alike" if self.years else ""
 
 
 def draw(page: Page) -> Iterator[Block]:
     scenario, task = page.scenario, planning.read_task(page)
     target = planning.read_chance(page)
-    variation = risks.read_variation(page)
     options, start = page.options(), task.start
+    variation = risks.read_variation(page)
     years = Sequences(variation.environment, risks.read_catastrophe(page))
-    folded = page.options(folded="Catastrophes, such as a drought")
+    folded = page.options(folded=risks.FOLDED)
     if start is None or start.total == 0:
         yield Text("There is no female to remove: enter a starting number." if start else task.note)
         yield from (options, folded)
@@ -72,10 +38,8 @@ def draw(page: Page) -> Iterator[Block]:
     try:
         answer = yield from page.slow(
             "Working out the plan",
-            _seconds(scenario, task.steps, years),
-            lambda progress: _with_risks(
-                scenario, _answer(scenario, start, task.steps, target), years, progress
-            ),
+            seconds_to_appraise(scenario, task.steps, years),
+            lambda progress: appraise(scenario, start, task.steps, target, years, progress),
         )
     except InputError as error:
         answer = None
@@ -86,6 +50,8 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(f"{_finding(scenario, answer)} {_dead_ends(scenario, answer)}".strip())
     yield from (Text(problem, "caution") for problem in (*variation.problems, *answer.problems))
     yield options
+    if not scenario.efforts:  # the next thing to do is to choose one
+        yield _alone(scenario, answer)
     yield _chances(scenario, answer)
     yield _numbers(scenario, answer)
     if answer.plan.overflows:
@@ -96,70 +62,19 @@ def draw(page: Page) -> Iterator[Block]:
     yield folded
     used = answer.years or Sequences()
     yield Text(f"{task.note} {assumptions(used.environment, used.catastrophe)} {_LEFT_OUT}", "note")
-    yield _alone(scenario, answer)
     if scenario.efforts:
+        yield _alone(scenario, answer)
         yield _catch(scenario, answer)
         yield _rebound(scenario, answer)
     yield Folded("The plan in numbers", [_by_step(scenario, answer)])
 
 
-def _seconds(scenario: Scenario, work: int, years: Sequences) -> float:
-    classes, horizon = scenario.projection.classes, work + _AFTERWARDS
-    seconds = 2e-8 * classes**2 * (work + 10) * len(scenario.definition.methods)
-    if years.environment or years.catastrophe:
-        seconds += 2 * sequences.seconds(classes, 1000, work, horizon)
-    if years.environment and is_large(years.environment):
-        seconds += 1
-    return seconds + bands.seconds(scenario, work, horizon)
+def _if_alike(answer: Appraisal) -> str:
+    return ", with years alike" if answer.years else ""
 
 
-def _with_risks(scenario: Scenario, answer: _Answer, years: Sequences, progress: Progress) -> _Answer:
-    """Adds bad years and the band. Whichever is refused leaves its message, and the rest stands."""
-    start, work, horizon = answer.aim.start, answer.aim.deadline, len(answer.plan.extinction) - 1
-    try:
-        band = bands.band(scenario, start, work, horizon, progress=part_of(progress, 0, 2))
-        answer = replace(answer, band=band)
-    except InputError as error:
-        answer = replace(answer, problems=(str(error),))
-    if not (years.environment or years.catastrophe):
-        return answer
-    try:
-        years = replace(years, environment=years.environment and affordable(years.environment))
-        plan = varied_campaign(scenario, start, work, horizon, years, part_of(progress, 1, 2))
-        searched = max(SEARCHED, work)
-        if plan.extinction[work] >= answer.target:
-            needed: int | None = int(np.argmax(plan.extinction >= answer.target))
-        else:
-            needed = varied_steps_needed(scenario, start, answer.target, years, searched)
-    except InputError as error:
-        if not years.environment:
-            raise
-        answer = replace(answer, problems=(*answer.problems, risks.refused_years(error)), band=None)
-        again = _with_risks(scenario, answer, replace(years, environment=None), progress)
-        return replace(again, problems=answer.problems)
-    return replace(answer, plan=plan, needed=needed, years=years, searched=searched)
-
-
-def _answer(scenario: Scenario, start: Start, work: int, target: float) -> _Answer:
-    aim = NoneLeft(start, work)
-    planner = Planner(scenario, aim)
-    alone = {name: planner.cheapest(target, name) for name in scenario.definition.methods}
-    stops = sorted({math.ceil(work * part / 4) for part in (1, 2, 3, 4)}) if scenario.efforts else []
-    plan = campaign(scenario, start, work, min(work + _AFTERWARDS, limits.YEARS))
-    return _Answer(
-        aim,
-        target,
-        plan,
-        steps_needed(scenario, start, target),
-        rebounds(scenario, start, stops),
-        alone,
-        {name: planner.limit(name) for name, mix in alone.items() if mix is None},
-        plan,
-    )
-
-
-def _finding(scenario: Scenario, answer: _Answer) -> str:
-    work, target = answer.aim.deadline, planning.target_text(answer.aim, answer.target).capitalize()
+def _finding(scenario: Scenario, answer: Appraisal) -> str:
+    work, target = answer.aim.deadline, capital(planning.target_text(answer.aim, answer.target))
     reached = (
         f"the chance that no female is left after {duration(scenario, work)} is "
         f"{planning.figure(answer.aim, answer.plan.extinction[work], answer.target)}"
@@ -173,7 +88,7 @@ def _finding(scenario: Scenario, answer: _Answer) -> str:
     else:
         time = f"{target} takes {duration(scenario, answer.needed)}{' of work' if scenario.efforts else ''}."
     if not scenario.efforts:
-        return f"With no removal, {reached} {time} To plan, set an effort on the Removal sliders."
+        return f"With no removal, {reached} {time} Set an effort from the table, or on the Removal sliders."
     last = answer.stops[-1]
     if last.recovery and not answer.years:
         time += (
@@ -182,23 +97,22 @@ def _finding(scenario: Scenario, answer: _Answer) -> str:
     return f"At this effort, {reached} {time}"
 
 
-def _dead_ends(scenario: Scenario, answer: _Answer) -> str:
+def _dead_ends(scenario: Scenario, answer: Appraisal) -> str:
     deadline = duration(scenario, answer.aim.deadline)
     return " ".join(
-        f"{planning.alone(scenario.method(name))} cannot get there in {deadline}, at any effort{answer.if_alike}."
+        f"{planning.alone(scenario.method(name))} cannot get there in {deadline}, at any effort{_if_alike(answer)}."
         for name in answer.ceilings
     )
 
 
-def _time_axis(scenario: Scenario, answer: _Answer) -> tuple[np.ndarray, figures.Part, list[figures.Part]]:
+def _time_axis(scenario: Scenario, answer: Appraisal) -> tuple[np.ndarray, figures.Part, list[figures.Part]]:
     """The time of each census, its axis, and a line where the work stops."""
     times = np.arange(len(answer.plan.extinction)) * scenario.model.file.time_step
     stop = figures.rule(times[answer.aim.deadline], "Work stops", upright=True)
-    stop["label"] |= {"textangle": 0, "xanchor": "right", "yanchor": "top"}
-    return times, figures.axis("Years from now", (0, times[-1])), [stop] if scenario.efforts else []
+    return times, figures.time_axis(times[-1]), [stop] if scenario.efforts else []
 
 
-def _chances(scenario: Scenario, answer: _Answer) -> Chart:
+def _chances(scenario: Scenario, answer: Appraisal) -> Chart:
     times, x, rules = _time_axis(scenario, answer)
     traces = [figures.line(times, answer.plan.extinction, "None left")]
     caption = "The curve is exact."
@@ -217,11 +131,11 @@ def _chances(scenario: Scenario, answer: _Answer) -> Chart:
     return Chart("Chance that no female is left", figure, caption=caption, height=_HEIGHT)
 
 
-def _numbers(scenario: Scenario, answer: _Answer) -> Chart:
+def _numbers(scenario: Scenario, answer: Appraisal) -> Chart:
     times, x, rules = _time_axis(scenario, answer)
     numbers = answer.plan.numbers
     top = figures.steady(numbers[:1], numbers[: answer.aim.deadline + 1])
-    traces = [figures.line(times[: len(numbers)], numbers, "Expected females", 1)]
+    traces = [figures.line(times[: len(numbers)], numbers, "Mean")]
     if answer.years:
         traces.append(figures.faint(times[: len(answer.alike.numbers)], answer.alike.numbers, risks.ALIKE))
     if answer.band:
@@ -230,22 +144,25 @@ def _numbers(scenario: Scenario, answer: _Answer) -> Chart:
     return Chart("Expected numbers, averaged over success and failure", figure, height=_HEIGHT)
 
 
-def _catch(scenario: Scenario, answer: _Answer) -> Chart:
+def _catch(scenario: Scenario, answer: Appraisal) -> Chart:
     methods, catch, step = scenario.definition.methods, answer.plan.catch, scenario.model.file.time_step
     traces = [
-        figures.bars(taken, methods[name].label, list(methods).index(name))
-        | {"x": step * np.arange(1, len(taken) + 1)}
+        figures.bars(
+            taken, methods[name].label, list(methods).index(name), at=step * np.arange(1, len(taken) + 1)
+        )
         for name, taken in catch.items()
     ]
     top = figures.steady([answer.aim.start.total / 2], np.sum(list(catch.values()), axis=0))
-    figure = figures.figure(traces, figures.axis("Year"), figures.axis("Females", (0, top)), barmode="stack")
+    figure = figures.figure(
+        traces, figures.axis("Years from now"), figures.axis("Females", (0, top)), barmode="stack"
+    )
     totals = "; ".join(
-        f"{methods[name].label.lower()}, {number(taken.sum())}" for name, taken in catch.items()
+        f"{in_sentence(methods[name].label)}, {females(taken.sum())}" for name, taken in catch.items()
     )
     return Chart("Expected catch", figure, 5, f"In all: {totals}. Males come on top of these.", _HEIGHT)
 
 
-def _alone(scenario: Scenario, answer: _Answer) -> Table:
+def _alone(scenario: Scenario, answer: Appraisal) -> Table:
     rows: list[list[str | Cell]] = []
     for name, mix in answer.alone.items():
         method = scenario.method(name)
@@ -263,18 +180,18 @@ def _alone(scenario: Scenario, answer: _Answer) -> Table:
         rows.append(["Together", "", Cell("Find the cheapest mix", edits=mixing)])
     goal = f"{planning.target_text(answer.aim, answer.target)} in {duration(scenario, answer.aim.deadline)}"
     return Table(
-        f"What it takes for {goal}{answer.if_alike}",
+        f"What it takes for {goal}{_if_alike(answer)}",
         ["Method", f"Effort {planning.each_step(scenario)}", ""],
         rows,
     )
 
 
-def _rebound(scenario: Scenario, answer: _Answer) -> Table:
+def _rebound(scenario: Scenario, answer: Appraisal) -> Table:
     def row(stop: Rebound) -> list[str]:
         first = [duration(scenario, stop.stop), percent(stop.chance)]
         if stop.left is None:
             return [*first, "none", "never"]
-        left = "too many to count" if math.isinf(stop.left) else number(stop.left, 2)
+        left = females(stop.left)
         if stop.recovery is None:
             return [*first, left, f"not in {duration(scenario, limits.YEARS)}"]
         return [*first, left, f"in {duration(scenario, stop.recovery)}" if stop.recovery else "already"]
@@ -282,11 +199,15 @@ def _rebound(scenario: Scenario, answer: _Answer) -> Table:
     header = ["Stop after", "None left", "Females, if any are left", "Back to the start"]
     caption = "The last two columns are averages over the campaigns that fail."
     return Table(
-        f"If the work stops early{answer.if_alike}", header, [row(stop) for stop in answer.stops], 7, caption
+        f"If the work stops early{_if_alike(answer)}",
+        header,
+        [row(stop) for stop in answer.stops],
+        7,
+        caption,
     )
 
 
-def _by_step(scenario: Scenario, answer: _Answer) -> Table:
+def _by_step(scenario: Scenario, answer: Appraisal) -> Table:
     plan, step = answer.plan, scenario.model.file.time_step
     rows = [
         [
@@ -297,7 +218,7 @@ def _by_step(scenario: Scenario, answer: _Answer) -> Table:
         ]
         for index, chance in enumerate(plan.extinction)
     ]
-    caught = [f"Catch: {scenario.method(name).label.lower()}" for name in plan.catch]
+    caught = [f"Catch: {in_sentence(scenario.method(name).label)}" for name in plan.catch]
     return Table("Expected females", ["Year", *caught, "Left at its end", "Chance that none is left"], rows)
 
 

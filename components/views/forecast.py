@@ -1,8 +1,7 @@
 """Numbers of whole females in the years ahead, and the chance that none is left."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -16,14 +15,11 @@ from demography.management.density import BIRTHS, FORMS, Density, crowdable
 from demography.management.forecast import RUNS, Forecast
 from demography.management.simulation import Plan, Simulation
 from demography.model.counts import MOST_ANIMALS, counts_by_class
-from demography.progress import Progress
 
 from .. import figures
 from ..blocks import Block, Chart, Text
-from ..page import Page, View
+from ..page import Page, View, gathered
 from ..parts import risks
-
-Value = TypeVar("Value")
 
 _HASTE = 3  # the exact curve follows a slider, so the runs go to a job sooner than other work does
 
@@ -38,12 +34,11 @@ def draw(page: Page) -> Iterator[Block]:
         f"A total, or {_example(page)}",
     )
     years = page.whole("years", "Years ahead", 30, 1, limits.YEARS, slider=(1, 100))
-    threshold = page.whole("threshold", "Too few females", 0, 0, MOST_ANIMALS)
+    threshold = page.whole("threshold", "Danger level (females)", 0, 0, MOST_ANIMALS)
     effort_years = _years(page, "effort_years", "Years of removal effort") if scenario.efforts else None
-    variation = risks.read_variation(page)
     options = [page.options()]
-    catastrophe = risks.read_catastrophe(page)
-    options.append(page.options(folded="Catastrophes, such as a drought"))
+    variation, catastrophe = risks.read_variation(page), risks.read_catastrophe(page)
+    options.append(page.options(folded=risks.FOLDED))
     releases, release_years = _yearly(page, "release", "Females released each year")
     removals, removal_years = _yearly(page, "removal", "Females removed each year")
     options.append(page.options(folded="Yearly releases and removals"))
@@ -55,22 +50,21 @@ def draw(page: Page) -> Iterator[Block]:
 
     plan = Plan(start, years, threshold, effort_years, releases, release_years, removals, removal_years)
     forecast = Forecast(scenario, plan, density, None, catastrophe)
-    waiting: list[Block] = []
     problems, simulation, band = list(variation.problems), None, None
 
-    def simulated(made: Forecast) -> Simulation | None:
+    def simulated(made: Forecast) -> tuple[list[Block], Simulation | None]:
         label, seconds = f"Simulating {runs:,} runs", _HASTE * made.seconds(runs)
-        return _held(page, waiting, label, seconds, lambda progress: made.simulate(runs, seed, progress))
+        return gathered(page.slow(label, seconds, lambda progress: made.simulate(runs, seed, progress)))
 
     try:
         try:
             varied = replace(forecast, environment=variation.environment)
-            simulation, forecast = simulated(varied), varied
+            (waiting, simulation), forecast = simulated(varied), varied
         except InputError as error:
             if not variation.environment:
                 raise
-            simulation = simulated(forecast)
-            problems.append(risks.refused_years(error))
+            waiting, simulation = simulated(forecast)
+            problems.append(words.refused_years(error))
         finding, compensation = words.finding(forecast, simulation), words.compensation(forecast)
     except InputError as error:
         yield Text(str(error), "problem")
@@ -78,7 +72,10 @@ def draw(page: Page) -> Iterator[Block]:
         return
     try:
         seconds = _HASTE * forecast.band_seconds()
-        band = _held(page, waiting, "Drawing the rates", seconds, lambda work: forecast.band(seed, work))
+        drawing, band = gathered(
+            page.slow("Drawing the rates", seconds, lambda work: forecast.band(seed, work))
+        )
+        waiting += drawing
     except InputError as error:
         problems.append(str(error))
     yield Text(finding)
@@ -91,22 +88,11 @@ def draw(page: Page) -> Iterator[Block]:
     if compensation:
         yield Text(compensation)
     yield from (Text(caution, "caution") for caution in words.cautions(forecast, simulation))
+    if unsure := words.uncertainty(forecast, band):
+        yield Text(unsure, "note")
     yield from options[1:]
     environment = forecast.held if simulation else forecast.environment
     yield Text(f"Counts are of females. {words.assumptions(environment, catastrophe)}", "note")
-
-
-def _held(
-    page: Page, waiting: list[Block], label: str, seconds: float, work: Callable[[Progress], Value]
-) -> Value | None:
-    """Slow work whose progress bar goes into `waiting`, so that the finding and options stay above it."""
-    steps = page.slow(label, seconds, work)
-    try:
-        while True:
-            waiting.append(next(steps))
-    except StopIteration as done:
-        value: Value | None = done.value
-        return value
 
 
 def _example(page: Page) -> str:
@@ -144,7 +130,8 @@ def _density(page: Page) -> Density | None:
 def _numbers(forecast: Forecast, simulation: Simulation | None, band: Band | None, log: bool) -> Chart:
     plan, known = forecast.plan, forecast.exact or simulation or forecast.alike.exact
     assert known
-    years, traces, rules = np.arange(plan.years + 1), [], []
+    years, rules = np.arange(plan.years + 1), []
+    traces: list[figures.Part] = []
     tallest = [known.mean, *([simulation.quantiles[0.95]] if simulation else [])]
     top = figures.steady([2 * max(plan.start.total, plan.threshold, 1)], tallest)
     floor = 0.5 if log else 0
@@ -156,36 +143,37 @@ def _numbers(forecast: Forecast, simulation: Simulation | None, band: Band | Non
     if simulation:
         spread = {share: shown(values) for share, values in simulation.quantiles.items()}
         traces += figures.band(years, spread[0.05], spread[0.95], "90% of runs")
-        traces += figures.band(years, spread[0.25], spread[0.75], "50% of runs")
+        traces += map(figures.unlisted, figures.band(years, spread[0.25], spread[0.75], "50% of runs"))
         traces.append(figures.line(years, spread[0.5], "Median", dash="dot"))
     if band:
         traces += risks.band(years, band.mean, 2 * top, floor / 2)
-    if forecast.varies and forecast.alike.exact:
+    # Variable years hardly move the mean, so the reference would only hide beneath it.
+    if forecast.alike.exact and (forecast.catastrophe or (forecast.varies and not simulation)):
         traces.append(figures.faint(years, shown(forecast.alike.exact.mean), risks.ALIKE))
     if forecast.exact or simulation:
         traces.append(figures.line(years, shown(known.mean), "Mean"))
     if known.catch.any():
         traces.append(figures.line(years[1:], shown(known.catch[1:]), "Mean catch", 2))
     if plan.threshold:
-        rules.append(figures.rule(plan.threshold, "Too few"))
-    x, y = figures.axis("Year", (0, plan.years)), figures.axis("Females", (floor, top), log=log)
+        rules.append(figures.rule(plan.threshold, "Danger"))
+    x, y = figures.time_axis(plan.years), figures.axis("Females", (floor, top), log=log)
     chance = "good and bad years, and " * forecast.varies
-    caption = f"Blue shows luck: {chance}which animals live and breed. " if simulation else ""
-    caption += words.uncertainty(forecast, band)
+    luck = f"Blue is luck: {chance}who lives and breeds. Half of the runs are in the darker part."
+    caption = luck if simulation else ""
     return Chart("Numbers", figures.figure(traces, x, y, rules), 7, caption)
 
 
 def _chances(forecast: Forecast, simulation: Simulation | None, band: Band | None) -> Chart:
     plan, known = forecast.plan, forecast.exact or simulation
     years = np.arange(plan.years + 1)
-    traces = [figures.line(years, known.extinct, "None left", 1)] if known else []
+    traces = [figures.line(years, known.extinct, "None left")] if known else []
     if forecast.varies and forecast.alike.exact:
         traces.append(figures.faint(years, forecast.alike.exact.extinct, risks.ALIKE))
     if band:
         traces += risks.band(years, band.extinct)
     if simulation and plan.threshold:
-        traces.append(figures.line(years, simulation.quasi_extinct, f"Ever {plan.threshold:,} or fewer", 4))
-    x, y = figures.axis("Year", (0, plan.years)), figures.axis("Chance", (-0.02, 1.02), percent=True)
+        traces.append(figures.line(years, simulation.quasi_extinct, f"Ever {plan.threshold:,} or fewer", 1))
+    x, y = figures.time_axis(plan.years), figures.axis("Chance", (-0.02, 1.02), percent=True)
     return Chart("Chance of extinction", figures.figure(traces, x, y), 5, words.method(forecast, simulation))
 
 

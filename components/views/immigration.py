@@ -32,14 +32,14 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(
             "The direct estimates are for that population, so the sliders do not move this view.", "caution"
         )
-        yield Controls([button(f"Switch to {population.label.lower()}", {"population": population.name})])
+        yield Controls([button(f"Switch to “{population.label}”", {"population": population.name})])
     names = ["Life cycle, no immigrants", *(estimate.label for estimate in direct)]
     values, errors = np.array([(estimate.value, Z95 * (estimate.se or 0)) for estimate in direct]).T
-    whiskers = {"array": errors, "arrayminus": np.minimum(errors, values), "color": figures.colour(1)}
+    rows = 1 + np.arange(len(direct))
     traces = [
+        figures.spans(np.maximum(values - errors, 0), values + errors, "95% interval", rows),
+        figures.points(values, rows, "Direct estimate"),
         figures.points([value], [0], "Life cycle", 0),
-        figures.points(values, 1 + np.arange(len(direct)), "Direct, with its 95% interval", 1)
-        | {"error_x": whiskers},
     ]
     x = figures.axis("λ a year", (0, figures.steady(values + errors, [value], 1.05)))
     figure = figures.figure(
@@ -57,7 +57,7 @@ def draw(page: Page) -> Iterator[Block]:
         ],
         [
             [
-                Cell(estimate.label, estimate.source),
+                Cell(estimate.label, estimate.source and f"Source: {estimate.source}"),
                 number(estimate.value) + (f" ({number(estimate.se)})" if estimate.se else ""),
                 Cell(number(100 * gap.per_resident, 2), value=100 * gap.per_resident),
                 " to ".join(number(100 * end, 2) for end in gap.interval or ()) or "–",

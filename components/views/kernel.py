@@ -47,7 +47,7 @@ def _finding(page: Page) -> str:
     born = result.projection.fertility[to, start] > result.projection.survival[to, start]
     step = f"having daughters of {name(to)}" if born else f"surviving and reaching {name(to)}"
     survival = wording.percent(float(result.projection.survival[:, start].sum()))
-    return f"The step that matters most is animals of about {name(start)} {step}. {survival} of that size survive."
+    return f"λ depends most on females of about {name(start)} {step}. At that size, {survival} survive."
 
 
 VIEW = View(
@@ -55,7 +55,7 @@ VIEW = View(
     "Understand",
     3,
     "Kernel",
-    "What becomes of an animal of each size?",
+    "What becomes of a female of each size?",
     draw,
     applies=lambda scenario: scenario.definition.mesh is not None,
 )

@@ -12,7 +12,7 @@ from demography.management import target_wording as words
 from demography.management.targets import rank_rates, seconds_to_rank
 from demography.model.rate import Rate
 from demography.progress import Progress
-from demography.wording import fixed, ranked_rates
+from demography.wording import fixed, in_sentence, ranked_rates
 
 from .. import figures
 from ..blocks import Block, Chart, Text
@@ -73,71 +73,51 @@ def _chosen(page: Page) -> list[Rate]:
 
 def _finding(page: Page, chosen: list[Rate]) -> str:
     found = {one.rate: one for one in rank_rates(page.scenario, 1.0, [rate.name for rate in chosen])}
-    said = []
-    for rate in chosen:
-        one, label = found[rate.name], rate.label.lower()
-        said.append(
-            f"{rate.label} cannot hold numbers steady on its own."
-            if one.value is None
-            else f"Numbers hold steady if {label} alone is {words.needed(rate, one)} "
-            f"(now {words.amount(rate, one.present)})."
-        )
-    return " ".join(said)
+    ways = [
+        f"if {in_sentence(rate.label)} alone is {words.needed(rate, one)} (now {words.amount(rate, one.present)})"
+        for rate in chosen
+        if (one := found[rate.name]).value is not None
+    ]
+    stuck = [
+        f"{r.label} cannot hold numbers steady on its own." for r in chosen if found[r.name].value is None
+    ]
+    return " ".join([f"Numbers hold steady {', or '.join(ways)}."] * bool(ways) + stuck)
 
 
-def _axis(rate: Rate, values: Array) -> figures.Part:
+def _axis(rate: Rate, values: Array, grid: bool = True) -> figures.Part:
     title = f"{rate.label}, {rate.symbol}" if rate.symbol else rate.label
-    return figures.axis(title, (values[0], values[-1]), rate.unit)
+    return figures.axis(title, (values[0], values[-1]), rate.unit, grid=grid)
 
 
 def _curve(page: Page, rate: Rate, values: Array, lambdas: Array, width: int) -> Chart:
     traces = [
         figures.line(values, lambdas, "λ"),
-        figures.points([page.scenario.values[rate.name]], [page.result.lambda_], "Now"),
+        figures.inert(figures.points([page.scenario.values[rate.name]], [page.result.lambda_], "Now")),
     ]
     y = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], lambdas, 1.5)))
     figure = figures.figure(traces, _axis(rate, values), y, [figures.rule(1, "λ = 1")], hovermode="x")
-    figure["data"][1]["hoverinfo"] = "skip"
     caption = "Click to set the slider." + _gaps(lambdas)
-    return Chart(f"λ against {rate.label.lower()}", figure, width, caption, _HEIGHT, (f"set.{rate.name}",))
+    return Chart(
+        f"λ against {in_sentence(rate.label)}", figure, width, caption, _HEIGHT, (f"set.{rate.name}",)
+    )
 
 
 def _map(page: Page, across: Rate, up: Rate, found: Surface) -> Block:
     lambdas = found.lambdas[np.isfinite(found.lambdas)]
     if not len(lambdas):
         return Text("The model's formulas fail at every pair of values tried. Choose other rates.", "caution")
-    # The colours are fixed, so that they hold still in a drag and white is always λ = 1.
-    (heat,) = figures.heat(found.lambdas, "λ", 1.5, found.x, found.y, signed=True)
-    heat |= {"zmin": 0.5, "zsmooth": "best", "hoverongaps": False}
-    heat["hovertemplate"] = "%{x:.3~g}, %{y:.3~g}: λ = %{z:.3f}<extra></extra>"
-    heat["colorbar"] |= {"tickvals": [0.5, 0.75, 1, 1.25, 1.5], "title": {"text": "λ"}}
-    heat["colorbar"]["ticktext"] = ["≤ 0.5", "0.75", "1", "1.25", "≥ 1.5"]
-    traces = [heat]
     if lambdas.min() < 1 < lambdas.max():
         caption = "Numbers grow on the blue side of the line and shrink on the orange side."
-        traces.append(
-            {key: heat[key] for key in "xyz"}
-            | {
-                "type": "contour",
-                "name": "λ = 1",
-                "contours": {"coloring": "none", "start": 1, "end": 1, "size": 1},
-                "line": {"color": figures.INK, "width": 2},
-                "showlegend": True,
-                "showscale": False,
-            }
-        )
     else:
         caption = f"λ never crosses 1 here: it runs from {fixed(lambdas.min())} to {fixed(lambdas.max())}."
+    marks = [figures.points([page.scenario.values[across.name]], [page.scenario.values[up.name]], "Now")]
     if page.scenario.rates.keys() & {across.name, up.name}:
-        traces.append(
-            figures.points([across.value], [up.value], page.reference, symbol="x-thin-open", size=7)
+        marks.insert(
+            0, figures.points([across.value], [up.value], page.reference, symbol="x-thin-open", size=7)
         )
-    traces.append(figures.points([page.scenario.values[across.name]], [page.scenario.values[up.name]], "Now"))
-    for trace in traces[1:]:
-        trace["hoverinfo"] = "skip"  # so that a click always lands on the map
-    figure = figures.figure(traces, _axis(across, found.x), _axis(up, found.y), plot_bgcolor=figures.FAINT)
-    for axis in ("xaxis", "yaxis"):
-        figure["layout"][axis] |= {"showgrid": False, "zeroline": False}
+    traces = [*figures.growth_map(found.x, found.y, found.lambdas), *map(figures.inert, marks)]
+    x, y = _axis(across, found.x, grid=False), _axis(up, found.y, grid=False)
+    figure = figures.figure(traces, x, y, plot_bgcolor=figures.FAINT)
     caption += " Click to set both sliders." + _gaps(found.lambdas)
     return Chart("λ over both rates", figure, 7, caption, _HEIGHT, (f"set.{across.name}", f"set.{up.name}"))
 

@@ -11,7 +11,7 @@ from demography.progress import Progress, part_of
 from .. import figures
 from ..blocks import Block, Chart, Table, Text
 from ..class_figures import ranked_bars, span_about_zero
-from ..page import Page, View
+from ..page import Page, View, gathered
 from ..parts import uncertain
 
 _MOST_RATES = 8
@@ -42,7 +42,7 @@ def _answer(page: Page) -> Iterator[Block]:
         ) if now else {}
 
     seconds = (len(shares) + 1) * default_draws(scenario) * draw_seconds(scenario)
-    waiting, done = uncertain.slow(page, "Halving each SE in turn", seconds, work)
+    waiting, done = gathered(page.slow("Halving each SE in turn", seconds, work))
     now, halved = done or (None, {})
     exact = without_uncertainty(scenario)
     yield Text(

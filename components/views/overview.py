@@ -25,7 +25,7 @@ def draw(page: Page) -> Iterator[Block]:
     counts, usual = (_numbers(page, now) for now in (True, False))
     steps, time_step = len(counts) - 1, projection.time_step
     yield Text(
-        f"At these rates, {_START} females become {wording.number(counts[-1])} in "
+        f"At these rates, {wording.become(_START, counts[-1])} in "
         f"{wording.years(steps * time_step)}. {wording.elasticity_sentence(result)}"
     )
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
@@ -44,7 +44,9 @@ def draw(page: Page) -> Iterator[Block]:
     yield Chart(
         "Projection",
         figures.figure(
-            traces, figures.axis("Years"), figures.axis("Females", (0, figures.steady(usual, counts)))
+            traces,
+            figures.time_axis(steps * time_step),
+            figures.axis("Females", (0, figures.steady(usual, counts))),
         ),
         caption=f"From {_START} females in the {page.reference.lower()} stable structure, with no luck and no limits.",
     )

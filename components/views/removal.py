@@ -6,15 +6,18 @@ from demography import InputError, Scenario, analyze
 from demography.analysis.uncertainty import uncertain_rates, without_uncertainty
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import Band, band_seconds, removal_bands
-from demography.model.population import Method
-from demography.wording import fixed, number, percent
+from demography.wording import capital, fixed, in_sentence, percent, step_name
 
 from .. import figures
 from ..blocks import Block, Chart, Controls, Text
 from ..class_figures import by_class
-from ..controls import choice
-from ..page import Page, View
-from ..parts import uncertain
+from ..page import Page, View, gathered
+from ..parts import planning
+from ..sidebar import rate_switch
+from ..tags import Tree
+
+_EXAMPLE = 0.2  # of a slider, to show while no effort is set
+_BARELY_GROWING = 1.01  # below this λ, the effort that stops growth is too small to plan on
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -36,33 +39,38 @@ def draw(page: Page) -> Iterator[Block]:
     yield Controls(_switches(scenario))
 
 
-def _amount(method: Method, effort: float) -> str:
-    return f"{number(effort)} {method.unit}" if method.catchability else percent(effort)
-
-
 def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
     scenario, now = page.scenario, page.result.lambda_
-    untouched = analyze(scenario.without_removal()).lambda_ if scenario.efforts else now
-    said = []
-    if scenario.efforts and untouched > 0:
+    methods = scenario.definition.methods
+    untouched = analyze(scenario.without_removal()) if scenario.efforts else page.result
+    said, before = [], untouched.lambda_
+    if scenario.efforts and before > 0:
         said.append(
-            f"This removal cuts λ by {percent(1 - now / untouched)}, from {fixed(untouched)} to {fixed(now)}."
+            f"This removal cuts λ by {percent(1 - now / before)}, from {fixed(before)} to {fixed(now)}."
         )
-    for name, curve in curves.items():
-        method = scenario.definition.methods[name]
-        needed = effort_for(scenario, name, 1.0) if untouched > 1 else None
-        if not method.catchability:
-            holds = (
-                f"Removing {percent(needed)} of the chosen animals each step holds numbers steady. "
-                if needed
-                else ""
-            )
-            said.append(f"{holds}Removing all of them leaves λ at {fixed(curve.floor)}.")
-        else:
-            holds = f"growth stops at {_amount(method, needed)}, and " if needed else ""
-            said.append(
-                f"With {method.label.lower()} alone, {holds}λ can never fall below {fixed(curve.floor)}."
-            )
+    elif 1 < untouched.yearly_lambda < _BARELY_GROWING:
+        said.append("Numbers barely grow, so a little removal starts a decline.")
+    if untouched.yearly_lambda >= _BARELY_GROWING:
+        needed = {name: effort_for(scenario, name, 1.0) for name in methods}
+        if ways := [
+            planning.describe(scenario, {name: effort}, 3) for name, effort in needed.items() if effort
+        ]:
+            said.append(f"{capital(' or '.join(ways))} {planning.each_step(scenario)} would stop the growth.")
+    if all(method.catchability for method in methods.values()):
+        floors = (
+            f"{fixed(c.floor)} with {in_sentence(methods[name].label)} alone" for name, c in curves.items()
+        )
+        said.append(f"Even unlimited effort leaves λ at {', and '.join(floors)}.")
+    else:
+        for name, curve in curves.items():
+            if not said:
+                example = {name: float(curve.efforts[-1]) * _EXAMPLE}
+                removing = f"{capital(planning.describe(scenario, example))} {planning.each_step(scenario)}"
+                said.append(
+                    f"{removing} would take λ from {fixed(now)} to {fixed(lambdas_at(scenario, example)[0])}."
+                )
+            if round(curve.floor, 3):
+                said.append(f"Even removing all of the chosen animals leaves λ at {fixed(curve.floor)}.")
     return " ".join(said)
 
 
@@ -73,18 +81,19 @@ def _bands(page: Page, curves: dict[str, RemovalCurve]) -> tuple[list[Block], di
         tops = {name: float(c.efforts[-1]) for name, c in curves.items() if uncertain_rates(scenario, [name])}
         if not tops:
             return [], {}
-        remarks, bands = uncertain.slow(
-            page,
-            "Working out the 95% bands",
-            band_seconds(scenario, len(tops)),
-            lambda progress: removal_bands(scenario, tops, progress=progress),
+        remarks, bands = gathered(
+            page.slow(
+                "Working out the 95% bands",
+                band_seconds(scenario, len(tops)),
+                lambda progress: removal_bands(scenario, tops, progress=progress),
+            )
         )
     except InputError as error:
         return [Text(f"There is no 95% band. {error} SEs are set under Risk, Uncertainty.", "caution")], {}
     for name, band in (bands or {}).items():
         if band.failed:
             failed = f"The formulas fail for {band.failed:,} of {band.draws:,} draws"
-            label = scenario.method(name).label.lower()
+            label = in_sentence(scenario.method(name).label)
             remarks.append(Text(f"{failed}, which are left out of the band for {label}.", "caution"))
     return remarks, bands or {}
 
@@ -95,25 +104,26 @@ def _caption(scenario: Scenario, banded: list[str]) -> str:
         return said
     exact = len(without_uncertainty(scenario.with_efforts(**dict.fromkeys(banded, 1.0))))
     left_out = f", leaving out {exact} rate{'s' * (exact > 1)} with no SE" if exact else ""
-    return f"{said} Shading is the 95% interval{left_out}."
+    return f"{said} Purple is the 95% interval{left_out}."
 
 
 def _curves(page: Page, curves: list[RemovalCurve], bands: dict[str, Band]) -> Chart:
-    scenario, traces = page.scenario, []
+    scenario = page.scenario
+    traces: list[figures.Part] = []
     methods = scenario.definition.methods
     for curve in curves:
         name, shade = curve.method, list(methods).index(curve.method)
         effort = scenario.efforts.get(name, 0.0)
         if band := bands.get(name):
-            shaded = figures.band(band.efforts, band.lower, band.upper, "95% interval", shade)
-            traces += [trace | {"showlegend": False} for trace in shaded]
+            shaded = figures.band(band.efforts, band.lower, band.upper, "95% interval", figures.UNSURE)
+            traces += map(figures.unlisted, shaded)
         traces.append(figures.line(curve.efforts, curve.lambdas, methods[name].label, shade))
         if scenario.efforts.keys() - {name}:
             both = removal_curve(scenario, name, alone=False)
             label = f"{methods[name].label}, on top of the rest"
             traces.append(figures.line(both.efforts, both.lambdas, label, shade, dash="dot"))
         now = lambdas_at(scenario, {**scenario.efforts, name: effort})
-        traces.append(figures.points([effort], now, "Present effort", shade) | {"showlegend": False})
+        traces.append(figures.unlisted(figures.points([effort], now, "Present effort", shade)))
     first = methods[curves[0].method]
     units = " or ".join(dict.fromkeys(methods[curve.method].unit for curve in curves))
     x = figures.axis("Effort", unit=units) if first.catchability else figures.axis(first.label, percent=True)
@@ -129,29 +139,26 @@ def _curves(page: Page, curves: list[RemovalCurve], bands: dict[str, Band]) -> C
 def _selectivity(page: Page, curves: dict[str, RemovalCurve]) -> Chart:
     scenario = page.scenario
     methods = scenario.definition.methods
-    efforts = scenario.efforts or {name: float(curve.efforts[-1]) / 5 for name, curve in curves.items()}
+    efforts = scenario.efforts or {
+        name: float(curve.efforts[-1]) * _EXAMPLE for name, curve in curves.items()
+    }
     series = {methods[name].label: selectivity(scenario, {name: efforts.get(name, 0.0)}) for name in methods}
     if len(scenario.efforts) > 1:
         series["Together"] = selectivity(scenario, efforts)
-    example = " and ".join(_amount(methods[name], effort) for name, effort in efforts.items())
+    example = " and ".join(planning.amount(methods[name], effort, 3) for name, effort in efforts.items())
     caption = "At the present efforts." if scenario.efforts else f"No effort is set, so this shows {example}."
-    y = figures.axis("Removed each step", (0, 1.02), percent=True)
+    y = figures.axis(f"Removed each {step_name(scenario.model.file.time_step)}", (0, 1.02), percent=True)
     return Chart("Which animals are taken", by_class(page.result.projection, series, y), 5, caption, 310)
 
 
-def _switches(scenario: Scenario) -> list[dict]:
+def _switches(scenario: Scenario) -> list[Tree]:
     """The switches that removal depends on, beside the curves that they change."""
     definition = scenario.definition
     used = definition.steps.behind(
         name for formula in definition.removal_formulas() for name in formula.names
     )
     return [
-        choice(
-            f"set.{name}",
-            rate.label,
-            f"{scenario.values[name]:.0f}",
-            dict(zip("01", rate.choices, strict=True)),
-        )
+        rate_switch(scenario, rate)
         for name, rate in definition.rates.items()
         if rate.kind == "switch" and name in used
     ]

@@ -9,12 +9,13 @@ from demography.analysis import transient_wording as words
 from demography.analysis.transients import checked_start, envelope, transient, typical_mother
 from demography.arrays import Array
 from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
-from demography.wording import number
+from demography.wording import become
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text
 from ..class_figures import by_class
 from ..page import Page, View
+from ..parts.planning import time_unit
 
 _HEIGHT = 230
 
@@ -22,7 +23,7 @@ _HEIGHT = 230
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
     start = _start(page)
-    steps = page.whole("steps", "Years" if projection.time_step == 1 else "Steps", 15, 1, limits.YEARS)
+    steps = page.whole("steps", f"{time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
     if start is None:
         yield Text("At these settings there is no stable structure to start from. Choose another start.")
         yield page.options()
@@ -35,9 +36,10 @@ def draw(page: Page) -> Iterator[Block]:
         usual = envelope(page.published).inertia_by_class if page.scenario.rates else None
         top = figures.steady(limit.inertia_by_class if usual is None else usual, limit.inertia_by_class)
         y = figures.axis("Inertia", (0, top))
-        figure = by_class(projection, {"Now": limit.inertia_by_class}, y, (page.reference, usual))
-        figure["layout"]["shapes"] = [figures.rule(1)]
-        caption = "Above 1, a start of these animals alone ends ahead of a stable one."
+        figure = by_class(
+            projection, {"Now": limit.inertia_by_class}, y, (page.reference, usual), [figures.rule(1)]
+        )
+        caption = "Above 1, a start of these females alone ends ahead of a stable one."
         yield Chart("Which founders count most", figure, 5, caption, _HEIGHT)
     if limit.reactivity:
         caption = (
@@ -88,9 +90,9 @@ def _numbers(page: Page, start: Array, steps: int) -> Chart:
     with np.errstate(over="ignore"):
         trend = totals[0] * result.lambda_ ** np.arange(len(totals))
     traces = [figures.line(times, totals, "From this start"), figures.faint(times, trend, "By λ alone")]
-    x = figures.axis("Years from now", (0, steps * result.projection.time_step))
+    x = figures.time_axis(steps * result.projection.time_step)
     y = figures.axis("Females", (0, figures.steady(usual, np.append(totals, trend))))
-    caption = f"From {number(totals[0])} to {number(totals[-1])} females."
+    caption = f"On average, {become(totals[0], totals[-1])}."
     if len(totals) <= steps:
         caption += " The line ends where numbers grow too large to hold."
     return Chart("Expected numbers", figures.figure(traces, x, y), 7, caption, _HEIGHT)

@@ -6,7 +6,7 @@ from demography import limits
 from demography.management import target_wording as words
 from demography.management.targets import RateTarget, is_met, rank_rates, seconds_to_rank, survival_target
 from demography.model.rate import Rate
-from demography.wording import number
+from demography.wording import in_sentence, number
 
 from ..blocks import Block, Cell, Table, Text
 from ..page import Page, View
@@ -42,8 +42,8 @@ def draw(page: Page) -> Iterator[Block]:
         )
         for one in ranked:
             for warning in one.warnings:
-                yield Text(f"At the {rates[one.rate].label.lower()} needed: {warning}", "caution")
-    yield Text(f"Multiplying survival. {words.what_is_multiplied(scenario, survival)}", "note")
+                yield Text(f"At the {in_sentence(rates[one.rate].label)} needed: {warning}", "caution")
+    yield Text(words.what_is_multiplied(scenario, survival), "note")
 
 
 def _row(rate: Rate, found: RateTarget) -> list[str | Cell]:

@@ -15,7 +15,7 @@ from demography.wording import fixed, number, ranked_rates
 from .. import figures
 from ..blocks import Block, Chart, Folded, Table, Text
 from ..class_figures import span_about_zero
-from ..page import Page, View
+from ..page import Page, View, gathered
 from ..parts import uncertain
 
 _MOST_RATES = 10
@@ -45,7 +45,7 @@ def _answer(page: Page, draws: int, seed: int) -> Iterator[Block]:
         return interval, effect_intervals(scenario, names, None, seed, part_of(progress, 1, 2))
 
     seconds = draws * draw_seconds(scenario) + effect_seconds(scenario, len(names))
-    waiting, done = uncertain.slow(page, "Drawing the rates", seconds, work)
+    waiting, done = gathered(page.slow("Drawing the rates", seconds, work))
     found, effects = done or (None, None)
     if not (found and effects):
         rough = delta_interval(scenario, result.growth)
@@ -77,11 +77,11 @@ def _distribution(page: Page, found: Interval, width: int) -> Chart:
     middles = (edges[:-1] + edges[1:]) / 2
     below = np.histogram(found.lambdas[found.lambdas < 1], edges)[0] / len(found.lambdas)
     traces = [
-        figures.bars(part, name, shade) | {"x": middles}
+        figures.bars(part, name, shade, at=middles)
         for part, name, shade in [(below, "Declining", 1), (shares - below, "Growing", 0)]
     ]
     top = figures.steady([0.1], shares, 1)
-    traces.append(figures.line([found.lower, found.upper], [1.04 * top] * 2, "95% interval", 6))
+    traces.append(figures.spans([found.lower], [found.upper], "95% interval", [1.04 * top]))
     traces.append(figures.points([page.result.lambda_], [1.04 * top], "Estimate"))
     x = figures.axis("λ", (edges[0], edges[-1]))
     y = figures.axis("Share of draws", (0, 1.1 * top), percent=True)
@@ -97,7 +97,7 @@ def _elasticities(page: Page, effects: EffectIntervals, count: int) -> Chart:
     lower, upper = ([getattr(effects.rates[n].elasticity, end) for n in names] for end in ("lower", "upper"))
     now = [page.result.rates[name].elasticity or 0.0 for name in names]
     usual = [1.2 * (page.published.rates[name].elasticity or 0.0) for name in names]
-    traces = [uncertain.spans(lower, upper, "95% interval"), figures.points(now, range(len(now)), "Estimate")]
+    traces = [figures.spans(lower, upper, "95% interval"), figures.points(now, range(len(now)), "Estimate")]
     x = figures.axis("Elasticity", span_about_zero(usual, np.nan_to_num([*lower, *upper, *now])))
     y = figures.axis(names=[rates[name].label for name in names], reverse=True)
     some = f" The largest {len(names)} of {count}." if count > len(names) else ""

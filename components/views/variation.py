@@ -1,4 +1,4 @@
-"""Which rates make λ vary between years, and what it costs that they follow a two-state environment."""
+"""Which rates make λ vary between years, what following a two-state environment costs, and buffering."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -10,11 +10,13 @@ from demography.analysis.random_ltre import random_ltre
 from demography.analysis.state_ltre import EXAMPLE_SHARE, StateLtre, example_years, state_ltre
 from demography.analysis.varying import populations, source_notes, varying, varying_by_population
 from demography.model.variation import Years
+from demography.wording import capital
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text
 from ..class_figures import ranked_bars, span_about_zero
 from ..page import Page, View
+from ..parts.buffering import buffering_blocks, can_be_tested
 
 _MOST_SHOWN = 10  # rates or cells
 _ASSUMED_ALIKE = "The same effect is assumed in every population, so their differences are not findings."
@@ -25,7 +27,12 @@ def draw(page: Page) -> Iterator[Block]:
     table = page.scenario.definition.years
     example = "" if table else " (simulated example)"
     splits = {"rates": "By rate", "states": f"By the kind of year before{example}"}
-    yield from (_by_rate if page.choice("split", "Split", splits) == "rates" else _by_state)(page)
+    if can_be_tested(page.scenario):
+        splits["buffering"] = "Buffering"
+    elif page.state.get(page.key("split")) == "buffering":  # the last rate but one has stopped varying
+        del page.state[page.key("split")]
+    parts = {"rates": _by_rate, "states": _by_state, "buffering": buffering_blocks}
+    yield from parts[page.choice("split", "Show", splits)](page)
 
 
 def _by_rate(page: Page) -> Iterator[Block]:
@@ -40,10 +47,7 @@ def _by_rate(page: Page) -> Iterator[Block]:
     with suppress(InputError):
         usual = random_ltre(varying(page.published.scenario), _MOST_SHOWN).contributions
     top = figures.steady(usual, found.contributions)
-    cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True)
-    cells[0]["text"] = [
-        [f"{c:.2g}" if abs(c) > 1e-3 * top else "" for c in row] for row in found.contributions
-    ]
+    cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True, digits=".2g")
     figure = figures.figure(
         cells, figures.axis(names=found.labels), figures.axis(names=found.labels, reverse=True)
     )
@@ -118,7 +122,7 @@ def _contributions(found: StateLtre, title: str, caption: str, width: int) -> It
     effects = list(found.rates.values())[:_MOST_SHOWN]
     if costs := [(e.label, -e.contribution) for e in effects if e.contribution is not None]:
         labels, values = zip(*costs, strict=True)
-        x = figures.axis("Loss of log λs", span_about_zero([0.004], values)) | {"exponentformat": "none"}
+        x = figures.axis("Loss of log λs", span_about_zero([0.004], values))
         yield Chart(title, ranked_bars(labels, values, x), width, caption, 250)
 
 
@@ -134,13 +138,13 @@ def _side_by_side(
         for shade, group in enumerate(groups)
     ]
     others = [value for name, value in values.items() if name != scenario.population]
-    x = figures.axis(what[0].upper() + what[1:], (0, figures.steady(others, list(values.values()))))
+    x = figures.axis(capital(what), (0, figures.steady(others, list(values.values()))))
     marks = [" (simulated)" if (table := known[name].years) and table.simulated else "" for name in names]
     y = figures.axis(
         names=[known[n].label + mark for n, mark in zip(names, marks, strict=True)], reverse=True
     )
     caption = f"{words.group_sentence(scenario.model, values, what)} {_OTHERS}".strip()
-    figure = figures.figure(traces, x | {"exponentformat": "none"}, y, barmode="stack")
+    figure = figures.figure(traces, x, y, barmode="stack")
     return Chart(title, figure, 6, caption, height)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from demography.analysis.batch import lambdas_over
 from demography.analysis.drivers import Channel, responses, retrospective
 from demography.model.rate import Rate
-from demography.wording import fixed, percent
+from demography.wording import capital, fixed, in_sentence, percent
 
 from .. import figures
 from ..blocks import Block, Chart, Text
@@ -29,6 +29,15 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(_finding(driver, sd, channels, labels))
     yield page.options()
 
+    if channels:
+        names = [labels[key] for key in channels]
+        slopes = [channel.sensitivity for channel in channels.values()]
+        x = figures.axis("Sensitivity of λ", span_about_zero([0.7], slopes))
+        yield Chart("Where λ is sensitive", ranked_bars(names, slopes, x), height=170)
+        shares = [(channel.share or 0) * bool(sd) for channel in channels.values()]
+        x = figures.axis("Share of the variance of λ", (0, 1), percent=True)
+        yield Chart("Where it acts", ranked_bars(names, shares, x), height=170)
+
     values, now = np.linspace(*driver.slider, 31), scenario.values[name]
     x, present = figures.axis(driver.label, driver.slider, driver.unit), figures.rule(now, upright=True)
     if curves := responses(scenario, name, values):
@@ -37,23 +46,15 @@ def draw(page: Page) -> Iterator[Block]:
         ]
         units = ", ".join(dict.fromkeys(definition.step_labels[key].unit for key in curves))
         y = figures.axis(
-            units.capitalize() or "Value", span_about_zero([0.8], np.concatenate([*curves.values()]))
+            capital(units) or "Value", span_about_zero([0.8], np.concatenate([*curves.values()]))
         )
-        yield Chart("What it does to each rate", figures.figure(traces, x, y, [present]), height=260)
+        yield Chart("What it does to each rate", figures.figure(traces, x, y, [present]), height=240)
     lambdas = lambdas_over(scenario, {name: values})
     traces = [figures.line(values, lambdas), figures.points([now], [page.result.lambda_])]
     y = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], lambdas)))
     yield Chart(
-        "λ if every year were like that", figures.figure(traces, x, y, [figures.rule(1, "λ = 1")]), height=260
+        "λ if every year were like that", figures.figure(traces, x, y, [figures.rule(1, "λ = 1")]), height=240
     )
-    if channels:
-        names = [labels[key] for key in channels]
-        slopes = [channel.sensitivity for channel in channels.values()]
-        x = figures.axis("Sensitivity of λ", span_about_zero([0.7], slopes))
-        yield Chart("Where λ is sensitive", ranked_bars(names, slopes, x), height=190)
-        shares = [(channel.share or 0) * bool(sd) for channel in channels.values()]
-        x = figures.axis("Share of the variance of λ", (0, 1), percent=True)
-        yield Chart("Where it acts", ranked_bars(names, shares, x), height=190)
 
 
 def _slider(page: Page, rate: Rate, label: str) -> None:
@@ -70,15 +71,17 @@ def _slopes(page: Page, driver: Rate) -> list[Rate]:
 
 def _finding(driver: Rate, sd: float, channels: dict[str, Channel], labels: dict[str, str]) -> str:
     if not channels:
-        return f"The effect of {driver.label.lower()} cannot be split: no named formula with a slope here uses it."
+        return f"The effect of {in_sentence(driver.label)} cannot be split: no named formula with a slope here uses it."
     acts = max(channels, key=lambda key: channels[key].share or 0)
     share, effect = channels[acts].share, sum(channel.effect for channel in channels.values())
     if not share or not sd:
-        return f"At these settings, {driver.label.lower()} does not make λ vary between years."
+        return f"At these settings, {in_sentence(driver.label)} does not make λ vary between years."
     sensitive = max(channels, key=lambda key: abs(channels[key].sensitivity))
-    contrast = "" if sensitive == acts else f", although λ is most sensitive to {labels[sensitive].lower()}"
+    contrast = (
+        "" if sensitive == acts else f", although λ is most sensitive to {in_sentence(labels[sensitive])}"
+    )
     return (
-        f"{driver.label} acts mainly through {labels[acts].lower()} ({percent(share)} of its effect){contrast}. "
+        f"{driver.label} acts mainly through {in_sentence(labels[acts])} ({percent(share)} of its effect){contrast}. "
         f"A year that is one SD above the average changes λ by about {fixed(effect * sd, signed=True)}."
     )
 

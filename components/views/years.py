@@ -16,7 +16,7 @@ from demography.wording import fixed, ranked_rates
 from .. import figures
 from ..blocks import Block, Chart, Controls, Folded, Table, Text
 from ..class_figures import by_cell, ranked_bars, span_about_zero
-from ..page import Page, View
+from ..page import Page, View, gathered
 from ..parts.variable_years import read_environment
 
 _OFFERED = 3  # sliders, for a model in which nothing varies
@@ -54,7 +54,7 @@ def _add_sliders(page: Page) -> None:
     for name, rate in rates.items():
         if name in shown or name in scenario.yearly_sds or name == picked:
             ends = (0.0, _slider_end(rate, own[name]))
-            page.number(f"sd.{name}", f"SD of {rate.label.lower()}", own[name], slider=ends)
+            page.number(f"sd.{name}", f"{rate.label}: yearly SD", own[name], slider=ends)
     if rates:
         labels = {name: rate.label for name, rate in rates.items()}
         page.choice("rate", "Let another rate vary", {"-": "None", **labels})
@@ -144,12 +144,7 @@ def _simulated(
             long_run.cell_elasticities(environment, seed, progress=progress) if with_cells else None,
         ),
     )
-    waiting = []
-    while True:
-        try:
-            waiting.append(next(job))
-        except StopIteration as done:
-            return waiting, done.value
+    return gathered(job)
 
 
 def _single_years(page: Page, lambdas: Array, shares: Array, lambda_s: float, width: int) -> Chart:

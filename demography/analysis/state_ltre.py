@@ -19,6 +19,7 @@ import numpy as np
 from ..errors import InputError, in_range, quoted, require, whole_number
 from ..model.scenario import Scenario
 from ..model.variation import Years
+from ..wording import in_sentence
 from . import draws
 from .random_ltre import random_ltre
 from .varying import of_table, present_table, varying
@@ -122,7 +123,7 @@ def example_years(scenario: Scenario, rate: str = "", share: float = EXAMPLE_SHA
         persistence=0.0,
         simulated=True,
         source=f"Assumed: last year's state sets about {share:.0%} of the variance of "
-        f"{parts.labels[row].lower()}, and acts on nothing else.",
+        f"{in_sentence(parts.labels[row])}, and acts on nothing else.",
     )
 
 

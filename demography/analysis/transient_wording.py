@@ -1,7 +1,7 @@
 """The short term in a manager's words, for the page and the command."""
 
 from .. import limits
-from ..wording import number, percent, years
+from ..wording import fixed, number, percent, step_name, years
 from .summary import Analysis
 from .transients import SETTLED, Bounds, Envelope, Transient
 
@@ -15,14 +15,14 @@ def finding(result: Analysis, found: Transient) -> str:
         return "From the stable structure there is no boom or bust: numbers follow λ from the first step."
     step = result.projection.time_step
     first = (
-        f"In the first {'year' if step == 1 else 'step'} numbers are multiplied by "
-        f"{number(found.reactivity * result.lambda_)}, where λ alone gives {number(result.lambda_)}."
+        f"In the first {step_name(step)} numbers are multiplied by "
+        f"{fixed(found.reactivity * result.lambda_)}, where λ alone gives {fixed(result.lambda_)}."
     )
     if found.inertia is None:
         return f"{first} Separate parts of the life cycle share λ, so there is no one structure to settle to."
     if found.inertia == 0:
-        return f"{first} These animals never reach the part of the life cycle that sets λ, so they fall behind it."
-    lasting = f"In the long run there are {number(found.inertia)} times as many animals as λ alone predicts"
+        return f"{first} These females never reach the part of the life cycle that sets λ, so they fall behind it."
+    lasting = f"In the long run there are {number(found.inertia)} times as many females as λ alone predicts"
     if found.years_to_converge is None:
         return f"{first} {lasting}, on average: the structure is still unsettled after {years(limits.YEARS * step)}."
     settles = (
@@ -46,7 +46,7 @@ def rows(found: Transient | None, limit: Envelope) -> list[list[str]]:
         ]
 
     least, most = ends(limit.extremes)
-    settled = f"Until at most {percent(SETTLED)} of animals are in the wrong class."
+    settled = f"Until at most {percent(SETTLED)} of females are in the wrong class."
     return [
         [
             "Reactivity",

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..model.model import Model
-from ..wording import fixed, number, percent
+from ..wording import fixed, in_sentence, number, percent
 from .buffering import Buffering, Correlation
 from .random_ltre import RandomLtre
 from .state_ltre import StateLtre
@@ -23,14 +23,15 @@ def variance_finding(found: RandomLtre) -> str:
         found.shares[0],
     )
     if len(found.names) == 1:
-        return f"{found.labels[0]} alone makes λ vary. {spread}."
+        return f"{spread}. The only source is {in_sentence(found.labels[0])}."
     rest = 1 - found.shares.sum()
     together = ""
     if rest > 0.005:
         together = f" Rates that move together add {percent(rest)}."
     elif rest < -0.005:
         together = f" Rates that offset one another take off {percent(-rest)}."
-    return f"{found.labels[0]} makes λ vary most: {percent(share)} of its variance.{together} {spread}."
+    largest = f"The largest source is {in_sentence(found.labels[0])}, with {percent(share)} of its variance"
+    return f"{spread}. {largest}.{together}"
 
 
 def group_sentence(model: Model, values: Mapping[str, float], what: str) -> str:
@@ -50,7 +51,8 @@ def state_finding(found: StateLtre) -> str:
         return f"{start}Whether a year is {' or '.join(found.states)} makes no difference to λ."
     return (
         f"{start}Swings between {' and '.join(found.states)} years lower long-run growth by "
-        f"{number(-100 * math.expm1(found.total), 2)}%. {effect.label} follows them most: "
+        f"{number(-100 * math.expm1(found.total), 2)}%. "
+        f"The rate that follows them most is {in_sentence(effect.label)}: "
         f"{number(effect.means[0], 2)} {when} {found.states[0]} years, and "
         f"{number(effect.means[1], 2)} {when} {found.states[1]} years."
     )

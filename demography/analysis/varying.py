@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..model.model import Model
 from ..model.scenario import Scenario
 from ..model.variation import Years
+from ..wording import in_sentence
 from . import draws
 from .environments import kinds_for, table_moments
 from .growth import Growth, growth
@@ -106,7 +107,9 @@ def source_notes(scenario: Scenario) -> list[str]:
     what = "simulated, not observed, years" if table.simulated else "years"
     notes = [f"This uses the model's table of {len(table.labels)} {what}. {table.source}".strip()]
     sds: Mapping[str, float | None] = {n: scenario.yearly_sds.get(n, r.yearly_sd) for n, r in rates.items()}
-    if unused := [rates[name].label.lower() for name, sd in sds.items() if sd and name not in table.rates]:
+    if unused := [
+        in_sentence(rates[name].label) for name, sd in sds.items() if sd and name not in table.rates
+    ]:
         notes.append(f"The yearly SD of {', '.join(unused)} is left out, as the table lacks it.")
     return notes
 

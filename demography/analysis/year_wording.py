@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..model.scenario import Scenario
-from ..wording import fixed, growth_sentence, number, percent
+from ..wording import fixed, growth_sentence, in_sentence, number, percent
 from .growth import per_year
 from .long_run import Simulated
 from .stochastic import Approximation, YearlyEffect
@@ -29,16 +29,16 @@ def finding(scenario: Scenario, lambda_: float, lambda_s: float) -> str:
     yearly = growth_sentence(per_year(lambda_s, scenario.projection.time_step))
     turn = " Variation turns growth into decline." if round(lambda_s, 3) < 1 < round(lambda_, 3) else ""
     both = f"λs = {fixed(lambda_s)}, against λ = {fixed(lambda_)} in the average year"
-    return f"Long-run growth is {both}. {yearly}{turn}"
+    return f"Long-run growth is {both}. At that pace {in_sentence(yearly)}{turn}"
 
 
 def costliest(scenario: Scenario, effects: Mapping[str, YearlyEffect]) -> str:
     name = min(effects, key=lambda name: effects[name].sd_elasticity, default="")
     if not name or effects[name].sd_elasticity > -1e-9:
         return ""
-    label = scenario.definition.rates[name].label.lower()
+    label = in_sentence(scenario.definition.rates[name].label)
     gain = number(-10 * effects[name].sd_elasticity, 2)
-    return f"Variation in {label} costs most: a 10% smaller SD raises λs by about {gain}%."
+    return f"The costliest rate to vary is {label}: a 10% smaller SD raises λs by about {gain}%."
 
 
 def cautions(approximation: Approximation, simulated: Simulated) -> list[str]:

@@ -5,18 +5,13 @@ import math
 import numpy as np
 
 from ..analysis.environments import Environment
-from ..wording import number, percent, years
+from ..errors import InputError
+from ..wording import become, females, number, percent, step_name, years
 from .bands import NO_BAND, Band, has_errors
 from .catastrophes import Catastrophe
 from .fates import POOLED_ABOVE
 from .forecast import Forecast
 from .simulation import Simulation
-
-_UNCOUNTED = "too many to count"
-
-
-def females(count: float) -> str:
-    return _UNCOUNTED if math.isinf(count) else "under 0.01" if 0 < count < 0.01 else number(count)
 
 
 def finding(forecast: Forecast, simulation: Simulation | None) -> str:
@@ -40,17 +35,16 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
         said = [f"{subject} after {years(plan.years)} in {which} of the {simulation.runs:,} runs."]
     if forecast.varies:
         alike = forecast.alike.exact
+        steady = percent(min(max(alike.extinct[-1], 1e-9), 1 - 1e-9)) if alike and plan.start.total else ""
         contrast = (
-            f" (with years alike, {percent(min(max(alike.extinct[-1], 1e-9), 1 - 1e-9))})"
-            if alike and plan.start.total
+            f" (with years alike, {'' if 0 < chance < 1 else 'the chance of extinction is '}{steady})"
+            if steady
             else ""
         )
         cause = bad_years(forecast.environment, forecast.catastrophe)
         said[0] = f"With {cause}, {said[0][0].lower()}{said[0][1:-1]}{contrast}."
-    if math.isinf(known.mean[-1]):
-        said.append("On average, numbers grow past what can be counted.")
-    else:
-        said.append(f"On average, {plan.start.total:,} at the start become {females(known.mean[-1])}.")
+    if known.mean[-1] > 0:
+        said.append(f"On average, {become(plan.start.total, known.mean[-1])}.")
     if simulation:
         low, high = (simulation.quantiles[share][-1] for share in (0.05, 0.95))
         if low < high:
@@ -59,12 +53,16 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
             share = percent(simulation.quasi_extinct[-1])
             said.append(f"Numbers fall to {plan.threshold:,} or fewer at some time in {share} of runs.")
     if 0 < (catch := known.catch.sum()) < math.inf:
-        said.append(f"The catch comes to {females(catch)} females on average.")
+        said.append(f"The expected catch of females is {females(catch)}.")
     return " ".join(said)
 
 
 def bad_years(environment: Environment | None, catastrophe: Catastrophe | None) -> str:
     return " and ".join(["variable years"] * bool(environment) + ["catastrophes"] * bool(catastrophe))
+
+
+def refused_years(error: InputError) -> str:
+    return f"{error} Until then, the rates here are the same every year."
 
 
 def assumptions(environment: Environment | None, catastrophe: Catastrophe | None) -> str:
@@ -83,10 +81,9 @@ def uncertainty(forecast: Forecast, band: Band | None) -> str:
     """What the band says, or why there is none. Empty if there should be one."""
     if band:
         low, high = map(females, band.mean[:, -1])
-        mean = low if low == high else f"{low} to {high}"
-        return (
-            f"{unsure(forecast.varies)} the chance at {band.chances(-1)} and the mean at {mean} (95% band)."
-        )
+        mean = low if low == high else f"up to {high}" if band.mean[0, -1] < 1 else f"{low} to {high}"
+        chance = f"the chance of extinction at {band.chances(-1)}"
+        return f"{unsure(forecast.varies)} {chance}, and the mean number at {mean} (95% band)."
     if not has_errors(forecast.scenario):
         return NO_BAND
     if forecast.alike.exact:
@@ -99,9 +96,9 @@ def method(forecast: Forecast, simulation: Simulation | None) -> str:
     said = ["The chance that none is left, and the mean, are exact."] if forecast.exact else []
     if simulation:
         error = number(100 * 0.98 / math.sqrt(simulation.runs), 2)
-        lead = "The rest comes" if said else "The curves are simulated: they come"
+        lead = "The rest comes" if said else "The curves come"
         said.append(
-            f"{lead} from {simulation.runs:,} runs with seed "
+            f"{lead} from {simulation.runs:,} simulated runs with seed "
             f"{simulation.seed}, whose chances are good to about ±{error} percentage points."
         )
     return " ".join(said)
@@ -126,9 +123,10 @@ def compensation(forecast: Forecast) -> str:
     )
     if math.isinf(worked.numbers) or worked is free:
         return alone
+    each = step_name(forecast.step.projection.time_step)
     if worked.numbers == 0:
         return f"{alone} This removal is more than the population can make up for: kept up, it ends it."
-    held = f"{alone} Removing {percent(worked.catch / worked.numbers)} each step moves the balance to"
+    held = f"{alone} Removing {percent(worked.catch / worked.numbers)} each {each} moves the balance to"
     if unchecked:
         return f"{held} {females(worked.numbers)}."
     if worked.numbers > free.numbers * (1 + 1e-6):

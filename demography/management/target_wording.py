@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..analysis.eigen import dominant_value
 from ..model.rate import Rate
 from ..model.scenario import Scenario
-from ..wording import fixed, number, percent
+from ..wording import fixed, in_sentence, number, percent
 from .targets import RateTarget, SurvivalTarget
 
 CANNOT = "cannot, on its own"
@@ -46,8 +46,8 @@ def rates_sentence(scenario: Scenario, target: float, ranked: Sequence[RateTarge
     # Not an instruction: for a growing species, the same figure is its margin of safety.
     falls = dominant_value(scenario.projection.matrix) > target
     said = (
-        f"λ {'falls' if falls else 'rises'} to {number(target, 6)} if {rate.label.lower()} "
-        f"goes from {amount(rate, first.present)} to {needed(rate, first)}"
+        f"λ {'falls' if falls else 'rises'} to {number(target, 6)} if {in_sentence(rate.label)} "
+        f"goes from {amount(rate, first.present).removesuffix(f' {rate.unit}')} to {needed(rate, first)}"
     )
     if len(ranked) == 1:
         return f"{said}, which is outside its plausible range." if first.plausible is False else f"{said}."
@@ -73,13 +73,14 @@ def survival_sentence(scenario: Scenario, target: float, found: SurvivalTarget) 
 def what_is_multiplied(scenario: Scenario, found: SurvivalTarget) -> str:
     if scenario.projection.census == "post":
         return (
-            "The factor is on each animal's chance of living from one census to the next. "
+            "The factor on survival applies to each animal's chance of living from one census to the next. "
             "The census follows the births, so a mother must survive to breed, and fertility changes with it."
         )
     also = (
         f" If that changes too, the factor is {fixed(found.with_newborns, 4)}." if found.with_newborns else ""
     )
     return (
-        "The factor is on each counted animal's chance of living to the next census. The census comes before "
-        f"the births, so fertility, which holds the survival of newborns, is left as it is.{also}"
+        "The factor on survival applies to each counted animal's chance of living to the next census. "
+        "The census comes before the births, so fertility, which holds the survival of newborns, "
+        f"is left as it is.{also}"
     )

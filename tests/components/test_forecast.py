@@ -7,7 +7,7 @@ from tests.components.pages import Shown
 def test_matrix_studies_need_no_job(study):
     shown = Shown(f"study={study}&view=forecast").sound()
     assert not shown.reply["waiting"]
-    assert "1,000 runs with seed 1" in shown.text
+    assert "1,000 simulated runs with seed 1" in shown.text
 
 
 def test_the_exact_curve_shows_while_the_runs_wait():
@@ -34,4 +34,4 @@ def test_plans_and_dead_ends_are_explained(query, words):
 def test_a_fractional_count_is_refused_and_the_last_good_one_stays():
     shown = Shown("study=indigo&view=forecast&forecast.start=12").then("forecast.start=2.5")
     assert "whole number" in shown.problems
-    assert "12 at the start" in shown.text
+    assert "12 females become" in shown.text

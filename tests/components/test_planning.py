@@ -16,19 +16,19 @@ def shown(query):
 def test_the_cheapest_mix_goes_on_the_sliders_and_meets_its_target():
     page = shown("view=costs&costs.aim=lambda&costs.lambda=0.45").check()
     assert "Funnel traps alone cannot get there" in page.text
-    assert page.press("Put this mix on the sliders").lambda_ == "0.450"
+    assert page.press("Put on the sliders").lambda_ == "0.450"
 
 
 def test_both_views_share_the_task():
     page = shown("view=costs&eradication.start=340&eradication.counted=both&eradication.years=7")
-    plan = page.press("Put this mix on the sliders").then("view=eradication", job=True).check()
+    plan = page.press("Put on the sliders").then("view=eradication", job=True).check()
     assert "A chance of 95% takes 7 years" in plan.text
     assert "females: 170 at the start, 50% of 340" in plan.text
 
 
 def test_with_no_effort_the_plan_offers_one():
     page = shown("view=eradication")
-    assert "set an effort" in page.text
+    assert "Set an effort" in page.text
     assert "after 10 years is 95%" in page.press("Put on the sliders").text
 
 

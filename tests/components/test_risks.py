@@ -12,7 +12,7 @@ def names(shown):
 def test_years_vary_by_default_beside_the_exact_curve(view):
     shown = Shown(f"study=concho&view={view}&effort.share=0.1").check()
     assert "variable years" in shown.text
-    assert {"Years alike (exact)", "Rates unsure (95%)"} <= names(shown)
+    assert {"Years alike", "Rates unsure (95%)"} <= names(shown)
     assert "variable years" not in shown.press("All alike").text
     assert "takes every year as alike" in shown.then("view=costs", job=True).text
 

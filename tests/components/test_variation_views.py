@@ -6,13 +6,13 @@ import pytest
 
 from components.blocks import Chart, Table, Text
 from components.page import Page
-from components.respond import available, blocks_of
+from components.regions import available, blocks_of
 from demography import Scenario, load_model
 from demography.cli import main
 from tests.analysis.test_variation import FOLLOWING, of_matrices, tabled
 from tests.components.pages import Shown
 
-SPLITS = [("variation", "rates"), ("variation", "states"), ("buffering", "")]
+SPLITS = [("variation", "rates"), ("variation", "states"), ("variation", "buffering")]
 
 
 def test_lakeshore_is_beside_meadow():
@@ -30,15 +30,16 @@ def test_the_example_is_always_called_simulated(more):
 
 def test_a_population_without_variation_is_explained():
     assert "nothing varies" in Shown("study=garter&population=L3&view=variation").check().text
-    assert "L3 is left out" in Shown("study=garter&population=L3&view=buffering").check().text
+    assert (
+        "L3 is left out"
+        in Shown("study=garter&population=L3&view=variation&variation.split=buffering").check().text
+    )
 
 
 @pytest.mark.parametrize(("study", "views"), [("indigo", set()), ("viper", {"variation"})])
 def test_they_are_shown_only_where_they_apply(study, views):
-    assert {view.name for view in available(Scenario(load_model(study)))} & {
-        "variation",
-        "buffering",
-    } == views
+    assert {view.name for view in available(Scenario(load_model(study)))} & {"variation"} == views
+    assert "Buffering" not in Shown(f"study={study}&view=variation&variation.split=buffering").text
 
 
 @pytest.mark.parametrize(("view", "split"), SPLITS)
@@ -49,10 +50,10 @@ def test_a_table_of_rates_is_used_and_a_simulated_one_says_so(view, split):
     assert all("simulated" in title for title in titles)
 
 
-@pytest.mark.parametrize("view", ["variation", "buffering"])
-def test_a_set_of_matrices_is_split_by_cell(view):
+@pytest.mark.parametrize("split", ["rates", "buffering"])
+def test_a_set_of_matrices_is_split_by_cell(split):
     scenario = of_matrices([[[0.1, 0.9], [0.3, 0.5]], [[0.2, 0.5], [0.4, 0.8]]])
-    blocks = list(blocks_of(Page(scenario, {}, view)))
+    blocks = list(blocks_of(Page(scenario, {"variation.split": split}, "variation")))
     assert "s1 → s2" in str([block for block in blocks if isinstance(block, Chart | Table)])
     assert not [block for block in blocks if isinstance(block, Text) and block.kind == "problem"]
 

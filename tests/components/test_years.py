@@ -15,7 +15,7 @@ def test_any_rate_can_be_given_an_sd():
     assert "No rate varies" in shown.text
     picked = shown.then("years.rate=clutch_size").check()
     assert "sd.clutch_size" in sliders(picked)
-    assert "clutch size costs most" in picked.then("sd.clutch_size=3").check().text
+    assert "The costliest rate to vary is clutch size" in picked.then("sd.clutch_size=3").check().text
 
 
 def test_an_impossible_sd_leaves_its_slider_in_reach():

@@ -11,18 +11,19 @@ from demography.analysis.varying import populations, source_notes, varying_by_po
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text
-from ..page import Page, View
+from ..page import Page
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "star", "x")
 
 
-def draw(page: Page) -> Iterator[Block]:
+def buffering_blocks(page: Page) -> Iterator[Block]:
     scenario = page.scenario
     every, notes = varying_by_population(scenario)
     found, known = buffering(every), scenario.model.populations
     tables = [known[name].years for name in every]
     simulated = any(table and table.simulated for table in tables)
     yield Text("Simulated years, not field data. " * simulated + words.buffering_finding(found))
+    yield page.options()
     if not all(tables):
         yield Text(
             "This uses yearly SDs. It is evidence only if they were measured: SDs that were derived from "
@@ -61,20 +62,20 @@ def _plot(scenario: Scenario, found: Buffering, suffix: str) -> Chart:
         index = rates.index(rate) if few else 0
         shade = groups.index(group) if len(groups) > 1 else index
         x, y = np.array([[point.relative_cv, point.elasticity] for point in points]).T
-        trace = figures.points(x, y, ": ".join(filter(None, (group, rate))), shade, _SYMBOLS[index])
-        texts = [figures.plain(f"{known[point.population].label}: {point.label}") for point in points]
-        traces.append(trace | {"text": texts, "hoverinfo": "text+x+y"})
+        labels = [f"{known[point.population].label}: {point.label}" for point in points]
+        name = ": ".join(filter(None, (group, rate)))
+        traces.append(figures.points(x, y, name, shade, _SYMBOLS[index], labels=labels))
     across, up = np.array([[point.relative_cv, point.elasticity] for point in found.points]).T
     figure = figures.figure(
         traces,
         figures.axis("How much it varies (relative CV)", (0, figures.steady([0.8], across))),
-        figures.axis("How much it matters (elasticity)", (0, figures.steady([0.6], up))),
+        figures.axis("Elasticity", (0, figures.steady([0.6], up))),
     )
     caption = "Buffering leaves the top right empty. A probability's CV is a share of the largest possible."
     return Chart(f"Each rate in each population{suffix}", figure, 12, caption, 280)
 
 
-def _applies(scenario: Scenario) -> bool:
+def can_be_tested(scenario: Scenario) -> bool:
     """Whether there could be two points to plot."""
     count = 0
     for each in populations(scenario).values():
@@ -84,6 +85,3 @@ def _applies(scenario: Scenario) -> bool:
         names = table.rates if table else [n for n, r in rates.items() if each.yearly_sds.get(n, r.yearly_sd)]
         count += sum(rates[name].kind != "real" for name in names)
     return count > 1
-
-
-VIEW = View("buffering", "Risk", 7, "Buffering", "Do the rates that matter most vary least?", draw, _applies)
