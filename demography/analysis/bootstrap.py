@@ -81,7 +81,7 @@ def chunks(scenario: Scenario, joint: Draws, scores: Array, progress: Progress =
 
 def sample(scenario: Scenario, joint: Draws, scores: Array, progress: Progress = quiet) -> Sample:
     lambdas, above = np.empty(scores.shape[1]), 0
-    highest = 1 + (1e-3 if scenario.definition.mesh else 1e-9)  # a mesh integrates only so well
+    highest = scenario.projection.highest_survival
     for chunk in chunks(scenario, joint, scores, progress):
         survival, fertility = chunk.parts({})
         stack = survival + fertility

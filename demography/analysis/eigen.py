@@ -15,6 +15,7 @@ from .iteration import iterate
 
 DENSE_UP_TO = 40  # classes; above this, iteration is faster
 _RESIDUAL = 1e-11
+_BOUNDING_STEPS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,21 @@ def dominant_value(matrix: Array) -> float:
         if value > 0:
             return float(value)
     return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+def lies_within(matrix: Array, left: Array, low: float, high: float) -> bool:
+    """Whether a few steps from a guess at v prove that λ lies from `low` to `high`. False proves nothing.
+
+    For any v > 0, λ lies between the least and the greatest (vᵀ A)_j / v_j (Collatz–Wielandt).
+    """
+    with np.errstate(all="ignore"):
+        for _ in range(_BOUNDING_STEPS):
+            following = left @ matrix
+            ratios = following / left  # not finite where v is 0, so that nothing is proved
+            if low <= ratios.min() and ratios.max() <= high:
+                return True
+            left = following / following.max()
+    return False
 
 
 def reachable(matrix: Array, start: Mask) -> Mask:

@@ -17,10 +17,13 @@ from ..arrays import Array
 from ..errors import InputError, in_range, require
 from ..model.scenario import Scenario
 from . import draws
+from .bootstrap import chunks
 from .year_tables import column_sd, good_and_bad, moved_parts, moved_rates
 from .years import DrawnRates, WholeYears, check_size, whole_years
 
 KINDS = {"rates": "Rates drawn each year", "table": "Whole years", "markov": "Runs of good and bad years"}
+_CHECKED_CELLS = 200_000  # of drawn years, for survival above 1
+
 Environment = DrawnRates | WholeYears
 
 
@@ -37,6 +40,11 @@ def environment_for(
     scenario: Scenario, kind: str = "", persistence: float | None = None
 ) -> Environment | None:
     """By default the natural kind, or two states if given a persistence. None when nothing varies."""
+    found = _of_kind(scenario, kind, persistence)
+    return found and replace(found, notes=(*found.notes, *_survival_above_one(found)))
+
+
+def _of_kind(scenario: Scenario, kind: str, persistence: float | None) -> Environment | None:
     kinds, table = kinds_for(scenario), scenario.definition.years
     if kind:
         require(kind, KINDS, "kind of years", "Years")
@@ -113,6 +121,30 @@ def table_moments(
     sds = {name: sd for name, x in columns.items() if (sd := column_sd(x, chances))}
     scores = np.array([(columns[name] - means[name]) / sds[name] for name in sds]).reshape(-1, len(chances))
     return scenario.with_rates(**means), sds, scores * chances @ scores.T
+
+
+def _survival_above_one(environment: Environment) -> list[str]:
+    """Rates that each stay a probability can still sum to more than 1 in some years."""
+    scenario = environment.scenario
+    projection = scenario.projection
+    if isinstance(environment, WholeYears):
+        totals, chances = environment.parts[:, 0].sum(axis=1).T, environment.chances
+    else:
+        count = int(np.clip(_CHECKED_CELLS // projection.classes**2, 5, 1000))
+        scores = environment.draws.scores(np.random.default_rng(0), (count,))
+        some = chunks(scenario, environment.draws, scores)
+        totals = np.hstack([chunk.parts({})[0].sum(axis=0) for chunk in some])
+        chances = np.full(count, 1 / count)
+    over = totals > projection.highest_survival
+    share = chances @ over.any(axis=0)
+    if not share:
+        return []
+    worst = int((over @ chances).argmax())
+    return [
+        f'"{projection.class_name(worst)}" animals survive with a probability of up to '
+        f"{np.nanmax(totals[worst]):.4g}, which is above 1. Survival passes 1 in about {100 * share:.3g}% "
+        "of years, which overstates growth. Write total survival as one probability, and split it among the fates."
+    ]
 
 
 def _table_notes(scenario: Scenario) -> tuple[str, ...]:

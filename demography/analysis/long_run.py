@@ -46,6 +46,8 @@ def simulate(
 ) -> Simulated:
     """Adds runs until the standard error is under `error`, or for about a minute at most.
 
+    Where a minute could not get there, as for a λs of a million, `error` × λs is close enough.
+
     With None it makes one batch of runs, whose draws do not depend on the rates' values.
     """
     if error is not None and not in_range(error, "The Monte Carlo error", 0) > 0:
@@ -226,7 +228,10 @@ def _of_loop(
         found = _estimate(growth, luck, steps)
         if target is None or found.error < target or len(batches) >= most:
             return found
-        needed = min(most, len(batches) * min(found.error / target, 1e3) ** 2 + 1)
+        needed = len(batches) * min(found.error / target, 1e3) ** 2 + 1
+        if needed > 2 * most and found.error < target * found.lambda_s:
+            return found
+        needed = min(most, needed)
 
 
 def _estimate(growth: Array, luck: Array, steps: int) -> Simulated:

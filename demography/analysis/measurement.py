@@ -13,10 +13,10 @@ import numpy as np
 from ..model.scenario import Scenario
 from ..progress import Progress, part_of, quiet
 from .batch import lambdas_over
-from .bootstrap import default_draws, scores_for
+from .bootstrap import default_draws, sample, scores_for, tails
 from .draws import Z95, estimates, largest_sd
 from .growth import Growth, growth
-from .uncertainty import Interval, interval_at, scaled_sensitivities, uncertain_rates, without_uncertainty
+from .uncertainty import Interval, check_enough, scaled_sensitivities, uncertain_rates, without_uncertainty
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,12 @@ def halvings(
     scores = scores_for(joint, now.draws or default_draws(scenario), seed)
     for index, name in enumerate(names):
         halved = scores * np.where(np.array(joint.names) == name, 0.5, 1)[:, None]
-        then = interval_at(scenario, joint, halved, part_of(progress, index, len(names)))
-        saved = 1 - (then.upper - then.lower) / (now.upper - now.lower) if now.upper > now.lower else 0.0
-        found[name] = Halving(then.lower, then.upper, saved)
+        lambdas = sample(scenario, joint, halved, part_of(progress, index, len(names))).lambdas
+        usable = lambdas[np.isfinite(lambdas)]
+        check_enough(len(usable), len(lambdas))
+        lower, _, upper = map(float, tails(usable))
+        saved = 1 - (upper - lower) / (now.upper - now.lower) if now.upper > now.lower else 0.0
+        found[name] = Halving(lower, upper, saved)
     return found
 
 

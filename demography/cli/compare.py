@@ -7,7 +7,7 @@ import numpy as np
 from ..analysis.comparison import compare
 from ..wording import fixed
 from . import options
-from .output import print_json, print_table
+from .output import model_warnings, print_json, print_table, print_warnings
 
 _MOST_CELLS = 12
 
@@ -28,11 +28,11 @@ def run(arguments: Namespace) -> None:
         "effort": arguments.effort + arguments.second_effort,
     }
     first = options.scenario_from(arguments, arguments.models[0])
-    result = compare(first, options.scenario_from(Namespace(**vars(arguments) | own), arguments.models[1]))
+    second = options.scenario_from(Namespace(**vars(arguments) | own), arguments.models[1])
+    result, warnings = compare(first, second), model_warnings([first, second])
     if arguments.json:
-        print_json(
-            {**vars(result), "lambda_difference": result.lambda_difference, "remainder": result.remainder}
-        )
+        totals = {"lambda_difference": result.lambda_difference, "remainder": result.remainder}
+        print_json({**vars(result), **totals, "warnings": warnings})
         return
     print(
         f"λ goes from {fixed(result.first)} to {fixed(result.second)}: {fixed(result.lambda_difference, signed=True)}."
@@ -51,3 +51,4 @@ def run(arguments: Namespace) -> None:
         print_table(
             ["From", "To", "Contribution"], [*rows, ["(remainder)", "", fixed(result.remainder, 4, True)]]
         )
+    print_warnings(warnings)

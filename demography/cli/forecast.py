@@ -15,7 +15,7 @@ from ..model.counts import counts_by_class
 from ..model.scenario import Scenario
 from ..wording import percent
 from . import options
-from .output import print_json, print_table, print_warnings
+from .output import model_warnings, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -88,7 +88,7 @@ def run(arguments: Namespace) -> None:
         if arguments.se:
             raise
         warnings.append(f"There is no band for the rates' standard errors. {error}")
-    warnings += words.cautions(forecast, simulation)
+    warnings += [*words.cautions(forecast, simulation), *model_warnings([scenario])]
     (_print_json if arguments.json else _print_table)(forecast, simulation, band, warnings)
 
 

@@ -8,6 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.growth import growth
+from ..model.checks import biology_warnings
+from ..model.scenario import Scenario
+
 
 def print_json(result: object) -> None:
     print(json.dumps(plain(result), allow_nan=False))
@@ -32,6 +36,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print()
     for line in [header, ["-" * width for width in widths], *lines[1:]]:
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+def model_warnings(scenarios: Sequence[Scenario]) -> list[str]:
+    """The warnings on each model's biology; among several, each is led by its place."""
+    return [
+        f"Model {place} ({scenario.model.name}): {warning}" if len(scenarios) > 1 else warning
+        for place, scenario in enumerate(scenarios, 1)
+        for warning in biology_warnings(scenario, growth(scenario.projection))
+    ]
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

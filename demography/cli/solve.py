@@ -8,7 +8,7 @@ from ..management import target_wording as words
 from ..management.targets import checked_target, rank_rates, survival_target
 from ..wording import fixed
 from . import options
-from .output import plain, print_json, print_table, print_warnings
+from .output import model_warnings, plain, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,10 +23,13 @@ def run(arguments: Namespace) -> None:
     rates, now = scenario.definition.rates, dominant_value(scenario.projection.matrix)
     names = None if arguments.rate is None else [require(arguments.rate, rates, "rate", "--rate")]
     ranked, survival = rank_rates(scenario, target, names), survival_target(scenario, target)
+    warnings = model_warnings([scenario])
+    warnings += [f"At the needed {one.rate}: {warning}" for one in ranked for warning in one.warnings]
     if arguments.json:
         multiplier = plain(survival) | {"possible": survival.possible}
         answer = plain(ranked[0]) if names else {"rates": ranked}
-        print_json({"lambda": now, "target": target, **answer, "survival_multiplier": multiplier})
+        answer |= {"survival_multiplier": multiplier, "warnings": warnings}
+        print_json({"lambda": now, "target": target, **answer})
         return
     print(f"λ = {fixed(now)} now.")
     if ranked:
@@ -47,4 +50,4 @@ def run(arguments: Namespace) -> None:
     if not names:
         print(f"\n{words.survival_sentence(scenario, target, survival)}")
         print(words.what_is_multiplied(scenario, survival))
-    print_warnings(f"At the needed {one.rate}: {warning}" for one in ranked for warning in one.warnings)
+    print_warnings(warnings)

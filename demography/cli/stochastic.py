@@ -11,7 +11,7 @@ from ..errors import InputError, in_range, to_number
 from ..model.scenario import Scenario
 from ..wording import fixed, number
 from . import options
-from .output import print_json, print_table, print_warnings
+from .output import model_warnings, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,7 +47,8 @@ def run(arguments: Namespace) -> None:
         cells = long_run.cell_elasticities(environment, seed) if arguments.cells else None
         warnings = [*environment.notes, *year_wording.cautions(approximation, simulated)]
     if simulated.error >= error:
-        warnings.append(f"The simulation reached its limit with a Monte Carlo SE above {error:g}.")
+        warnings.append(f"A minute of simulation cannot bring the Monte Carlo SE under {error:g}.")
+    warnings += model_warnings(scenarios)
     divisor = (
         None if environment is None or environment.kind == "rates" else "n - 1" if arguments.sample else "n"
     )

@@ -35,8 +35,6 @@ from ..model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 
-_ROUNDING, _QUADRATURE = 1e-9, 1e-3  # by how much survival may pass 1 in a matrix and in an IPM
-
 
 @dataclass(frozen=True, eq=False)
 class Start:
@@ -82,6 +80,8 @@ def read_start(scenario: Scenario, text: str, place: str) -> Start:
     if any(mark in text for mark in ",;="):
         return Start.exactly(counts_by_class(projection, text, place))
     total, shares = whole_number(text, place, 0, MOST_ANIMALS), growth(projection).stable_structure
+    if total == 0:
+        return Start.exactly(np.zeros(projection.classes))
     if shares is None:
         raise InputError(
             f"{place}: at these rates there is no stable structure to spread {total:,} females over. "
@@ -112,7 +112,7 @@ class Step:
         projection = self.projection
         totals = projection.survival.sum(axis=0)
         worst = int(totals.argmax())
-        if totals[worst] > 1 + (_QUADRATURE if projection.mesh else _ROUNDING):
+        if totals[worst] > projection.highest_survival:
             mend = "Use a finer mesh, or lower survival." if projection.mesh else "Is a birth counted in it?"
             raise InputError(
                 f"Survival of {quoted(projection.class_name(worst))} animals is {totals[worst]:.10g}, but "

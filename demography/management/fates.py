@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..arrays import Array, Mask
+from ..errors import InputError, quoted
 from ..lazy import cached_property
 from ..model.projection import Projection
 from .branching import Step
@@ -40,10 +41,13 @@ class Fates:
     def __init__(self, like: Projection, survival: Array, fertility: Array) -> None:
         self.classes = size = like.classes
         totals = survival.sum(axis=1)
-        if totals.max() > 1:
-            worst = int(totals.max(axis=1).argmax())
-            pair = Projection(survival[worst], fertility[worst], like.stages, like.mesh)
-            _ = Step(pair, np.ones(size)).survival  # refuses all but rounding
+        if totals.max() > like.highest_survival:
+            _ = Step(like, np.ones(size)).survival  # refuses a fault that does not come from varying
+            raise InputError(
+                f"Survival of {quoted(like.class_name(int(totals.max(axis=0).argmax())))} animals reaches "
+                f"{totals.max():.10g} as rates vary, but whole animals cannot survive with a chance above 1. "
+                "Write total survival as one probability, and split it among the fates."
+            )
         totals = totals.ravel()
         lives = totals > 1e-250
         self.alive = np.where(lives, np.minimum(totals, 1), 0)

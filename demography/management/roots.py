@@ -44,6 +44,19 @@ class Search:
                     best = root
         return best
 
+    def outwards(self, grid: Array) -> float | None:
+        """`nearest`, for a dear function: the far parts of the grid are sampled only if they could matter."""
+        centre, reach = int(np.searchsorted(grid, self.start)), 2
+        while reach < max(centre, len(grid) - 1 - centre):
+            first, last = max(centre - reach, 0), min(centre + reach, len(grid) - 1)
+            root = self.nearest(grid[first : last + 1])
+            # A turn shows only between two samples, so the last step at a cut end is not yet searched.
+            unsearched = [grid[first + 1]] * (first > 0) + [grid[last - 1]] * (last < len(grid) - 1)
+            if root is not None and all(abs(root - self.start) <= abs(x - self.start) for x in unsearched):
+                return root
+            reach += 2
+        return self.nearest(grid)
+
     def _distance_to(self, one: float, other: float) -> float:
         return max(min(one, other) - self.start, self.start - max(one, other), 0)
 

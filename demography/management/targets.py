@@ -168,7 +168,7 @@ def _search_outwards(search: Search, rate: Rate, costly: bool) -> float | None:
         grid = np.unique(np.clip(search.start + span * np.append(-distances, distances), *rate.bounds))
         # A value just inside each end shows a turn that lies within the last step.
         grid = np.union1d(grid, grid[[0, -1]] + 1e-3 * (grid[[1, -2]] - grid[[0, -1]]))
-        if (root := search.nearest(grid)) is not None:
+        if (root := search.outwards(grid) if costly else search.nearest(grid)) is not None:
             return root
     return None
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from .. import limits
-from ..analysis.eigen import dominant_value, loops, reachable
+from ..analysis.eigen import dominant_value, lies_within, loops, reachable
 from ..analysis.growth import Growth
 from ..arrays import Array, Mask
 from ..errors import InputError
@@ -42,7 +42,7 @@ def _out_of_range(scenario: Scenario) -> list[str]:
 def _survival_above_one(projection: Projection) -> str | None:
     totals = projection.survival.sum(axis=0)
     worst = int(totals.argmax())
-    over = totals > 1 + (_MATERIAL if projection.mesh else 1e-9)
+    over = totals > projection.highest_survival
     if not over.any():
         return None
     chance = f"{totals[worst]:.2f}" if totals[worst] > 1.005 else f"{totals[worst]:.10g}"
@@ -79,6 +79,10 @@ def _reducible(projection: Projection) -> str | None:
     if len(parts) == 1:
         return None
     main = max(parts, key=lambda part: dominant_value(matrix[np.ix_(part, part)]))
+    # Counted after breeding, the last class of a life of fixed length has bred and has no step left.
+    spent = ~matrix.any(axis=0) & matrix[:, main].any(axis=1)
+    if projection.census == "post" and (main | spent).all():
+        return None
     causes = [
         f"{_names(projection, ~linked)} {verb} {_names(projection, main)}"
         for linked, verb in [
@@ -115,7 +119,7 @@ def _eviction(scenario: Scenario, growth: Growth) -> str | None:
     mesh = scenario.evaluator.mesh
     if not mesh or scenario.evaluator.truncate:
         return None
-    corrected = _if_different(replace(scenario, eviction="truncate"), growth)
+    corrected = _if_different(scenario, growth, replace(scenario, eviction="truncate"))
     if corrected is None:
         return None
     return (
@@ -128,7 +132,7 @@ def _coarse_mesh(scenario: Scenario, growth: Growth) -> str | None:
     cells = scenario.projection.classes
     # Half as fine again finds the error as well as twice as fine, at half the cost.
     other = max(cells * 3 // 2, 100) if cells * 3 // 2 <= limits.MESH_CELLS // 2 else cells * 3 // 4
-    changed = _if_different(replace(scenario, mesh=other), growth)
+    changed = _if_different(scenario, growth, replace(scenario, mesh=other))
     if changed is None:
         return None
     return (
@@ -137,12 +141,19 @@ def _coarse_mesh(scenario: Scenario, growth: Growth) -> str | None:
     )
 
 
-def _if_different(variant: Scenario, growth: Growth) -> float | None:
+def _if_different(scenario: Scenario, growth: Growth, variant: Scenario) -> float | None:
+    """The variant's λ, if it differs materially. Proving that it does not is cheaper than finding it."""
     try:
-        value = dominant_value(variant.projection.matrix)
+        other = variant.projection
     except InputError:  # the formulas fail at sizes that the scenario itself does not use
         return None
-    return value if abs(value - growth.lambda_) > _MATERIAL * max(1, growth.lambda_) else None
+    margin, mesh = _MATERIAL * max(1, growth.lambda_), scenario.projection.mesh
+    if mesh and other.mesh and growth.reproductive_value is not None:
+        guess = np.interp(other.mesh.sizes, mesh.sizes, growth.reproductive_value)
+        if lies_within(other.matrix, guess, growth.lambda_ - margin, growth.lambda_ + margin):
+            return None
+    value = dominant_value(other.matrix)
+    return value if abs(value - growth.lambda_) > margin else None
 
 
 def _names(projection: Projection, chosen: Mask) -> str:

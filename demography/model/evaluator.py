@@ -65,6 +65,14 @@ class Steps:
         self._behind: dict[str, frozenset[str]] = {}
         for name, formula in self.formulas.items():
             self._behind[name] = self.behind(formula.names)
+        # For each named formula, those that it needs, in order and with itself last.
+        self.needs = {
+            name: tuple(step for step in order if step == name or step in behind)
+            for name, behind in self._behind.items()
+        }
+
+    def depends(self, name: str, on: str) -> bool:
+        return name == on or on in self._behind.get(name, ())
 
     def behind(self, names: Iterable[str]) -> frozenset[str]:
         """The names themselves, and every name that they are computed from."""
@@ -96,7 +104,7 @@ class Evaluator:
     def nudged(self, name: str, amount: Value) -> "Evaluator":
         """An evaluator with `amount` added to `name`, which keeps what does not depend on it."""
         other = replace(self, nudges={**self.nudges, name: amount}, strict=False)
-        other._known.update({k: v for k, v in self._known.items() if name not in self.steps.behind([k])})
+        other._known.update({k: v for k, v in self._known.items() if not self.steps.depends(k, name)})
         return other
 
     def fail(self, formula: Formula, cause: str) -> NoReturn:
@@ -110,26 +118,24 @@ class Evaluator:
         )
 
     def _value(self, node: Node, formula: Formula) -> Value:
-        match node:
-            case str():
-                return self._named(node)
-            case Chain(first, rest):
-                value = self._value(first, formula)
-                for operator, operand in rest:
-                    value = self._apply(operator, [value, self._value(operand, formula)], formula)
-                return value
-            case Call():
-                return self._call(node, formula)
-        return np.float64(node)
+        # Class patterns in a match statement cost several times as much, and this runs for every node.
+        if isinstance(node, str):
+            return self._named(node)
+        if isinstance(node, Chain):
+            value = self._value(node.first, formula)
+            for operator, operand in node.rest:
+                value = self._apply(operator, [value, self._value(operand, formula)], formula)
+            return value
+        return self._call(node, formula) if isinstance(node, Call) else np.float64(node)
 
     def _named(self, name: str) -> Value:
         if name in self._known:
             return self._known[name]
         if name in self.steps.formulas:
             # In order, not by recursion: a chain of 200 named steps would overflow the stack.
-            needed = self.steps.behind([name])
-            for step, formula in self.steps.formulas.items():
-                if step in needed and step not in self._known:
+            for step in self.steps.needs[name]:
+                if step not in self._known:
+                    formula = self.steps.formulas[step]
                     self._remember(step, self._value(formula.tree, formula))
         elif self.mesh and name in SIZES:
             self._remember(name, (self._sizes or _grid(self.mesh.sizes))[name])

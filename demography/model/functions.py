@@ -69,7 +69,10 @@ def _normal_below(score: Value) -> Value:
 
 def share_above(one_edge: Value, other_edge: Value, threshold: Value) -> Value:
     """The share of the span between two edges that is at or above `threshold`."""
-    low, high = smallest(one_edge, other_edge), largest(one_edge, other_edge)
+    if np.iscomplexobj(one_edge) or np.iscomplexobj(other_edge):
+        low, high = smallest(one_edge, other_edge), largest(one_edge, other_edge)
+    else:
+        low, high = np.minimum(one_edge, other_edge), np.maximum(one_edge, other_edge)
     inside = (np.real(low) <= np.real(threshold)) & (np.real(threshold) < np.real(high))
     share = np.where(inside, (high - threshold) / (high - low), np.real(low) >= np.real(threshold))
     return np.where(np.isnan(low) | np.isnan(threshold), np.nan, share)

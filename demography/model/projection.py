@@ -32,6 +32,11 @@ class Projection:
         """How many stages or mesh cells there are."""
         return len(self.survival)
 
+    @property
+    def highest_survival(self) -> float:
+        """What a column of U may sum to: 1, give or take rounding, or a mesh's error in integrating."""
+        return 1 + (1e-3 if self.mesh else 1e-9)
+
     def class_name(self, index: int) -> str:
         if self.mesh:
             return f"{self.mesh.sizes[index]:.4g} {self.mesh.unit}".strip()

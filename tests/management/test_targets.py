@@ -1,10 +1,12 @@
 """The value of a rate that reaches a target. For the bird, λ = young × daughters + adult."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from demography import InputError, Scenario, load_model, read_model
 from demography.analysis.batch import lambdas_over
+from demography.management.roots import Search
 from demography.management.targets import rank_rates, solve_rate, survival_multiplier, survival_target
 from tests.support import BIRD, TWO_STAGES, kernel_model, matrix_model
 
@@ -96,3 +98,11 @@ def test_a_multiplier_that_needs_survival_above_1_is_not_possible():
     assert (concho.factor, concho.possible) == (approx(1.4955, abs=5e-5), True)
     bird = survival_target(Scenario(read_model(BIRD), efforts={"share": 0.5}))
     assert (bird.best_class, bird.best_survival, bird.possible) == ("adult", approx(0.8 / 0.7), False)
+
+
+@pytest.mark.parametrize("roots", [(0.3, -0.35), (-0.2, 0.22, 0.24), (0.21, 0.23, -0.24), (0.97,), (5,)])
+def test_searching_outwards_finds_the_nearest_root(roots):
+    search = Search(lambda x: np.prod([x - root for root in roots], axis=0), 0.0, 1e-14)
+    nearest = min(roots, key=abs)
+    assert search.outwards(np.linspace(-1, 1, 17)) == (pytest.approx(nearest) if nearest < 1 else None)
+    assert (-1 in search.seen) == (nearest > 0.75)

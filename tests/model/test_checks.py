@@ -34,3 +34,19 @@ def test_eviction_and_its_correction():
 
 def test_a_coarse_mesh():
     assert warned(analyze(Scenario(kernel_model(), mesh=4)), "too coarse")
+
+
+def test_the_spent_last_class_of_a_fixed_life_is_not_called_reducible():
+    survival, fertility = [[0, 0, 0], [0.5, 0, 0], [0, 0.6, 0]], [[1, 1.2, 0], [0, 0, 0], [0, 0, 0]]
+    assert analyze_matrix(survival, fertility, census="post").warnings == []
+    assert warned(analyze_matrix(survival, fertility), "reducible")  # counted before breeding, it is barren
+    survival[2][1] = 0
+    assert warned(analyze_matrix(survival, fertility, census="post"), "cannot be reached")
+
+
+def test_eviction_is_found_in_sizes_that_the_stable_structure_never_holds():
+    # Animals above 9 stay there. Half leave the mesh each step; with the correction they outlast the rest.
+    survival = "0.2 * (1 - above(z, 9)) * normal(z1, 5, 0.3) + 0.99 * above(z, 9) * normal(z1, 10, 0.2)"
+    result = analyze(Scenario(kernel_model({"survival": survival, "fertility": "0.4 * normal(z1, 4, 0.3)"})))
+    assert result.lambda_ == approx(0.6)
+    assert warned(result, "λ is 0.990")
