@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, wording
+from demography.errors import Question
 from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns, summaries
 from demography.estimation.records.coding import Reading
@@ -22,6 +23,7 @@ from ..blocks import Block, Folded, Table, Text
 from ..downloads import File
 from ..page import Page
 from ..tags import button
+from .field_tables import given_file, welcome
 from .questions import answer_key, answers_about, asking, start_again
 
 _BYTES_A_SECOND = 4_000_000
@@ -29,6 +31,18 @@ _MOST_OPEN_OCCASIONS = 8
 _MOST_ARRAY_CELLS = 50_000  # in the m-arrays by group
 _MOST_LEVELS = 6
 _KINDS = {"live": "Live captures", "known-fate": "Known fates"}
+_INVITATION = "Give your captures of marked animals, and see how many survive, and how sure that is."
+_LAYOUTS = Table(
+    "Files that can be read",
+    ["Layout", "Header", "A row"],
+    [
+        [LAYOUTS["log"], "tag, date, sex, length", "0412, 2021-04-25, F, 131"],
+        ["Program MARK's .inp", "none", "0110100 1 0;"],
+        [f"{LAYOUTS['histories']} (RMark)", "ch, sex", "0110100, F"],
+        [LAYOUTS["wide"], "2019, 2020, 2021, sex", "1, 0, 1, F"],
+    ],
+    caption="CSV, text or Excel.",
+)
 
 
 @dataclass(frozen=True)
@@ -55,11 +69,11 @@ class _Attempt:
 def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
     """The user's histories, or None while there are none. Use it with `yield from`."""
     file, simulated = _file(page)
-    yield page.options()
     if file is None:
         answers_about(page, [])
-        yield from _welcome()
+        yield from welcome(page, _INVITATION, {page.key("_example"): "1"}, _LAYOUTS)
         return None
+    yield page.options()
     given = answers_about(page, [file.content])
     answers = {**(example().answers if simulated else {}), **{k: v for k, v in given.items() if v.strip()}}
     tables = page.upload("_answer_table", "Or a table with a row for each occasion")
@@ -75,13 +89,15 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
             return _Attempt(records, error=error)
 
     seconds = len(file.content) / _BYTES_A_SECOND * (20 if file.content.startswith(b"PK") else 1)
-    tried = yield from page.slow("Reading the captures", seconds, attempt, {page.key("_file"): None})
+    cancel = {page.key("_file"): None, page.key("_text"): None}
+    tried = yield from page.slow("Reading the captures", seconds, attempt, cancel)
     if tried is None:
         return None
     reading = yield from asking(page, given, tried.result)
     form = [*_form(page, tried, answers), table_upload] if tried.records else []
     if reading is None:
-        yield from form
+        asked = isinstance(tried.error, Question)  # its buttons are then the one thing to do
+        yield from [Folded("How the file is read", form)] if asked and form else form
         return None
     histories = reading.histories
     yield Text(_finding(histories, simulated))
@@ -115,31 +131,15 @@ def _needs_a_look(note: str) -> bool:
 
 def _file(page: Page) -> tuple[File | None, bool]:
     """The upload or else the example, and whether it is simulated: the example's log may be uploaded too."""
-    files, key = page.upload("_file", "Choose a file of captures"), page.key("_example")
-    if files:
+    key = page.key("_example")
+    file = given_file(page, "tag,date,sex,length", paste=key not in page.state)
+    if file or key not in page.state:
         page.state.pop(key, None)
-        return files[0], files[0].content == example().content
-    if key not in page.state:
-        page.add(button("Try a simulated example", {key: "1"}))
-        return None, False
+        return file, file is not None and file.content == example().content
     log = File(example().name, example().content)
     page.offer("simulated-log", "Download the simulated log", lambda: log)
     page.add(button("Close the example", {key: None}, "link"))
     return log, True
-
-
-def _welcome() -> Iterator[Block]:
-    yield Table(
-        "Files that can be read",
-        ["Layout", "Header", "A row"],
-        [
-            [LAYOUTS["log"], "tag, date, sex, length", "0412, 2021-04-25, F, 131"],
-            ["Program MARK's .inp", "none", "0110100 1 0;"],
-            [f"{LAYOUTS['histories']} (RMark)", "ch, sex", "0110100, F"],
-            [LAYOUTS["wide"], "2019, 2020, 2021, sex", "1, 0, 1, F"],
-        ],
-        caption="CSV, text or xlsx. Your records are read on the server but not kept there, and are never in a link.",
-    )
 
 
 def _finding(histories: Histories, simulated: bool) -> str:

@@ -38,7 +38,8 @@ class Choice:
 def choose_model(page: Page, histories: Histories) -> Choice:
     _forget_if_other_columns(page, histories)
     kinds = {str(kind): _KINDS[kind] for kind in kinds_for(histories)}
-    kind = cast(Kind, page.choice(_PREFIX + "kind", "What to estimate", kinds))
+    only = next(iter(kinds)) if len(kinds) == 1 else ""
+    kind = cast(Kind, only or page.choice(_PREFIX + "kind", "What to estimate", kinds))
     kind_control = page.options()
     base = Specification(kind)
     offered = {family: effects_for(histories, kind, family) for family in base.formulas}

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Generator, Mapping
+from dataclasses import replace
 
 from demography.estimation.columns import Role, guess_columns, is_simulated
 from demography.files.importing import PASTED
@@ -9,12 +10,30 @@ from demography.files.tables import Sheet, read_tables
 
 from .. import controls
 from ..blocks import Block, Folded, Table, Text
+from ..downloads import File
 from ..page import Page
 from ..tags import button
 from . import questions
 
 Answers = Mapping[str, str]
 _MOST_COLUMNS = 200
+_PRIVATE = "Your records are read on the server but not kept there, and are never in a link."
+
+
+def given_file(page: Page, hint: str, paste: bool = True) -> File | None:
+    """What was uploaded, or else pasted. Queues the controls for both."""
+    if files := page.upload("_file", "Choose a file"):
+        return files[0]
+    if not paste or not (text := page.area("_text", "Or paste from a spreadsheet", "", hint, 4)).strip():
+        return None
+    page.add(button("Clear", {page.key("_text"): None}, "link"))
+    return File(PASTED, text.encode(errors="replace"))
+
+
+def welcome(page: Page, invitation: str, example: Mapping[str, str], layout: Table) -> list[Block]:
+    """The first screen of a view of field data. `example` is the edits that load the simulated one."""
+    page.add(button("Try a simulated example", dict(example)))
+    return [Text(invitation), page.options(), replace(layout, caption=f"{layout.caption} {_PRIVATE}")]
 
 
 def read_table(
@@ -24,15 +43,10 @@ def read_table(
 
     Gives None after showing what to do first.
     """
-    files = [(file.name, file.content) for file in page.upload("_file", "Choose a CSV or Excel file")]
-    if not files and (text := page.area("_text", "Or paste from a spreadsheet", "", hint, 4)).strip():
-        files = [(PASTED, text.encode(errors="replace"))]
-        page.add(button("Clear", {page.key("_text"): None}, "link"))
-    if not files:
-        page.add(button("Try a simulated example", {page.key("_text"): example()}, "link"))
-        yield from (Text(invitation), page.options(), layout)
+    if not (file := given_file(page, hint)):
+        yield from welcome(page, invitation, {page.key("_text"): example()}, layout)
         return None
-    (name, content), box = files[0], page.options()
+    name, content, box = file.name, file.content, page.options()
     answers = questions.answers_about(page, [content])
     sheets = yield from questions.asking(page, answers, lambda given: read_tables(content, name, given))
     if not sheets:
@@ -42,9 +56,9 @@ def read_table(
     sheet = sheets[int(pick(page, "_sheet", "Sheet", names, "0")) if len(sheets) > 1 else 0]
     if answers:
         page.add(questions.start_again(page, answers))
-    title = f"{sheet.title} ({sheet.shape[0] - 1:,} rows)" if is_simulated(sheet) else sheet.source
+    origin = f". {sheet.title}" if is_simulated(sheet) else f" in {sheet.source}"
     notes = [Text(" ".join(sheet.notes), "note")] if sheet.notes else []
-    return sheet, answers, Folded(f"{title}: see or change the data", [box, *notes])
+    return sheet, answers, Folded(f"Your records: {sheet.shape[0] - 1:,} rows{origin}", [box, *notes])
 
 
 def pick(page: Page, name: str, label: str, choices: Mapping[str, str], default: str) -> str:

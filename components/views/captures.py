@@ -22,7 +22,7 @@ from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
 from .. import controls
-from ..blocks import Block, Chart, Controls, Folded, Table, Text, Waiting
+from ..blocks import Block, Controls, Folded, Table, Text, Waiting
 from ..page import Page, View, gathered
 from ..parts import capture_checks as checks
 from ..parts import capture_results as results
@@ -34,6 +34,7 @@ from ..parts.using import use_estimates
 from ..tags import button
 
 _MOST_VARYING = 6
+_UNDATED = "Each interval is taken as a year: if not, give their lengths under Your records."
 _MAIN = ("phi", "psi", "lambda")
 
 
@@ -91,8 +92,8 @@ def _before_fitting(
     page: Page, reading: list[Block], choice: Choice, working: list[Block]
 ) -> Iterator[Block]:
     """The next button comes before the tables of what was read, so that it needs no scrolling."""
-    tables = [block for block in reading if isinstance(block, Table | Chart)]
-    yield from (block for block in reading if not isinstance(block, Table | Chart))
+    first = next((at for at, block in enumerate(reading) if isinstance(block, Table)), len(reading))
+    yield from reading[:first]
     yield choice.kind
     yield from choice.notes
     if not any(isinstance(block, Waiting) for block in working):
@@ -100,7 +101,7 @@ def _before_fitting(
     yield from working
     own = Controls([work.action_button(page, "Fit this model", "one")])
     yield Folded("Or choose the effects yourself", [*choice.effects, own])
-    yield from tables
+    yield from reading[first:]
 
 
 def _results(
@@ -132,10 +133,7 @@ def _results(
     if about.goodness:
         yield from checks.misfit_warning(page, about.goodness, c_hat, fit.specification.kind == "multistate")
     widened = f" SEs and intervals allow for ĉ = {c_hat:g}." * (c_hat > 1)
-    assumed = (
-        " Each interval is taken as a year: if not, give their lengths under Your records."
-        * results.undated(fit)
-    )
+    assumed = f" {_UNDATED}" * results.undated(fit)
     yield results.estimate_table("Estimates", found, 6, f"From {fit.name}.{widened}{assumed}", _MAIN)
     yield from results.survival_chart(page, fit, c_hat)
     averaged = _averaged(fits, c_hat) if sum(each.delta is not None for each in ranked) > 1 else None
@@ -197,7 +195,8 @@ def _using(
     step = page.scenario.model.file.time_step
     if series:
         rates = as_rates(fit, series, found.covariance, source, step)
-        yield from use_estimates(page, replace(rates, simulated=about.simulated))
+        cautions = [_UNDATED] * results.undated(fit)
+        yield from use_estimates(page, replace(rates, simulated=about.simulated), cautions=cautions)
     if averaged:
         yield Text("These are averages over the models, which give no yearly SD.", "note")
     elif not varying:

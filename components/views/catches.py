@@ -31,7 +31,7 @@ _LAYOUT = Table(
         ["Catch", "The animals removed in that period."],
         ["Effort", "Such as trap-nights, in the model's unit. Leave it out if it was always the same."],
     ],
-    caption="Use one season, with few births, deaths or arrivals. Your records are not kept on the server.",
+    caption="Use one season, with few births, deaths or arrivals.",
 )
 _SUITS = (
     "The model removes the share 1 − exp(−q × effort). DeLury's slope is that q when efforts are equal, and "
@@ -77,22 +77,29 @@ def draw(page: Page) -> Iterator[Block]:
     if "effort" not in chosen:
         yield Text("No column of effort is chosen, so every period counts as the same effort.", "caution")
     yield from (options, _chart(fit), _table(fit))
+    yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
     yield from _plan(page, fit, method, share)
     yield from (folded, data)
+
+
+def _use(page: Page, fit: Depletion, method: str, has_effort: bool, simulated: bool) -> Iterator[Block]:
+    scenario = page.scenario
     if not method:
         yield Text("This model removes a share of its animals, and has no catchability to set.", "note")
-    elif "effort" not in chosen:
+    elif not has_effort:
         yield Text("To send q to the model, add a column of effort in the model's unit.", "note")
     else:
         rate, q = catchability_rate(scenario, method), fit.catchability
         unit = scenario.method(method).unit
-        yield Text(f"q is right for the model only if your effort is in {unit}.", "note")
         if not rate:
-            yield Text(f"No single rate is the catchability of {methods[method].lower()}.", "caution")
+            yield Text(
+                f"No single rate is the catchability of {scenario.method(method).label.lower()}.", "caution"
+            )
         flag = "" if fit.is_clear else "the fall could be chance"
         item = Estimate("Catchability q", q.value, q.se, words=(rate,) if rate else (), flag=flag)
-        estimates = Estimates([item], f"{fit.name}, {len(fit.spent)} periods", simulated=is_simulated(sheet))
-        yield from use_estimates(page, estimates, f"_use_{method}")
+        estimates = Estimates([item], f"{fit.name}, {len(fit.spent)} periods", simulated=simulated)
+        caution = f"q is right for the model only if your effort is in {unit}."
+        yield from use_estimates(page, estimates, f"_use_{method}", [caution], "removal")
 
 
 def _whole(count: float) -> str:
@@ -119,8 +126,8 @@ def _chart(fit: Depletion) -> Chart:
     ]
     x = figures.axis("Animals removed so far" if fit.estimator == "leslie" else "Effort so far")
     y = figures.axis("Catch per unit of effort", (0, figures.steady(fit.success, fit.line.at(spent), 1.5)))
-    caption = "Dots that bend away from the fit mean that catchability changed, or that animals came or went."
-    return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 240)
+    caption = "If the dots bend away, catchability changed, or animals came or went."
+    return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 190)
 
 
 def _table(fit: Depletion) -> Table:

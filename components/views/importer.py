@@ -18,7 +18,11 @@ from ..tags import button
 
 _MOST_STAGES = 20  # in a table; more are drawn
 _EXAMPLE = ",young,adult\nyoung,0,2\nadult,0.3,0.5"
-_CENSUS = {"pre": "Before breeding", "post": "After breeding"}
+_CENSUS = {"pre": "Just before the births", "post": "Just after the births"}
+_SPLIT = (
+    "Click a number to switch it between survival and births. "
+    "Shrinking back to the first stage looks like births, and is proposed as such."
+)
 _KINDS = [
     ["A matrix", "CSV, text or Excel, with or without stage names. Columns are from, rows are to."],
     ["Survival and fertility apart", "Two files, sheets or blocks, named U and F."],
@@ -32,7 +36,7 @@ _KINDS = [
 def draw(page: Page) -> Iterator[Block]:
     files = _input(page)
     if not files:
-        page.add(button("Try an example", {page.key("_text"): _EXAMPLE}, "link"))
+        page.add(button("Try an example", {page.key("_text"): _EXAMPLE}))
         yield Text("Choose a file, or paste a matrix. You will see what was read before anything changes.")
         yield page.options()
         yield Table("What can be imported", ["What you have", "How it may look"], _KINDS)
@@ -77,9 +81,9 @@ def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Impo
     census = page.choice(questions.answer_key(page, "census"), "Animals are counted", _CENSUS)
     key = questions.answer_key(page, "time-step")
     more = {"census": census, "time-step": page.read(key, step, "1.0")}
-    page.add(controls.labelled("Years in a step", controls.field(key, page.state.get(key, "1"))))
+    page.add(controls.labelled("Time step, in years", controls.field(key, page.state.get(key, "1"))))
     if found.proposed is not None:
-        label, hint = "Births in a cell that holds both", "row,column=births, as 1,1=0.2"
+        label, hint = "Births in a cell that holds both", "row,column=0.2"
         more["births"] = page.text(questions.answer_key(page, "births"), label, "", births, hint)
     unchanged = (census, more["time-step"], more.get("births", "")) == ("pre", "1.0", "")
     return found if unchanged else read(more)
@@ -98,8 +102,11 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
         edits = {questions.answer_key(page, name): answer for name, answer in swap.items()}
         use.append(button("Swap rows and columns", edits, "link"))
     yield Controls(use)
+    years = list(_years(scenario))
     if found.from_matrix or not scenario.values:
         yield _matrix(page, found)
+    elif years and scenario.values == page.scenario.values:  # the years are all that is new
+        yield years.pop()
     else:
         yield _rates(page.scenario, scenario)
     if found.notes:
@@ -109,6 +116,10 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
     if len(model.populations) > 1:
         rows = [[own.label, _lambda(Scenario(model, name))] for name, own in model.populations.items()]
         yield Table("Populations read", ["Population", "λ"], rows, 6)
+    yield from years
+
+
+def _years(scenario: Scenario) -> Iterator[Table]:
     if (years := scenario.definition.years) and years.rates:
         columns = [[number(value, 4) for value in column] for column in years.rates.values()]
         header = ["Year", *(scenario.definition.rates[name].label for name in years.rates)]
@@ -143,8 +154,8 @@ def _matrix(page: Page, found: Imported) -> Block:
         [stage, *(cell(row, column) for column in range(len(stages)))] for row, stage in enumerate(stages)
     ]
     rows.append(["Survival in all", *(number(total, 4) for total in projection.survival.sum(axis=0))])
-    caption = "" if found.proposed is None else "Click a number to switch it between survival and births."
-    return Table("The matrix as read", ["To ↓ from →", *stages], rows, caption=caption)
+    caption = "" if found.proposed is None else _SPLIT
+    return Table("The matrix as read", ["To ↓ From →", *stages], rows, caption=caption)
 
 
 def _rates(present: Scenario, scenario: Scenario) -> Table:
@@ -164,5 +175,5 @@ def _rates(present: Scenario, scenario: Scenario) -> Table:
 
 
 VIEW = View(
-    "import", "Your species", 1, "Import", "Have you a matrix or a table of rates?", draw, lasting=True
+    "import", "Your species", 1, "Import", "Do you have a matrix or a table of rates?", draw, lasting=True
 )

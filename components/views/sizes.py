@@ -38,7 +38,7 @@ _LAYOUT = Table(
         [_ANALYSES["growth"], "Size at one census and at the next."],
         [_ANALYSES["litter"], "The mother's size, and her number of young."],
     ],
-    caption="Add a column called study to pool several studies. Your records are not kept on the server.",
+    caption="Add a column called study to pool several studies.",
 )
 _TERMS = {
     "asymptote": "Full-grown size (L∞)",
@@ -50,7 +50,7 @@ _KNOWN_FATES = (
     "Every fate must be known. If a 0 means only that it was not caught again, survival comes out too low."
 )
 _MOST_POINTS = 1500
-_HEIGHT = 250
+_HEIGHT = 230
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -87,15 +87,13 @@ def draw(page: Page) -> Iterator[Block]:
     placed, problem = _place(page, sheet, records, fit)
     yield _fit_chart(sheet.header[chosen["size"]], records, fit, placed)
     yield _structure(page, records) if placed else _coefficients(fit)
-    yield from (Text(note, "note") for note in (*records.notes, *[_KNOWN_FATES] * (kind == "survival")))
-    yield data
-    if placed:
-        yield Folded("The fit in numbers", [replace(_coefficients(fit), width=12)])
-    yield page.options()
+    if notes := [*records.notes, *[_KNOWN_FATES] * (kind == "survival")]:
+        yield Text(" ".join(notes), "note")
     if placed:
         yield from _use(page, placed, records, fit)
+        yield Folded("The fit in numbers", [replace(_coefficients(fit), width=12)])
     elif scenario.definition.mesh:
-        yield Text(problem, "caution")
+        yield from (page.options(), Text(problem, "caution"))
     else:
         yield Text(
             "The open model has stages, so it has no curve of size. Your data stay if you change it.", "note"
@@ -103,6 +101,7 @@ def draw(page: Page) -> Iterator[Block]:
         model = size_study()
         build = button("Build a size-based model", {"view": "build"})
         yield Controls([button(f"Open {model.name}", links.state_of(Scenario(model))), build])
+    yield data
 
 
 def _likely(sheet: Sheet) -> str:
@@ -239,7 +238,7 @@ def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Ite
             f"The model's formula cannot take this shape, so the fitted one will replace it.{dropped}",
             "caution",
         )
-    notes = ["These values make the model's curve equal the fit, if all are sent as proposed."]
+    notes = ["The coefficients go all together, and make the model's curve equal the fit."]
     notes += [f"Held as now: {', '.join(placed.held)}."] * bool(placed.held)
     if fit.kind == "litter":
         notes.append(
@@ -252,10 +251,10 @@ def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Ite
     elif not records.spans(fit.years):
         notes.append("Your intervals are not one step long, so the model keeps its own spread of growth.")
     notes += ["The curve is that of a typical study."] * (fit.study_sd is not None)
-    yield Text(" ".join(notes), "note")
     onto = replace(page, scenario=placed.scenario)
     onto.result = page.result  # the λ to compare with is that of the formula as it stands
     yield from use_estimates(onto, placed.estimates, f"_use_{fit.kind}")
+    yield Text(" ".join(notes), "note")
 
 
 VIEW = View(

@@ -10,13 +10,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require
-from ..files.scenarios import as_model
+from ..files.scenarios import as_model, mark_adapted
 from ..model.model import Model
 from ..model.rate import Rate
 from ..model.scenario import Scenario
 
 Role = Literal["survival", "transition", "catchability", "other"]
 
+_YOURS = ", with your estimates"
 APPARENT = "Survival from recaptures is apparent survival: an animal that leaves counts as dead, so λ may be too low."
 
 
@@ -31,6 +32,7 @@ class Estimate:
     years: float | None = None  # the span that a survival is for; it is converted to the model's step
     apparent: bool = False
     flag: str = ""  # why it is not sound, if it is not
+    coefficient_of: str = ""  # for a coefficient of a fitted curve, the one rate that it can go to
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,7 @@ def with_estimates(scenario: Scenario, estimates: Estimates, chosen: Mapping[int
     names = [require(name, known, "rate", "Estimates") for name in chosen.values()]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"{known[twice].title} is given two estimates. Choose one.")
+    _check_curve(estimates, chosen)
     data = as_model(scenario, whole=False).file.as_data()
     for position, name in chosen.items():
         spec = {
@@ -97,8 +100,25 @@ def with_estimates(scenario: Scenario, estimates: Estimates, chosen: Mapping[int
     data["caution"] = " ".join(
         [cautions[0], *(text for text in cautions[1:] if text not in cautions[0])]
     ).strip()
-    data.pop("claims", None)
+    mark_adapted(data)
+    if "paper" in data:
+        data.pop("direct", None)  # the paper's own λ is for the paper's animals
+        data["name"] = data["name"].removesuffix(_YOURS) + _YOURS
     return Model.from_dict(data, "The model with these estimates")
+
+
+def curve_coefficients(estimates: Estimates) -> dict[int, str]:
+    """The rate of each coefficient of a fitted curve, by position."""
+    return {at: each.coefficient_of for at, each in enumerate(estimates.items) if each.coefficient_of}
+
+
+def _check_curve(estimates: Estimates, chosen: Mapping[int, str]) -> None:
+    curve = curve_coefficients(estimates)
+    if curve.keys() & chosen.keys() and not curve.items() <= chosen.items():
+        names = ", ".join(estimates.items[position].name for position in curve)
+        raise InputError(
+            f"{names}: only together do these give the fitted curve. Send each to its own rate, or none."
+        )
 
 
 def _spec(estimate: Estimate, rate: Rate, step: float) -> dict[str, Any]:

@@ -1,14 +1,14 @@
 """A table of yearly estimates with their standard errors, as a paper or MARK prints it."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, Question, answered
-from ..files.tables import Sheet, read_tables
+from ..errors import InputError
+from ..files.tables import Sheet
 from .variance import VarianceComponents, variance_components
 
 _SE = re.compile(r"(?<![a-z])(s\.?e\.?|std\.?[ _]?err(or)?|standard[ _]error)(?![a-z])", re.IGNORECASE)
@@ -30,15 +30,17 @@ class YearlyEstimates:
         return variance_components(self.values, np.diag(self.ses**2), self.source)
 
 
-def read_yearly(content: bytes, source: str, answers: Mapping[str, str] = {}) -> list[YearlyEstimates]:
+def example_years() -> str:
+    """Twenty years of a survival with a known mean and SD, as CSV under a title that says so."""
+    mean, sd, random = 0.73, 0.08, np.random.default_rng(1)
+    ses = random.uniform(0.03, 0.05, 20)
+    values = random.normal(mean, np.hypot(sd, ses))
+    rows = (f"{year},{value:.3f},{se:.3f}" for year, value, se in zip(count(2005), values, ses))
+    return "\n".join([f"Simulated with mean {mean} and true SD {sd}", "", "year,adult survival,se", *rows])
+
+
+def read_yearly(sheet: Sheet) -> list[YearlyEstimates]:
     """One series for each column of SEs, which belongs to the column on its left."""
-    sheets = read_tables(content, source, answers)
-    if len(sheets) > 1:
-        names = {sheet.name: sheet.name for sheet in sheets}
-        if not (chosen := answered(answers, "sheet", names)):
-            raise Question(f"{source} has several sheets. Which holds the yearly estimates?", "sheet", names)
-        sheets = [sheet for sheet in sheets if sheet.name == chosen]
-    sheet = sheets[0]
     errors = [column for column, name in enumerate(sheet.header) if _SE.search(name)]
     if not errors:
         raise InputError(f"{sheet.place(0)}: no column is headed se. {_LAYOUT}")
@@ -68,5 +70,4 @@ def _series(sheet: Sheet, column: int, labels: list[str]) -> YearlyEstimates:
         )
     years = np.array(labels, dtype=str)
     skipped = [f"{name} has no estimate for {', '.join(years[~kept][:20])}."] * (not kept.all())
-    notes = (*sheet.notes, *skipped)
-    return YearlyEstimates(name, years[kept].tolist(), values[kept], ses[kept], sheet.source, notes)
+    return YearlyEstimates(name, years[kept].tolist(), values[kept], ses[kept], sheet.source, tuple(skipped))

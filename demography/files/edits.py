@@ -12,7 +12,7 @@ from ..model.editing import PARTS
 from ..model.formula import parse
 from ..model.model import Model
 from ..model.scenario import Scenario
-from .scenarios import as_tables, drop_claims
+from .scenarios import as_tables, mark_adapted
 from .worksheets import HERE, NEW_VALUE, Draft, Sheet, read_cell, sheets_for
 
 _UNKNOWN = "there is no rate or formula called"
@@ -124,7 +124,7 @@ def _name(draft: Draft, change: Change, taken: Collection[str]) -> None:
 
 
 def _checked(draft: Draft, change: Change, sheet: Sheet) -> Scenario:
-    drop_claims(draft.tables)
+    mark_adapted(draft.tables)
     model, before = Model.from_dict(draft.tables, HERE), draft.scenario
     definition = model.population()
     methods = draft.renamed if change.sheet == "methods" else {}

@@ -10,6 +10,7 @@ from ..model.editing import Tables
 from ..model.model import Model
 from ..model.scenario import Scenario
 
+ADAPTED = "Adapted, with changes that are not the authors', from: "
 _BY_KEY = ("rates", "formulas", "removal")  # a population overrides these key by key
 
 
@@ -27,7 +28,9 @@ def as_tables(scenario: Scenario, whole: bool = True) -> Tables:
     tables.pop("order", None)
     changed = [*scenario.rates, *scenario.ses, *scenario.yearly_sds]
     remeshed = {key: value for key in ("mesh", "eviction") if (value := getattr(scenario, key))}
-    if changed or remeshed:
+    if changed:
+        mark_adapted(tables)
+    elif remeshed:
         drop_claims(tables)
     if "populations" in tables:
         (_put_first if whole else _flatten)(tables, scenario)
@@ -45,6 +48,13 @@ def drop_claims(tables: Tables) -> None:
     """A paper's claims are about the paper's model, and say nothing of a changed one."""
     for key in ("claims", "terms"):
         tables.pop(key, None)
+
+
+def mark_adapted(tables: Tables) -> None:
+    """A changed model still credits its paper, but no longer passes for that paper's model."""
+    drop_claims(tables)
+    if paper := tables.get("paper"):
+        paper["citation"] = ADAPTED + paper["citation"].removeprefix(ADAPTED)
 
 
 def _put_first(tables: Tables, scenario: Scenario) -> None:

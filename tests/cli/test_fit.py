@@ -62,3 +62,13 @@ def test_bad_options_exit_with_2(run, options, message):
     status, printed = run(*options)
     assert status == 2
     assert message in printed.err
+
+
+def test_a_tables_own_age_wins_when_named_and_is_pointed_out_when_not(run):
+    rows = "\n111,1,9\n110,2,8\n101,3,4\n100,1,12\n100,3,7"
+
+    def fitted(name, *options):
+        return json.loads(run("--phi", name, "--json", *options, text=f"ch,{name},freq{rows}")[1].out)
+
+    assert fitted("age", "--covariates", "age")["neg2loglik"] == pytest.approx(fitted("mass")["neg2loglik"])
+    assert "time since marking" in fitted("age")["warnings"][0]

@@ -36,3 +36,14 @@ def test_the_split_can_be_corrected():
     assert "0.2 is births" in both.text
     wrong = both.then({"import._answer_births": "1,1=9"})
     assert "row 1, column 1" in wrong.problems and "0.2 is births" in wrong.text
+
+
+def test_births_that_could_be_shrinking_are_pointed_out():
+    shown = pasted(",small,medium,large\nsmall,0.4,0.1,2.5\nmedium,0.3,0.5,0.1\nlarge,0,0.3,0.8").check()
+    assert "from medium to small is taken as births" in shown.text
+    assert "survivors that shrank" not in shown.then({"import._answer_births": "1,2=none"}).text
+
+
+def test_a_table_of_years_is_shown_in_place_of_the_unchanged_rates():
+    text = pasted("year,adult survival\n2019,0.7\n2020,0.8\n2021,0.65").check().text
+    assert "Years read" in text and "The rates as read" not in text

@@ -61,3 +61,20 @@ def test_a_formula_that_cannot_take_the_fit_is_replaced_in_plain_sight():
     assert "will replace it" in shown.text and "from 1.002" in shown.text
     values = scenario_from(shown.press("Use these estimates").state).values
     assert values["next_size_slope"] == pytest.approx(1.01, abs=0.005) and "growing_days" not in values
+
+
+def test_a_catchability_says_what_it_changes():
+    text = Shown({"study": "watersnake", "view": "catches", "catches._text": CATCHES}).text
+    assert "to 0.00693" in text and "each unit of effort" in text and "would go" not in text
+
+
+@pytest.mark.parametrize("view", ["captures", "sizes", "catches", "yearly-estimates"])
+def test_every_view_of_field_data_opens_alike(view):
+    shown = Shown({"study": "indigo", "view": view}).check()
+    assert all(words in shown.text for words in ("Choose a file", "Or paste", "not kept"))
+    assert "simulated" in shown.press(EXAMPLE).check().text.lower()
+
+
+def test_captures_may_be_pasted():
+    shown = Shown({"view": "captures", "captures._text": "111 10;\n110 10;\n100 20;"}).check()
+    assert "40 animals over 3 occasions" in shown.text

@@ -4,6 +4,7 @@ import pytest
 from demography import InputError, Scenario, analyze, load_model
 from demography.analysis import draws
 from demography.estimation.estimates import Estimate, Estimates, proposed_rates, with_estimates
+from demography.files.scenarios import ADAPTED
 
 INDIGO = Scenario(load_model("indigo"))
 FOUND = Estimates(
@@ -48,3 +49,20 @@ def test_a_rate_that_two_estimates_name_is_left_to_the_user():
 def test_a_flag_follows_its_estimate_into_the_model():
     rates = Scenario(with_estimates(INDIGO, FOUND, {3: "juvenile_survival"})).definition.rates
     assert rates["juvenile_survival"].source == "a test (on the boundary)"
+
+
+def test_a_study_with_estimates_no_longer_passes_for_its_paper():
+    once = with_estimates(INDIGO, FOUND, {0: "adult_survival"})
+    twice = with_estimates(Scenario(once), FOUND, {2: "maturation"})
+    assert twice.name == "Eastern indigo snake, with your estimates"
+    assert twice.file.paper.citation == ADAPTED + INDIGO.model.file.paper.citation
+    assert not (twice.study or twice.file.claims or twice.file.direct)
+    origins = {name: rate.origin for name, rate in twice.population().rates.items()}
+    assert (origins["maturation"], origins["subadult_survival"]) == ("estimated", "published")
+
+
+@pytest.mark.parametrize("chosen", [{0: "adult_survival"}, {0: "maturation", 1: "adult_survival"}])
+def test_a_curves_coefficients_go_together_or_not_at_all(chosen):
+    curve = [Estimate(name, 0.5, 0.1, coefficient_of=name) for name in ("adult_survival", "maturation")]
+    with pytest.raises(InputError, match="only together"):
+        with_estimates(INDIGO, Estimates(curve, "a test"), chosen)

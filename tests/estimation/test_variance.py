@@ -5,6 +5,7 @@ from scipy.special import chdtri
 from demography import InputError
 from demography.estimation.variance import variance_components, variance_sentence
 from demography.estimation.yearly import read_yearly
+from demography.files.tables import read_tables
 
 
 def test_variance_components_agree_with_mark(reference):
@@ -36,7 +37,7 @@ def test_equal_years_have_no_true_variation():
 
 def test_a_table_gives_a_series_for_each_column_of_ses():
     table = b"Year,phi,SE(phi),litter size,litter_se\n2001,.5,.1,8,1\n2002,NA,NA,9,1\n2003,.7,.1,13,1\n"
-    survival, litter = read_yearly(table, "t.csv")
+    survival, litter = read_yearly(*read_tables(table, "t.csv"))
     assert (survival.years, litter.name) == (["2001", "2003"], "litter size")
     assert litter.components().variance == pytest.approx(7 - 1)
     with pytest.raises(InputError, match="needs 3 years"):
@@ -54,4 +55,4 @@ def test_a_table_gives_a_series_for_each_column_of_ses():
 )
 def test_a_bad_table_is_refused_with_its_place(table, words):
     with pytest.raises(InputError, match=words):
-        read_yearly(table.encode(), "t.csv")
+        read_yearly(*read_tables(table.encode(), "t.csv"))

@@ -15,7 +15,7 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, in_range, require
 from ...progress import Progress, quiet
-from ..records.histories import DIED, SURVIVED, Histories
+from ..records.histories import DIED, FIRST_AGE, SURVIVED, Histories
 from .effects import Effects, scope_of
 from .likelihood import Likelihood, pool
 from .listing import listed
@@ -196,6 +196,11 @@ def _design_warnings(histories: Histories, found: Fit) -> list[str]:
                     f"In the formula for {family}, {name} is the built-in effect. "
                     f"For your own column of that name, write {name}_1."
                 )
+        if "age" in effects.used and effects.built_in("age") and FIRST_AGE in histories.covariates:
+            warnings.append(
+                f"In the formula for {family}, age is the time since marking. For the ages in your file, "
+                f"write true_age (in classes), true_age_trend or {FIRST_AGE}."
+            )
         if len(own) == 1 and effects.terms != [()] and family != "psi":
             warnings.append(f"{formula} does not vary in these data, so it has no effect on {family}.")
     if specification.kind == "known-fate":

@@ -202,6 +202,8 @@ def _described(single: Histories, sheet: Sheet, taken: list[int], answers: Mappi
                 factors[name] = labels(sheet, column)
             else:
                 covariates[name] = sheet.numbers(column, allow_missing=True)
+                if aged and role in chosen and plain(header) == "age":  # asked for by that name
+                    covariates["age"] = covariates[name]
     notes += [
         f"{what}: {', '.join(x)}." for what, x in (("Groups", factors), ("Covariates", covariates)) if x
     ]

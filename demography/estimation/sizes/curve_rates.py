@@ -89,7 +89,14 @@ def place_curve(
     covariance = slopes @ fit.covariance @ slopes.T
     ses, now = np.sqrt(np.diag(covariance)), scenario.definition
     items = [
-        Estimate(now.rates[n].label, value, float(se) or None, words=(n,), apparent=fit.kind == "survival")
+        Estimate(
+            now.rates[n].label,
+            value,
+            float(se) or None,
+            words=(n,),
+            apparent=fit.kind == "survival",
+            coefficient_of=n,
+        )
         for (n, value), se in zip(values.items(), ses, strict=True)
     ]
     if spread and fit.sd and (sd_rate := _growth_sd(now, name)):

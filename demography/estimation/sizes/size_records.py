@@ -13,7 +13,7 @@ from ...errors import InputError, require
 from ...files.tables import Sheet
 from ..columns import Chosen, Role, absent, check_columns, measures, refuse
 from ..curves import CurveFit, Kind, grown
-from ..date_columns import days_between
+from ..dates import read_dates
 from .bertalanffy import fit_bertalanffy
 from .size_regression import fit_regression
 
@@ -108,7 +108,7 @@ def read_sizes(
             raise InputError(
                 f"{sheet.source}: choose the column for the time between captures, or both dates."
             )
-        years = days_between(sheet, chosen["first"], chosen["second"], answers) / UNITS["days"]
+        years = _days_between(sheet, chosen["first"], chosen["second"], answers) / UNITS["days"]
         refuse(sheet, chosen["second"], years < 0, "is before the first date. Check the dates.")
     gaps = {sheet.header[column]: absent(sheet, column) for column in chosen.values()}
     reasons = {f"no {header}": gap for header, gap in gaps.items()}
@@ -128,6 +128,17 @@ def read_sizes(
     return SizeRecords(
         kind, sizes[keep], outcome[keep], None if years is None else years[keep], studies, tuple(notes)
     )
+
+
+def _days_between(sheet: Sheet, first: int, second: int, answers: Mapping[str, str]) -> Array:
+    """NaN where a date is missing. One order of day and month holds for both columns."""
+    columns, given = (first, second), ~np.array([absent(sheet, first), absent(sheet, second)])
+    cells = [(row + 1, columns[which]) for which, row in np.argwhere(given).tolist()]
+    texts = [sheet.cells[row][column] for row, column in cells]
+    days = np.full(given.shape, np.nan)
+    if texts:
+        days[given] = read_dates(texts, lambda index: sheet.place(*cells[index]), answers).astype(float)
+    return days[1] - days[0]
 
 
 def _far_out(sizes: Array, keep: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -32,6 +32,7 @@ _TOML = re.compile(
 )
 _ZIPPED_OR_OLD_EXCEL = (b"PK\3\4", b"PK\5\6", b"\xd0\xcf\x11\xe0")
 _TRANSPOSE = {"yes": "Rows are from: swap them", "no": "Columns are from: keep it as it is"}
+_NO_NAME = re.compile(r"\s*|(mat)?[UF]")  # a file name that says only which part it holds
 _MOST_CELLS = 1_000_000  # in all the matrices together
 
 
@@ -203,7 +204,9 @@ def _from_matrices(
         reading.notes.append(f"The {len(groups)} matrices are {kind}.")
     data = {
         "format": 1,
-        "name": "My matrix" if source in (PASTED, WRITTEN_OUT) or not path.stem.strip() else path.stem,
+        "name": "My matrix"
+        if source in (PASTED, WRITTEN_OUT) or _NO_NAME.fullmatch(path.stem)
+        else path.stem,
         "census": answered(answers, "census", ("pre", "post")) or "pre",
         "time_step": in_range(answers.get("time-step") or 1, "The time step, in years,", 0.001, 100),
         **matrix_tables(parts, labels, stages, years, path.name or source, reading.notes),
@@ -251,4 +254,9 @@ def _parts(groups: Sequence[Group], stages: Sequence[str], reading: Reading) -> 
         + (f"Births are taken to be in row,column {listed}" if cells else "No cell is taken to hold births")
         + ", and the rest is survival. λ does not depend on this; R0, lifespans and forecasts do."
     )
+    if doubtful := [stages[stage] for stage in split.could_be_shrinking(shares, mean)]:
+        reading.notes.append(
+            f"What goes from {', '.join(doubtful[:6])}{', …' * (len(doubtful) > 6)} to {stages[0]} is taken as births. "
+            "If those are survivors that shrank, change it to survival."
+        )
     return parts, mean

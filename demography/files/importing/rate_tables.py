@@ -11,7 +11,7 @@ from ...errors import InputError, quoted, unknown
 from ...model.model import Model
 from ...model.rate import Rate
 from ...model.scenario import Scenario
-from ..scenarios import Tables, as_tables, drop_claims
+from ..scenarios import Tables, as_tables, mark_adapted
 from ..tables import Sheet
 from .matrices import Reading, name_key, without_summaries
 
@@ -56,7 +56,7 @@ def _names_stages(cells: list[str], base: Scenario) -> bool:
 def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
     """`base` with the table's rates, populations or years."""
     rates, data = base.definition.rates, as_tables(base)
-    drop_claims(data)
+    mark_adapted(data)
     data.pop("settings", None)
     if base.model.study:
         data["name"] += ", with your rates"

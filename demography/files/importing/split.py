@@ -37,6 +37,13 @@ def proposed_shares(matrices: Array) -> Array:
     return births * 1.0
 
 
+def could_be_shrinking(shares: Array, mean: Array) -> list[int]:
+    """The stages, from 0, whose births into the first stage are few enough to be survivors that shrank."""
+    births = shares[0] * mean[0]
+    fitting = (births > 0) & (((1 - shares) * mean).sum(axis=0) + births <= 1 + _ROUNDING)
+    return [int(stage) for stage in np.flatnonzero(fitting) if stage]
+
+
 def corrections(text: str, size: int) -> dict[tuple[int, int], str]:
     """The amounts in text such as `1,1=0.2; 2,3=all`, by row and column from 0."""
     if rest := _CORRECTION.sub("", text).strip("; ,\n"):

@@ -118,9 +118,9 @@ def test_growth_that_does_not_level_off():
 
 def test_dates_give_the_interval_and_an_unclear_order_is_asked_about():
     text = "date 1,svl 1,date 2,svl 2\n01/02/2021,300,01/03/2021,310\n2021-05-01,300,2021-05-01,300\n"
-    with pytest.raises(Question, match="which comes first"):
+    with pytest.raises(Question, match="which day is"):
         records(text, "bertalanffy")
-    found = records(text, "bertalanffy", dates="day-first")
+    found = records(text, "bertalanffy", dates="dmy")
     assert found.years * 365.25 == pytest.approx([28])
     assert "1 with no time between" in found.notes[0]
     assert records(text + "1/13/2021,300,1/20/2021,301", "bertalanffy").years * 365.25 == pytest.approx(
