@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..errors import InputError, require
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
-from .eigen import DENSE_UP_TO, dominant, dominant_value
+from .eigen import DENSE_UP_TO, dominant, dominant_value, stubborn_value
 from .iteration import iterate
 
 _RESIDUAL = 1e-9
@@ -160,7 +160,7 @@ def _iterated(matrices: list[Array]) -> Array:
         )
     for index in usable:
         if np.isnan(values[index]):
-            values[index] = np.abs(np.linalg.eigvals(matrices[index])).max()
+            values[index] = stubborn_value(matrices[index])
     return values
 
 

@@ -11,7 +11,7 @@ import scipy.linalg
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array, Mask
-from .iteration import iterate
+from .iteration import inverse_iterate, iterate
 
 DENSE_UP_TO = 40  # classes; above this, iteration is faster
 _RESIDUAL = 1e-11
@@ -36,6 +36,9 @@ def dominant(matrix: Array) -> Eigen:
             size=len(matrix),
             residual=_RESIDUAL,
         )
+        if np.isnan(values).any():
+            found = [inverse_iterate(side, _RESIDUAL) for side in sides]
+            values, (right, left) = map(np.array, zip(*found, strict=True))
         overlap = left @ right
         agree = abs(values[0] - values[1]) < 1e-9 * values[0] and overlap > 1e-7 / len(matrix)
         if agree and _is_one_part(matrix, left * right / overlap):
@@ -49,6 +52,13 @@ def dominant_value(matrix: Array) -> float:
         (value,), _ = iterate(lambda rows, _: rows @ matrix.T, 1, len(matrix), _RESIDUAL)
         if value > 0:
             return float(value)
+    return stubborn_value(matrix)
+
+
+def stubborn_value(matrix: Array) -> float:
+    """λ of a matrix that is small, or that `iterate` could not solve."""
+    if len(matrix) > DENSE_UP_TO and (value := inverse_iterate(matrix.T, _RESIDUAL)[0]) > 0:
+        return value
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 

@@ -6,6 +6,7 @@ would be most of the time taken.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ Product = Callable[[Array, NDArray[np.intp]], Array]
 _POWER_STEPS = 4
 _KRYLOV_STEPS = 12
 _ROUNDS = 16
+_INVERSE_STEPS = 40
 
 
 def iterate(product: Product, count: int, size: int, residual: float) -> tuple[Array, Array]:
@@ -42,6 +44,28 @@ def iterate(product: Product, count: int, size: int, residual: float) -> tuple[A
             if not len(pending):
                 break
     return values, vectors
+
+
+def inverse_iterate(matrix: Array, residual: float) -> tuple[float, Array]:
+    """λ and w of one matrix, for when other eigenvalues crowd λ, as in a long chain of ages.
+
+    For w > 0, λ lies between the least and the greatest (A w)_i / w_i. Each step solves a linear system
+    shifted by the greatest, until the two meet. λ is NaN if they do not, as when w holds a 0.
+    """
+    vector = ones = np.ones(len(matrix))
+    identity = np.diag(ones)
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        for _ in range(_INVERSE_STEPS):
+            ratios = matrix @ vector / vector
+            low, high = ratios.min(), ratios.max()
+            if not (low > 0 and vector.min() > 0):
+                break
+            if high - low < residual * low:
+                return float((low + high) / 2), vector / vector.sum()
+            # In units of w, so that its smallest parts keep their digits.
+            vector = vector * np.linalg.solve(high * identity - matrix * vector / vector[:, None], ones)
+            vector /= vector.max()
+    return np.nan, vector
 
 
 def _ritz_vectors(product: Product, starts: Array, which: NDArray[np.intp]) -> Array:

@@ -110,3 +110,17 @@ def test_merging_classes_keeps_lambda(parts):
     result = analyze_matrix(*parts)
     merged = merge_classes(result.projection, [0, 2], ["young", "old"], result.stable_structure)
     assert dense_lambda(merged.matrix) == approx(result.lambda_)
+
+
+@pytest.mark.parametrize(
+    ("ages", "alive", "first", "lambda_"),
+    [(300, 0.95, 10, 1.01), (300, 0.999, 200, 1.002), (60, 0.7, 30, 0.85)],
+)
+def test_a_long_chain_of_ages_needs_no_dense_solver(ages, alive, first, lambda_, monkeypatch):
+    shares = (alive / lambda_) ** np.arange(ages)
+    matrix = np.eye(ages, k=-1) * alive
+    matrix[0, first:] = lambda_ / shares[first:].sum()  # the Euler–Lotka equation
+    monkeypatch.delattr(np.linalg, "eigvals")
+    found = dominant(matrix)
+    assert (found.value, dominant_value(matrix)) == approx((lambda_, lambda_), rel=1e-10)
+    assert found.right == approx(shares / shares.sum(), rel=1e-8, abs=1e-12)
