@@ -1,6 +1,7 @@
 """What a view is made of. Blocks say what to show; `render` turns them into components.
 
-`width` is in twelfths of the view.
+`width` is in twelfths of the view. A `hint` says what to do on the page, such as which slider to
+move: it follows the text or the caption, and is left out of reports.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ class Text:
 
     text: str
     kind: Literal["finding", "note", "caution", "problem", "heading"] = "finding"
+    hint: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Chart:
     height: int = 270  # pixels
     sets: tuple[str, ...] = ()  # the keys that a click sets, to the point's x and y
     numbers: "Table | None" = None  # what it shows, for a drawing whose coordinates mean nothing
+    hint: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Table:
     rows: Sequence[Sequence[str | Cell]]  # the first cell names its row
     width: int = 12
     caption: str = ""
+    hint: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ class Folded:
 
     title: str
     blocks: Sequence["Block"]
+    open: bool = False  # at first
 
 
 @dataclass(frozen=True)

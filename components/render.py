@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from .blocks import Block, Cell, Chart, Controls, Editable, Folded, Table, Text, Waiting
 from .downloads import as_table, file_name
 from .figures import drawn
+from .glossary import Marker
 from .tags import Tree, button, core, tag
 
 _GRAPH = {
@@ -15,7 +16,7 @@ _GRAPH = {
     "responsive": True,
 }
 
-
+_AS_TABLE = "Show as a table"
 _PROJECTOR_SCALE = 1.35  # as in the style sheet
 
 
@@ -32,24 +33,28 @@ class Display:
 _PLAIN = Display()
 
 
-def render(blocks: Iterable[Block], display: Display = _PLAIN) -> Tree:
-    return tag("Div", "blocks", *(_block(block, display) for block in blocks))
+def render(blocks: Iterable[Block], display: Display = _PLAIN, mark: Marker | None = None) -> Tree:
+    mark = mark or Marker()
+    return tag("Div", "blocks", *(_block(block, display, mark) for block in blocks))
 
 
-def _block(block: Block, display: Display) -> Tree:
+def _block(block: Block, display: Display, mark: Marker) -> Tree:
     match block:
         case Text(text, "heading"):
-            return tag("H3", "heading", text)
+            return tag("H3", "heading", mark(text))
+        case Text(text, "problem"):
+            return tag("P", "problem", f"{text} {block.hint}".strip(), role="alert")
         case Text(text, kind):
-            return tag("P", kind, text, role="alert" if kind == "problem" else None)
+            return tag("P", kind, mark(f"{text} {block.hint}".strip()))
         case Controls(controls):
             return tag("Div", "options", *controls)
         case Folded(title, blocks):
-            return tag("Details", "folded", tag("Summary", "", title), render(blocks, display))
+            inner = render(blocks, display, mark.aside())
+            return tag("Details", "folded", tag("Summary", "", title), inner, open=block.open or None)
         case Chart() if block.title == display.numbers:
             table = as_table(block)
             back = button("Show the figure", {"numbers": None}, "")
-            return _card(replace(table, width=block.width), _table(table, "scrolls short"), back)
+            return _card(replace(table, width=block.width), _table(table, "scrolls short"), mark, back)
         case Chart():
             scale = _PROJECTOR_SCALE if display.projector else 1
             figure, height = drawn(block.figure, scale), round(block.height * scale**0.5)
@@ -66,7 +71,9 @@ def _block(block: Block, display: Display) -> Tree:
                 )
                 for kind in ("png", "svg")
             )
-            return _card(block, graph, button("Show as a table", {"numbers": block.title}, ""), *images)
+            described = f'Figure: {block.title}. For its numbers, choose "{_AS_TABLE}" in its menu.'
+            picture = tag("Div", "", graph, role="img", aria_label=described)
+            return _card(block, picture, mark, button(_AS_TABLE, {"numbers": block.title}, ""), *images)
         case Waiting(label, on_cancel):
             cancel = tag("Button", "button while-running", "Cancel", data_job_action="cancel")
             return tag(
@@ -85,32 +92,40 @@ def _block(block: Block, display: Display) -> Tree:
         case Editable(title=""):
             return tag("Section", "absent")
         case Editable():
-            return _card(block, block.editor)
+            return _card(block, block.editor, mark)
         case Table():
-            return _card(block, _table(block))
+            return _card(block, _table(block), mark)
 
 
-def _card(block: Chart | Table, content: Tree, *actions: Tree) -> Tree:
-    caption = tag("P", "caption", block.caption) if block.caption else None
+def _card(block: Chart | Table, content: Tree, mark: Marker, *actions: Tree) -> Tree:
+    title, said = tag("H3", "", mark(block.title)), f"{block.caption} {block.hint}".strip()
+    caption = tag("P", "caption", mark(said)) if said else None
     sheets = (
         button(f"Download {label}", {"download": f"{kind}:{block.title}"}, "")
         for kind, label in [("csv", "CSV"), ("xlsx", "Excel")]
     )
-    summary = tag("Summary", "", "Save", aria_label=f"Save {block.title}")
+    # A figure's menu also swaps it for its table, and back.
+    classes, label = ("card figure", "Table, save") if actions else ("card", "Save")
+    summary = tag("Summary", "", label, aria_label=f"{label} {block.title}")
     menu = tag("Details", "menu", summary, tag("Div", "", *actions, *sheets))
-    return tag("Section", f"card w{block.width}", tag("H3", "", block.title), menu, content, caption)
+    return tag("Section", f"{classes} w{block.width}", title, menu, content, caption)
 
 
 def _table(table: Table, classes: str = "scrolls") -> Tree:
-    head = tag("Tr", "", *(tag("Th" if name else "Td", "", name) for name in table.header))
+    head = tag("Tr", "", *(_header(name, "col") for name in table.header))
     rows = (
-        tag(
-            "Tr", "", tag("Th", "", *_cell(row[0]), scope="row"), *(tag("Td", "", *_cell(c)) for c in row[1:])
-        )
+        tag("Tr", "", _header(row[0], "row"), *(tag("Td", "", *_cell(c)) for c in row[1:]))
         for row in table.rows
     )
-    whole = tag("Table", "", tag("Thead", "", head), tag("Tbody", "", *rows))
+    whole = tag("Table", "", tag("Thead", "", head) if table.header else None, tag("Tbody", "", *rows))
     return tag("Div", classes, whole, tabIndex=0, role="group", aria_label=table.title)
+
+
+def _header(cell: str | Cell, scope: str) -> Tree:
+    """A cell without words heads nothing."""
+    if (cell if isinstance(cell, str) else cell.text).strip():
+        return tag("Th", "", *_cell(cell), scope=scope)
+    return tag("Td", "", *_cell(cell))
 
 
 def _cell(cell: str | Cell) -> list[Tree | str | None]:

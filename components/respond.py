@@ -2,31 +2,23 @@
 
 import base64
 import json
-import logging
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
-from demography import InputError, Scenario, limits
+from demography import InputError, limits
 from demography.errors import unknown
 from demography.progress import Progress
 
 from . import cache, headline, links, shell
-from .blocks import Block, Folded, Text
-from .downloads import card_file
-from .lessons.panel import panel
 from .links import State
-from .page import Page, Redirect, View
-from .render import Display, render
-from .sidebar import sidebar
+from .page import Page, Redirect
+from .regions import available, regions_of
 from .state import edited, settle
-from .tags import Edits, tag, to_json
+from .tags import Edits, to_json
 from .views import VIEWS
 
 _MOST_SETTINGS = 2_000
 _MOST_SHELVED = 30
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -71,27 +63,6 @@ def open_page(request: Request) -> Page:
     if VIEWS.get(name) not in shown:
         name = next((view.name for view in shown if view.name == request.good.get("view")), shown[0].name)
     return Page(settled.scenario, settled.state | {"view": name}, name, request.good, problems)
-
-
-def available(scenario: Scenario) -> list[View]:
-    return [view for view in VIEWS.values() if view.applies(scenario)]
-
-
-def blocks_of(page: Page) -> Iterator[Block]:
-    """The view's blocks. If it cannot go on, its options stay in reach beside the reason."""
-    try:
-        yield from VIEWS[page.view].draw(page)
-    except InputError as error:
-        yield page.options()
-        yield Text(str(error), "problem")
-    except Redirect:
-        raise
-    except Exception:
-        _log.exception("The %s view failed", page.view)
-        yield page.options()
-        yield Text(
-            "This view failed at these settings. That is a fault in Vital Rates, not yours.", "problem"
-        )
 
 
 def respond(request: Request, progress: Progress | None = None) -> str:
@@ -139,39 +110,12 @@ def _drawn(page: Page, progress: Progress | None) -> str:
     """The regions as JSON. A page is cached only if drawing it does nothing else, and it shows nothing private."""
     page.progress = progress
     if "download" in page.state or any(map(links.is_private, page.state)):
-        return to_json(_regions(page))
+        return to_json(regions_of(page))
     asked, known = dict(page.state), len(page.problems)
     key = cache.key_for("page", page.state)
     regions = cache.recall(key)
     if regions is None:
-        regions = to_json(_regions(page))
+        regions = to_json(regions_of(page))
         if page.state == asked and len(page.problems) == known and page.cacheable and not page.waiting:
             cache.keep(key, regions)
     return regions
-
-
-def _regions(page: Page) -> dict[str, object]:
-    view, views = VIEWS[page.view], available(page.scenario)
-    blocks = list(blocks_of(page))
-    if not page.waiting:
-        page.file = page.file or card_file(blocks, page.state.get("download", ""))
-    body = render(blocks, Display.of(page.state))
-    warnings = [Text(warning, "caution") for warning in page.result.warnings]
-    count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
-    # One line that is always there, so that a warning does not move the figures during a drag.
-    listed = render([Folded(f"{count}: {warnings[0].text}", warnings)] if warnings else [])
-    return {
-        "groups": shell.groups(views, view),
-        "sidebar": sidebar(page.scenario),
-        "growth": headline.growth(page),
-        "meaning": headline.meaning(page),
-        "lesson": panel(page),
-        "tabs": shell.tabs(views, view),
-        "view": tag(
-            "Div",
-            "",
-            tag("Div", "title", tag("H2", "", view.question), tag("Div", "warnings", listed)),
-            body,
-            id=f"view-{view.name}",
-        ),
-    }

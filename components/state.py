@@ -15,7 +15,7 @@ from .links import State
 from .page import View
 from .tags import Edits
 
-_PAGE_KEYS = ("view", "download", "numbers", "projector")
+PAGE_KEYS = ("view", "download", "numbers", "projector", "maths")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def edited(state: Mapping[str, str], edits: Edits) -> State:
 def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     """The state after every edit that can be made, and a message for each that cannot."""
     problems = [
-        f"Link: {unknown('setting', key, [*links.NAMES, *_PAGE_KEYS])}"
+        f"Link: {unknown('setting', key, [*links.NAMES, *PAGE_KEYS])}"
         for key in edits
         if not _is_known(key, views)
     ]
@@ -63,7 +63,7 @@ def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
 
 
 def _is_known(key: str, views: Collection[str]) -> bool:
-    return links.describes_scenario(key) or key in _PAGE_KEYS or ("." in key and key.split(".")[0] in views)
+    return links.describes_scenario(key) or key in PAGE_KEYS or ("." in key and key.split(".")[0] in views)
 
 
 def _checked(state: State, problems: list[str]) -> Settled:
@@ -77,5 +77,5 @@ def _carried_over(good: State, edits: Edits, lasting: tuple[str, ...]) -> State:
     """What still means the same after a change of model or population."""
     if not edits.keys() & set(links.SOURCES):
         return good
-    kept = _PAGE_KEYS if edits.keys() & {"study", "model"} else (*_PAGE_KEYS, "study", "model")
+    kept = PAGE_KEYS if edits.keys() & {"study", "model"} else (*PAGE_KEYS, "study", "model")
     return {key: value for key, value in good.items() if key in kept or key.startswith(lasting)}

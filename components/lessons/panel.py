@@ -8,6 +8,7 @@ from demography.errors import require, whole_number
 from demography.wording import number
 
 from .. import cache, links
+from ..glossary import Marker
 from ..page import Page
 from ..tags import Edits, Tree, button, tag
 from . import Lesson, Step, built_in, read_lesson
@@ -52,12 +53,12 @@ def panel(page: Page) -> Tree:
 
 def _predicting(step: Step) -> list[Tree]:
     buttons = (button(choice.text, {GUESS: str(n)}) for n, choice in enumerate(step.choices, 1))
-    return [tag("P", "", tag("B", "", "Predict. "), step.question), tag("Div", "options", *buttons)]
+    return [tag("P", "", tag("B", "", "Predict. "), Marker()(step.question)), tag("Div", "options", *buttons)]
 
 
 def _trying(page: Page, lesson: Lesson, position: int, guess: int) -> list[Tree]:
     step = lesson.steps[position - 1]
-    task = tag("P", "", tag("B", "", "Try it. "), step.task)
+    task = tag("P", "", tag("B", "", "Try it. "), Marker()(step.task))
     start, now = links.state_of(step.scenario), links.state_of(page.scenario)
     moved = {key for key in start | now if start.get(key) != now.get(key)}
     if moved - set(step.move):
@@ -81,7 +82,7 @@ def _trying(page: Page, lesson: Lesson, position: int, guess: int) -> list[Tree]
             "P",
             "",
             tag("B", "", f"{verdict}{step.choices[right].text}. "),
-            step.explained(values),
+            Marker()(step.explained(values)),
             role="status",
         ),
         tag("Div", "options", button("Finish" if last else "Next step", onward, "button main")),

@@ -10,7 +10,9 @@ from demography.progress import Progress, part_of, quiet
 from .. import links
 from ..downloads import File, file_name
 from ..page import View
-from ..respond import Request, available, blocks_of, open_page
+from ..regions import available, blocks_of
+from ..respond import Request, open_page
+from ..state import PAGE_KEYS
 from . import facts
 from .document import document
 from .paper import Section, for_paper
@@ -38,8 +40,7 @@ def report(
     cautions: Sequence[str] = (),
 ) -> File:
     """The report on a page's state. Its link leads to the dashboard at `address`."""
-    passing = ("view", "download", "numbers", "projector")
-    kept = {key: text for key, text in state.items() if key not in passing and not links.is_private(key)}
+    kept = {key: text for key, text in state.items() if key not in PAGE_KEYS and not links.is_private(key)}
     link = _link(kept, checked_address(address))
     scenario = links.scenario_from(kept)
     known, sections = report_views(scenario), []
@@ -52,6 +53,7 @@ def report(
         page.progress(1)
     page = open_page(Request(0, kept, {}))
     whole: list[Section] = [facts.summary(page, sections, cautions), *sections, facts.inputs(page)]
+    whole.append(facts.words(whole))
     text = document(facts.title(scenario), [*whole, facts.provenance(scenario, sections, bool(link))], link)
     return File(file_name(f"{scenario.model.name} report", "html"), text.encode(errors="replace"))
 

@@ -58,8 +58,9 @@ def _block(block: Printed) -> str:
     if isinstance(block, Text):
         return _element("h3" if block.kind == "heading" else "p", block.text, block.kind)
     if isinstance(block, Chart):
+        described = f'role="img" aria-label="Figure: {escape(block.title)}"'
         classes = "half" if block.width < 8 else "whole"
-        content = f'<div class="plot" style="height:{int(block.height)}px"></div>'
+        content = f'<div class="plot" style="height:{int(block.height)}px" {described}></div>'
     else:
         classes, content = "whole" if len(block.rows) <= _FEW_ROWS else "long", _table(block)
     title, caption = _element("h4", block.title), _element("figcaption", block.caption)
@@ -67,7 +68,7 @@ def _block(block: Printed) -> str:
 
 
 def _table(table: Table) -> str:
-    head = "".join(f"<th>{escape(name)}</th>" for name in table.header)
+    head = "".join(f'<th scope="col">{escape(name)}</th>' if name else "<td></td>" for name in table.header)
     head = head and f"<thead><tr>{head}</tr></thead>"
     classes = "dense" if len(table.header) > _MANY_COLUMNS else "plain"
     return f'<table class="{classes}">{head}<tbody>{"".join(map(_row, table.rows))}</tbody></table>'

@@ -8,6 +8,7 @@ from demography.analysis import uncertainty_wording
 from demography.analysis.uncertainty import quick_interval
 from demography.model.rate import Rate
 
+from .. import glossary
 from ..blocks import Cell, Table, Text
 from ..page import Page
 from .paper import Printed, Section
@@ -127,6 +128,12 @@ def _efforts(scenario: Scenario) -> Table:
     if scenario.removal_sizes:
         caption = "Taken from sizes {:g} to {:g}.".format(*scenario.removal_sizes)
     return Table("Removal", ["Method", "Effort each step", "Meaning"], rows, caption=caption)
+
+
+def words(sections: Sequence[Section]) -> Section:
+    blocks = [block for section in sections for block in section.blocks]
+    meanings = glossary.used_in(blocks, *(section.title for section in sections))
+    return Section(glossary.TITLE, [Table("", [], list(meanings.items()))])
 
 
 def provenance(scenario: Scenario, sections: Sequence[Section], linked: bool) -> Section:

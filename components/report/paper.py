@@ -11,7 +11,7 @@ from ..tags import Tree
 
 Printed = Text | Chart | Table
 
-# A sentence that tells the reader to do something on the page.
+# A sentence that tells the reader to do something on the page, where a view has not made it a `hint`.
 _INSTRUCTION = re.compile(
     r"(Click|Drag|Press|Hover) (to|on|over|a|the)\b|Choose (an)?other\b|.*, and enter the\b"
     r"|(Move|Put|Enter|Change|Give|Pin|Open|To plan, set) (an?|any|the|this)\b.*\b(sliders?|below|above|to see)\b"
@@ -48,7 +48,7 @@ def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
     for block in blocks:
         match block:
             case Text() if text := _without_instructions(block.text):
-                yield replace(block, text=text)
+                yield replace(block, text=text, hint="")
             case Chart():
                 yield replace(block, caption=_without_instructions(block.caption))
             case Table():

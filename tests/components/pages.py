@@ -42,7 +42,9 @@ class Shown:
 
     @property
     def text(self):
-        return text_of(self.regions["view"])
+        """The view, without the definitions at its foot."""
+        *parts, _words = self.regions["view"]["props"]["children"]
+        return " ".join(map(text_of, parts))
 
     @property
     def figures(self):
@@ -79,7 +81,10 @@ def walk(node):
 
 
 def text_of(node):
-    return node if isinstance(node, str) else " ".join(map(text_of, node["props"].get("children", [])))
+    if isinstance(node, str):
+        return node
+    gap = "" if node["props"].get("className") == "prose" else " "  # one text, cut at its marked terms
+    return gap.join(map(text_of, node["props"].get("children", [])))
 
 
 def values(typed):

@@ -8,7 +8,8 @@ import pytest
 
 from components import links
 from components.downloads import cards, rows_of
-from components.respond import Request, available, blocks_of, open_page
+from components.regions import available, blocks_of
+from components.respond import Request, open_page
 from components.uploads import read_uploads
 from demography import InputError, Scenario, read_model, studies
 from demography.files.packed import pack, unpack

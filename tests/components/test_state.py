@@ -78,5 +78,5 @@ def test_the_app_caches_pages_by_their_whole_state(monkeypatch):
     with server.app_context():
         first = Shown("study=indigo&set.maturation=0.5")
         assert Shown("study=indigo&set.maturation=0.99").lambda_ == "1.031"
-        monkeypatch.setattr("components.respond._regions", None)
+        monkeypatch.setattr("components.respond.regions_of", None)
         assert Shown("study=indigo&set.maturation=0.50").regions == first.regions

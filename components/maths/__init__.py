@@ -1,0 +1,81 @@
+"""A view's equations, in symbols and then with the present numbers. Every result is the engine's own."""
+
+import copy
+import logging
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from demography import InputError
+
+from ..page import Page
+from ..tags import Tree, button, tag
+from . import life_cycle, plans, risks
+from .general import GENERAL
+from .working import Working
+
+_WORKED: dict[str, Callable[[Page], Iterable[Working]]] = {
+    "overview": life_cycle.overview,
+    "kernel": life_cycle.overview,
+    "elasticity": life_cycle.elasticity,
+    "removal": life_cycle.removal,
+    "targets": plans.targets,
+    "eradication": plans.eradication,
+    "short-term": plans.short_term,
+    "compare": plans.comparison,
+    "uncertainty": risks.uncertainty,
+    "measure": risks.uncertainty,
+    "years": risks.years,
+    "variation": risks.variation,
+    "weather": risks.weather,
+    "immigration": risks.immigration,
+}
+VIEWS_WITH_MATHS = frozenset(_WORKED | GENERAL)
+
+_ROUNDED = "Numbers are rounded as they are printed, so a line worked by hand may differ in its last digits."
+
+_log = logging.getLogger(__name__)
+
+
+def workings(page: Page) -> list[Working]:
+    """For a page whose view has been drawn, so that its state holds only options that were accepted."""
+    if page.view not in _WORKED:
+        return [GENERAL[page.view]]
+    scratch = copy.copy(page)  # reading the options again must not repeat their messages
+    scratch.state, scratch.problems = dict(page.state), []
+    with np.errstate(all="ignore"):
+        return list(_WORKED[page.view](scratch))
+
+
+def foot(page: Page) -> list[Tree]:
+    """The control, and the place that it fills. Nothing is worked out while that is closed."""
+    if page.view not in VIEWS_WITH_MATHS:
+        return []
+    shown = page.state.get("maths") == "1"
+    label, edits = ("Hide the maths", {"maths": None}) if shown else ("Show the maths", {"maths": "1"})
+    control = button(label, edits, "button show-maths", aria_expanded=str(shown).lower())
+    return [control, tag("Div", "maths", *(_cards(page) if shown else ()))]
+
+
+def _cards(page: Page) -> list[Tree]:
+    try:
+        found = workings(page)
+    except InputError as error:
+        return [tag("P", "note", f"There is nothing to work out yet. {error}")]
+    except Exception:
+        _log.exception("The maths of the %s view failed", page.view)
+        return [tag("P", "problem", "The maths failed here. That is a fault in Vital Rates, not yours.")]
+    rounded = [tag("P", "caption", _ROUNDED)] if any(working.lines for working in found) else []
+    return [*map(_card, found), *rounded]
+
+
+def _card(working: Working) -> Tree:
+    return tag(
+        "Section",
+        "card",
+        tag("H3", "", working.title),
+        *(tag("P", "symbols", line) for line in working.symbols),
+        tag("P", "note", working.meaning),
+        *(tag("P", "worked", line) for line in working.lines),
+        tag("P", "caption", working.note) if working.note else None,
+    )
