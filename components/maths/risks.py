@@ -36,7 +36,8 @@ def _effects(scenario: Scenario, sds: dict[str, float], effects: Array) -> list[
     """Sensitivity × spread, for the rates in which it is largest."""
     names, rates = list(sds), scenario.definition.rates
     return [
-        f"{rates[names[i]].label}: t = {plain(effects[i] / sds[names[i]])} × {plain(sds[names[i]])} = {plain(effects[i])}"
+        f"{rates[names[i]].label}: t = {plain(effects[i] / sds[names[i]])} "
+        f"× {plain(sds[names[i]])} = {plain(effects[i])}"
         for i in largest(effects)
         if effects[i]
     ]
@@ -141,7 +142,8 @@ def weather(page: Page) -> Iterator[Working]:
     yield Working(
         "Through which rate the driver acts",
         ["t = ∂λ/∂f × ∂f/∂d", "share = t² / Σ t²"],
-        "The driver d moves each vital rate f, which moves λ. For a rate that depends on size, ∂f/∂d is a weighted mean.",
+        "The driver d moves each vital rate f, which moves λ. "
+        "For a rate that depends on size, ∂f/∂d is a weighted mean.",
         lines,
         "" if lines else "At these settings the driver has no slope to put in.",
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class Working:
     note: str = ""
 
 
-def plain(value: float, digits: int = 4) -> str:
+def plain(value: SupportsFloat, digits: int = 4) -> str:
     """Without commas, which separate a function's arguments here."""
     return number(float(value), digits).replace(",", "")
 

@@ -6,5 +6,5 @@ def test_a_term_is_defined_on_hover_and_focus_and_the_maths_follows_the_rates(ta
         assert "growth rate" in definition.inner_text() and definition.is_visible()
         page.keyboard.press("Escape")
         assert not definition.is_visible()
-    tab.click("Show the maths").type("set.maturation", "0.5")
+    tab.click("Show the maths").type("maturation", "0.5")
     assert page.locator(".worked").last.inner_text().endswith("= 0.956")

@@ -35,7 +35,7 @@ def by_hand(line):
     for side in re.split(r" [=≈] |: |gives ", re.sub(r" \[.*?\]", "", line)):
         text = side.translate(str.maketrans({"×": "*", "−": "-", "^": "**", "²": "**2"}))
         if re.fullmatch(rf"(\d(e[-+])?|[ .,+*/()-]|{'|'.join(_FUNCTIONS)})+", text):
-            values.append(eval(text, dict(_FUNCTIONS)))
+            values.append(eval(text, dict(_FUNCTIONS)))  # noqa: S307 (digits, signs and these functions only)
     return values
 
 
