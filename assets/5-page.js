@@ -3,6 +3,9 @@
   const app = window.vitalRates;
   const { Gate, regions, address, stash } = app;
   const OWN = "own:"; // in the picker, the start of the name of one of the user's own models
+  const READING_TIME = 5000; // milliseconds
+  let refusal = null; // the message in sight: the keys that caused it, and until when it stays
+  let clearing = null;
   let shelf = [];
   let version = 0; // of `good`
   let good = {};
@@ -27,6 +30,17 @@
     shelf = [model, ...shelf.filter((other) => other.name !== name)];
   }
 
+  /** A message stays long enough to be read, unless what caused it is edited again.
+   * Otherwise the click that ends a bad entry would also wipe its message. */
+  function showProblems(problems, keys) {
+    clearTimeout(clearing);
+    const any = problems.props.children.length > 0;
+    const left = !any && refusal && !keys.some((key) => refusal.keys.includes(key)) ? refusal.until - Date.now() : 0;
+    if (left > 0) return void (clearing = setTimeout(showProblems, left, problems, keys));
+    refusal = any ? { keys, until: Date.now() + READING_TIME } : null;
+    regions.show({ problems }, () => true);
+  }
+
   function accept(reply, asked) {
     if (asked.version !== version) return; // the state has moved on
     version += 1;
@@ -34,7 +48,9 @@
     good = edited(edited(good, asked.edits), reply.changes);
     for (const [key, value] of Object.entries(asked.edits)) if (edits[key] === value) delete edits[key];
     const inUse = ({ key, kind }) => key in edits && sources[key] === kind;
-    regions.show({ ...reply.regions, ...reply.uncached }, inUse);
+    const { problems, ...others } = reply.uncached;
+    regions.show({ ...reply.regions, ...others }, inUse);
+    if (problems) showProblems(problems, Object.keys(asked.edits));
     if ("view" in asked.edits) document.getElementById("view").scrollTo(0, 0);
     address.show(good, opened, !gate.wanted && !dragging);
     document.body.dataset.job = reply.waiting ? "running" : "none";
@@ -63,7 +79,7 @@
 
   async function open() {
     const [state, models] = await Promise.all([address.read(), stash.models()]);
-    [good, edits, sources, shelf] = [{}, {}, {}, models];
+    [good, edits, sources, shelf, refusal] = [{}, {}, {}, models, null];
     version += 1;
     edit(state);
   }
@@ -73,11 +89,21 @@
     return Array.isArray(value) ? value.join(",") : (value ?? "");
   }
 
+  /** Dash reports a field some time after it loses the cursor, which can be after a button's click.
+   * So what is being typed is sent as the press begins, and the button acts on it. */
+  function sendTyped({ target }) {
+    const field = document.activeElement;
+    if (!target.closest("[data-edits]") || !field?.matches("input[id^='{']")) return;
+    const id = JSON.parse(field.id);
+    if (id.kind === "field" && regions.isEdit(id, field.value)) edit({ [id.key]: field.value }, id.kind);
+  }
+
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-edits]");
     if (button) edit(JSON.parse(button.dataset.edits));
   });
   document.addEventListener("pointerdown", () => (dragging = true), true);
+  document.addEventListener("pointerdown", sendTyped, true);
   for (const end of ["pointerup", "pointercancel"]) {
     document.addEventListener(end, () => (dragging = false), true);
   }

@@ -24,7 +24,10 @@ def meaning(page: Page) -> Tree:
     caution = scenario.model.file.caution
     sentences = tag("P", "sentence", wording.headline(result), role="status"), tag("P", "change", change)
     return tag(
-        "Div", "meaning", tag("Div", "", *sentences), tag("P", "caution", caution) if caution else None
+        "Div",
+        "meaning",
+        tag("Div", "", *sentences),
+        tag("P", "caution", caution, tabIndex=0) if caution else None,
     )
 
 

@@ -16,13 +16,21 @@ INDEX = """<!DOCTYPE html>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
+_WITHOUT_SLIDERS = ("Your species", "Field data", "Learn")  # groups in which a phone folds the sliders away
+
 
 def layout() -> html.Div:
     """The regions that the server fills, and the stores that carry requests and replies."""
     return html.Div(
         [
-            html.Header([html.H1("Vital Rates"), html.Div(id="picker"), html.Nav(id="groups")], id="top"),
-            html.Aside(id="sidebar", **_named("Vital rates")),
+            html.A("Skip to the results", href="#view", className="skip"),
+            html.A("Skip to the sliders", href="#sidebar", className="skip"),
+            html.Header(
+                [html.H1("Vital Rates"), html.Div(id="picker"), html.Nav(id="groups", **_named("Topics"))],
+                id="top",
+            ),
+            html.Button("Sliders", id="fold"),
+            html.Aside(id="sidebar", tabIndex=-1, **_named("Vital rates")),
             html.Main(
                 [
                     html.Div(
@@ -32,7 +40,7 @@ def layout() -> html.Div:
                     html.Div(id="problems", role="alert"),
                     html.Div(id="connection", role="alert"),
                     html.Div(id="storage", role="alert"),
-                    html.Div(id="lesson"),
+                    html.Div(id="lesson", tabIndex=-1),
                     html.Nav(id="tabs", **_named("Views")),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
@@ -78,7 +86,8 @@ def groups(views: Sequence[View], present: View) -> Tree:
     firsts = {view.group: view for view in reversed(views)}
     names = dict.fromkeys(view.group for view in views)
     buttons = [_tab(name, firsts[name], name == present.group) for name in names]
-    return tag("Div", "groups", *(buttons if len(buttons) > 1 else []))
+    sliders = "folded" if present.group in _WITHOUT_SLIDERS else "open"
+    return tag("Div", "groups", *(buttons if len(buttons) > 1 else []), data_sliders=sliders)
 
 
 def tabs(views: Sequence[View], present: View) -> Tree:

@@ -1,4 +1,4 @@
-"""A sheet of a model as an editable grid. `assets/9-grid.js` holds the functions that are named here.
+"""A sheet of a model as an editable grid. `assets/grid.js` holds the functions that are named here.
 
 dash-ag-grid evaluates some strings as code. Those are all constants; users' text goes only in the
 rows, the headers' names and the lists of choices.

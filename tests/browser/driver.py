@@ -37,9 +37,11 @@ def launch(playwright):
 
 
 class Tab:
-    def __init__(self, browser, address, width=1366, height=768):
+    def __init__(self, browser, address, width=1366, height=768, touch=False):
         self.address = address
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, has_touch=touch, is_mobile=touch
+        )
         self.page = self.context.new_page()
         self.page.set_default_timeout(30_000)
         self.errors, self.requests = [], []
@@ -52,7 +54,7 @@ class Tab:
         return self.settle()
 
     def settle(self):
-        """Waits until the page shows its present state, with every figure drawn."""
+        """Waits until the page shows its present state, with every figure drawn. `finish` waits for jobs."""
         drawn = "[...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"
         loaded = "!document.querySelector('.control:not(:has([role=slider])), .dash-graph--pending')"
         for _ in range(2):
@@ -82,7 +84,7 @@ class Tab:
 
     def choose(self, name, label):
         self.control(name).locator("button").first.click()
-        self.page.get_by_role("option", name=label).first.click()
+        self.page.locator(".dash-dropdown-option", has_text=label).first.click()
         return self.settle()
 
     def drag(self, name, share, steps=8, pause=0):

@@ -6,10 +6,12 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from components.respond import available
+from components.views import VIEWS
 from demography import Scenario, studies
 from tests.browser.driver import serving
 
 PUBLISHED = {"indigo": "1.031", "concho": "0.669", "viper": "0.876", "watersnake": "1.002", "garter": "0.809"}
+CORE = ("overview", "elasticity", "kernel", "removal", "paper")
 
 
 def concho_lambda(adult):
@@ -19,13 +21,21 @@ def concho_lambda(adult):
     return (a + adult + math.sqrt((a - adult) ** 2 + 4 * b * c)) / 2
 
 
+def dragged_views(study):
+    """The core views, and this study's share of the others: each is dragged on one study where it applies."""
+    applying = {name: available(Scenario(studies()[name])) for name in PUBLISHED}
+    for position, view in enumerate(VIEWS.values()):
+        names = [name for name, views in applying.items() if view in views]
+        if study in names and (view.name in CORE or names[position % len(names)] == study):
+            yield view
+
+
 @pytest.mark.parametrize("study", PUBLISHED)
 def test_every_view_follows_a_drag(tab, study):
-    scenario = Scenario(studies()[study])
     rate = "yearly_survival" if study == "watersnake" else "adult_survival"
     assert tab.open(f"study={study}").lambda_ == PUBLISHED[study]
-    for turn, view in enumerate(available(scenario)):
-        if tab.page.locator("#groups button").count():
+    for turn, view in enumerate(dragged_views(study)):
+        if tab.text("#groups [aria-current=page]") != view.group:
             tab.click(view.group, "#groups")
         tab.click(view.label, "#tabs")
         assert tab.text("#view h2") == view.question
@@ -117,3 +127,21 @@ def test_the_answer_needs_no_scrolling_on_a_laptop_or_a_phone(new_tab):
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
         for selector in ("#lambda", "[role=slider]", ".finding"):
             assert 0 < tab.page.locator(selector).first.bounding_box()["y"] < height - 20
+
+
+def test_a_message_outlasts_the_click_that_follows_it(tab):
+    tab.open("study=indigo").type("adult_survival", "74").click("Paper")
+    assert "enter 0.74" in tab.text("#problems")
+    assert tab.type("adult_survival", "0.7").text("#problems") == ""
+
+
+def test_a_new_population_starts_from_the_views_own_options(tab):
+    tab.open("study=watersnake&view=uncertainty&uncertainty.seed=7").choose("population", "Ontario")
+    assert set(parse_qs(urlsplit(tab.page.url).query)) == {"study", "population", "view"}
+
+
+def test_a_huge_upload_is_refused_unread(tab, tmp_path):
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(300_000_000)
+    tab.open("view=import").page.evaluate("window.FileReader = null")
+    assert "over the limit of 20 MB" in tab.upload("import._files", path).text("#problems")

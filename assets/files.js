@@ -28,12 +28,30 @@
     setTimeout(() => delete button.dataset.copied, 2000);
   }
 
+  /** A report links back to this dashboard, and only the browser knows the address by which it is reached. */
+  function addAddress({ target }) {
+    const button = target.closest(".sends-address");
+    if (!button) return;
+    const address = { "export._address": location.origin + location.pathname };
+    button.dataset.edits = JSON.stringify({ ...JSON.parse(button.dataset.edits), ...address });
+  }
+
+  /** Stops files that are too large before Dash reads them, which could freeze the page. */
+  function refuseLarge(event) {
+    const upload = event.target.closest(".upload");
+    const files = [...((event.dataTransfer ?? event.target).files ?? [])];
+    if (!upload || files.reduce((sum, file) => sum + file.size, 0) <= MOST_BYTES) return;
+    event.preventDefault();
+    event.stopPropagation();
+    app.page.edit({ [upload.dataset.option]: JSON.stringify(files.map(({ name, size }) => ({ name, size }))) });
+    upload.querySelector("input").value = "";
+  }
+
+  document.addEventListener("click", addAddress, true);
+  for (const type of ["change", "drop"]) document.addEventListener(type, refuseLarge, true);
   document.addEventListener("click", ({ target }) => {
     if (target.closest("[data-image]")) saveFigure(target.closest("[data-image]"));
     if (target.closest("[data-copy]")) copy(target.closest("[data-copy]"));
-    for (const menu of document.querySelectorAll(".menu[open]")) {
-      if (!menu.firstChild.contains(target)) menu.open = false;
-    }
   });
 
   document.addEventListener("vr:reply", ({ detail: { file } }) => {
@@ -49,10 +67,9 @@
       if (!value) return;
       const files = [value].flat().map((url, n) => {
         const data = url.includes(",") ? url.slice(url.indexOf(",") + 1) : "";
-        return { name: [names[position].value].flat()[n], size: Math.floor(data.length * 0.75), data };
+        return { name: [names[position].value].flat()[n], size: Math.floor(data.replace(/=/g, "").length * 0.75), data };
       });
-      const tooLarge = files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES;
-      app.page.edit({ [id.upload]: JSON.stringify(files.map((file) => (tooLarge ? { ...file, data: "" } : file))) });
+      app.page.edit({ [id.upload]: JSON.stringify(files) });
       window.dash_clientside.set_props(id, { contents: null });
     });
   };
