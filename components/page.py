@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Collection, Generator, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 from demography import InputError, Model, Scenario, analyze
 from demography.analysis.summary import Analysis
 from demography.errors import in_range, require, whole_number
+from demography.lazy import cached_property
 from demography.progress import Progress, quiet
 
 from . import controls

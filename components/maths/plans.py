@@ -103,7 +103,7 @@ def eradication(page: Page) -> Iterator[Working]:
 
 
 def short_term(page: Page) -> Iterator[Working]:
-    result, start = page.result, short_term_view._start(page)
+    result, start = page.result, short_term_view.chosen_start(page)
     w, v, lines = result.stable_structure, result.reproductive_value, []
     if start is not None:
         found, shares = transient(result, start), start / start.sum()

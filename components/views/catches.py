@@ -15,7 +15,7 @@ from demography.estimation.depletion import (
 )
 from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.sizes.size_examples import example_catches
-from demography.wording import number, percent
+from demography.wording import in_sentence, number, percent
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Controls, Table, Text
@@ -93,7 +93,8 @@ def _use(page: Page, fit: Depletion, method: str, has_effort: bool, simulated: b
         unit = scenario.method(method).unit
         if not rate:
             yield Text(
-                f"No single rate is the catchability of {scenario.method(method).label.lower()}.", "caution"
+                f"No single rate is the catchability of {in_sentence(scenario.method(method).label)}.",
+                "caution",
             )
         flag = "" if fit.is_clear else "the fall could be chance"
         item = Estimate("Catchability q", q.value, q.se, words=(rate,) if rate else (), flag=flag)
@@ -121,7 +122,7 @@ def _chart(fit: Depletion) -> Chart:
     spent = np.linspace(0, fit.spent[-1], 60)
     traces = [
         figures.points(fit.spent, fit.success, "Catches", size=9),
-        *figures.band(spent, *fit.line.band(spent), "95% band"),
+        *figures.band(spent, *fit.line.band(spent), "95% band", figures.UNSURE),
         figures.line(spent, fit.line.at(spent), "Fit"),
     ]
     x = figures.axis("Animals removed so far" if fit.estimator == "leslie" else "Effort so far")

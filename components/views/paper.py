@@ -32,6 +32,8 @@ def draw(page: Page) -> Iterator[Block]:
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
     if claims:
         yield Text(f"Of {len(claims)} published claims: {tally}.")
+    else:
+        yield Text("There are no claims to check: a paper's claims go when its model is changed.")
     if paper := model.file.paper:
         yield Text(paper.citation, "note")
     if claims:

@@ -22,7 +22,7 @@ _HEIGHT = 230
 
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
-    start = _start(page)
+    start = chosen_start(page)
     steps = page.whole("steps", f"{time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
     if start is None:
         yield Text("At these settings there is no stable structure to start from. Choose another start.")
@@ -56,7 +56,7 @@ def draw(page: Page) -> Iterator[Block]:
     )
 
 
-def _start(page: Page) -> Array | None:
+def chosen_start(page: Page) -> Array | None:
     projection = page.result.projection
     mesh, mother = projection.mesh, typical_mother(page.published)
     starts = {"one": f"One {'size' if mesh else 'stage'}", "typed": "Typed", "stable": "Stable"}

@@ -177,7 +177,7 @@ def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: Placed 
             caption += f"Each recapture is moved to an interval of {wording.years(fit.years)}."
     traces = [
         dots,
-        *figures.band(sizes, *fit.band(sizes), "95% band"),
+        *figures.band(sizes, *fit.band(sizes), "95% band", figures.UNSURE),
         figures.line(sizes, fit.at(sizes), "Fit"),
     ]
     if placed and (mesh := placed.scenario.evaluator.mesh):

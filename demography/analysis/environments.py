@@ -16,6 +16,7 @@ from .. import limits
 from ..arrays import Array
 from ..errors import InputError, in_range, require
 from ..model.scenario import Scenario
+from ..wording import in_sentence
 from . import draws
 from .bootstrap import chunks
 from .year_tables import column_sd, good_and_bad, moved_parts, moved_rates
@@ -174,7 +175,7 @@ def _from_table(scenario: Scenario) -> WholeYears:
     table, notes = scenario.definition.years, _table_notes(scenario)
     assert table
     unused = [
-        rate.label.lower()
+        in_sentence(rate.label)
         for name, rate in scenario.definition.rates.items()
         if name not in table.rates and scenario.yearly_sds.get(name, rate.yearly_sd or 0.0)
     ]

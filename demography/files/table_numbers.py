@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
+
+from ..lazy import cached_property
 
 Kind = Literal["number", "blank", "missing", "text"]
 

@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import islice, pairwise, takewhile
 from operator import itemgetter
 
@@ -17,6 +16,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError, Question, answered, quoted, unknown
+from ..lazy import cached_property
 from .table_layout import Grid, Row, block_starts, table_span, words
 from .table_numbers import MARKS, Kind, Spelling, is_number, kind_of, readings
 from .table_text import read_text

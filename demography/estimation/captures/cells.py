@@ -8,7 +8,6 @@ design are held once.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +15,7 @@ from scipy.special import expit
 
 from ...arrays import Array, Mask, Value
 from ...errors import InputError
+from ...lazy import cached_property
 from .effects import Effects
 from .results import Column
 

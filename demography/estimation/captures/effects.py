@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from ... import limits
 from ...arrays import Array
 from ...errors import InputError, require
+from ...lazy import cached_property
 from ..records.histories import FIRST_AGE, Histories
 from .results import EACH_MOVE, SYMBOLS, Family, Kind, Scope, Specification, Spread
 from .terms import Term, terms_of

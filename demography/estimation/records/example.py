@@ -12,6 +12,7 @@ import numpy as np
 
 from ...files.models import studies
 from ...model.scenario import Scenario
+from ...wording import in_sentence
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def simulate_example(seed: int | None = None) -> Example:
     truth = {name: rates[name].value for name in names}
     rows = _captures(plan, truth, np.random.default_rng(plan["seed"] if seed is None else seed))
     cuts = [classes[0]["name"], *(f"{each['sizes'][0]}, {each['name']}" for each in classes[1:])]
-    known = ", ".join(f"{rates[name].label.lower()} {value:g}" for name, value in truth.items())
+    known = ", ".join(f"{in_sentence(rates[name].label)} {value:g}" for name, value in truth.items())
     return Example(
         "simulated-captures.csv",
         "\n".join(["tag,date,sex,length,origin", *rows, ""]).encode(),
