@@ -8,6 +8,7 @@ Every piece of text passes through `plain`, so that a user's label is never read
 
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,6 +36,13 @@ UNSENT = "unsent"  # the key of what a part holds only for the figure's table: a
 
 def plain(text: str) -> str:
     return html.escape(text, quote=False)
+
+
+def _wrapped(name: str) -> str:
+    """On two lines at most, so that a long name leaves room for the plot on a phone."""
+    return "<br>".join(
+        map(plain, textwrap.wrap(name, max(18, len(name) * 2 // 3), max_lines=2, placeholder="…"))
+    )
 
 
 def colour(shade: Shade) -> str:
@@ -79,7 +87,10 @@ def axis(
     }
     if names:
         every = math.ceil(len(names) / _MOST_TICKS)
-        made |= {"tickvals": list(range(len(names)))[::every], "ticktext": [plain(n) for n in names][::every]}
+        made |= {
+            "tickvals": list(range(len(names)))[::every],
+            "ticktext": [_wrapped(name) for name in names[::every]],
+        }
         made[UNSENT] = names
         span = span or (-0.5, len(names) - 0.5)
     if names or not grid:

@@ -3,6 +3,7 @@
 from demography import InputError, Scenario, wording
 from demography.analysis.uncertainty import quick_interval
 
+from .glossary import term
 from .page import Page
 from .tags import Tree, button, tag
 
@@ -10,14 +11,17 @@ from .tags import Tree, button, tag
 def growth(page: Page) -> Tree:
     result = page.result
     trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
-    return tag("P", f"lambda {trend}", "λ = ", tag("Span", "", wording.fixed(result.lambda_), id="lambda"))
+    return tag(
+        "P", f"lambda {trend}", term("λ"), " = ", tag("Span", "", wording.fixed(result.lambda_), id="lambda")
+    )
 
 
 def meaning(page: Page) -> Tree:
     result, scenario = page.result, page.scenario
     before, reference = page.published.lambda_, page.reference.lower()
     if scenario.rates or scenario.efforts:
-        difference = wording.fixed(result.lambda_ - before, signed=True)
+        # Of the figures as they are shown, so that the three add up.
+        difference = wording.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)
         change = f"{difference} from {wording.fixed(before)} at the {reference} rates."
     else:
         change = f"At the {reference} rates."
