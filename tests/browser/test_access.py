@@ -13,7 +13,7 @@ PRESSED = {
     "captures": ["Try a simulated example", "Fit the usual set"],
     "sizes": ["Try a simulated example"],
     "catches": ["Try a simulated example"],
-    "yearly-estimates": ["Try an invented example"],
+    "yearly-estimates": ["Try a simulated example"],
 }
 
 

@@ -12,6 +12,8 @@ def cell(tab, sheet, row, column):
 
 def enter(tab, sheet, row, column, keys, delay=15):
     cell(tab, sheet, row, column).click()
+    # The grid opens a cell a frame or two after the click: sooner than a person types, but not a script.
+    tab.page.evaluate("async () => { for (let n = 0; n < 6; n++) await new Promise(requestAnimationFrame) }")
     for position, text in enumerate(keys.split("\t")):
         if position:
             tab.page.keyboard.press("Tab")
