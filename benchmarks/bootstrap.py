@@ -19,7 +19,7 @@ from .harness import Result, agreement, best_times, speed_up
 
 _DRAWS = 10_000
 _SES = {"yearly_survival": 0.05, "litter_size": 1.5, "growth_rate": 1e-4}
-# In a process of its own. Linux's VmHWM starts afresh there, where ru_maxrss is inherited.
+# In a process of its own, since a peak cannot be reset.
 _PEAK = f"""
 from demography import Scenario, load_model
 from demography.analysis.effect_intervals import effect_intervals
@@ -27,7 +27,8 @@ from demography.analysis.uncertainty import bootstrap_interval
 scenario = Scenario(load_model("watersnake"), ses={_SES})
 bootstrap_interval(scenario, {_DRAWS})
 effect_intervals(scenario, {list(_SES)})
-print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+from benchmarks.harness import peak_megabytes
+print(peak_megabytes())
 """
 
 
@@ -50,6 +51,6 @@ def run() -> Iterable[Result]:
     (quick,) = best_times(lambda: quick_interval(Scenario(watersnake, ses=_SES)))
     yield Result("Quick interval of the IPM, 3 SEs", quick * 1e3, 40, " ms", at_most=True)
     if sys.platform == "linux":
-        kilobytes = subprocess.run([sys.executable, "-c", _PEAK], capture_output=True, check=True).stdout
-        peak = int(kilobytes) * 1024 / 1e6
+        printed = subprocess.run([sys.executable, "-c", _PEAK], capture_output=True, check=True).stdout
+        peak = float(printed)
         yield Result(f"Peak memory of the IPM's bootstrap, {_DRAWS:,} draws", peak, 300, " MB", at_most=True)

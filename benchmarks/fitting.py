@@ -1,6 +1,5 @@
 """Capture models: exact gradients against finite differences, time by histories, and memory."""
 
-import resource
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -18,7 +17,7 @@ from demography.estimation.records.histories import Histories
 from demography.estimation.records.reading import read_histories
 from demography.progress import quiet
 
-from .harness import Result, best_times, seconds, speed_up
+from .harness import Result, best_times, peak_megabytes, seconds, speed_up
 
 _ROOT = Path(__file__).resolve().parents[1]
 _GEESE = _ROOT.parent / "shared" / "reference" / "capture" / "geese.inp"
@@ -84,5 +83,4 @@ def _memory() -> Result:
 
 if __name__ == "__main__":
     taken = seconds(lambda: fit(_simulated(50_000, 20), _LARGE))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(peak / 1e6 * (1 if sys.platform == "darwin" else 1024), taken)
+    print(peak_megabytes(), taken)

@@ -1,9 +1,12 @@
 """What every benchmark shares: its result, and timing that stands up to a busy machine."""
 
 import math
+import resource
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -52,3 +55,10 @@ def speed_up(name: str, ours: float, baseline: float, target: float) -> Result:
 
 def agreement(difference: float) -> Result:
     return Result("  largest difference from the dense solver", float(difference), 1e-9, at_most=True)
+
+
+def peak_megabytes() -> float:
+    """This process's peak resident memory. On Linux `ru_maxrss` will not do: a child inherits its parent's."""
+    if sys.platform == "linux":
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

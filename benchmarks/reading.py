@@ -43,7 +43,9 @@ def _peak_megabytes(content: bytes) -> float:
 
 
 def _growth(form: str, rows: int, files: list[bytes]) -> Iterable[Result]:
-    times = best_times(*(partial(_read, content) for content in files), rounds=3)
+    # Ten short reads against one long one: a single short one could fit in a quiet moment of the machine.
+    ten, one = best_times(lambda: all(_read(files[0]) for _ in range(10)), partial(_read, files[1]), rounds=3)
+    times = [ten / 10, one]
     for what, unit, (usual, large) in (("time", "s", times), ("memory", "MB", map(_peak_megabytes, files))):
         name = f"Reading {form}, {what} for {10 * rows:,} rows over {rows:,}"
         yield Result(

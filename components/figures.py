@@ -41,7 +41,7 @@ def plain(text: str) -> str:
 def _wrapped(name: str) -> str:
     """On two lines at most, so that a long name leaves room for the plot on a phone."""
     return "<br>".join(
-        map(plain, textwrap.wrap(name, max(18, len(name) * 2 // 3), max_lines=2, placeholder="…"))
+        map(plain, textwrap.wrap(name, max(24, len(name) * 2 // 3), max_lines=2, placeholder="…"))
     )
 
 

@@ -81,7 +81,7 @@ class Lesson(Table):
 def read_lesson(text: str, source: str) -> Lesson:
     if len(text) > _LONGEST:
         raise InputError(f"{source} is over the limit of {_LONGEST:,} characters for a lesson.")
-    lesson = validated(Lesson, toml_tables(text, source), source, FORMAT)
+    lesson = validated(Lesson, toml_tables(text, source, "lesson"), source, FORMAT)
     for position, step in enumerate(lesson.steps, 1):
         try:
             _check(step)

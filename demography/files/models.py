@@ -76,14 +76,14 @@ def read_model(text: str, source: str = "model") -> Model:
     return Model.from_dict(toml_tables(text, source), source)
 
 
-def toml_tables(text: str, source: str) -> dict[str, Any]:
+def toml_tables(text: str, source: str, what: str = "model file") -> dict[str, Any]:
     try:
         return tomllib.loads(text.removeprefix("\ufeff"))
     except RecursionError:
-        raise InputError(f"{source} is not a model file: its brackets are nested too deeply.") from None
+        raise InputError(f"{source} is not a {what}: its brackets are nested too deeply.") from None
     except ValueError as error:
         raise InputError(
-            f"{source} is not a valid model file (TOML): {error}.{_line_hint(text, error)}"
+            f"{source} is not a valid {what} (TOML): {error}.{_line_hint(text, error)}"
         ) from None
 
 
