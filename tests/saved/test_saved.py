@@ -4,17 +4,19 @@ The invented bird's matrix has rank 1, so λ is its trace: 0.4 × 1 + 0.8 × (1 
 adults removed. The indigo snake's λ is 1.031, and 0.956 at ψ = 0.5 (Hyslop et al. 2012).
 """
 
+import json
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 from components import links
+from components.parts.capture_work import saved_fits
 from components.parts.pins import pinned
 from components.respond import Request, open_page
 from demography import InputError, analyze, load_model, read_model, read_scenario
 from demography.files.settings import opening_scenario
-from tests.components.pages import Shown
+from tests.components.pages import Shown, text_of
 
 HERE = Path(__file__).parent
 
@@ -80,3 +82,18 @@ def test_a_file_of_a_newer_format_asks_for_an_upgrade(name, read, mark):
 def test_a_link_of_a_newer_format_asks_for_an_upgrade(name, mark):
     problems = opened(saved(name).replace(f"{mark}1.", f"{mark}99.")).problems
     assert "has format 99" in problems and "Upgrade Vital Rates" in problems
+
+
+def test_a_lesson():
+    shown = Shown(
+        {"lessons.text": saved("lesson-1.toml"), "lessons.guess": "2", "set.adult_survival": "0.83"}
+    )
+    assert "You predicted it: More adults" in " ".join(text_of(shown.regions["lesson"]).split())
+
+
+def test_fits_that_the_browser_kept():
+    """Five invented histories, whose constant model has −2lnL 114.74426 by an independent likelihood."""
+    state = json.loads(saved("captures-page-1.json"))
+    fits = saved_fits(open_page(Request(1, state, {}))).fits
+    assert any(each.neg2loglik == pytest.approx(114.74426, abs=1e-4) for each in fits)
+    assert "Send the estimates to the sliders" in Shown(state).sound().text
