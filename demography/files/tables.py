@@ -21,8 +21,6 @@ from .table_layout import Grid, Row, block_starts, table_span, words
 from .table_numbers import MARKS, Kind, Spelling, is_number, kind_of, readings
 from .table_text import read_text
 
-QUESTIONS = ("encoding", "separator", "decimal")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sheet:

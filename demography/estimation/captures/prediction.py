@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
+from ...analysis.draws import Z95
 from ...arrays import Array, Mask, Value
 from ...errors import InputError, require, to_number
 from ..records.histories import NOT_SAMPLED, Histories
@@ -19,7 +20,6 @@ from .results import Family, Fit, Flag, Prediction, Probabilities, RealEstimate,
 At = Mapping[str, str | float]
 
 NOTICEABLE = 1e-3  # a change on the link's scale, along a direction whose largest change is 1
-_Z = 1.959964
 _MOST_LEVELS = 20_000
 
 
@@ -165,7 +165,7 @@ def describe(fit: Fit, family: Family, at: Sequence[At], found: Linked) -> tuple
         elif found.boundary[index]:
             flag, rate = flag or "boundary", float(round(rate)) if abs(rate - round(rate)) < 1e-4 else rate
         else:
-            reach = np.array([-1, 1]) * min(_Z * error, 200)
+            reach = np.array([-1, 1]) * min(Z95 * error, 200)
             ends = rate * np.exp(reach) if found.logarithmic else room * expit(logit(rate / room) + reach)
             figures = (float(error * steepness[index]), float(ends[0]), float(ends[1]))
         root[index] *= steepness[index] if figures[0] else 0
