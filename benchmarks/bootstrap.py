@@ -11,9 +11,9 @@ import numpy as np
 import scipy.linalg
 
 from demography import Scenario, load_model
-from demography.analysis.bootstrap import chunks, scores_for
-from demography.analysis.draws import estimates
-from demography.analysis.uncertainty import bootstrap_interval, quick_interval
+from demography.analysis.uncertainty.bootstrap import chunks, scores_for
+from demography.analysis.uncertainty.draws import estimates
+from demography.analysis.uncertainty.intervals import bootstrap_interval, quick_interval
 
 from .harness import Result, agreement, best_times, speed_up
 

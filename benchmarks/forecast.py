@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from demography import Scenario, load_model
 from demography.management.branching import read_start
-from demography.management.forecast import Forecast
+from demography.management.forecasts import Forecast
 from demography.management.simulation import Plan
 
 from .harness import Result, best_times, seconds

@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 from components import links
 from components.respond import available
 from demography import Scenario, analyze, studies
-from demography.wording import fixed
+from demography.formats import fixed
 from tests.browser.driver import Tab, launch, serving
 
 from .dashboard import page_request

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from demography import Scenario, load_model
-from demography.analysis.environments import environment_for
+from demography.analysis.stochastic.environments import environment_for
 from demography.arrays import Array
 
 from .harness import Result, best_times, speed_up

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
-from demography.wording import number
+from demography.formats import number
 
 from .blocks import Block, Cell, Chart, Folded, Table
 from .figures import UNSENT, Part

@@ -1,7 +1,8 @@
 """λ, what it means, and its interval. The interval has its own request, so λ never waits for it."""
 
-from demography import InputError, Scenario, wording
-from demography.analysis.uncertainty import quick_interval
+from demography import InputError, Scenario, formats
+from demography.analysis.uncertainty.intervals import quick_interval
+from demography.wording import growth as growth_wording
 
 from .glossary import term
 from .page import Page
@@ -12,7 +13,7 @@ def growth(page: Page) -> Tree:
     result = page.result
     trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
     return tag(
-        "P", f"lambda {trend}", term("λ"), " = ", tag("Span", "", wording.fixed(result.lambda_), id="lambda")
+        "P", f"lambda {trend}", term("λ"), " = ", tag("Span", "", formats.fixed(result.lambda_), id="lambda")
     )
 
 
@@ -21,12 +22,15 @@ def meaning(page: Page) -> Tree:
     before, reference = page.published.lambda_, page.reference.lower()
     if scenario.rates or scenario.efforts:
         # Of the figures as they are shown, so that the three add up.
-        difference = wording.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)
-        change = f"{difference} from {wording.fixed(before)} at the {reference} rates."
+        difference = formats.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)
+        change = f"{difference} from {formats.fixed(before)} at the {reference} rates."
     else:
         change = f"At the {reference} rates."
     caution = scenario.model.file.caution
-    sentences = tag("P", "sentence", wording.headline(result), role="status"), tag("P", "change", change)
+    sentences = (
+        tag("P", "sentence", growth_wording.headline(result), role="status"),
+        tag("P", "change", change),
+    )
     return tag(
         "Div",
         "meaning",
@@ -42,7 +46,7 @@ def interval(scenario: Scenario) -> Tree:
         return _link("No interval: see why", str(error))
     if not found:
         return _link("Uncertainty not known", "Enter the rates' standard errors to get an interval.")
-    span = f"95%: {'about ' * found.approximate}{wording.fixed(found.lower)} to {wording.fixed(found.upper)}"
+    span = f"95%: {'about ' * found.approximate}{formats.fixed(found.lower)} to {formats.fixed(found.upper)}"
     exact = [scenario.definition.rates[name].label for name in found.without_uncertainty]
     if exact:
         return _link(f"{span}, or wider", f"This leaves out the uncertainty of: {', '.join(exact)}.")

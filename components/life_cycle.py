@@ -3,8 +3,8 @@
 import numpy as np
 
 from demography.arrays import Array
+from demography.formats import number
 from demography.model.projection import Projection
-from demography.wording import number
 
 from . import figures
 from .blocks import Figure

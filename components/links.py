@@ -10,7 +10,7 @@ from cachetools import LRUCache, cached
 
 from demography import InputError, Model, Scenario, studies
 from demography.errors import whole_number
-from demography.files.models import study
+from demography.files.loading import study
 from demography.files.packed import pack, unpack
 
 State = dict[str, str]

@@ -1,10 +1,10 @@
 """The sliders, built from the model's own description."""
 
 from demography import Scenario
+from demography.formats import number
 from demography.management.removal import top_effort
 from demography.model.population import SHARE, Method
 from demography.model.rate import Rate
-from demography.wording import number
 
 from . import controls, links
 from .tags import Tree, button, tag

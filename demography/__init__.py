@@ -10,10 +10,10 @@ The names in `__all__` are the public API; `docs/python.md` describes them.
 
 from .analysis.comparison import compare
 from .analysis.summary import analyze
-from .analysis.uncertainty import bootstrap_interval
+from .analysis.uncertainty.intervals import bootstrap_interval
 from .errors import InputError
 from .files.export import model_text
-from .files.models import load_model, read_model, read_scenario, studies
+from .files.loading import load_model, read_model, read_scenario, studies
 from .files.settings import opening_scenario
 from .frames import rate_table
 from .management.removal import removal_curve

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from demography.wording import become, capital, in_sentence
+from demography.formats import become, capital, in_sentence
 
 
 @pytest.mark.parametrize(

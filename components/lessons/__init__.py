@@ -13,11 +13,11 @@ from pydantic import Field
 from demography import InputError, Scenario
 from demography.claims.check import evaluated, measured
 from demography.errors import require
-from demography.files.models import toml_tables
+from demography.files.loading import toml_tables
+from demography.formats import number, percent
 from demography.model.formula import parse
 from demography.model.schema import MeasureSpec, Span, Table
 from demography.model.validation import validated
-from demography.wording import number, percent
 
 from .. import links
 

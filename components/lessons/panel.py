@@ -5,7 +5,7 @@ from functools import lru_cache
 from demography import InputError
 from demography.claims.check import measured
 from demography.errors import require, whole_number
-from demography.wording import number
+from demography.formats import number
 
 from .. import cache, links
 from ..glossary import Marker

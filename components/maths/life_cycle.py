@@ -6,9 +6,10 @@ import numpy as np
 
 from demography.analysis.perturbation import matrix_derivative
 from demography.analysis.summary import Analysis
+from demography.formats import fixed
 from demography.model.formula import Formula
 from demography.model.population import Grid
-from demography.wording import fixed, ranked_rates
+from demography.wording.growth import ranked_rates
 
 from ..page import Page
 from .formulas import Substitution

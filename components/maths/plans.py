@@ -7,9 +7,9 @@ import numpy as np
 from demography import analyze
 from demography.analysis.comparison import compare
 from demography.analysis.transients import transient
+from demography.formats import fixed, percent
 from demography.management.branching import Step, extinction_curve
 from demography.management.targets import rank_rates, survival_multiplier
-from demography.wording import fixed, percent
 
 from ..page import Page
 from ..parts import planning

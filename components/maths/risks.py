@@ -6,17 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import Scenario, analyze
-from demography.analysis.draws import estimates
-from demography.analysis.drivers import retrospective
-from demography.analysis.environments import DrawnRates
 from demography.analysis.immigration import immigration as gap_to
-from demography.analysis.measurement import variance_shares
-from demography.analysis.random_ltre import random_ltre
-from demography.analysis.stochastic import approximate
-from demography.analysis.uncertainty import delta_interval, delta_se, scaled_sensitivities, uncertain_rates
-from demography.analysis.varying import varying
+from demography.analysis.stochastic.approximation import approximate
+from demography.analysis.stochastic.covariance import varying
+from demography.analysis.stochastic.drivers import retrospective
+from demography.analysis.stochastic.environments import DrawnRates
+from demography.analysis.stochastic.ltre import random_ltre
+from demography.analysis.uncertainty.draws import estimates
+from demography.analysis.uncertainty.intervals import (
+    delta_interval,
+    delta_se,
+    scaled_sensitivities,
+    uncertain_rates,
+)
+from demography.analysis.uncertainty.measure_next import variance_shares
 from demography.arrays import Array
-from demography.wording import fixed, percent
+from demography.formats import fixed, percent
 
 from ..page import Page
 from ..parts.variable_years import read_environment

@@ -7,7 +7,7 @@ from typing import SupportsFloat
 import numpy as np
 
 from demography.arrays import Array
-from demography.wording import number
+from demography.formats import number
 
 MOST_TERMS = 5
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import Scenario
-from demography.analysis import variation_wording as words
-from demography.analysis.buffering import Buffering, Point, buffering
-from demography.analysis.varying import populations, source_notes, varying_by_population
+from demography.analysis.stochastic.buffering import Buffering, Point, buffering
+from demography.analysis.stochastic.covariance import populations, source_notes, varying_by_population
+from demography.wording import variation as words
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from demography.estimation.captures.dispersion import Dispersion
 from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, Goodness
 from demography.estimation.captures.ranking import LARGEST_C_HAT
-from demography.wording import fixed
+from demography.formats import fixed
 
 from ..blocks import Block, Cell, Controls, Table, Text
 from ..page import Page

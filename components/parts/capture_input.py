@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from demography import InputError, wording
+from demography import InputError, formats
 from demography.errors import Question
 from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns, summaries
@@ -151,7 +151,7 @@ def _finding(histories: Histories, simulated: bool) -> str:
     span = f" ({histories.occasions[0]} to {histories.occasions[-1]})" if histories.occasions else ""
     states = f" States: {', '.join(histories.states)}." if histories.states[1:] else ""
     recaught = (
-        f"{again:,} ({wording.percent(again / histories.animals)}) caught again"
+        f"{again:,} ({formats.percent(again / histories.animals)}) caught again"
         if again
         else "none was caught again, so survival cannot be estimated"
     )
@@ -220,10 +220,10 @@ def _summaries(histories: Histories, label: str) -> Iterator[Block]:
         totals.append(("Not released" if live else "Died", counts.lost))
     rows = [[name, *(f"{count:,}" for count in row)] for name, row in totals]
     if (histories.intervals != 1).any():
-        rows.append(["Length of the interval", *map(wording.number, histories.intervals), *[""] * live])
+        rows.append(["Length of the interval", *map(formats.number, histories.intervals), *[""] * live])
     rows += [[name, *values.tolist()] for name, values in histories.occasion_factors.items()]
     for name, values in histories.occasion_covariates.items():
-        rows.append([name, *("" if np.isnan(value) else wording.number(value, 4) for value in values)])
+        rows.append([name, *("" if np.isnan(value) else formats.number(value, 4) for value in values)])
     yield Table(
         "Counts by occasion", ["Occasion" if live else "Interval", *names], rows, caption=label.strip()
     )

@@ -10,7 +10,7 @@ from demography.estimation.captures.capture_rates import FAMILIES, FLAGS, descri
 from demography.estimation.captures.prediction import levels_for, predict
 from demography.estimation.captures.ranking import Averaged, Ranked, inflated
 from demography.estimation.captures.results import Fit, Prediction, RealEstimate
-from demography.wording import fixed, percent
+from demography.formats import fixed, percent
 
 from .. import controls, figures
 from ..blocks import Block, Cell, Chart, Table, Text

@@ -11,8 +11,8 @@ from typing import Any
 
 from dash_ag_grid import AgGrid  # importing it also has Dash serve its scripts
 
-from demography.files.edits import Change
-from demography.files.worksheets import Column, Sheet
+from demography.files.editing.cells import Change
+from demography.files.editing.worksheets import Column, Sheet
 
 from ..blocks import Editable
 from ..tags import Tree, tag

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlencode
 
 from demography import InputError, Scenario
-from demography.wording import in_sentence
+from demography.formats import in_sentence
 
 from .. import links
 from ..page import Page

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from demography import InputError, Scenario, limits
+from demography.formats import fixed, in_sentence, number, percent, step_name, years
 from demography.management.branching import Start, read_start
 from demography.management.eradication import females_among
 from demography.management.mixes import CHANCES, Aim, NoneLeft
 from demography.model.counts import how_to_count
 from demography.model.population import Method
-from demography.wording import fixed, in_sentence, number, percent, step_name, years
 
 from ..links import exact
 from ..page import Page

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from demography import InputError
-from demography.analysis.environments import Environment
+from demography.analysis.stochastic.environments import Environment
 from demography.arrays import Array
 from demography.errors import in_range
 from demography.management.catastrophes import Catastrophe
-from demography.management.forecast_wording import refused_years
+from demography.wording.forecast import refused_years
 
 from .. import figures
 from ..page import Page

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from demography.estimation.variance import ENOUGH_YEARS, VarianceComponents
-from demography.wording import number
+from demography.formats import number
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Table, Text

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from demography import InputError
 from demography.analysis.batch import seconds_each
-from demography.analysis.measurement import ranged_rates, swings, trial_ses
-from demography.analysis.uncertainty import rates_behind, uncertain_rates
+from demography.analysis.uncertainty.intervals import rates_behind, uncertain_rates
+from demography.analysis.uncertainty.measure_next import ranged_rates, swings, trial_ses
 
 from .. import controls, figures
 from ..blocks import Block, Chart, Controls, Folded, Text

@@ -13,7 +13,7 @@ from demography.estimation.estimates import (
     proposed_rates,
     with_estimates,
 )
-from demography.wording import fixed, number
+from demography.formats import fixed, number
 
 from .. import controls, links
 from ..blocks import Block, Text

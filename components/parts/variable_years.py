@@ -1,6 +1,6 @@
 """The options for how years vary, which several views share."""
 
-from demography.analysis.environments import KINDS, Environment, environment_for, kinds_for
+from demography.analysis.stochastic.environments import KINDS, Environment, environment_for, kinds_for
 
 from ..page import Page
 

@@ -3,10 +3,11 @@
 import datetime
 from collections.abc import Iterator, Sequence
 
-from demography import InputError, Scenario, __version__, wording
-from demography.analysis import uncertainty_wording
-from demography.analysis.uncertainty import quick_interval
+from demography import InputError, Scenario, __version__, formats
+from demography.analysis.uncertainty.intervals import quick_interval
 from demography.model.rate import Rate
+from demography.wording import growth as growth_wording
+from demography.wording import uncertainty as uncertainty_wording
 
 from .. import glossary
 from ..blocks import Cell, Table, Text
@@ -21,8 +22,8 @@ def title(scenario: Scenario) -> str:
 
 def summary(page: Page, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
     scenario, result, file = page.scenario, page.result, page.scenario.model.file
-    blocks: list[Printed] = [Text(f"λ = {wording.fixed(result.lambda_)}", "heading")]
-    blocks += [Text(wording.headline(result)), *_interval(scenario), Text(_changes(page))]
+    blocks: list[Printed] = [Text(f"λ = {formats.fixed(result.lambda_)}", "heading")]
+    blocks += [Text(growth_wording.headline(result)), *_interval(scenario), Text(_changes(page))]
     years = scenario.definition.years
     cautions = [
         file.caution,
@@ -63,7 +64,7 @@ def _changes(page: Page) -> str:
     if not made:
         return f"These are the {reference} rates, with no removal."
     try:
-        before = f" At the {reference} rates, with no removal, λ is {wording.fixed(page.published.lambda_)}."
+        before = f" At the {reference} rates, with no removal, λ is {formats.fixed(page.published.lambda_)}."
     except InputError:
         before = ""
     return f"This scenario has {' and '.join(made)}, listed under the inputs.{before}"
@@ -79,7 +80,7 @@ def inputs(page: Page) -> Section:
         limits = f"{mesh.lower:g} to {mesh.upper:g} {mesh.unit}".strip()
         structure = f"Sizes run from {limits}, in {mesh.cells} cells; animals that leave them {leavers}."
     blocks: list[Printed] = [
-        Text(f"One step is {wording.years(file.time_step)}, with the census {timing} breeding. {structure}")
+        Text(f"One step is {formats.years(file.time_step)}, with the census {timing} breeding. {structure}")
     ]
     if definition.rates:
         rows = [_rate_row(scenario, rate) for rate in definition.rates.values()]

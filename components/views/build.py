@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography import InputError, Scenario, analyze, wording
+from demography import InputError, Scenario, analyze, formats
 from demography.analysis.summary import Analysis
 from demography.model.formula import parse
 from demography.model.recipes.sizes import VITAL_RATES, SizeRecipe
 from demography.model.recipes.stages import StageRecipe, step_length
+from demography.wording import growth as growth_wording
 
 from .. import figures, links
 from ..blocks import Block, Chart, Controls, Folded, Table, Text
@@ -50,8 +51,8 @@ def _summary(page: Page, draft: Analysis | None) -> Tree:
         "Section",
         "card build-draft",
         tag("H3", "", "Your draft" if typed else "An invented example: type over it"),
-        tag("P", "draft-lambda", f"Draft λ = {wording.fixed(draft.lambda_)}" if draft else "No draft λ yet"),
-        tag("P", "", wording.headline(draft) if draft else "Mend the form to see it."),
+        tag("P", "draft-lambda", f"Draft λ = {formats.fixed(draft.lambda_)}" if draft else "No draft λ yet"),
+        tag("P", "", growth_wording.headline(draft) if draft else "Mend the form to see it."),
         tag(
             "Div",
             "options",
@@ -75,7 +76,7 @@ def _preview(recipe: StageRecipe | SizeRecipe, draft: Analysis) -> Iterator[Bloc
     yield Text(recipe.breeding_sentence())
     if projection.classes <= MOST_STAGES:
         arrows = [
-            [name, *map(wording.number, row)]
+            [name, *map(formats.number, row)]
             for name, row in zip(projection.stages, projection.matrix, strict=True)
         ]
         numbers = Table("Life cycle", ["", *projection.stages], arrows)
@@ -131,7 +132,7 @@ def _formulas(draft: Analysis) -> Iterator[Block]:
             if cell
         ]
     yield Table(
-        "Formulas", ["Part", "Formula"], rows, caption=f"They give λ = {wording.fixed(draft.lambda_, 5)}."
+        "Formulas", ["Part", "Formula"], rows, caption=f"They give λ = {formats.fixed(draft.lambda_, 5)}."
     )
 
 

@@ -15,7 +15,7 @@ from demography.estimation.depletion import (
 )
 from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.sizes.size_examples import example_catches
-from demography.wording import in_sentence, number, percent
+from demography.formats import in_sentence, number, percent
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Controls, Table, Text

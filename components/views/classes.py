@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from demography.analysis.age_classes import age_classes
 from demography.analysis.growth import growth
 from demography.analysis.perturbation import elasticity
-from demography.wording import fixed, number, percent
+from demography.formats import fixed, number, percent
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Table, Text

@@ -7,7 +7,7 @@ import numpy as np
 from demography import InputError, Scenario, analyze
 from demography.analysis.comparison import Comparison, compare
 from demography.analysis.summary import Analysis
-from demography.wording import fixed, in_sentence, number
+from demography.formats import fixed, in_sentence, number
 
 from .. import controls, figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text

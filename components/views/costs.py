@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, Scenario
-from demography.analysis.environments import kinds_for
+from demography.analysis.stochastic.environments import kinds_for
 from demography.arrays import Array
+from demography.formats import in_sentence, number, step_name
 from demography.management import mixes
 from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
 from demography.management.removal import top_effort
 from demography.progress import Progress
-from demography.wording import in_sentence, number, step_name
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Table, Text

@@ -8,10 +8,10 @@ from typing import Annotated, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from demography import InputError, Scenario, wording
+from demography import InputError, Scenario, formats
 from demography.errors import require
-from demography.files.edits import Change, NewNames, draft_of, edited
-from demography.files.worksheets import sheets_for
+from demography.files.editing.cells import Change, NewNames, draft_of, edited
+from demography.files.editing.worksheets import sheets_for
 
 from .. import links
 from ..blocks import Block, Editable, Text
@@ -121,7 +121,7 @@ def _cell(change: Change) -> tuple[str, int, int]:
 def _offer(error: InputError) -> str:
     if not isinstance(error, NewNames):
         return ""
-    rates = ", ".join(f"{name} = {wording.number(value)}" for name, value in error.values.items())
+    rates = ", ".join(f"{name} = {formats.number(value)}" for name, value in error.values.items())
     return f"Add the rate{'s' * (len(error.values) > 1)} {rates}"
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from demography import wording
+from demography.wording import growth as growth_wording
 
 from .. import figures
 from ..blocks import Block, Chart, Text
@@ -18,7 +18,7 @@ _MEANING = {
 
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
-    yield Text(wording.elasticity_sentence(result))
+    yield Text(growth_wording.elasticity_sentence(result))
     measure = page.choice("measure", "Show", {name: name.capitalize() for name in _MEANING})
     yield page.options()
     cells, title = getattr(result, measure), measure.capitalize()

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import InputError, Scenario, limits
+from demography.formats import capital, females, in_sentence, number, percent
 from demography.management import bands
 from demography.management.appraisal import Appraisal, appraise, seconds_to_appraise
-from demography.management.eradication import (
-    Rebound,
-)
-from demography.management.forecast_wording import assumptions, bad_years, unsure
+from demography.management.eradication import Rebound
 from demography.management.sequences import Sequences
-from demography.wording import capital, females, in_sentence, number, percent
+from demography.wording.forecast import assumptions, bad_years, unsure
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Folded, Table, Text

@@ -8,13 +8,13 @@ import numpy as np
 from demography import InputError, limits
 from demography.arrays import Array
 from demography.errors import whole_number
-from demography.management import forecast_wording as words
 from demography.management.bands import Band
 from demography.management.branching import read_start
 from demography.management.density import BIRTHS, FORMS, Density, crowdable
-from demography.management.forecast import RUNS, Forecast
+from demography.management.forecasts import RUNS, Forecast
 from demography.management.simulation import Plan, Simulation
 from demography.model.counts import MOST_ANIMALS, counts_by_class
+from demography.wording import forecast as words
 
 from .. import figures
 from ..blocks import Block, Chart, Text

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import Scenario, analyze
-from demography.analysis.draws import Z95
 from demography.analysis.immigration import Immigration, immigration
-from demography.wording import fixed, number, percent
+from demography.analysis.uncertainty.draws import Z95
+from demography.formats import fixed, number, percent
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Controls, Table, Text

@@ -7,7 +7,8 @@ import numpy as np
 from demography import Scenario, analyze
 from demography.errors import in_range
 from demography.files.importing import PASTED, Imported, Named, import_model, split
-from demography.wording import fixed, headline, number
+from demography.formats import fixed, number
+from demography.wording.growth import headline
 
 from .. import controls, figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text

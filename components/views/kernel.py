@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from demography import wording
+from demography import formats
 from demography.analysis.perturbation import function_values
 
 from .. import figures
@@ -41,12 +41,12 @@ def _finding(page: Page) -> str:
         return "At these rates no size replaces itself."
 
     def name(cell: int) -> str:
-        return f"{wording.number(mesh.sizes[cell])} {mesh.unit}".strip()
+        return f"{formats.number(mesh.sizes[cell])} {mesh.unit}".strip()
 
     to, start = divmod(int(cells.argmax()), len(cells))
     born = result.projection.fertility[to, start] > result.projection.survival[to, start]
     step = f"having daughters of {name(to)}" if born else f"surviving and reaching {name(to)}"
-    survival = wording.percent(float(result.projection.survival[:, start].sum()))
+    survival = formats.percent(float(result.projection.survival[:, start].sum()))
     return f"λ depends most on females of about {name(start)} {step}. At that size, {survival} survive."
 
 

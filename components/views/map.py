@@ -8,11 +8,12 @@ from demography import Scenario
 from demography.analysis.batch import lambdas_over, seconds_each
 from demography.analysis.surface import Surface, points_for, surface, values_of
 from demography.arrays import Array
-from demography.management import target_wording as words
+from demography.formats import fixed, in_sentence
 from demography.management.targets import rank_rates, seconds_to_rank
 from demography.model.rate import Rate
 from demography.progress import Progress
-from demography.wording import fixed, in_sentence, ranked_rates
+from demography.wording import targets as words
+from demography.wording.growth import ranked_rates
 
 from .. import figures
 from ..blocks import Block, Chart, Text

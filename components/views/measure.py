@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from demography.analysis import uncertainty_wording as words
-from demography.analysis.bootstrap import default_draws, draw_seconds
-from demography.analysis.measurement import Halving, Share, halvings, variance_shares
-from demography.analysis.uncertainty import Interval, bootstrap_interval, without_uncertainty
+from demography.analysis.uncertainty.bootstrap import default_draws, draw_seconds
+from demography.analysis.uncertainty.intervals import Interval, bootstrap_interval, without_uncertainty
+from demography.analysis.uncertainty.measure_next import Halving, Share, halvings, variance_shares
 from demography.progress import Progress, part_of
+from demography.wording import uncertainty as words
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography import wording
-from demography.analysis.classes import merge_classes, size_classes
+from demography import formats
+from demography.analysis.coarsening import merge_classes, size_classes
 from demography.arrays import Array
 from demography.model.projection import Projection
+from demography.wording import growth as growth_wording
 
 from .. import figures
 from ..blocks import Block, Cell, Chart, Table, Text
@@ -25,8 +26,8 @@ def draw(page: Page) -> Iterator[Block]:
     counts, usual = (_numbers(page, now) for now in (True, False))
     steps, time_step = len(counts) - 1, projection.time_step
     yield Text(
-        f"At these rates, {wording.become(_START, counts[-1])} in "
-        f"{wording.years(steps * time_step)}. {wording.elasticity_sentence(result)}"
+        f"At these rates, {formats.become(_START, counts[-1])} in "
+        f"{formats.years(steps * time_step)}. {growth_wording.elasticity_sentence(result)}"
     )
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
     if projection.classes <= MOST_STAGES:
@@ -53,7 +54,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield from _structure(page)
     yield _matrix(projection, f'{merged}Columns are "from" and rows are "to".')
     yield from _survivorship(page)
-    yield Table("Life history", ["Measure", "Value", "Meaning"], wording.life_history(result))
+    yield Table("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result))
     about = [model.species and f"{model.species}.", model.description, page.scenario.definition.description]
     yield Text(" ".join(filter(None, about)), "note")
 
@@ -111,7 +112,7 @@ def _matrix(projection: Projection, caption: str) -> Block:
 
 def _table(projection: Projection, caption: str = "") -> Table:
     rows: list[list[str | Cell]] = [
-        [stage, *(Cell(wording.fixed(cell) if cell else "0", value=cell) for cell in row)]
+        [stage, *(Cell(formats.fixed(cell) if cell else "0", value=cell) for cell in row)]
         for stage, row in zip(projection.stages, projection.matrix, strict=True)
     ]
     return Table("Matrix", ["", *projection.stages], rows, 6, caption)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from demography import Scenario
 from demography.claims.check import CheckedClaim, check_claims
-from demography.wording import claim_figures
+from demography.wording.claims import claim_figures
 
 from .. import cache
 from ..blocks import Block, Cell, Table, Text

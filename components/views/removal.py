@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from demography import InputError, Scenario, analyze
-from demography.analysis.uncertainty import uncertain_rates, without_uncertainty
+from demography.analysis.uncertainty.intervals import uncertain_rates, without_uncertainty
+from demography.formats import capital, fixed, in_sentence, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import Band, band_seconds, removal_bands
-from demography.wording import capital, fixed, in_sentence, percent, step_name
 
 from .. import figures
 from ..blocks import Block, Chart, Controls, Text

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import limits
-from demography.analysis import transient_wording as words
 from demography.analysis.transients import checked_start, envelope, transient, typical_mother
 from demography.arrays import Array
+from demography.formats import become
 from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
-from demography.wording import become
+from demography.wording import transients as words
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text

@@ -6,14 +6,14 @@ from typing import cast
 
 import numpy as np
 
-from demography import InputError, Scenario, wording
+from demography import InputError, Scenario, formats
 from demography.estimation.columns import guess_columns, is_simulated
 from demography.estimation.curves import CurveFit, Kind
 from demography.estimation.sizes.curve_rates import Placed, curves_of, likely_curve, place_curve
 from demography.estimation.sizes.size_examples import example_sizes, size_study
 from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
-from demography.wording import number, percent
+from demography.formats import number, percent
 
 from .. import figures, links
 from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
@@ -174,7 +174,7 @@ def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: Placed 
         dots = figures.points(records.sizes[::every], records.comparable(fit)[::every], "Records", size=4)
         caption = f"One record in {every} is drawn. " * (every > 1)
         if fit.kind == "bertalanffy":
-            caption += f"Each recapture is moved to an interval of {wording.years(fit.years)}."
+            caption += f"Each recapture is moved to an interval of {formats.years(fit.years)}."
     traces = [
         dots,
         *figures.band(sizes, *fit.band(sizes), "95% band", figures.UNSURE),
@@ -226,7 +226,7 @@ def _coefficients(fit: CurveFit) -> Table:
     likelihood = (
         "By REML."
         if fit.log_likelihood is None
-        else f"Log-likelihood {wording.fixed(fit.log_likelihood, 2)}."
+        else f"Log-likelihood {formats.fixed(fit.log_likelihood, 2)}."
     )
     return Table("Coefficients", ["Term", "Estimate", "SE"], rows, 6, scale + likelihood)
 
@@ -246,7 +246,7 @@ def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Ite
         )
     elif fit.kind != "bertalanffy":
         notes.append(
-            f"Each record must span one step of the model, {wording.years(page.scenario.model.file.time_step)}."
+            f"Each record must span one step of the model, {formats.years(page.scenario.model.file.time_step)}."
         )
     elif not records.spans(fit.years):
         notes.append("Your intervals are not one step long, so the model keeps its own spread of growth.")

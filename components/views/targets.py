@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from demography import limits
-from demography.management import target_wording as words
+from demography.formats import in_sentence, number
 from demography.management.targets import RateTarget, is_met, rank_rates, seconds_to_rank, survival_target
 from demography.model.rate import Rate
-from demography.wording import in_sentence, number
+from demography.wording import targets as words
 
 from ..blocks import Block, Cell, Table, Text
 from ..page import Page, View

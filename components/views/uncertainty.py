@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import limits
-from demography.analysis import uncertainty_wording as words
-from demography.analysis.bootstrap import FEWEST_DRAWS, default_draws, draw_seconds
-from demography.analysis.effect_intervals import EffectIntervals, effect_intervals, effect_seconds
-from demography.analysis.uncertainty import Interval, bootstrap_interval, delta_interval, delta_se
+from demography.analysis.uncertainty.bootstrap import FEWEST_DRAWS, default_draws, draw_seconds
+from demography.analysis.uncertainty.effects import EffectIntervals, effect_intervals, effect_seconds
+from demography.analysis.uncertainty.intervals import Interval, bootstrap_interval, delta_interval, delta_se
+from demography.formats import fixed, number
 from demography.progress import Progress, part_of
-from demography.wording import fixed, number, ranked_rates
+from demography.wording import uncertainty as words
+from demography.wording.growth import ranked_rates
 
 from .. import figures
 from ..blocks import Block, Chart, Folded, Table, Text

@@ -5,12 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from demography import InputError, Scenario
-from demography.analysis import variation_wording as words
-from demography.analysis.random_ltre import random_ltre
-from demography.analysis.state_ltre import EXAMPLE_SHARE, StateLtre, example_years, state_ltre
-from demography.analysis.varying import populations, source_notes, varying, varying_by_population
+from demography.analysis.stochastic.covariance import (
+    populations,
+    source_notes,
+    varying,
+    varying_by_population,
+)
+from demography.analysis.stochastic.ltre import random_ltre
+from demography.analysis.stochastic.state_ltre import EXAMPLE_SHARE, StateLtre, example_years, state_ltre
+from demography.formats import capital
 from demography.model.variation import Years
-from demography.wording import capital
+from demography.wording import variation as words
 
 from .. import figures
 from ..blocks import Block, Chart, Table, Text

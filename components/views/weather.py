@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography.analysis.batch import lambdas_over
-from demography.analysis.drivers import Channel, responses, retrospective
+from demography.analysis.stochastic.drivers import Channel, responses, retrospective
+from demography.formats import capital, fixed, in_sentence, percent
 from demography.model.rate import Rate
-from demography.wording import capital, fixed, in_sentence, percent
 
 from .. import figures
 from ..blocks import Block, Chart, Text

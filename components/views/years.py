@@ -5,13 +5,21 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from demography import InputError
-from demography.analysis import long_run, year_wording
-from demography.analysis.draws import largest_sd
-from demography.analysis.environments import Environment
-from demography.analysis.stochastic import YearlyEffect, approximate, loss_if_varying, own_sds, yearly_effects
+from demography.analysis.stochastic import simulation as long_run
+from demography.analysis.stochastic.approximation import (
+    YearlyEffect,
+    approximate,
+    loss_if_varying,
+    own_sds,
+    yearly_effects,
+)
+from demography.analysis.stochastic.environments import Environment
+from demography.analysis.uncertainty.draws import largest_sd
 from demography.arrays import Array
+from demography.formats import fixed
 from demography.model.rate import Rate
-from demography.wording import fixed, ranked_rates
+from demography.wording import years as year_wording
+from demography.wording.growth import ranked_rates
 
 from .. import figures
 from ..blocks import Block, Chart, Controls, Folded, Table, Text

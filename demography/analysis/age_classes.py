@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..model.projection import Projection
 from ..model.scenario import Scenario
-from .classes import merge_classes
+from .coarsening import merge_classes
 from .growth import growth
 from .life_history import newborn_mix
 

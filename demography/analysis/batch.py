@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..errors import InputError, require
 from ..model.scenario import Scenario
+from ..numerics.eigen import DENSE_UP_TO, dominant, dominant_value, stubborn_value
+from ..numerics.iteration import iterate
 from ..progress import Progress, quiet
-from .eigen import DENSE_UP_TO, dominant, dominant_value, stubborn_value
-from .iteration import iterate
 
 _RESIDUAL = 1e-9
 _SQUARED_RESIDUAL = 1e-11

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model.population import Grid, Population
 from ..model.projection import Projection
 from ..model.scenario import Scenario
-from .eigen import dominant_value
+from ..numerics.eigen import dominant_value
 from .growth import growth
 from .summary import analyze
 

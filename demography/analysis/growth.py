@@ -12,7 +12,7 @@ from .. import limits
 from ..arrays import Array, Value
 from ..errors import InputError, whole_number
 from ..model.projection import Projection
-from .eigen import dominant
+from ..numerics.eigen import dominant
 
 _LARGEST_POPULATION = 1e300
 

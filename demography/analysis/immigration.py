@@ -8,7 +8,7 @@ of stages, then λ_direct = λ + i.
 from dataclasses import dataclass
 
 from ..model.schema import DirectSpec
-from .draws import Z95
+from .uncertainty.draws import Z95
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..model.projection import Projection
-from .eigen import dominant_value, reachable
+from ..numerics.eigen import dominant_value, reachable
 from .growth import Growth
 
 _IMMORTAL = 1e9  # steps of life left; rounding in U cannot be told from no deaths beyond this

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from ..arrays import Array
 from ..lazy import cached_property
-from ..model.checks import biology_warnings
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from . import growth, life_history, perturbation
 from .growth import Growth
 from .life_history import GenerationTime, Lifespan, Passage
 from .perturbation import FunctionEffect, RateEffect
+from .warnings import biology_warnings
 
 
 @dataclass(frozen=True, eq=False)

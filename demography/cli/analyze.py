@@ -2,9 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import wording
+from .. import formats
 from ..analysis.summary import Analysis, analyze
-from ..wording import fixed, number
+from ..formats import fixed, number
+from ..wording import growth as growth_wording
 from . import options
 from .output import print_json, print_table, print_warnings
 
@@ -55,11 +56,11 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
 def _print_tables(result: Analysis) -> None:
     model, population = result.scenario.model, result.scenario.definition
     print(model.name if population.label == model.name else f"{model.name}: {population.label}")
-    print(f"λ = {fixed(result.lambda_)}. {wording.headline(result)}")
+    print(f"λ = {fixed(result.lambda_)}. {growth_wording.headline(result)}")
     if model.file.caution:
         print(model.file.caution)
     if population.rates:
-        print(wording.elasticity_sentence(result))
+        print(growth_wording.elasticity_sentence(result))
         print_table(
             ["Rate", "Value", "Origin", "Sensitivity", "Elasticity"],
             (
@@ -75,7 +76,7 @@ def _print_tables(result: Analysis) -> None:
         )
     w, v = result.stable_structure, result.reproductive_value
     if population.stages and w is not None and v is not None:
-        rows = zip(population.stages, map(wording.percent, w), map(number, v), strict=True)
+        rows = zip(population.stages, map(formats.percent, w), map(number, v), strict=True)
         print_table(["Stage", "Stable share", "Reproductive value"], rows)
-    print_table(["Life history", "Value", "Meaning"], wording.life_history(result))
+    print_table(["Life history", "Value", "Meaning"], growth_wording.life_history(result))
     print_warnings(result.warnings)

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 from ..analysis.comparison import compare
-from ..wording import fixed
+from ..formats import fixed
 from . import options
 from .output import model_warnings, print_json, print_table, print_warnings
 

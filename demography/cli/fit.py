@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..estimation.captures.constraints import read_age_cuts, read_fixed, read_forbidden
 from ..estimation.captures.results import EACH_MOVE, KINDS, Fit, Specification
 from ..estimation.estimates import APPARENT
-from ..wording import fixed, number
+from ..formats import fixed, number
 from . import options
 from .capture_options import add_capture_options, histories_from
 from .output import plain, print_json, print_table, print_warnings
@@ -61,9 +61,7 @@ def specification_from(arguments: Namespace) -> Specification:
 
 
 def run(arguments: Namespace) -> None:
-    from ..estimation.captures.fitting import (
-        fit,  # the optimiser is slow to import, and other commands do without
-    )
+    from ..estimation.captures.fitting import fit
 
     options.seed_from(arguments)
     specification = specification_from(arguments)

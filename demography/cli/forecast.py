@@ -2,18 +2,18 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis.environments import KINDS, Environment, environment_for
+from ..analysis.stochastic.environments import KINDS, Environment, environment_for
 from ..errors import InputError, require, to_number
-from ..management import forecast_wording as words
+from ..formats import percent
 from ..management.bands import Band
 from ..management.branching import read_start
 from ..management.catastrophes import Catastrophe
 from ..management.density import BIRTHS, FORMS, SURVIVAL, Density
-from ..management.forecast import RUNS, Forecast
+from ..management.forecasts import RUNS, Forecast
 from ..management.simulation import Plan, Simulation
 from ..model.counts import counts_by_class
 from ..model.scenario import Scenario
-from ..wording import percent
+from ..wording import forecast as words
 from . import options
 from .output import model_warnings, print_json, print_table, print_warnings
 

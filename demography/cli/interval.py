@@ -3,14 +3,14 @@
 from argparse import ArgumentParser, Namespace
 
 from .. import limits
-from ..analysis import uncertainty_wording as words
-from ..analysis.bootstrap import FEWEST_DRAWS
-from ..analysis.effect_intervals import effect_intervals
-from ..analysis.measurement import halvings, variance_shares
 from ..analysis.summary import Analysis, analyze
-from ..analysis.uncertainty import bootstrap_interval, delta_se, without_uncertainty
+from ..analysis.uncertainty.bootstrap import FEWEST_DRAWS
+from ..analysis.uncertainty.effects import effect_intervals
+from ..analysis.uncertainty.intervals import bootstrap_interval, delta_se, without_uncertainty
+from ..analysis.uncertainty.measure_next import halvings, variance_shares
 from ..errors import whole_number
-from ..wording import fixed, number
+from ..formats import fixed, number
+from ..wording import uncertainty as words
 from . import options
 from .output import plain, print_json, print_table, print_warnings
 

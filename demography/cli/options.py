@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError, quoted, to_number, whole_number
 from ..files.importing import MATRIX_OPTIONS, Imported, import_model, import_rates
-from ..files.models import named_content, studies
+from ..files.loading import named_content, studies
 from ..files.text import read_bytes
 from ..model.scenario import Scenario
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.growth import growth
-from ..model.checks import biology_warnings
+from ..analysis.warnings import biology_warnings
 from ..model.scenario import Scenario
 
 

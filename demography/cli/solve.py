@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis.eigen import dominant_value
 from ..errors import require
-from ..management import target_wording as words
+from ..formats import fixed
 from ..management.targets import checked_target, rank_rates, survival_target
-from ..wording import fixed
+from ..numerics.eigen import dominant_value
+from ..wording import targets as words
 from . import options
 from .output import model_warnings, plain, print_json, print_table, print_warnings
 

@@ -3,13 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from ..analysis import long_run, year_wording
-from ..analysis.environments import KINDS, Environment, environment_for, from_scenarios
-from ..analysis.stochastic import Approximation, approximate, yearly_effects
+from ..analysis.stochastic import simulation as long_run
+from ..analysis.stochastic.approximation import Approximation, approximate, yearly_effects
+from ..analysis.stochastic.environments import KINDS, Environment, environment_for, from_scenarios
 from ..analysis.summary import analyze
 from ..errors import InputError, in_range, to_number
+from ..formats import fixed, number
 from ..model.scenario import Scenario
-from ..wording import fixed, number
+from ..wording import years as year_wording
 from . import options
 from .output import model_warnings, print_json, print_table, print_warnings
 

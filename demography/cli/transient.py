@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis import transient_wording as words
 from ..analysis.summary import analyze
 from ..analysis.transients import Bounds, Transient, checked_start, envelope, transient
+from ..formats import fixed
 from ..model.counts import counts_by_class
-from ..wording import fixed
+from ..wording import transients as words
 from . import options
 from .output import plain, print_json, print_table, print_warnings
 

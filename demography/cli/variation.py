@@ -2,13 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis import variation_wording as words
-from ..analysis.buffering import buffering
-from ..analysis.random_ltre import random_ltre
-from ..analysis.state_ltre import EXAMPLE_SHARE, example_years, state_ltre
-from ..analysis.varying import source_notes, varying, varying_by_population
+from ..analysis.stochastic.buffering import buffering
+from ..analysis.stochastic.covariance import source_notes, varying, varying_by_population
+from ..analysis.stochastic.ltre import random_ltre
+from ..analysis.stochastic.state_ltre import EXAMPLE_SHARE, example_years, state_ltre
 from ..errors import InputError, to_number, whole_number
-from ..wording import number, percent
+from ..formats import number, percent
+from ..wording import variation as words
 from . import options
 from .output import plain, print_json, print_table
 

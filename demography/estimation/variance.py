@@ -19,7 +19,7 @@ from scipy.special import chdtri
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
-from ..wording import number, percent
+from ..formats import number, percent
 
 FEWEST_YEARS = 3
 ENOUGH_YEARS = 10

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis import draws
-from ..analysis.year_tables import moved_parts, moved_rates
-from ..model.editing import Tables
+from ..analysis.stochastic.year_tables import moved_parts, moved_rates
+from ..analysis.uncertainty import draws
 from ..model.model import Model
 from ..model.scenario import Scenario
+from .editing.structure import Tables
 
 ADAPTED = "Adapted, with changes that are not the authors', from: "
 _BY_KEY = ("rates", "formulas", "removal")  # a population overrides these key by key

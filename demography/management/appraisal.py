@@ -10,6 +10,7 @@ from .. import limits
 from ..errors import InputError
 from ..model.scenario import Scenario
 from ..progress import Progress, part_of, quiet
+from ..wording.forecast import refused_years
 from . import bands, sequences
 from .bands import Band
 from .branching import Start
@@ -23,7 +24,6 @@ from .eradication import (
     varied_campaign,
     varied_steps_needed,
 )
-from .forecast_wording import refused_years
 from .mixes import Mix, NoneLeft, Planner
 from .sequences import Sequences
 from .varying import affordable, is_large

@@ -5,12 +5,12 @@ from itertools import repeat
 
 import numpy as np
 
-from ..analysis.draws import estimates
+from ..analysis.uncertainty.draws import estimates
 from ..arrays import Array
 from ..errors import InputError
+from ..formats import percent
 from ..model.scenario import Scenario
 from ..progress import Progress, part_of, quiet
-from ..wording import percent
 from . import sequences
 from .branching import Start
 from .fates import Fates, Whole

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import in_range
-from ..wording import percent
+from ..formats import percent
 
 
 @dataclass(frozen=True)

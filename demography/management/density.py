@@ -15,11 +15,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .. import limits
-from ..analysis.eigen import dominant, dominant_value
 from ..arrays import Array, Value
 from ..errors import InputError, in_range, require
 from ..model.counts import MOST_ANIMALS
 from ..model.scenario import Scenario
+from ..numerics.eigen import dominant, dominant_value
 from .fates import Conditions, Fates, Whole
 from .simulation import Moment
 

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..analysis.batch import scaled_lambdas
-from ..analysis.eigen import dominant_value
 from ..arrays import Array
 from ..errors import to_number, whole_number
 from ..model import build
 from ..model.scenario import Scenario
+from ..numerics.eigen import dominant_value
 
 _UNLIMITED = 1e250  # an effort that removes every animal within reach
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.batch import scaled_lambdas, stack_lambdas
-from ..analysis.bootstrap import Chunk, chunks, default_draws, draw_seconds, scores_for, tails
-from ..analysis.draws import estimates
-from ..analysis.uncertainty import check_enough
+from ..analysis.uncertainty.bootstrap import Chunk, chunks, default_draws, draw_seconds, scores_for, tails
+from ..analysis.uncertainty.draws import estimates
+from ..analysis.uncertainty.intervals import check_enough
 from ..arrays import Array
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.environments import Environment
-from ..analysis.years import WholeYear, WholeYears, Year
+from ..analysis.stochastic.environments import Environment
+from ..analysis.stochastic.years import WholeYear, WholeYears, Year
 from ..arrays import Array
 from ..progress import Progress, quiet
 from .branching import Start, Step

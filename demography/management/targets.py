@@ -8,14 +8,14 @@ import numpy as np
 
 from .. import limits
 from ..analysis.batch import lambdas_over, seconds_each
-from ..analysis.eigen import dominant_value
 from ..analysis.growth import growth
+from ..analysis.warnings import biology_warnings
 from ..errors import in_range, require
-from ..model.checks import biology_warnings
 from ..model.rate import Rate
 from ..model.scenario import Scenario
+from ..numerics.eigen import dominant_value
+from ..numerics.roots import Search
 from ..progress import Progress, quiet
-from .roots import Search
 
 _TOLERANCE = 1e-11  # of the target
 _COSTLY = 1e-4  # seconds for one λ, above which fewer values are tried

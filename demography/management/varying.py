@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits
-from ..analysis.environments import Environment
-from ..analysis.years import DrawnRates, WholeYear, WholeYears, Year
+from ..analysis.stochastic.environments import Environment
+from ..analysis.stochastic.years import DrawnRates, WholeYear, WholeYears, Year
 from ..arrays import Array
 from ..errors import InputError
 from .density import EACH_RUN_UP_TO, Density, between_levels, ladder_levels

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from demography import InputError, Scenario, load_model, read_scenario
-from demography.analysis import draws
+from demography.analysis.uncertainty import draws
 from tests.support import matrix_model
 
 LIMITS = np.array([[-draws.Z95, 0, draws.Z95]])

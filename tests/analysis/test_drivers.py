@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from demography import Scenario, load_model
-from demography.analysis.drivers import responses, retrospective
 from demography.analysis.immigration import immigration
+from demography.analysis.stochastic.drivers import responses, retrospective
 from tests.components.pages import Shown
 from tests.support import kernel_model, matrix_model
 

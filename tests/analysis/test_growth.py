@@ -8,8 +8,8 @@ from pytest import approx
 
 from demography import InputError, Scenario, analyze, read_model
 from demography.analysis.batch import scaled_lambdas
-from demography.analysis.classes import merge_classes
-from demography.analysis.eigen import DENSE_UP_TO, dominant, dominant_value
+from demography.analysis.coarsening import merge_classes
+from demography.numerics.eigen import DENSE_UP_TO, dominant, dominant_value
 from tests.support import (
     BIRD,
     TWO_STAGE_LAMBDA,

@@ -8,11 +8,11 @@ from pytest import approx
 from scipy.special import expit, ndtr
 
 from demography import InputError, Scenario, load_model
-from demography.analysis.effect_intervals import effect_intervals
-from demography.analysis.measurement import halvings, swings, variance_shares
-from demography.analysis.uncertainty import bootstrap_interval, delta_se, quick_interval
-from demography.analysis.uncertainty_wording import faults
+from demography.analysis.uncertainty.effects import effect_intervals
+from demography.analysis.uncertainty.intervals import bootstrap_interval, delta_se, quick_interval
+from demography.analysis.uncertainty.measure_next import halvings, swings, variance_shares
 from demography.management.removal_bands import removal_bands
+from demography.wording.uncertainty import faults
 from tests.support import kernel_model, matrix_model
 
 Z = 1.959964

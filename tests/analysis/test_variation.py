@@ -8,12 +8,12 @@ from pytest import approx
 from scipy import stats
 
 from demography import InputError, Scenario, load_model
-from demography.analysis.buffering import Point, buffering, overall, pooled
-from demography.analysis.environments import environment_for
-from demography.analysis.random_ltre import random_ltre
-from demography.analysis.state_ltre import example_years, state_ltre
-from demography.analysis.stochastic import approximate, yearly_effects
-from demography.analysis.varying import varying, varying_by_population
+from demography.analysis.stochastic.approximation import approximate, yearly_effects
+from demography.analysis.stochastic.buffering import Point, buffering, overall, pooled
+from demography.analysis.stochastic.covariance import varying, varying_by_population
+from demography.analysis.stochastic.environments import environment_for
+from demography.analysis.stochastic.ltre import random_ltre
+from demography.analysis.stochastic.state_ltre import example_years, state_ltre
 from demography.claims.check import check_claims
 from tests.support import kernel_model, matrix_model
 

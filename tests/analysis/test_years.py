@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from demography import InputError, Scenario, load_model
-from demography.analysis.environments import environment_for, from_scenarios
-from demography.analysis.long_run import cell_elasticities, simulate
-from demography.analysis.stochastic import approximate, yearly_effects
+from demography.analysis.stochastic.approximation import approximate, yearly_effects
+from demography.analysis.stochastic.environments import environment_for, from_scenarios
+from demography.analysis.stochastic.simulation import cell_elasticities, simulate
 from tests.support import kernel_model, matrix_model
 
 

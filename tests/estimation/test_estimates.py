@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from demography import InputError, Scenario, analyze, load_model
-from demography.analysis import draws
+from demography.analysis.uncertainty import draws
 from demography.estimation.estimates import Estimate, Estimates, proposed_rates, with_estimates
 from demography.files.scenarios import ADAPTED
 

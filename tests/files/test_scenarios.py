@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from demography import Scenario, studies
-from demography.analysis import draws
-from demography.analysis.environments import environment_for
+from demography.analysis.stochastic.environments import environment_for
+from demography.analysis.uncertainty import draws
 from demography.files.scenarios import as_model
 from tests.support import POPULATIONS, matrix_model
 

@@ -9,13 +9,13 @@ from pytest import approx
 from scipy.special import expit
 
 from demography import InputError, Scenario, load_model
-from demography.analysis.environments import environment_for, from_scenarios
+from demography.analysis.stochastic.environments import environment_for, from_scenarios
 from demography.management.bands import band
 from demography.management.branching import Start, Step, extinction_curve, read_start
 from demography.management.catastrophes import Catastrophe
 from demography.management.density import Density
 from demography.management.eradication import campaign, varied_campaign, varied_steps_needed
-from demography.management.forecast import Forecast
+from demography.management.forecasts import Forecast
 from demography.management.sequences import Sequences
 from demography.management.simulation import Plan
 from tests.support import TWO_STAGES, kernel_model, matrix_model

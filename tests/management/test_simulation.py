@@ -11,7 +11,7 @@ from demography.management import fates
 from demography.management.branching import read_start
 from demography.management.density import SURVIVAL, Density, equilibrium
 from demography.management.fates import Conditions, Fates, advance
-from demography.management.forecast import Forecast
+from demography.management.forecasts import Forecast
 from demography.management.simulation import Plan, simulate
 from tests.support import TWO_STAGES, kernel_model, matrix_model
 

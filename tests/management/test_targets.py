@@ -6,8 +6,8 @@ from pytest import approx
 
 from demography import InputError, Scenario, load_model, read_model
 from demography.analysis.batch import lambdas_over
-from demography.management.roots import Search
 from demography.management.targets import rank_rates, solve_rate, survival_multiplier, survival_target
+from demography.numerics.roots import Search
 from tests.support import BIRD, TWO_STAGES, kernel_model, matrix_model
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from demography import Scenario, analyze, load_model, removal_curve, studies, wording
+from demography import Scenario, analyze, load_model, removal_curve, studies
 from demography.management.removal import top_effort
+from demography.wording import growth as growth_wording
 from tests.support import POPULATIONS
 
 
@@ -41,8 +42,12 @@ def test_every_slider_at_both_ends(study, population):
         result = analyze(scenario)
         assert 0 <= result.lambda_ < np.inf
         assert result.elasticity is None or result.elasticity.sum() == pytest.approx(1)
-        words = [wording.headline(result), wording.elasticity_sentence(result), *result.warnings]
-        words += [value for _, value, _ in wording.life_history(result)]
+        words = [
+            growth_wording.headline(result),
+            growth_wording.elasticity_sentence(result),
+            *result.warnings,
+        ]
+        words += [value for _, value, _ in growth_wording.life_history(result)]
         assert not {"nan", "inf", "None"} & set(" ".join(words).split()), scenario.to_json()
         for method in scenario.definition.methods:
             assert np.isfinite(removal_curve(scenario, method, points=3).lambdas).all()

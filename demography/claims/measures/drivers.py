@@ -1,6 +1,6 @@
 """How an environmental driver moves λ."""
 
-from ...analysis.drivers import channel_names, retrospective
+from ...analysis.stochastic.drivers import channel_names, retrospective
 from ...errors import require
 from ...model.scenario import Scenario
 from . import measure

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from ...analysis.environments import environment_for
-from ...analysis.long_run import simulate
-from ...analysis.stochastic import approximate
+from ...analysis.stochastic.approximation import approximate
+from ...analysis.stochastic.environments import environment_for
+from ...analysis.stochastic.simulation import simulate
 from ...errors import InputError
 from ...model.scenario import Scenario
 from . import measure

@@ -3,10 +3,10 @@
 from functools import lru_cache
 from typing import Literal
 
-from ...analysis.bootstrap import default_draws
-from ...analysis.effect_intervals import Limits, effect_intervals
-from ...analysis.uncertainty import Interval, bootstrap_interval
-from ...files.models import read_scenario
+from ...analysis.uncertainty.bootstrap import default_draws
+from ...analysis.uncertainty.effects import Limits, effect_intervals
+from ...analysis.uncertainty.intervals import Interval, bootstrap_interval
+from ...files.loading import read_scenario
 from ...model.scenario import Scenario
 from . import measure
 

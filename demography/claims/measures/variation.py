@@ -2,8 +2,8 @@
 
 import math
 
-from ...analysis.random_ltre import random_ltre
-from ...analysis.varying import varying
+from ...analysis.stochastic.covariance import varying
+from ...analysis.stochastic.ltre import random_ltre
 from ...errors import require
 from ...model.scenario import Scenario
 from . import measure

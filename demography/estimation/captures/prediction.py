@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from ...analysis.draws import Z95
+from ...analysis.uncertainty.draws import Z95
 from ...arrays import Array, Mask, Value
 from ...errors import InputError, require, to_number
 from ..records.histories import NOT_SAMPLED, Histories

@@ -12,8 +12,8 @@ import numpy as np
 from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, quoted
-from ...files.table_numbers import kind_of
 from ...files.tables import Sheet
+from ...files.tables.numbers import kind_of
 from ..dates import Days
 from . import log_columns as cells
 from .coding import Integers, Reading, check_size, formula_name, listed

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...files.models import studies
+from ...files.loading import studies
+from ...formats import in_sentence
 from ...model.scenario import Scenario
-from ...wording import in_sentence
 
 
 @dataclass(frozen=True)

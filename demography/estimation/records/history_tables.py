@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted
-from ...files.table_numbers import is_number, kind_of
 from ...files.tables import Sheet
+from ...files.tables.numbers import is_number, kind_of
 from ..dates import MONTHS, is_year
 from .coding import (
     Integers,

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
-from ...files.table_numbers import kind_of
 from ...files.tables import Sheet
+from ...files.tables.numbers import kind_of
 from ..dates import Days, is_year, month_number, read_dates
 from .histories import Labels
 from .occasions import cut_of

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, in_range, quoted, to_number
-from ...files.table_numbers import is_number, kind_of
 from ...files.tables import Sheet
+from ...files.tables.numbers import is_number, kind_of
 from .coding import formula_name, listed_numbers
 from .histories import Histories
 

@@ -9,7 +9,7 @@ import numpy as np
 from ... import limits
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted, to_number
-from ...files.table_numbers import is_number
+from ...files.tables.numbers import is_number
 from .coding import Integers, listed
 
 UNMEASURED = {"nearest": "Use its state at the nearest capture", "drop": "Leave that capture out"}

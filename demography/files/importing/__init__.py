@@ -12,7 +12,7 @@ from ...arrays import Array
 from ...errors import InputError, answered, in_range, quoted
 from ...model.model import Model
 from ...model.scenario import Scenario
-from ..models import WRITTEN_OUT, read_model, read_scenario
+from ..loading import WRITTEN_OUT, read_model, read_scenario
 from ..settings import opening_scenario
 from ..tables import Sheet, read_tables
 from ..text import decode, decode_noting

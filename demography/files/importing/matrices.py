@@ -12,8 +12,8 @@ from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted
 from ...model.evaluator import Evaluator, Steps
 from ...model.formula import parse
-from ..table_numbers import Spelling, kind_of
 from ..tables import Sheet
+from ..tables.numbers import Spelling, kind_of
 from .written import Written
 
 _MEND = "Enter 0 if this transition does not occur."

@@ -1,0 +1,1 @@
+"""What varies between years, and what that does to growth."""

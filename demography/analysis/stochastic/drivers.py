@@ -1,0 +1,79 @@
+"""An environmental driver d, such as the weather, that acts on vital rates through named formulas f.
+
+The retrospective analysis asks through which of them it moves λ (Altwegg et al. 2005). To first
+order, f adds (∂λ/∂f)² var(f) to the variance of λ, with var(f) = (∂f/∂d)² var(d). As in the paper,
+the shares leave out the covariances, which all come from the one driver.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import require
+from ...model.evaluator import Evaluator, Steps
+from ...model.scenario import Scenario
+from ..growth import growth
+from ..perturbation import STEP, sensitivity_by_class
+
+
+@dataclass(frozen=True)
+class Channel:
+    """For a formula of size, `sensitivity` is to the same change at every size."""
+
+    sensitivity: float  # ∂λ/∂f
+    effect: float  # ∂λ/∂d through f alone
+    share: float | None  # None where the driver moves nothing
+
+
+def channel_names(scenario: Scenario, driver: str) -> list[str]:
+    """The named formulas that use the driver themselves, other than whole kernels."""
+    definition = scenario.definition
+    require(driver, definition.rates, "rate", "Driver")
+    return [
+        name
+        for name in definition.step_labels
+        if driver in definition.steps.formulas[name].names and "z1" not in definition.sizes_in(name)
+    ]
+
+
+def retrospective(scenario: Scenario, driver: str) -> dict[str, Channel]:
+    """Empty where λ has no derivatives."""
+    found, evaluator, formulas = (
+        growth(scenario.projection),
+        scenario.evaluator,
+        scenario.definition.steps.formulas,
+    )
+    parts = {}
+    for name in channel_names(scenario, driver):
+        sensitivity = sensitivity_by_class(scenario, found, name)
+        if sensitivity is None:
+            return {}
+        # Its other inputs are held still, so that no path from the driver is counted twice.
+        inputs = {
+            **scenario.values,
+            **{n: evaluator(formulas[n]) for n in formulas[name].names & formulas.keys()},
+        }
+        alone = Evaluator(Steps({}), inputs, evaluator.mesh).nudged(driver, STEP * 1j)
+        with np.errstate(all="ignore"):
+            parts[name] = sensitivity.sum(), (sensitivity * np.imag(alone(formulas[name])) / STEP).sum()
+    if not np.isfinite(list(parts.values())).all():
+        return {}
+    total = sum(effect**2 for _, effect in parts.values())
+    return {
+        name: Channel(float(sensitivity), float(effect), float(effect**2 / total) if total > 1e-30 else None)
+        for name, (sensitivity, effect) in parts.items()
+    }
+
+
+def responses(scenario: Scenario, driver: str, values: Array) -> dict[str, Array]:
+    """Each channel at these values of the driver. A formula of size is averaged over the stable structure."""
+    evaluator, formulas = scenario.evaluator, scenario.definition.steps.formulas
+    structure = growth(scenario.projection).stable_structure if evaluator.mesh else None
+    rates = {**scenario.values, driver: values[:, None]}
+    varied = Evaluator(evaluator.steps, rates, evaluator.mesh, strict=False)
+    curves = {name: varied(formulas[name]) for name in channel_names(scenario, driver)}
+    return {
+        name: np.average(curve, axis=1, weights=structure if curve.shape[1] > 1 else None)
+        for name, curve in curves.items()
+    }

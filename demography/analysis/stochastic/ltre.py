@@ -1,0 +1,46 @@
+"""The random-design life table response experiment: which variation makes λ vary.
+
+    var(λ) ≈ Σ_ij C_ij,   C_ij = S_i S_j cov(x_i, x_j)
+
+S is λ's sensitivity in the average year. Caswell (2001), chapter 10; Miller et al. (2011), Eq. 4.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from .covariance import Varying
+
+OTHERS = "(others)"
+
+
+@dataclass(frozen=True, eq=False)
+class RandomLtre:
+    lambda_: float
+    names: tuple[str, ...]  # the largest variance term first
+    labels: tuple[str, ...]
+    contributions: Array  # C; each covariance appears twice
+    variance: float
+
+    @property
+    def shares(self) -> Array:
+        """Each variance term over var(λ). Covariances make up the rest, which may be negative."""
+        return np.diag(self.contributions) / self.variance if self.variance else np.zeros(len(self.names))
+
+
+def random_ltre(parts: Varying, most: int = 200) -> RandomLtre:
+    """Past `most` parts, the smallest are summed into one, which keeps the total."""
+    effects = parts.sensitivities[:, None] * parts.deviations
+    sizes = (effects**2).sum(axis=1)
+    order = np.argsort(-sizes, kind="stable")
+    kept, rest = (order, order[:0]) if len(order) <= most else (order[: most - 1], order[most - 1 :])
+    names, labels = ([texts[index] for index in kept] for texts in (parts.names, parts.labels))
+    rows = effects[kept]
+    if len(rest):
+        rows = np.vstack([rows, effects[rest].sum(axis=0)])
+        names, labels = [*names, OTHERS], [*labels, f"The other {len(rest):,}"]
+    variance = float((rows.sum(axis=0) ** 2).sum())
+    if variance < 1e-14 * sizes.sum():  # the parts cancel, but for rounding
+        variance = 0.0
+    return RandomLtre(parts.lambda_, tuple(names), tuple(labels), rows @ rows.T, variance)

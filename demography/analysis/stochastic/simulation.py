@@ -1,0 +1,244 @@
+"""The stochastic growth rate λs by simulation, and its elasticities to cells.
+
+log λs is the long-run mean of log(v·n(t+1) / v·n(t)) for any positive weights v. The mean matrix's
+reproductive values give the least noise. Independent runs give the Monte Carlo error, which holds
+however years are correlated. A control variate of known mean, each year's first-order effect on
+growth, takes out most of the rest of the noise.
+
+Each loop of the life cycle is run alone and the fastest counts, since the loop that leads on
+average need not lead in variable years. A cyclic loop starts with one cohort: cohorts never mix,
+and the luckiest of several would bias the answer upwards.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from ...arrays import Array, Mask
+from ...errors import InputError, in_range
+from ...numerics.eigen import dominant, dominant_value, loops
+from ...progress import Progress, quiet
+from ..batch import stack_lambdas
+from ..perturbation import matrix_derivative
+from .environments import Environment
+from .years import DrawnRates, WholeYear, WholeYears, Year
+
+ERROR = 0.0005
+_STEPS = 200  # that count in a run; a quarter as many come first, to forget its start
+_MOST_SECONDS = 60.0  # by `seconds_for`, so that the same seed gives the same answer on any machine
+_KEPT_CELLS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Simulated:
+    lambda_s: float
+    error: float  # the Monte Carlo standard error of λs
+    steps: int  # in all runs together; 0 where the answer is exact
+
+
+def simulate(
+    environment: Environment, seed: int = 1, error: float | None = ERROR, progress: Progress = quiet
+) -> Simulated:
+    """Adds runs until the standard error is under `error`, or for about a minute at most.
+
+    Where a minute could not get there, as for a λs of a million, `error` × λs is close enough.
+
+    With None it makes one batch of runs, whose draws do not depend on the rates' values.
+    """
+    if error is not None and not in_range(error, "The Monte Carlo error", 0) > 0:
+        raise InputError("The Monte Carlo error cannot be 0: it must be above 0.")
+    best = Simulated(0.0, 0.0, 0)
+    with _naming_the_draw():
+        mean, ceiling = _typical(environment)
+        bounds = [(dominant_value(ceiling[np.ix_(loop, loop)]), loop) for loop in loops(mean)]
+        for bound, loop in sorted(bounds, key=lambda pair: -pair[0]):
+            if bound > best.lambda_s and not _can_die_out(environment, loop):
+                found = _of_loop(environment, mean, loop, seed, error, progress)
+                best = found if found.lambda_s > best.lambda_s else best
+    return best
+
+
+def seconds_for(environment: Environment) -> float:
+    """Roughly what one batch of runs takes."""
+    runs, classes = _runs(environment), environment.scenario.projection.classes
+    if isinstance(environment, WholeYears):
+        step = 4e-5 + runs * classes**2 * 1e-9 + (classes > 12) * min(len(environment.labels), runs) * 3e-5
+    elif environment.scenario.projection.mesh:
+        step = runs * (2e-4 + 1.5e-8 * classes**2)
+    else:
+        step = classes * (3e-5 + runs * 2e-8)
+    return step * 1.25 * _steps(environment)
+
+
+def single_years(environment: Environment, seed: int = 1) -> tuple[Array, Array]:
+    """λ of single years from the worst to the best, and the share of years that are no better than each."""
+    if isinstance(environment, WholeYears):
+        lambdas, chances = stack_lambdas(np.moveaxis(environment.matrices, 0, -1)), environment.chances
+    else:
+        with _naming_the_draw():
+            lambdas = stack_lambdas(_sample(environment, seed, 5 * _runs(environment)))
+        chances = np.full(len(lambdas), 1 / len(lambdas))
+    order = lambdas.argsort()
+    order = order[chances[order] > 0]
+    return lambdas[order], chances[order].cumsum()
+
+
+def cell_elasticities(
+    environment: Environment, seed: int = 1, steps: int = 20_000, progress: Progress = quiet
+) -> Array | None:
+    """The mean of v_i(t+1) a_ij(t) w_j(t) / (v(t+1) A(t) w(t)), as popbio's stoch.sens. They sum to 1.
+
+    This is the elasticity of λs to a cell's value in every year, so its mean and SD change together.
+    None if a run dies out. A kernel is built anew for each drawn year, so it gets a tenth of the steps.
+    """
+    if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
+        steps = math.ceil(steps / 10)
+    classes = environment.scenario.projection.classes
+    margin = _steps(environment) // 2  # at each end, for w and v to forget their starts
+    length = 2 * margin + min(steps, 4 * margin)
+    runs = max(
+        1, min(math.ceil(steps / (length - 2 * margin)), _KEPT_CELLS // (classes * max(classes, length)))
+    )
+    years: list[Year] = list(islice(environment.years(np.random.default_rng(seed), runs), length))
+    structures, total = [np.ones((classes, runs))], np.zeros((classes, classes))
+    with _naming_the_draw():
+        for done, year in enumerate(years):
+            after = year.project(structures[-1])
+            if not after.any(axis=0).all():
+                return None
+            structures.append(after / after.sum(axis=0))
+            progress(done / length / 2)
+        values = np.ones((classes, runs))
+        for step in range(length - 1, margin - 1, -1):
+            weighted = values[:, None] * years[step].matrices()
+            values = weighted.sum(axis=0)
+            if step < length - margin:
+                total += np.einsum(
+                    "ijr,jr->ij", weighted, structures[step] / (values * structures[step]).sum(axis=0)
+                )
+            values /= values.sum(axis=0)
+            progress(1 - step / length / 2)
+    return total / total.sum()
+
+
+@contextmanager
+def _naming_the_draw() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"In a year drawn at random: {error} Lower the yearly SDs, or give each rate its kind."
+        ) from None
+
+
+def _sample(environment: Environment, seed: int, count: int) -> Array:
+    """The matrices of `count` independent years, or of as many as fit in memory, along the last axis."""
+    count = max(2, min(count, _KEPT_CELLS // environment.scenario.projection.classes**2))
+    return next(environment.years(np.random.default_rng(seed), count)).matrices()
+
+
+def _runs(environment: Environment) -> int:
+    if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
+        return 12
+    return 200 if environment.scenario.projection.classes <= 30 else 50
+
+
+def _steps(environment: Environment) -> int:
+    """Longer for a long life cycle, and for states that last."""
+    stages = len(environment.scenario.projection.stages)
+    return max(_STEPS, 8 * stages, min(int(20 / (1 - environment.persistence)), 20_000))
+
+
+def _typical(environment: Environment) -> tuple[Array, Array]:
+    """A matrix near the mean that has every cell that can occur, and one whose λ no loop's λs exceeds."""
+    if isinstance(environment, WholeYears):
+        mean = np.tensordot(environment.chances, environment.matrices, 1)
+        return mean, environment.matrices.max(axis=0)
+    sample = _sample(environment, 0, _runs(environment))
+    centre = environment.scenario.projection.matrix
+    return 0.999 * centre + 0.001 * sample.mean(axis=-1), np.maximum(centre, sample.max(axis=-1))
+
+
+def _can_die_out(environment: Environment, loop: Mask) -> bool:
+    """Whether some year has λ = 0. Sooner or later it comes often enough in a row to leave nothing."""
+    if isinstance(environment, DrawnRates):
+        return False
+    for matrix in environment.matrices[environment.chances > 0]:
+        left = loop
+        while (fewer := left & (matrix @ left > 0)).sum() < left.sum():
+            left = fewer
+        if not left.any():
+            return True
+    return False
+
+
+def _one_cohort(block: Array) -> Mask:
+    """The classes that are occupied together with the first: all of them, unless the loop is cyclic."""
+    if block.diagonal().any():
+        return np.ones(len(block), bool)
+    depth = shortest_path(block > 0, unweighted=True, indices=0).astype(int)
+    rows, columns = np.nonzero(block)
+    return depth % np.gcd.reduce(depth[rows] + 1 - depth[columns]) == 0
+
+
+def _control(environment: Environment, v: Array, w: Array) -> Callable[[Year], Array]:
+    """Each run's luck in a year: close to its log growth, less a constant, and with a mean of exactly 0."""
+    if isinstance(environment, WholeYears):
+        effects = np.log(np.maximum(environment.matrices @ w @ v, 1e-300))
+        effects -= environment.chances @ effects
+        return lambda year: effects[year.index] if isinstance(year, WholeYear) else np.zeros(1)
+    scenario = environment.scenario
+    slopes = {n: np.nan_to_num(v @ matrix_derivative(scenario, n) @ w) for n in environment.draws.names}
+    return lambda year: np.sum([s * (year.rates[n] - scenario.values[n]) for n, s in slopes.items()], axis=0)
+
+
+def _of_loop(
+    environment: Environment, mean: Array, loop: Mask, seed: int, target: float | None, progress: Progress
+) -> Simulated:
+    block = mean[np.ix_(loop, loop)]
+    eigen = dominant(block)
+    v, w, start = np.zeros((3, len(mean)))
+    v[loop], w[loop] = (
+        1.0 if side is None else np.maximum(side, 1e-100) for side in (eigen.left, eigen.right)
+    )
+    start[loop] = w[loop] * _one_cohort(block)
+    control, random = _control(environment, v, w), np.random.default_rng(seed)
+    runs, steps = _runs(environment), _steps(environment)
+    most = 1 if target is None else max(1, int(_MOST_SECONDS / seconds_for(environment)))
+    batches, needed, shown = list[Array](), 1.0, 0.0
+    while True:
+        numbers, sums = np.outer(start / (v @ start), np.ones(runs)), np.zeros((2, runs))
+        for step, year in zip(range(-steps // 4, steps), environment.years(random, runs), strict=False):
+            numbers = year.project(numbers)
+            change = v @ numbers
+            if not change.all():
+                return Simulated(0.0, 0.0, 0)
+            numbers *= loop[:, None] / change
+            if step >= 0:
+                sums += np.log(change), control(year)
+                shown = max(shown, (len(batches) + step / steps) / (needed + (target is not None)))
+                progress(shown)
+        batches.append(sums / steps)
+        growth, luck = np.concatenate(batches, axis=1)
+        found = _estimate(growth, luck, steps)
+        if target is None or found.error < target or len(batches) >= most:
+            return found
+        needed = len(batches) * min(found.error / target, 1e3) ** 2 + 1
+        if needed > 2 * most and found.error < target * found.lambda_s:
+            return found
+        needed = min(most, needed)
+
+
+def _estimate(growth: Array, luck: Array, steps: int) -> Simulated:
+    """The regression of each run's mean log growth on its luck, read off where luck is 0."""
+    runs, gaps = len(growth), luck - luck.mean()
+    squares = gaps @ gaps if np.ptp(luck) > 1e-12 * np.abs(luck).max() + 1e-100 else math.inf
+    adjusted = growth - luck * (gaps @ (growth - growth.mean())) / squares
+    lambda_s = math.exp(adjusted.mean())
+    error = math.sqrt(adjusted.var(ddof=2) * (1 / runs + luck.mean() ** 2 / squares))
+    return Simulated(lambda_s, lambda_s * error, runs * steps)

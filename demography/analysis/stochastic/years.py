@@ -1,0 +1,221 @@
+"""Years for many runs at once, step after step. `environments` chooses the kind.
+
+    for year in islice(environment.years(random, runs), steps):
+        survival, fertility = year.parts()      # without removal; the last axis runs over the runs
+        numbers = year.project(numbers)         # or the expected numbers, with removal
+
+Whole years are few: `environment.parts[year.index]` is each run's pair. A kernel for each run is
+dear, so `DrawnRates.pooled` turns drawn rates into whole years. The random numbers used depend on
+the number of runs and of varying rates alone, so one seed gives results that glide with a slider.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from ...arrays import Array
+from ...errors import InputError, to_number
+from ...lazy import cached_property
+from ...model import build
+from ...model.evaluator import Evaluator
+from ...model.population import Grid
+from ...model.scenario import Scenario
+from ..uncertainty import draws
+
+_HELD_CELLS = 12_000_000  # years × classes², for each of U, F and their sum
+
+Index = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnYear:
+    """One step of many runs, each with its own rates."""
+
+    scenario: Scenario
+    rates: Mapping[str, Array]  # those that vary, each in shape (runs,)
+    runs: int
+
+    def parts(self) -> tuple[Array, Array]:
+        """U and F without removal, in shape (classes, classes, runs)."""
+        return self._built({})
+
+    def matrices(self) -> Array:
+        """U + F with removal, in shape (classes, classes, runs)."""
+        return np.add(*self._built(self.scenario.efforts))
+
+    def project(self, numbers: Array) -> Array:
+        """Next step's expected numbers, with removal. Both are in shape (classes, runs)."""
+        scenario = self.scenario
+        survival, fertility = scenario.definition.survival, scenario.definition.fertility
+        if not (isinstance(survival, Grid) and isinstance(fertility, Grid)):
+            pairs = (scenario.parts(self._evaluator(run)) for run in range(self.runs))
+            return np.array([u @ n + f @ n for (u, f), n in zip(pairs, numbers.T, strict=True)]).T
+        # Cell by cell: most cells are 0 or constant, so no matrix is built.
+        evaluator = self._evaluator(slice(None))
+        if scenario.efforts:
+            numbers = numbers * scenario.spared(evaluator, scenario.efforts, (self.runs,))
+        after = (survival.numbers + fertility.numbers) @ numbers
+        for (row, column), formula in [*survival.formulas.items(), *fertility.formulas.items()]:
+            after[row] += build.bounded(formula, evaluator) * numbers[column]
+        return after
+
+    def _evaluator(self, runs: int | slice) -> Evaluator:
+        drawn = {name: values[runs] for name, values in self.rates.items()}
+        return replace(self.scenario.evaluator, rates={**self.scenario.values, **drawn})
+
+    def _built(self, efforts: Mapping[str, float]) -> tuple[Array, Array]:
+        if not self.scenario.evaluator.mesh:
+            return self.scenario.parts(self._evaluator(slice(None)), efforts, (self.runs,))
+        pairs = np.array([self.scenario.parts(self._evaluator(run), efforts) for run in range(self.runs)])
+        survival, fertility = np.moveaxis(pairs, 0, -1)
+        return survival, fertility
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnRates:
+    scenario: Scenario  # at the mean rates
+    draws: draws.Draws
+    notes: tuple[str, ...] = ()  # what a reader of the results must know
+    kind = "rates"
+    persistence = 0.0
+
+    def years(self, random: np.random.Generator, runs: int) -> Iterator["Year"]:
+        """Step after step, without end."""
+        while True:
+            yield DrawnYear(self.scenario, self.draws.draw(random, (runs,)), runs)
+
+    def pooled(self, random: np.random.Generator, count: int) -> "WholeYears":
+        """At most `count` equally likely years in place of all, one from each equal slice of each rate."""
+        count = max(2, min(count, _HELD_CELLS // self.scenario.projection.classes**2))
+        ranks = self.draws.scores(random, (count,)).argsort(axis=1).argsort(axis=1)
+        scores = ndtri((ranks + 0.5) / count)
+        rates = self.draws.values(scores / scores[0].std())
+        labels = tuple(str(number + 1) for number in range(count))
+        note = f"A fixed set of {count} drawn years stands in for all possible years."
+        pool = whole_years(self.scenario, rates, labels, np.full(count, 1 / count))
+        return replace(pool, notes=(*self.notes, note))
+
+
+@dataclass(frozen=True, eq=False)
+class WholeYear:
+    """One step of many runs, each in one of the environment's years."""
+
+    environment: "WholeYears"
+    index: Index  # (runs,)
+
+    @property
+    def rates(self) -> Mapping[str, Array]:
+        return {name: values[self.index] for name, values in self.environment.rates.items()}
+
+    def parts(self) -> tuple[Array, Array]:
+        """U and F without removal, in shape (classes, classes, runs)."""
+        survival, fertility = np.moveaxis(self.environment.parts[self.index], 0, -1)
+        return survival, fertility
+
+    def matrices(self) -> Array:
+        """U + F with removal, in shape (classes, classes, runs)."""
+        return np.moveaxis(self.environment.matrices[self.index], 0, -1)
+
+    def project(self, numbers: Array) -> Array:
+        """Next step's expected numbers, with removal. Both are in shape (classes, runs)."""
+        if len(numbers) <= 12:
+            return np.einsum("rij,jr->ir", self.environment.matrices.take(self.index, axis=0), numbers)
+        after = np.empty(numbers.shape)
+        for year in np.unique(self.index):
+            runs = self.index == year
+            after[:, runs] = self.environment.matrices[year] @ numbers[:, runs]
+        return after
+
+
+@dataclass(frozen=True, eq=False)
+class WholeYears:
+    """With states, next year keeps this year's state s with chance π_s + persistence × (1 − π_s)."""
+
+    scenario: Scenario
+    labels: tuple[str, ...]
+    parts: Array  # (years, 2, classes, classes): U, then F, without removal
+    spared: Array  # (years, classes): the share that escapes the scenario's removal
+    chances: Array  # in the long run; they sum to 1
+    rates: Mapping[str, Array] = field(default_factory=dict)  # by year; empty for a set of matrices
+    states: tuple[str, ...] = ()  # empty, or one of two names for each year
+    persistence: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.states:
+            return
+        share = float(self.chances[self.second_state].sum())
+        if not (self.chances[self.second_state].any() and self.chances[~self.second_state].any()):
+            raise InputError(
+                "Years: one of the two states never occurs. Give it a year with a weight above 0."
+            )
+        lowest = -min(share, 1 - share) / max(share, 1 - share)
+        if not lowest < to_number(self.persistence, "Persistence") < 1:
+            raise InputError(
+                f"Persistence cannot be {self.persistence:g}: with one state in {share:.0%} of years, "
+                f"it must lie above {lowest:.4g} and below 1."
+            )
+
+    @property
+    def kind(self) -> str:
+        return "markov" if self.states else "table"
+
+    @cached_property
+    def second_state(self) -> NDArray[np.bool_]:
+        """Which years are not in the first year's state."""
+        return np.array([state != self.states[0] for state in self.states], bool)
+
+    @cached_property
+    def matrices(self) -> Array:
+        """U + F with removal, in shape (years, classes, classes)."""
+        return self.parts.sum(axis=1) * self.spared[:, None]
+
+    def years(self, random: np.random.Generator, runs: int) -> Iterator[WholeYear]:
+        """Step after step, without end. Each run's first state is drawn from the long-run chances."""
+        while not self.states:
+            yield WholeYear(self, _pick(self.chances, random.random(runs)))
+        second = self.chances * self.second_state
+        chance = share = second.sum()
+        while True:
+            for_state, for_year = random.random((2, runs))
+            state = for_state < chance
+            index = np.where(state, _pick(second, for_year), _pick(self.chances - second, for_year))
+            yield WholeYear(self, index)
+            chance = share + self.persistence * (state - share)
+
+
+Year = DrawnYear | WholeYear
+
+
+def whole_years(
+    scenario: Scenario, rates: Mapping[str, Array], labels: tuple[str, ...], chances: Array
+) -> WholeYears:
+    """One year for each label, from each rate's value in it."""
+    classes = scenario.projection.classes
+    check_size(len(labels), classes)
+    parts, spared = np.empty((len(labels), 2, classes, classes)), np.empty((len(labels), classes))
+    for index, label in enumerate(labels):
+        own = {name: values[index] for name, values in rates.items()}
+        evaluator = replace(scenario.evaluator, rates={**scenario.values, **own})
+        try:
+            parts[index] = scenario.parts(evaluator, {})
+            spared[index] = scenario.spared(evaluator, scenario.efforts)
+        except InputError as error:
+            raise InputError(f'In the year "{label}": {error}') from None
+    return WholeYears(scenario, labels, parts, spared, chances, rates)
+
+
+def _pick(weights: Array, uniforms: Array) -> Index:
+    ends = weights.cumsum()
+    return np.searchsorted(ends / ends[-1], uniforms, side="right")
+
+
+def check_size(years: int, classes: int) -> None:
+    if years * classes**2 > _HELD_CELLS:
+        raise InputError(
+            f"Years: {years} years of {classes} classes are over the limit of {_HELD_CELLS:,} cells. "
+            "Use fewer years or a coarser mesh."
+        )

@@ -1,0 +1,1 @@
+"""What is not known: how well λ follows from estimated rates."""

@@ -1,0 +1,1 @@
+"""Changing a model's tables, one typed cell at a time."""

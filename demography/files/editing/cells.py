@@ -1,0 +1,151 @@
+"""One typed cell in, a checked scenario out. The scenario that was given never changes."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal
+
+from ...analysis.uncertainty import draws
+from ...errors import InputError, quoted, require
+from ...model.formula import parse
+from ...model.model import Model
+from ...model.scenario import Scenario
+from ..scenarios import as_tables, mark_adapted
+from .structure import PARTS
+from .worksheets import HERE, NEW_VALUE, Draft, Sheet, read_cell, sheets_for
+
+_UNKNOWN = "there is no rate or formula called"
+
+
+@dataclass(frozen=True)
+class Change:
+    """`text` typed in a cell, counted from 0. The row after the last adds one.
+
+    `define` also makes a rate of each new name in the text.
+    """
+
+    sheet: str
+    row: int
+    column: int
+    text: str = ""
+    action: Literal["type", "define", "remove"] = "type"
+
+
+class NewNames(InputError):
+    """A formula that would be accepted as the action `define`, which makes these rates."""
+
+    def __init__(self, message: str, values: dict[str, float]) -> None:
+        super().__init__(message)
+        self.values = values
+
+
+def draft_of(scenario: Scenario) -> Draft:
+    return Draft(scenario, as_tables(scenario, whole=False))
+
+
+def edited(scenario: Scenario, change: Change, taken: Collection[str] = ()) -> Scenario:
+    """The scenario on a changed model, whose own values are the present ones, with the efforts that still apply.
+
+    A study, or one population of several, becomes a copy with a name that is not `taken`.
+    """
+    draft = draft_of(scenario)
+    sheets = sheets_for(draft.tables)
+    sheet = sheets[require(change.sheet, sheets, "sheet", "Edit")](draft)
+    first = 0 if sheet.add else 1
+    last = len(sheet.rows) - (change.action == "remove" or not sheet.add)
+    if not (0 <= change.row <= last and first <= change.column < len(sheet.columns)):
+        raise InputError(
+            f"{sheet.title}: there is no row {change.row + 1}, column {change.column + 1} to change."
+        )
+    try:
+        _apply(sheet, change)
+        if draft.tables == as_tables(scenario, whole=False):
+            return scenario
+        if change.action == "define":
+            draft.tables["rates"] = draft.tables.get("rates", {}) | _new_rates(scenario, change)
+        _name(draft, change, taken)
+        return _checked(draft, change, sheet)
+    except InputError as error:
+        cause = re.sub(rf"^{HERE}(,[^:]*)?: |^{HERE}(, \S+)? ", "", str(error))
+        message = f"{_place(sheet, change)}: {cause}"
+        if cause.startswith(_UNKNOWN) and (rates := _new_rates(scenario, change)):
+            message = re.sub(r" Choose from: .*", "", message)
+            raise NewNames(message, {name: spec["value"] for name, spec in rates.items()}) from None
+        raise InputError(message) from None
+
+
+def _apply(sheet: Sheet, change: Change) -> None:
+    text = change.text.strip()
+    if change.action == "remove":
+        if not sheet.remove:
+            raise InputError("this row cannot be removed.")
+        sheet.remove(change.row)
+    elif change.row < len(sheet.rows):
+        if text != sheet.rows[change.row][change.column]:
+            sheet.write(change.row, change.column, text)
+    elif text and change.column:
+        raise InputError("name it first, in the first column.")
+    elif text and sheet.add:
+        sheet.add(text)
+
+
+def _place(sheet: Sheet, change: Change) -> str:
+    row = sheet.rows[change.row][0] if change.row < len(sheet.rows) else "new row"
+    column = sheet.columns[change.column].label
+    if change.sheet in PARTS:
+        return f"{sheet.title} from {column} to {row}"
+    return ", ".join([sheet.title, row, *[column] * (change.column > 0 and len(sheet.columns) > 2)])
+
+
+def _new_rates(scenario: Scenario, change: Change) -> dict[str, dict]:
+    """A name that is a whole cell of the matrix takes over the cell's value, so that λ stays as it is."""
+    definition = scenario.definition
+    formula = parse(read_cell(change.text.strip()), HERE)
+    known = {*definition.rates, *definition.step_labels, *(("z", "z1") if definition.mesh else ())}
+    spec: dict = {"value": NEW_VALUE}
+    if change.sheet in PARTS and isinstance(formula.tree, str):
+        value = float(
+            getattr(scenario.without_removal().projection, change.sheet)[change.row, change.column - 1]
+        )
+        kind = "probability" if change.sheet == "survival" and value <= 1 else "positive"
+        spec = {"value": value, "kind": kind}
+    return {name: dict(spec) for name in sorted(formula.names - known)}
+
+
+def _name(draft: Draft, change: Change, taken: Collection[str]) -> None:
+    model, name = draft.scenario.model, draft.tables["name"]
+    if (change.sheet, change.row) == ("about", 0):
+        if name in taken and name != model.name:
+            raise InputError(f"you already have a model called {quoted(name)}. Choose another name.")
+    elif model.study or len(model.populations) > 1:
+        names = (f"{name} (my copy{f' {number}' * (number > 1)})" for number in count(1))
+        draft.tables["name"] = next(copy for copy in names if copy not in taken)
+
+
+def _checked(draft: Draft, change: Change, sheet: Sheet) -> Scenario:
+    mark_adapted(draft.tables)
+    model, before = Model.from_dict(draft.tables, HERE), draft.scenario
+    definition = model.population()
+    methods = draft.renamed if change.sheet == "methods" else {}
+    efforts = {methods.get(name, name): effort for name, effort in before.efforts.items()}
+    stages, sizes = before.removal_stages, before.removal_sizes
+    if draft.tables.get("removal"):  # its methods choose the animals
+        stages = sizes = None
+    if stages is not None:
+        stages = [new for old in stages if (new := draft.renamed.get(old, old)) in definition.stages]
+    kept = {name: effort for name, effort in efforts.items() if name in definition.methods}
+    scenario = Scenario(model, efforts=kept, removal_stages=stages, removal_sizes=sizes)
+    _ = scenario.projection
+    scenario.spared(scenario.evaluator, dict.fromkeys(definition.methods, 1.0))  # also those not in use now
+    if change.sheet == "rates" and sheet.columns[change.column].key in (
+        "kind",
+        "se",
+        "interval",
+        "yearly_sd",
+    ):
+        others = dict.fromkeys(definition.rates.keys() - {sheet.rows[change.row][0]}, 0.0)
+        alone = Scenario(model, ses=others, yearly_sds=others)
+        draws.estimates(alone)
+        draws.years(alone)
+    return scenario

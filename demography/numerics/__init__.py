@@ -1,0 +1,1 @@
+"""Eigenvalues, iteration, roots and estimates of running time. No ecology."""

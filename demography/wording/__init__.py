@@ -1,0 +1,1 @@
+"""The findings, as sentences that the page and the commands share."""

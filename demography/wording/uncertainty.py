@@ -1,0 +1,103 @@
+"""Uncertainty in a manager's words, for the page and the command."""
+
+from collections.abc import Sequence
+
+from ..analysis.perturbation import RateEffect
+from ..analysis.uncertainty.effects import EffectIntervals, RateLimits
+from ..analysis.uncertainty.intervals import Interval
+from ..analysis.uncertainty.measure_next import Halving, Share
+from ..formats import fixed, number, percent
+from ..model.scenario import Scenario
+
+NO_UNCERTAINTY = (
+    "No rate behind λ has a standard error (SE) or an interval, so λ has no interval. "
+    "That does not make it certain."
+)
+NO_SHARES = (
+    "At these settings, no small change in an uncertain rate moves λ smoothly, so there are no shares."
+)
+HALVING_HEADER = ("Rate", "SE", "Share of var(λ)", "λ with this SE halved", "Narrower by")
+EFFECT_HEADER = ("Rate", "Sensitivity", "95% interval", "Elasticity", "95% interval")
+_MOST_NAMED = 8
+
+
+def span(lower: float, upper: float) -> str:
+    return f"{fixed(lower)} to {fixed(upper)}"
+
+
+def signed_percent(share: float) -> str:
+    """A share that correlations, or chance, can put below 0."""
+    return f"−{percent(-share)}" if share <= -0.001 else percent(abs(share))
+
+
+def interval_sentence(found: Interval) -> str:
+    if found.upper < 1:
+        verdict = "At these rates the population is declining"
+    elif found.lower > 1:
+        verdict = "At these rates the population is growing"
+    else:
+        verdict = "The data cannot tell growth from decline"
+    chance = found.chance_of_decline
+    if found.draws and chance in (0, 1):
+        odds = f"λ is below 1 in {'all' if chance else 'none'} of {len(found.lambdas):,} draws"
+    else:
+        odds = f"the chance that λ is below 1 is {percent(chance)}"
+    return f"The 95% interval for λ is {span(found.lower, found.upper)}. {verdict}: {odds}."
+
+
+def omissions(scenario: Scenario, names: Sequence[str]) -> list[str]:
+    """Which rates are taken as exact, if any are."""
+    if not names:
+        return []
+    labels = [scenario.definition.rates[name].label for name in names[:_MOST_NAMED]]
+    more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return [
+        f"Taken as exact, for want of an SE: {'; '.join(labels)}{more}. The true interval is likely wider."
+    ]
+
+
+def faults(found: Interval) -> list[str]:
+    said = []
+    if found.failed:
+        said.append(
+            f"The model's formulas fail for {found.failed:,} of {found.draws:,} draws, as when a cell falls "
+            "below 0. Those draws are left out, which can shift the interval."
+        )
+    if found.survival_above_one:
+        said.append(
+            f"In {found.survival_above_one:,} of {found.draws:,} draws, some animals survive with a probability "
+            "above 1. Those draws are kept, so the upper limit may be too high. Write survival as one "
+            "probability, and growth as a share of the survivors."
+        )
+    return said
+
+
+def effect_faults(found: EffectIntervals) -> list[str]:
+    lacking = f"{found.undefined:,} of {found.draws:,} draws give no sensitivity and are left out of those intervals."
+    return [lacking] if found.undefined else []
+
+
+def measure_sentence(scenario: Scenario, first: Share, halving: Halving | None) -> str:
+    label = scenario.definition.rates[first.rate].label
+    said = f"{label} is the rate to measure better: it gives {percent(first.share)} of the variance of λ."
+    if halving is None:
+        return said
+    change = f"{'narrow' if halving.shrinks_by >= 0 else 'widen'} the interval by {percent(abs(halving.shrinks_by))}"
+    return f"{said} Halving its SE, which takes about four times the data, would {change}."
+
+
+def halving_cells(one: Share, halved: Halving) -> list[str]:
+    """A row under `HALVING_HEADER`, less the rate's name."""
+    then = span(halved.lower, halved.upper)
+    return [number(one.se, 2), signed_percent(one.share), then, signed_percent(halved.shrinks_by)]
+
+
+def effect_cells(now: RateEffect, limits: RateLimits) -> list[str]:
+    """A row under `EFFECT_HEADER`, less the rate's name."""
+    slope, share = limits.sensitivity, limits.elasticity
+    return [
+        number(now.sensitivity),
+        f"{number(slope.lower)} to {number(slope.upper)}",
+        fixed(now.elasticity),
+        span(share.lower, share.upper),
+    ]
