@@ -8,7 +8,7 @@ import numpy as np
 from demography import Scenario, analyze
 from demography.analysis.immigration import immigration as gap_to
 from demography.analysis.stochastic.approximation import approximate
-from demography.analysis.stochastic.covariance import varying
+from demography.analysis.stochastic.covariance import yearly_variation
 from demography.analysis.stochastic.drivers import retrospective
 from demography.analysis.stochastic.environments import DrawnRates
 from demography.analysis.stochastic.ltre import random_ltre
@@ -113,7 +113,7 @@ def variation(page: Page) -> Iterator[Working]:
     if (split := page.state.get("variation.split", "")) in SPLITS:
         yield SPLITS[split]
         return
-    parts = varying(page.scenario)
+    parts = yearly_variation(page.scenario)
     found, sds = random_ltre(parts), np.sqrt((parts.deviations**2).sum(axis=1))
     effects = parts.sensitivities * sds
     shown = largest(effects)

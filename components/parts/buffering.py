@@ -6,7 +6,7 @@ import numpy as np
 
 from demography import Scenario
 from demography.analysis.stochastic.buffering import Buffering, Point, buffering
-from demography.analysis.stochastic.covariance import populations, source_notes, varying_by_population
+from demography.analysis.stochastic.covariance import populations, source_notes, variation_by_population
 from demography.wording import variation as words
 
 from .. import figures
@@ -18,7 +18,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-dow
 
 def buffering_blocks(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    every, notes = varying_by_population(scenario)
+    every, notes = variation_by_population(scenario)
     found, known = buffering(every), scenario.model.populations
     tables = [known[name].years for name in every]
     simulated = any(table and table.simulated for table in tables)

@@ -78,7 +78,7 @@ def _finding(scenario: Scenario, answer: Appraisal) -> str:
         f"{planning.figure(answer.aim, answer.plan.extinction[work], answer.target)}"
     )
     if answer.years:
-        alike = planning.figure(answer.aim, answer.alike.extinction[work], answer.target)
+        alike = planning.figure(answer.aim, answer.constant_years.extinction[work], answer.target)
         reached += f" with {bad_years(answer.years.environment, answer.years.catastrophe)} ({alike} with years alike)"
     reached += "."
     if answer.needed is None:
@@ -115,7 +115,7 @@ def _chances(scenario: Scenario, answer: Appraisal) -> Chart:
     traces = [figures.line(times, answer.plan.extinction, "None left")]
     caption = "The curve is exact."
     if answer.years:
-        traces.append(figures.faint(times, answer.alike.extinction, risks.ALIKE))
+        traces.append(figures.faint(times, answer.constant_years.extinction, risks.ALIKE))
         error = number(max(196 * answer.plan.error, 0.1), 1)
         caption = f"Averaged over simulated sequences of years: good to ±{error} points when the work ends."
     if answer.band:
@@ -135,7 +135,11 @@ def _numbers(scenario: Scenario, answer: Appraisal) -> Chart:
     top = figures.steady(numbers[:1], numbers[: answer.aim.deadline + 1])
     traces = [figures.line(times[: len(numbers)], numbers, "Mean")]
     if answer.years:
-        traces.append(figures.faint(times[: len(answer.alike.numbers)], answer.alike.numbers, risks.ALIKE))
+        traces.append(
+            figures.faint(
+                times[: len(answer.constant_years.numbers)], answer.constant_years.numbers, risks.ALIKE
+            )
+        )
     if answer.band:
         traces += risks.band(times, answer.band.mean, 2 * top)
     figure = figures.figure(traces, x, figures.axis("Females", (0, top)), rules)

@@ -81,7 +81,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(finding)
     yield from (Text(problem, "caution") for problem in problems)
     yield options[0]
-    if forecast.alike.exact or simulation:
+    if forecast.constant_years.exact or simulation:
         yield _numbers(forecast, simulation, band, log)
         yield _chances(forecast, simulation, band)
     yield from waiting
@@ -91,7 +91,7 @@ def draw(page: Page) -> Iterator[Block]:
     if unsure := words.uncertainty(forecast, band):
         yield Text(unsure, "note")
     yield from options[1:]
-    environment = forecast.held if simulation else forecast.environment
+    environment = forecast.simulated_years if simulation else forecast.environment
     yield Text(f"Counts are of females. {words.assumptions(environment, catastrophe)}", "note")
 
 
@@ -128,7 +128,7 @@ def _density(page: Page) -> Density | None:
 
 
 def _numbers(forecast: Forecast, simulation: Simulation | None, band: Band | None, log: bool) -> Chart:
-    plan, known = forecast.plan, forecast.exact or simulation or forecast.alike.exact
+    plan, known = forecast.plan, forecast.exact or simulation or forecast.constant_years.exact
     assert known
     years, rules = np.arange(plan.years + 1), []
     traces: list[figures.Part] = []
@@ -148,8 +148,8 @@ def _numbers(forecast: Forecast, simulation: Simulation | None, band: Band | Non
     if band:
         traces += risks.band(years, band.mean, 2 * top, floor / 2)
     # Variable years hardly move the mean, so the reference would only hide beneath it.
-    if forecast.alike.exact and (forecast.catastrophe or (forecast.varies and not simulation)):
-        traces.append(figures.faint(years, shown(forecast.alike.exact.mean), risks.ALIKE))
+    if forecast.constant_years.exact and (forecast.catastrophe or (forecast.varies and not simulation)):
+        traces.append(figures.faint(years, shown(forecast.constant_years.exact.mean), risks.ALIKE))
     if forecast.exact or simulation:
         traces.append(figures.line(years, shown(known.mean), "Mean"))
     if known.catch.any():
@@ -167,8 +167,8 @@ def _chances(forecast: Forecast, simulation: Simulation | None, band: Band | Non
     plan, known = forecast.plan, forecast.exact or simulation
     years = np.arange(plan.years + 1)
     traces = [figures.line(years, known.extinct, "None left")] if known else []
-    if forecast.varies and forecast.alike.exact:
-        traces.append(figures.faint(years, forecast.alike.exact.extinct, risks.ALIKE))
+    if forecast.varies and forecast.constant_years.exact:
+        traces.append(figures.faint(years, forecast.constant_years.exact.extinct, risks.ALIKE))
     if band:
         traces += risks.band(years, band.extinct)
     if simulation and plan.threshold:

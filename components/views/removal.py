@@ -6,7 +6,7 @@ from demography import InputError, Scenario, analyze
 from demography.analysis.uncertainty.intervals import uncertain_rates, without_uncertainty
 from demography.formats import capital, fixed, in_sentence, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
-from demography.management.removal_bands import Band, band_seconds, removal_bands
+from demography.management.removal_bands import RemovalBand, band_seconds, removal_bands
 
 from .. import figures
 from ..blocks import Block, Chart, Controls, Text
@@ -74,7 +74,7 @@ def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
     return " ".join(said)
 
 
-def _bands(page: Page, curves: dict[str, RemovalCurve]) -> tuple[list[Block], dict[str, Band]]:
+def _bands(page: Page, curves: dict[str, RemovalCurve]) -> tuple[list[Block], dict[str, RemovalBand]]:
     """What to say under the curves, and the bands that are ready. The curves never wait for them."""
     scenario = page.scenario
     try:
@@ -107,7 +107,7 @@ def _caption(scenario: Scenario, banded: list[str]) -> str:
     return f"{said} Purple is the 95% interval{left_out}."
 
 
-def _curves(page: Page, curves: list[RemovalCurve], bands: dict[str, Band]) -> Chart:
+def _curves(page: Page, curves: list[RemovalCurve], bands: dict[str, RemovalBand]) -> Chart:
     scenario = page.scenario
     traces: list[figures.Part] = []
     methods = scenario.definition.methods

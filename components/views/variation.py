@@ -8,8 +8,8 @@ from demography import InputError, Scenario
 from demography.analysis.stochastic.covariance import (
     populations,
     source_notes,
-    varying,
-    varying_by_population,
+    variation_by_population,
+    yearly_variation,
 )
 from demography.analysis.stochastic.ltre import random_ltre
 from demography.analysis.stochastic.state_ltre import EXAMPLE_SHARE, StateLtre, example_years, state_ltre
@@ -42,15 +42,15 @@ def draw(page: Page) -> Iterator[Block]:
 
 def _by_rate(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    found = random_ltre(varying(scenario), _MOST_SHOWN)
-    every, left_out = varying_by_population(scenario)
+    found = random_ltre(yearly_variation(scenario), _MOST_SHOWN)
+    every, left_out = variation_by_population(scenario)
     table = scenario.definition.years
     simulated = ", simulated years" if table and table.simulated else ""
     yield Text(words.variance_finding(found))
     yield page.options()
     usual = None
     with suppress(InputError):
-        usual = random_ltre(varying(page.published.scenario), _MOST_SHOWN).contributions
+        usual = random_ltre(yearly_variation(page.published.scenario), _MOST_SHOWN).contributions
     top = figures.steady(usual, found.contributions)
     cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True, digits=".2g")
     figure = figures.figure(
@@ -76,7 +76,7 @@ def _by_state(page: Page) -> Iterator[Block]:
         shown = page.options()
     else:
         share = page.number("share", "Assumed: share of the rate's variance", share, 0, 0.95, (0, 0.95))
-        ranked = random_ltre(varying(scenario))
+        ranked = random_ltre(yearly_variation(scenario))
         shown = page.options()
         rate = page.choice(
             "rate", "Assumed: the rate that follows", dict(zip(ranked.names, ranked.labels, strict=True))

@@ -107,7 +107,7 @@ def _environment(scenario: Scenario, arguments: Namespace) -> Environment | None
 
 
 def _print_json(forecast: Forecast, simulation: Simulation, band: Band | None, warnings: list[str]) -> None:
-    alike, environment = forecast.alike.exact, forecast.held
+    alike, environment = forecast.constant_years.exact, forecast.simulated_years
     known, balance = forecast.exact or simulation, forecast.balance
     print_json(
         {
@@ -147,7 +147,7 @@ def _print_table(forecast: Forecast, simulation: Simulation, band: Band | None, 
         words.finding(forecast, simulation),
         words.uncertainty(forecast, band),
         words.compensation(forecast),
-        words.assumptions(forecast.held, forecast.catastrophe),
+        words.assumptions(forecast.simulated_years, forecast.catastrophe),
     ]
     print(forecast.scenario.model.name, *filter(None, said), words.method(forecast, simulation), sep="\n")
     columns = {"Year": map(str, range(forecast.plan.years + 1)), "None left": map(percent, known.extinct)}

@@ -26,7 +26,7 @@ from .eradication import (
 )
 from .mixes import Mix, NoneLeft, Planner
 from .sequences import Sequences
-from .varying import affordable, is_large
+from .varying import is_large, pooled_if_large
 
 _AFTERWARDS = 15  # steps followed after the work ends
 
@@ -40,7 +40,7 @@ class Appraisal:
     stops: list[Rebound]
     alone: Mapping[str, Mix | None]  # the least of each method that meets the target in time
     ceilings: Mapping[str, float]  # the chance from unlimited effort, where there is no such least
-    alike: Campaign  # with every year alike, as are `stops`, `alone`, `ceilings` and `band`
+    constant_years: Campaign  # with every year alike, as are `stops`, `alone`, `ceilings` and `band`
     years: Sequences | None = None  # what `plan` and `needed` are averaged over
     searched: int = limits.YEARS  # steps, for `needed`
     band: Band | None = None
@@ -61,7 +61,7 @@ def appraise(
     scenario: Scenario, start: Start, work: int, target: float, years: Sequences, progress: Progress = quiet
 ) -> Appraisal:
     """`work` steps of the scenario's efforts, against a `target` chance that no female is left."""
-    return _with_risks(scenario, _with_years_alike(scenario, start, work, target), years, progress)
+    return _with_risks(scenario, _in_constant_years(scenario, start, work, target), years, progress)
 
 
 def _with_risks(scenario: Scenario, answer: Appraisal, years: Sequences, progress: Progress) -> Appraisal:
@@ -75,7 +75,7 @@ def _with_risks(scenario: Scenario, answer: Appraisal, years: Sequences, progres
     if not (years.environment or years.catastrophe):
         return answer
     try:
-        years = replace(years, environment=years.environment and affordable(years.environment))
+        years = replace(years, environment=years.environment and pooled_if_large(years.environment))
         plan = varied_campaign(scenario, start, work, horizon, years, part_of(progress, 1, 2))
         searched = max(SEARCHED, work)
         if plan.extinction[work] >= answer.target:
@@ -91,7 +91,7 @@ def _with_risks(scenario: Scenario, answer: Appraisal, years: Sequences, progres
     return replace(answer, plan=plan, needed=needed, years=years, searched=searched)
 
 
-def _with_years_alike(scenario: Scenario, start: Start, work: int, target: float) -> Appraisal:
+def _in_constant_years(scenario: Scenario, start: Start, work: int, target: float) -> Appraisal:
     aim = NoneLeft(start, work)
     planner = Planner(scenario, aim)
     alone = {name: planner.cheapest(target, name) for name in scenario.definition.methods}

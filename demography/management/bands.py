@@ -14,7 +14,7 @@ from ..progress import Progress, part_of, quiet
 from . import sequences
 from .branching import Start
 from .fates import Fates, Whole
-from .sequences import Met, follow
+from .sequences import SequenceStep, follow
 
 NO_BAND = "No rate has a standard error, so there is no band for what we do not know."
 
@@ -78,7 +78,7 @@ def _count(scenario: Scenario) -> int:
     return 1000 if scenario.projection.classes <= 20 else 200
 
 
-def _met(scenario: Scenario, rates: dict[str, Array], count: int) -> Met:
+def _met(scenario: Scenario, rates: dict[str, Array], count: int) -> SequenceStep:
     def built(some: dict[str, Array], batch: tuple[int, ...] = ()) -> tuple[Array, Array, Array]:
         evaluator = replace(scenario.evaluator, rates={**scenario.values, **some})
         return *scenario.parts(evaluator, {}, batch), scenario.spared(evaluator, scenario.efforts, batch)
@@ -88,4 +88,4 @@ def _met(scenario: Scenario, rates: dict[str, Array], count: int) -> Met:
         survival, fertility, spared = map(np.array, zip(*each, strict=True))
     else:
         survival, fertility, spared = (np.moveaxis(part, -1, 0) for part in built(rates, (count,)))
-    return Met(Fates(scenario.projection, survival, fertility), spared, np.ones(count))
+    return SequenceStep(Fates(scenario.projection, survival, fertility), spared, np.ones(count))

@@ -21,7 +21,7 @@ from ..model.counts import MOST_ANIMALS
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant, dominant_value
 from .fates import Conditions, Fates, Whole
-from .simulation import Moment
+from .simulation import RunState
 
 FORMS = {"ceiling": "Ceiling", "beverton-holt": "Beverton–Holt", "ricker": "Ricker"}
 BIRTHS, SURVIVAL = "all-births", "all-survival"  # no rate's name can hold a hyphen
@@ -138,8 +138,8 @@ class Crowded:
             self._levels = ladder_levels(min(max(self.most_runs, _FEWEST_LEVELS), _LEVELS))
             self._ladder, self.most_runs = Fates(like, *density.pairs(scenario, self._levels)), limits.RUNS
 
-    def __call__(self, moment: Moment) -> Conditions:
-        factors = self._density.factor(moment.numbers.astype(float))
+    def __call__(self, state: RunState) -> Conditions:
+        factors = self._density.factor(state.numbers.astype(float))
         if self._ladder is None:
             factors, which = np.unique(factors, return_inverse=True)
             return Conditions(Fates(self._like, *self._density.pairs(self._scenario, factors)), which)

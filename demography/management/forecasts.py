@@ -16,7 +16,7 @@ from .catastrophes import Catastrophe
 from .density import Crowded, Density, Equilibrium, equilibrium
 from .fates import MOST_COUNTED, NARROW, POOLED_ABOVE, Whole
 from .simulation import Plan, Simulation, Source, by_year, simulate
-from .varying import Varying, affordable
+from .varying import Varying, pooled_if_large
 
 RUNS = 1_000
 
@@ -39,16 +39,16 @@ class Forecast:
     catastrophe: Catastrophe | None = None
 
     @cached_property
-    def held(self) -> Environment | None:
+    def simulated_years(self) -> Environment | None:
         """The years that the runs meet."""
-        return self.environment and affordable(self.environment, self.density)
+        return self.environment and pooled_if_large(self.environment, self.density)
 
     @property
     def varies(self) -> bool:
         return bool(self.environment or self.catastrophe)
 
     @cached_property
-    def alike(self) -> "Forecast":
+    def constant_years(self) -> "Forecast":
         """The same plan with every year alike, and no catastrophe."""
         return replace(self, environment=None, catastrophe=None) if self.varies else self
 
@@ -76,21 +76,21 @@ class Forecast:
 
     def simulate(self, runs: int = RUNS, seed: int = 1, progress: Progress = quiet) -> Simulation:
         source: Source | None = None
-        if self.held:
-            source = Varying(self.held, self.density)
+        if self.simulated_years:
+            source = Varying(self.simulated_years, self.density)
         elif self.density:
             source = Crowded(self.scenario, self.density)
         return simulate(self.step, self.plan, runs, seed, source, progress, self.catastrophe)
 
     def band(self, seed: int = 1, progress: Progress = quiet) -> Band | None:
-        """By year, around the exact curves of `alike`. None without those, or when no rate has an SE."""
-        if not self.alike.exact:
+        """By year, around the exact curves of `constant_years`. None without those, or when no rate has an SE."""
+        if not self.constant_years.exact:
             return None
         found = bands.band(self.scenario, self.plan.start, *self._span, seed, progress)
         return found and found.at(self._censuses)
 
     def band_seconds(self) -> float:
-        return bands.seconds(self.scenario, *self._span) if self.alike.exact else 0.0
+        return bands.seconds(self.scenario, *self._span) if self.constant_years.exact else 0.0
 
     @property
     def _span(self) -> tuple[int, int]:

@@ -1,8 +1,8 @@
 """The cheapest mix of removal methods that reaches a target, and the best mix for a budget.
 
 More of any method never does harm, so a best mix spends its whole budget, and the search is over
-the shares of the spending. That surface may have its lowest point in a corner, or several hollows:
-a lattice that holds every corner finds the hollows, and ever finer steps descend the deepest few.
+the shares of the spending. That surface may have its lowest point in a corner, or several local minima:
+a lattice that holds every corner finds the minima, and ever finer steps descend the deepest few.
 
 The cheapest mix alternates two steps: spend in the present shares until the target is just met, and
 find the best shares for that sum. It ends when no mix of that cost does better than the target.
@@ -33,7 +33,7 @@ LEAST_LAMBDA = 1e-3
 
 _ENDLESS = 1e200  # spending that removes every animal within reach
 _LATTICE = 24  # points for each method past the first
-_HOLLOWS = 3
+_MINIMA = 3
 _FINEST = 1e-3  # share of the spending
 _TIE = 1e-8  # scores as close as this are equal, and the simpler mix is kept
 _DIGITS = 4
@@ -192,9 +192,9 @@ class Planner:
         scores = self._scores(budget * lattice)
         near = np.abs(lattice[:, None] - lattice).sum(axis=2) < 2.5 * spacing
         ranked = np.argsort(np.round(scores / _TIE), kind="stable")
-        hollows = [i for i in ranked if scores[i] <= scores[near[i]].min() + _TIE][:_HOLLOWS]
+        minima = [i for i in ranked if scores[i] <= scores[near[i]].min() + _TIE][:_MINIMA]
         best, lowest = lattice[ranked[0]], scores[ranked[0]]
-        for index in hollows:
+        for index in minima:
             shares, score = self._descend(budget, lattice[index], scores[index], spacing)
             if score < lowest - _TIE:
                 best, lowest = shares, score

@@ -17,7 +17,7 @@ _PLACES = np.linspace(0, 1, 13) ** 1.5  # closest at low effort, where a curve b
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class RemovalBand:
     efforts: Array
     lower: Array
     upper: Array
@@ -37,7 +37,7 @@ def removal_bands(
     draws: int | None = None,
     seed: int = 1,
     progress: Progress = quiet,
-) -> dict[str, Band]:
+) -> dict[str, RemovalBand]:
     """For each method in `tops` alone, from no effort to that one. Every effort has the same draws."""
     joint = estimates(scenario)
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
@@ -52,7 +52,7 @@ def removal_bands(
         usable = found[:, np.isfinite(found).all(axis=0)]
         check_enough(usable.shape[1], count)
         lower, _, upper = tails(usable)
-        bands[name] = Band(tops[name] * _PLACES, lower, upper, count, count - usable.shape[1])
+        bands[name] = RemovalBand(tops[name] * _PLACES, lower, upper, count, count - usable.shape[1])
     return bands
 
 

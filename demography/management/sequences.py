@@ -26,7 +26,7 @@ MOST_COUNTED = 1e100  # expected numbers are followed no further
 
 
 @dataclass(frozen=True, eq=False)
-class Met:
+class SequenceStep:
     """One step of every sequence. Without `which`, `fates` has one pair for each, or one for all."""
 
     fates: Fates
@@ -82,7 +82,12 @@ class Paths:
 
 
 def follow(
-    steps: Iterable[Met], start: Start, count: int, work: int, horizon: int, progress: Progress = quiet
+    steps: Iterable[SequenceStep],
+    start: Start,
+    count: int,
+    work: int,
+    horizon: int,
+    progress: Progress = quiet,
 ) -> Paths:
     """`count` sequences, with removal in the first `work` steps of `horizon`."""
     numbers = np.tile(start.mean, (count, 1))
@@ -105,7 +110,7 @@ def follow(
 
 @dataclass(frozen=True, eq=False)
 class Sequences:
-    """Sampled sequences of years. `environment` has been through `varying.affordable`."""
+    """Sampled sequences of years. `environment` has been through `varying.pooled_if_large`."""
 
     environment: Environment | None = None
     catastrophe: Catastrophe | None = None
@@ -115,7 +120,7 @@ class Sequences:
         large = is_large(self.environment) if self.environment else step.projection.classes > 20
         return 300 if large else 1000
 
-    def steps(self, step: Step, count: int) -> Iterator[Met]:
+    def steps(self, step: Step, count: int) -> Iterator[SequenceStep]:
         """Without end. One seed gives the same years at any rates and efforts."""
         environment, like = self.environment, step.projection
         for_years, for_catastrophes = np.random.default_rng(self.seed).spawn(2)
@@ -131,7 +136,7 @@ class Sequences:
                 fates = Fates(like, *(np.moveaxis(part, -1, 0) for part in year.parts()))
             if self.catastrophe:
                 kept = self.catastrophe.spared(for_catastrophes, count, like.time_step)
-            yield Met(fates, step.spared[None], kept, which)
+            yield SequenceStep(fates, step.spared[None], kept, which)
 
     def follow(self, step: Step, start: Start, work: int, horizon: int, progress: Progress = quiet) -> Paths:
         count = self.count(step)

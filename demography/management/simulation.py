@@ -27,7 +27,7 @@ _MOST_STEPS = 12 * limits.YEARS
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class RunState:
     """What a source is told. Runs that have died out are left out."""
 
     step: int  # from 0, and from 0 again for each chunk of runs
@@ -43,7 +43,7 @@ class Source(Protocol):
     def most_runs(self) -> int:
         """How many runs it can serve at once."""
 
-    def __call__(self, moment: Moment) -> Conditions: ...
+    def __call__(self, state: RunState) -> Conditions: ...
 
 
 class Constant:
@@ -54,7 +54,7 @@ class Constant:
     def __init__(self, projection: Projection) -> None:
         self._conditions = Conditions(Fates.of(projection))
 
-    def __call__(self, moment: Moment) -> Conditions:
+    def __call__(self, state: RunState) -> Conditions:
         return self._conditions
 
 
@@ -216,8 +216,8 @@ class _Tally:
             if self.catastrophe:
                 kept = self.catastrophe.spared(strikes, size, self.step.projection.time_step)[runs - first]
                 counts[kept < 1] = self.random.binomial(counts[kept < 1], kept[kept < 1, None])
-            moment = Moment(now, runs, counts.sum(axis=1), self.random)
-            after = advance(self.random, counts, self.source(moment))
+            state = RunState(now, runs, counts.sum(axis=1), self.random)
+            after = advance(self.random, counts, self.source(state))
             counts, self.pooled = after.counts, self.pooled or after.pooled
             if after.outgrown.any():
                 self.totals[np.ix_(self.censuses > now, runs[after.outgrown])] = np.inf

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import InputError
 from .density import EACH_RUN_UP_TO, Density, between_levels, ladder_levels
 from .fates import Conditions, Fates, Whole
-from .simulation import Moment
+from .simulation import RunState
 
 _CELLS = 1_600_000  # in all the pairs held at once
 _POOL, _FEWEST_POOLED = 200, 8  # drawn years that stand in for all
@@ -25,7 +25,7 @@ def is_large(environment: Environment) -> bool:
     return bool(projection.mesh) or projection.classes > EACH_RUN_UP_TO
 
 
-def affordable(environment: Environment, density: Density | None = None) -> Environment:
+def pooled_if_large(environment: Environment, density: Density | None = None) -> Environment:
     """For a large model, few enough whole years to hold at once. They are the same for every seed."""
     if not is_large(environment):
         return environment
@@ -64,12 +64,12 @@ class Varying:
             if not density or is_large(environment):
                 self._held, self.most_runs = self._hold(environment), limits.RUNS
 
-    def __call__(self, moment: Moment) -> Conditions:
-        if moment.step == 0:
-            self._chunk = moment.runs
-            self._years = self._environment.years(moment.random.spawn(1)[0], len(moment.runs))
-        year, live = next(self._years), np.searchsorted(self._chunk, moment.runs)
-        factors = self._density.factor(moment.numbers.astype(float)) if self._density else np.ones(len(live))
+    def __call__(self, state: RunState) -> Conditions:
+        if state.step == 0:
+            self._chunk = state.runs
+            self._years = self._environment.years(state.random.spawn(1)[0], len(state.runs))
+        year, live = next(self._years), np.searchsorted(self._chunk, state.runs)
+        factors = self._density.factor(state.numbers.astype(float)) if self._density else np.ones(len(live))
         if self._held and isinstance(year, WholeYear):
             if not self._density:
                 return Conditions(self._held, year.index[live])

@@ -19,8 +19,8 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
     plan, exact = forecast.plan, forecast.exact
     known = exact or simulation
     if known is None:
-        if forecast.alike.exact:
-            return f"With every year alike: {finding(forecast.alike, None)} Bad years need simulated runs."
+        if forecast.constant_years.exact:
+            return f"With every year alike: {finding(forecast.constant_years, None)} Bad years need simulated runs."
         return "With crowding, releases or set removals, the chance of extinction comes from simulated runs."
     chance = float(known.extinct[-1])
     if exact and chance == 1 and exact.mean[-1] > 0:
@@ -34,7 +34,7 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
         subject = "No female is left" if chance else "Females are left"
         said = [f"{subject} after {years(plan.years)} in {which} of the {simulation.runs:,} runs."]
     if forecast.varies:
-        alike = forecast.alike.exact
+        alike = forecast.constant_years.exact
         steady = percent(min(max(alike.extinct[-1], 1e-9), 1 - 1e-9)) if alike and plan.start.total else ""
         contrast = (
             f" (with years alike, {'' if 0 < chance < 1 else 'the chance of extinction is '}{steady})"
@@ -86,7 +86,7 @@ def uncertainty(forecast: Forecast, band: Band | None) -> str:
         return f"{unsure(forecast.varies)} {chance}, and the mean number at {mean} (95% band)."
     if not has_errors(forecast.scenario):
         return NO_BAND
-    if forecast.alike.exact:
+    if forecast.constant_years.exact:
         return ""
     return "With crowding, releases or set removals the rates are taken as known, so the real range is wider."
 
@@ -109,7 +109,7 @@ def compensation(forecast: Forecast) -> str:
     if not forecast.balance:
         return ""
     if forecast.varies:
-        return f"With every year alike: {compensation(forecast.alike)}"
+        return f"With every year alike: {compensation(forecast.constant_years)}"
     free, worked = forecast.balance
     if math.isnan(free.numbers + worked.numbers):
         return "Separate parts of the life cycle grow equally fast, so there is no one balance."

@@ -10,7 +10,7 @@ from scipy import stats
 from demography import InputError, Scenario, load_model
 from demography.analysis.stochastic.approximation import approximate, yearly_effects
 from demography.analysis.stochastic.buffering import Point, buffering, overall, pooled
-from demography.analysis.stochastic.covariance import varying, varying_by_population
+from demography.analysis.stochastic.covariance import variation_by_population, yearly_variation
 from demography.analysis.stochastic.environments import environment_for
 from demography.analysis.stochastic.ltre import random_ltre
 from demography.analysis.stochastic.state_ltre import example_years, state_ltre
@@ -34,7 +34,10 @@ def of_matrices(matrices):
 
 def test_cells_match_exact_ltre(reference):
     case = reference("ltre.json")["random"]["Pbear"]
-    parts, expected = varying(of_matrices(case["matrices"])), np.array(case["exactLTRE_classical_random"])
+    parts, expected = (
+        yearly_variation(of_matrices(case["matrices"])),
+        np.array(case["exactLTRE_classical_random"]),
+    )
     found = random_ltre(parts)
     places = [int(name[0]) - 1 + 6 * (int(name[2]) - 1) for name in found.names]
     assert found.contributions == approx(expected[np.ix_(places, places)], abs=1e-12)
@@ -44,7 +47,7 @@ def test_cells_match_exact_ltre(reference):
 
 def test_a_sum_of_rates_splits_into_their_covariances():
     s, f = [0.4, 0.6, 0.5], [0.9, 0.1, 0.8]
-    found = random_ltre(varying(tabled({"rates": {"s": s, "f": f}})))
+    found = random_ltre(yearly_variation(tabled({"rates": {"s": s, "f": f}})))
     assert found.names == ("f", "s")
     assert found.contributions == approx(np.cov(f, s, ddof=0))
     assert found.variance == approx(np.var(np.add(s, f)))
@@ -54,7 +57,7 @@ def test_sds_correlations_and_removal():
     model = matrix_model(
         [["s"]], [["f"]], rates=RATES, yearly_correlations=[{"rates": ["s", "f"], "value": -0.5}]
     )
-    parts = varying(Scenario(model, yearly_sds={"s": 0.1, "f": 0.2}, efforts={"share": 0.5}))
+    parts = yearly_variation(Scenario(model, yearly_sds={"s": 0.1, "f": 0.2}, efforts={"share": 0.5}))
     assert random_ltre(parts).contributions == approx(np.array([[0.04, -0.01], [-0.01, 0.01]]) / 4)
     assert parts.relative_cvs == approx([0.1 / 0.5, 0.2 / 0.5])
 
@@ -63,7 +66,7 @@ def test_a_kernel_varies_by_its_rates():
     model = kernel_model(
         {"fertility": "f * normal(z1, 4, 0.5)"}, rates=RATES, years={"rates": {"f": [0.4, 0.8]}}
     )
-    assert random_ltre(varying(Scenario(model))).variance == approx(0.04)
+    assert random_ltre(yearly_variation(Scenario(model))).variance == approx(0.04)
 
 
 def test_rates_follow_the_state_of_the_year_before():
@@ -158,7 +161,7 @@ def test_too_few_or_alike_points_are_explained():
     line = points([(1, 4), (2, 3), (3, 2), (4, 1)])
     assert overall(line).p == approx(0)
     assert pooled(line, lambda p: p.population, "site", "rates").r is None
-    garter = buffering(varying_by_population(Scenario(load_model("garter")))[0])
+    garter = buffering(variation_by_population(Scenario(load_model("garter")))[0])
     assert (garter.overall.points, garter.within_rates.points) == (10, 10)
     assert "needs 4 varying rates" in garter.within_populations.note
 

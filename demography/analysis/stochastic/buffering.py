@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import chdtrc, ndtr, stdtr
 
-from .covariance import Varying
+from .covariance import YearlyVariation
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Buffering:
     without_cv: Sequence[str]  # the labels of rates that are left out, as they may be negative
 
 
-def buffering(by_population: Mapping[str, Varying]) -> Buffering:
+def buffering(by_population: Mapping[str, YearlyVariation]) -> Buffering:
     points: list[Point] = []
     without: dict[str, None] = {}
     for population, parts in by_population.items():

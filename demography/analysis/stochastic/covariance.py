@@ -25,7 +25,7 @@ from .year_tables import moved_parts, moved_rates
 
 
 @dataclass(frozen=True, eq=False)
-class Varying:
+class YearlyVariation:
     lambda_: float  # of the average year
     names: tuple[str, ...]  # of rates, or "row,column" from 1
     labels: tuple[str, ...]
@@ -51,7 +51,7 @@ class Varying:
             return np.where((kinds != "real") & (scale > 0), self.sds / scale, np.nan)
 
 
-def varying(scenario: Scenario) -> Varying:
+def yearly_variation(scenario: Scenario) -> YearlyVariation:
     """From the model's table, moved with the sliders, or else from its yearly SDs."""
     if table := scenario.definition.years:
         return of_table(scenario, present_table(scenario, table))
@@ -69,7 +69,7 @@ def present_table(scenario: Scenario, table: Years) -> Years:
     return replace(table, rates=moved_rates(scenario, table), parts=parts)
 
 
-def of_table(scenario: Scenario, table: Years) -> Varying:
+def of_table(scenario: Scenario, table: Years) -> YearlyVariation:
     """The table is taken as it is. `deviations` has a column for each year, weighted by √chance."""
     if table.parts is not None:
         return _of_cells(scenario, table.parts, table.chances)
@@ -86,12 +86,12 @@ def populations(scenario: Scenario) -> dict[str, Scenario]:
     return {name: each for name, each in every.items() if kinds_for(each)}
 
 
-def varying_by_population(scenario: Scenario) -> tuple[dict[str, Varying], list[str]]:
+def variation_by_population(scenario: Scenario) -> tuple[dict[str, YearlyVariation], list[str]]:
     """Also why any other population is left out. A fault in this one is raised."""
     found, notes = {}, []
     for name, each in populations(scenario).items():
         try:
-            found[name] = varying(each)
+            found[name] = yearly_variation(each)
         except InputError as error:
             if each is scenario:
                 raise
@@ -133,7 +133,7 @@ def _checked(found: Growth) -> Growth:
     return found
 
 
-def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> Varying:
+def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> YearlyVariation:
     usual, rates = _checked(growth(centre.projection)), [centre.definition.rates[name] for name in names]
     slopes = []
     for rate in rates:
@@ -141,7 +141,7 @@ def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> Varying:
         slopes.append(math.nan if by_class is None else by_class.sum())
         if not abs(slopes[-1]) < 1e100:
             raise InputError(f"{rate.title}: λ has no sensitivity to it at its mean. Move it a little.")
-    return Varying(
+    return YearlyVariation(
         usual.lambda_,
         tuple(names),
         tuple(rate.label for rate in rates),
@@ -152,7 +152,7 @@ def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> Varying:
     )
 
 
-def _of_cells(scenario: Scenario, parts: Array, chances: Array) -> Varying:
+def _of_cells(scenario: Scenario, parts: Array, chances: Array) -> YearlyVariation:
     parts = parts * scenario.spared(scenario.evaluator, scenario.efforts)
     matrices, (survival, fertility) = parts.sum(axis=1), np.tensordot(chances, parts, 1)
     columns, rows = np.nonzero(np.ptp(matrices[chances > 0], axis=0).T)
@@ -162,7 +162,7 @@ def _of_cells(scenario: Scenario, parts: Array, chances: Array) -> Varying:
     usual, stages = _checked(growth(average)), average.stages
     assert usual.sensitivity is not None
     means, cells = average.matrix[rows, columns], list(zip(rows, columns, strict=True))
-    return Varying(
+    return YearlyVariation(
         usual.lambda_,
         tuple(f"{i + 1},{j + 1}" for i, j in cells),
         tuple(f"{stages[j]} → {stages[i]}" for i, j in cells),

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from .covariance import Varying
+from .covariance import YearlyVariation
 
 OTHERS = "(others)"
 
@@ -29,7 +29,7 @@ class RandomLtre:
         return np.diag(self.contributions) / self.variance if self.variance else np.zeros(len(self.names))
 
 
-def random_ltre(parts: Varying, most: int = 200) -> RandomLtre:
+def random_ltre(parts: YearlyVariation, most: int = 200) -> RandomLtre:
     """Past `most` parts, the smallest are summed into one, which keeps the total."""
     effects = parts.sensitivities[:, None] * parts.deviations
     sizes = (effects**2).sum(axis=1)

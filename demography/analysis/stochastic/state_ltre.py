@@ -21,7 +21,7 @@ from ...formats import in_sentence
 from ...model.scenario import Scenario
 from ...model.variation import Years
 from ..uncertainty import draws
-from .covariance import of_table, present_table, varying
+from .covariance import of_table, present_table, yearly_variation
 from .ltre import random_ltre
 from .years import Index
 
@@ -100,7 +100,7 @@ def example_years(scenario: Scenario, rate: str = "", share: float = EXAMPLE_SHA
     if scenario.definition.years:
         raise InputError(f"{scenario.definition.label} has its own table of years, which is used instead.")
     share = in_range(share, "The share of the variance that the state sets", 0, 0.95)
-    parts, drawn = varying(scenario), draws.years(scenario)
+    parts, drawn = yearly_variation(scenario), draws.years(scenario)
     rate = require(rate or random_ltre(parts).names[0], drawn.names, "rate with a yearly SD", "Example")
     row, random = drawn.names.index(rate), np.random.default_rng(seed)
     # The last year's state acts on no year, and the first year follows none.

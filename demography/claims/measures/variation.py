@@ -2,7 +2,7 @@
 
 import math
 
-from ...analysis.stochastic.covariance import varying
+from ...analysis.stochastic.covariance import yearly_variation
 from ...analysis.stochastic.ltre import random_ltre
 from ...errors import require
 from ...model.scenario import Scenario
@@ -11,13 +11,13 @@ from . import measure
 
 @measure
 def yearly_variance_share(scenario: Scenario, rate: str) -> float:
-    found = random_ltre(varying(scenario))
+    found = random_ltre(yearly_variation(scenario))
     return float(found.shares[found.names.index(require(rate, found.names, "rate that varies", "rate"))])
 
 
 @measure
 def relative_cv(scenario: Scenario, rate: str) -> float | None:
-    parts = varying(scenario)
+    parts = yearly_variation(scenario)
     value = float(
         parts.relative_cvs[parts.names.index(require(rate, parts.names, "rate that varies", "rate"))]
     )
