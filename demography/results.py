@@ -4,7 +4,7 @@ A result's main table is its `summary`; any other is a property whose name ends 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from typing import Any, ClassVar
 
 Frame = Any  # a pandas DataFrame; pandas is slow to import, so it waits until a table is asked for
@@ -21,7 +21,7 @@ class Result:
         cls.__repr__ = cls.__repr__  # type: ignore[method-assign]  # or `dataclass` would write its own
 
     def __repr__(self) -> str:
-        names = self._shown or ([field.name for field in fields(self)] if is_dataclass(self) else [])
+        names: Sequence[str] = self._shown or [field.name for field in fields(self)]  # type: ignore[arg-type]
         parts = [
             f"{name}={value:.4g}" if isinstance(value, float) else f"{name}={value!r}"
             for name in names
