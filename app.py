@@ -6,7 +6,8 @@ from pathlib import Path
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from components import cache, callbacks, jobs, shell, transport
+from components.frame import callbacks, shell
+from components.server import cache, jobs, transport
 from demography.cli import main
 
 # Requests already run side by side. A second BLAS thread for each makes them fight over the cores.

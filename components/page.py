@@ -12,12 +12,12 @@ from demography.errors import in_range, require, whole_number
 from demography.lazy import cached_property
 from demography.progress import Progress, quiet
 
-from . import controls
-from .blocks import Block, Controls, Folded, Waiting
-from .downloads import File
+from .drawing import controls
+from .drawing.blocks import Block, Controls, Folded, Waiting
+from .drawing.downloads import File
+from .drawing.tags import Edits, Tree, button
 from .links import State
-from .tags import Edits, Tree, button
-from .uploads import read_uploads
+from .server.uploads import read_uploads
 
 Value = TypeVar("Value")
 Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data", "Learn"]

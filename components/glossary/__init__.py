@@ -1,4 +1,4 @@
-"""The terms in `terms.toml`: finding them in text, and marking them so that `assets/terms.js` can define them."""
+"""The terms in `terms.toml`: finding them in text, and marking them so that `assets/js/terms.js` can define them."""
 
 import re
 import tomllib
@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..blocks import Block, Chart, Controls, Folded, Table, Text
-from ..tags import Tree, tag
+from ..drawing.blocks import Block, Chart, Controls, Folded, Table, Text
+from ..drawing.tags import Tree, tag
 
 TITLE = "Words used here"
 

@@ -7,10 +7,11 @@ from demography.claims.check import measured
 from demography.errors import require, whole_number
 from demography.formats import number
 
-from .. import cache, links
+from .. import links
+from ..drawing.tags import Edits, Tree, button, tag
 from ..glossary import Marker
 from ..page import Page
-from ..tags import Edits, Tree, button, tag
+from ..server import cache
 from . import Lesson, Step, built_in, read_lesson
 
 NAME, TEXT, STEP, GUESS = "lessons.name", "lessons.text", "lessons.step", "lessons.guess"

@@ -8,11 +8,12 @@ import numpy as np
 
 from demography import InputError
 
+from ..drawing.tags import Tree, button, tag
+from ..drawing.working import Working
 from ..page import Page
-from ..tags import Tree, button, tag
-from . import life_cycle, plans, risks
+from ..views.shared import maths as life_cycle
+from . import plans, risks
 from .general import GENERAL
-from .working import Working
 
 _WORKED: dict[str, Callable[[Page], Iterable[Working]]] = {
     "overview": life_cycle.overview,

@@ -1,6 +1,6 @@
 """The equations of the views whose figures come from a search, a simulation or a fit, and not from one sum."""
 
-from .working import Working
+from ..drawing.working import Working
 
 GENERAL = {
     "classes": Working(

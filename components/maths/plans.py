@@ -11,12 +11,12 @@ from demography.formats import fixed, percent
 from demography.management.branching import Step, extinction_curve
 from demography.management.targets import rank_rates, survival_multiplier
 
+from ..drawing.working import Working, added, equation, largest, operand, plain, some_of
 from ..page import Page
-from ..parts import planning
-from ..parts.pins import pinned
 from ..views import short_term as short_term_view
-from .life_cycle import NO_VECTORS, growth
-from .working import Working, added, equation, largest, operand, plain, some_of
+from ..views.compare.pins import pinned
+from ..views.shared import planning
+from ..views.shared.maths import NO_VECTORS, growth
 
 
 def targets(page: Page) -> Iterator[Working]:

@@ -23,11 +23,11 @@ from demography.analysis.uncertainty.measure_next import variance_shares
 from demography.arrays import Array
 from demography.formats import fixed, percent
 
+from ..drawing.working import Working, added, largest, operand, plain, some_of
 from ..page import Page
-from ..parts.variable_years import read_environment
+from ..views.shared.maths import NO_VECTORS
+from ..views.shared.variable_years import read_environment
 from .general import SPLITS
-from .life_cycle import NO_VECTORS
-from .working import Working, added, largest, operand, plain, some_of
 
 
 def _variance(name: str, effects: Array, total: float) -> str:

@@ -8,18 +8,18 @@ from demography.errors import quoted, require
 from demography.progress import Progress, part_of, quiet
 
 from .. import links
-from ..downloads import File, file_name
+from ..drawing.downloads import File, file_name
+from ..frame.regions import available, blocks_of
+from ..frame.respond import Request, open_page
+from ..frame.state import PAGE_KEYS
 from ..page import View
-from ..regions import available, blocks_of
-from ..respond import Request, open_page
-from ..state import PAGE_KEYS
 from . import facts
 from .document import document
 from .paper import Section, for_paper
 
 LOCAL_ADDRESS = "http://127.0.0.1:8050/"
 _TOOLS = ("Your species", "Field data", "Learn")  # groups whose views are not results of the scenario
-_LONGEST_QUERY_VALUE = 150  # as in assets/4-address.js
+_LONGEST_QUERY_VALUE = 150  # as in assets/js/4-address.js
 
 
 def report_views(scenario: Scenario) -> dict[str, View]:

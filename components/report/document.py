@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from ..blocks import Cell, Chart, Figure, Table, Text
-from ..figures import drawn
-from ..tags import to_json
+from ..drawing.blocks import Cell, Chart, Figure, Table, Text
+from ..drawing.figures import drawn
+from ..drawing.tags import to_json
 from .paper import Printed, Section
 
 _HEAD = """<!DOCTYPE html>

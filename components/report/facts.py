@@ -10,7 +10,7 @@ from demography.wording import growth as growth_wording
 from demography.wording import uncertainty as uncertainty_wording
 
 from .. import glossary
-from ..blocks import Cell, Table, Text
+from ..drawing.blocks import Cell, Table, Text
 from ..page import Page
 from .paper import Printed, Section
 

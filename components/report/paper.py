@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .. import links
-from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
-from ..downloads import cards
-from ..tags import Tree
+from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.downloads import cards
+from ..drawing.tags import Tree
 
 Printed = Text | Chart | Table
 

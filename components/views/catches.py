@@ -17,12 +17,12 @@ from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
 
-from .. import figures
-from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing.tags import button
 from ..page import Page, View
-from ..parts import field_tables, questions
-from ..parts.using import use_estimates
-from ..tags import button
+from .shared import field_tables, questions
+from .shared.using import use_estimates
 
 _LAYOUT = Table(
     "A row for each period, in order of time",

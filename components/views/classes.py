@@ -7,9 +7,9 @@ from demography.analysis.growth import growth
 from demography.analysis.perturbation import elasticity
 from demography.formats import fixed, number, percent
 
-from .. import figures
-from ..blocks import Block, Cell, Chart, Table, Text
-from ..class_figures import by_cell, class_axis
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Table, Text
+from ..drawing.class_figures import by_cell, class_axis
 from ..page import Page, View
 
 _COUNTS = (10, 7, 5)

@@ -14,10 +14,10 @@ from demography.management.mixes import Aim, LowLambda, Mix, NoneLeft, Planner
 from demography.management.removal import top_effort
 from demography.progress import Progress
 
-from .. import figures
-from ..blocks import Block, Cell, Chart, Table, Text
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Table, Text
 from ..page import Page, View
-from ..parts import planning, risks
+from .shared import planning, risks
 
 _FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
 _AIMS = {"chance": "None left", "lambda": "Low λ"}

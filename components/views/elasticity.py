@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from demography.wording import growth as growth_wording
 
-from .. import figures
-from ..blocks import Block, Chart, Text
-from ..class_figures import by_cell, by_class, ranked_bars, span_about_zero
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Text
+from ..drawing.class_figures import by_cell, by_class, ranked_bars, span_about_zero
 from ..page import Page, View
 
 _MOST_RATES = 16

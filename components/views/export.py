@@ -8,10 +8,10 @@ from demography.files.sheets import csv_bytes, xlsx_bytes
 from demography.progress import Progress
 
 from .. import links
-from ..blocks import Block, Text
-from ..downloads import File, file_name
+from ..drawing.blocks import Block, Text
+from ..drawing.downloads import File, file_name
+from ..drawing.tags import tag
 from ..page import Page, View
-from ..tags import tag
 
 _SECONDS_A_CELL = {"csv": 1.5e-6, "xlsx": 3e-5}
 _REPORT_SECONDS = 2.0  # always a job: a view in it may simulate
@@ -33,7 +33,7 @@ def _link(page: Page) -> Iterator[Block]:
 
 
 def _report(page: Page) -> Iterator[Block]:
-    from .. import report  # it draws the other views, so it cannot load before them
+    from .. import report
 
     scenario = page.scenario
     yield Text("A report to print or send", "heading")

@@ -16,10 +16,10 @@ from demography.management.simulation import Plan, Simulation
 from demography.model.counts import MOST_ANIMALS, counts_by_class
 from demography.wording import forecast as words
 
-from .. import figures
-from ..blocks import Block, Chart, Text
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Text
 from ..page import Page, View, gathered
-from ..parts import risks
+from .shared import risks
 
 _HASTE = 3  # the exact curve follows a slider, so the runs go to a job sooner than other work does
 

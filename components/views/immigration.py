@@ -9,10 +9,10 @@ from demography.analysis.immigration import Immigration, immigration
 from demography.analysis.uncertainty.draws import Z95
 from demography.formats import fixed, number, percent
 
-from .. import figures
-from ..blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing.tags import button
 from ..page import Page, View
-from ..tags import button
 
 
 def draw(page: Page) -> Iterator[Block]:

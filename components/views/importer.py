@@ -10,12 +10,13 @@ from demography.files.importing import PASTED, Imported, Named, import_model, sp
 from demography.formats import fixed, number
 from demography.wording.growth import headline
 
-from .. import controls, figures, links
-from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
-from ..class_figures import by_cell
+from .. import links
+from ..drawing import controls, figures
+from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.class_figures import by_cell
+from ..drawing.tags import button
 from ..page import Page, View
-from ..parts import questions
-from ..tags import button
+from .shared import questions
 
 _MOST_STAGES = 20  # in a table; more are drawn
 _EXAMPLE = ",young,adult\nyoung,0,2\nadult,0.3,0.5"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from demography import formats
 from demography.analysis.perturbation import function_values
 
-from .. import figures
-from ..blocks import Block, Chart, Text
-from ..class_figures import by_cell, by_class
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Text
+from ..drawing.class_figures import by_cell, by_class
 from ..page import Page, View
 
 _PARTS = [

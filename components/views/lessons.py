@@ -5,13 +5,13 @@ from functools import partial
 
 from demography.files.text import decode
 
-from ..blocks import Block, Controls, Folded, Text
-from ..downloads import File
+from ..drawing.blocks import Block, Controls, Folded, Text
+from ..drawing.downloads import File
+from ..drawing.tags import Tree, button, tag
 from ..lessons import Lesson, built_in, read_lesson
 from ..lessons.panel import LEAVE, NAME, TEXT, lesson_from, opening
 from ..page import Page, View
-from ..parts.questions import answers_about, asking
-from ..tags import Tree, button, tag
+from .shared.questions import answers_about, asking
 
 
 def draw(page: Page) -> Iterator[Block]:

@@ -15,8 +15,8 @@ from demography.progress import Progress
 from demography.wording import targets as words
 from demography.wording.growth import ranked_rates
 
-from .. import figures
-from ..blocks import Block, Chart, Text
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Text
 from ..page import Page, View
 
 _HEIGHT = 350

@@ -8,11 +8,11 @@ from demography.analysis.uncertainty.measure_next import Halving, Share, halving
 from demography.progress import Progress, part_of
 from demography.wording import uncertainty as words
 
-from .. import figures
-from ..blocks import Block, Chart, Table, Text
-from ..class_figures import ranked_bars, span_about_zero
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Table, Text
+from ..drawing.class_figures import ranked_bars, span_about_zero
 from ..page import Page, View, gathered
-from ..parts import uncertain
+from .shared import uncertain
 
 _MOST_RATES = 8
 

@@ -10,10 +10,10 @@ from demography.arrays import Array
 from demography.model.projection import Projection
 from demography.wording import growth as growth_wording
 
-from .. import figures
-from ..blocks import Block, Cell, Chart, Table, Text
-from ..class_figures import by_cell, by_class
-from ..life_cycle import MOST_STAGES, life_cycle
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Table, Text
+from ..drawing.class_figures import by_cell, by_class
+from ..drawing.life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, View
 
 _START = 100

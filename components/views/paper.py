@@ -9,9 +9,9 @@ from demography import Scenario
 from demography.claims.check import CheckedClaim, check_claims
 from demography.wording.claims import claim_figures
 
-from .. import cache
-from ..blocks import Block, Cell, Table, Text
+from ..drawing.blocks import Block, Cell, Table, Text
 from ..page import Page, View
+from ..server import cache
 
 _STATUSES: dict[str, tuple[Literal["good", "neutral", "bad"], str]] = {
     "reproduced": ("good", "ours rounds to the printed figure"),

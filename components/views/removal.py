@@ -8,13 +8,13 @@ from demography.formats import capital, fixed, in_sentence, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import RemovalBand, band_seconds, removal_bands
 
-from .. import figures
-from ..blocks import Block, Chart, Controls, Text
-from ..class_figures import by_class
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Controls, Text
+from ..drawing.class_figures import by_class
+from ..drawing.tags import Tree
+from ..frame.sidebar import rate_switch
 from ..page import Page, View, gathered
-from ..parts import planning
-from ..sidebar import rate_switch
-from ..tags import Tree
+from .shared import planning
 
 _EXAMPLE = 0.2  # of a slider, to show while no effort is set
 _BARELY_GROWING = 1.01  # below this λ, the effort that stops growth is too small to plan on

@@ -11,11 +11,11 @@ from demography.formats import become
 from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import transients as words
 
-from .. import figures
-from ..blocks import Block, Chart, Table, Text
-from ..class_figures import by_class
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Table, Text
+from ..drawing.class_figures import by_class
 from ..page import Page, View
-from ..parts.planning import time_unit
+from .shared.planning import time_unit
 
 _HEIGHT = 230
 

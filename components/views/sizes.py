@@ -15,13 +15,14 @@ from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, 
 from demography.files.tables import Sheet
 from demography.formats import number, percent
 
-from .. import figures, links
-from ..blocks import Block, Cell, Chart, Controls, Folded, Table, Text
-from ..class_figures import class_axis
+from .. import links
+from ..drawing import figures
+from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.class_figures import class_axis
+from ..drawing.tags import button
 from ..page import Page, View
-from ..parts import field_tables, questions
-from ..parts.using import use_estimates
-from ..tags import button
+from .shared import field_tables, questions
+from .shared.using import use_estimates
 
 _ANALYSES = {
     "bertalanffy": "Growth (von Bertalanffy)",

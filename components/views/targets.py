@@ -8,7 +8,7 @@ from demography.management.targets import RateTarget, is_met, rank_rates, second
 from demography.model.rate import Rate
 from demography.wording import targets as words
 
-from ..blocks import Block, Cell, Table, Text
+from ..drawing.blocks import Block, Cell, Table, Text
 from ..page import Page, View
 
 

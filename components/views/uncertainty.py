@@ -13,11 +13,11 @@ from demography.progress import Progress, part_of
 from demography.wording import uncertainty as words
 from demography.wording.growth import ranked_rates
 
-from .. import figures
-from ..blocks import Block, Chart, Folded, Table, Text
-from ..class_figures import span_about_zero
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Folded, Table, Text
+from ..drawing.class_figures import span_about_zero
 from ..page import Page, View, gathered
-from ..parts import uncertain
+from .shared import uncertain
 
 _MOST_RATES = 10
 _BINS = 60

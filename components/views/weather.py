@@ -9,9 +9,9 @@ from demography.analysis.stochastic.drivers import Channel, responses, retrospec
 from demography.formats import capital, fixed, in_sentence, percent
 from demography.model.rate import Rate
 
-from .. import figures
-from ..blocks import Block, Chart, Text
-from ..class_figures import ranked_bars, span_about_zero
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Text
+from ..drawing.class_figures import ranked_bars, span_about_zero
 from ..page import Page, View
 
 

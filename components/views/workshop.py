@@ -8,9 +8,9 @@ import segno
 from flask import current_app, has_request_context, request
 
 from .. import links
-from ..blocks import Block, Controls, Text
+from ..drawing.blocks import Block, Controls, Text
+from ..drawing.tags import button, tag
 from ..page import Page, View
-from ..tags import button, tag
 
 _LONGEST_CODE = 400  # characters; a denser code cannot be read from the back of a room
 

@@ -7,11 +7,11 @@ from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.variance import variance_sentence
 from demography.estimation.yearly import example_years, read_yearly
 
-from ..blocks import Block, Table, Text
+from ..drawing.blocks import Block, Table, Text
 from ..page import Page, View
-from ..parts import field_tables, questions
-from ..parts.true_variation import variation_blocks
-from ..parts.using import use_estimates
+from .shared import field_tables, questions
+from .shared.true_variation import variation_blocks
+from .shared.using import use_estimates
 
 _LAYOUT = Table(
     "A row for each year",

@@ -21,11 +21,11 @@ from demography.model.rate import Rate
 from demography.wording import years as year_wording
 from demography.wording.growth import ranked_rates
 
-from .. import figures
-from ..blocks import Block, Chart, Controls, Folded, Table, Text
-from ..class_figures import by_cell, ranked_bars, span_about_zero
+from ..drawing import figures
+from ..drawing.blocks import Block, Chart, Controls, Folded, Table, Text
+from ..drawing.class_figures import by_cell, ranked_bars, span_about_zero
 from ..page import Page, View, gathered
-from ..parts.variable_years import read_environment
+from .shared.variable_years import read_environment
 
 _OFFERED = 3  # sliders, for a model in which nothing varies
 _MOST_BARS = 8

@@ -3,7 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from components.respond import available
+from components.frame.respond import available
 from components.views import VIEWS
 from demography import Scenario, studies
 

@@ -5,7 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from components.respond import available
+from components.frame.respond import available
 from components.views import VIEWS
 from demography import Scenario, studies
 from tests.browser.driver import serving

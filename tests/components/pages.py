@@ -8,8 +8,8 @@ from urllib.parse import parse_qsl
 import numpy as np
 import plotly.graph_objects as go
 
-from components.respond import Request, respond
-from components.state import edited
+from components.frame.respond import Request, respond
+from components.frame.state import edited
 from demography.progress import quiet
 
 _MODULES = {"dash_html_components": "dash.html", "dash_core_components": "dash.dcc"}

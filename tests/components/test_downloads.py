@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 from components import links
-from components.downloads import cards, rows_of
-from components.regions import available, blocks_of
-from components.respond import Request, open_page
-from components.uploads import read_uploads
+from components.drawing.downloads import cards, rows_of
+from components.frame.regions import available, blocks_of
+from components.frame.respond import Request, open_page
+from components.server.uploads import read_uploads
 from demography import InputError, Scenario, read_model, studies
 from demography.files.packed import pack, unpack
 from tests.components.pages import Shown

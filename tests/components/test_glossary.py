@@ -1,6 +1,6 @@
 from components import glossary
-from components.blocks import Folded, Table, Text
-from components.render import render
+from components.drawing.blocks import Folded, Table, Text
+from components.drawing.render import render
 from components.report import report
 from components.report.paper import for_paper
 from tests.components.pages import Shown, text_of, walk

@@ -6,9 +6,9 @@ from scipy.special import expit, logit
 from scipy.stats import norm
 
 from components import links, maths
-from components.maths.formulas import written
-from components.regions import available
+from components.frame.regions import available
 from components.views import VIEWS
+from components.views.shared.substitution import written
 from demography import Model, Scenario, studies
 from demography.model.formula import parse
 from tests.components.pages import Shown, text_of

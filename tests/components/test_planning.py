@@ -1,8 +1,8 @@
 import pytest
 
+from components.drawing.render import render
+from components.drawing.tags import to_json
 from components.page import Page
-from components.render import render
-from components.tags import to_json
 from components.views import costs, eradication
 from demography import Scenario
 from tests.components.pages import Shown, text_of

@@ -1,7 +1,8 @@
 import pytest
 
-from components import cache, links
-from components.respond import Request
+from components import links
+from components.frame.respond import Request
+from components.server import cache
 from demography import InputError, Scenario, studies
 from tests.components.pages import Shown
 
@@ -78,5 +79,5 @@ def test_the_app_caches_pages_by_their_whole_state(monkeypatch):
     with server.app_context():
         first = Shown("study=indigo&set.maturation=0.5")
         assert Shown("study=indigo&set.maturation=0.99").lambda_ == "1.031"
-        monkeypatch.setattr("components.respond.regions_of", None)
+        monkeypatch.setattr("components.frame.respond.regions_of", None)
         assert Shown("study=indigo&set.maturation=0.50").regions == first.regions

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from components.drawing.render import render
+from components.drawing.tags import to_json
 from components.page import Page
-from components.render import render
-from components.tags import to_json
 from components.views import map as two_rates
 from components.views import short_term, targets
 from demography import Scenario

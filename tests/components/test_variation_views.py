@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from components.blocks import Chart, Table, Text
+from components.drawing.blocks import Chart, Table, Text
+from components.frame.regions import available, blocks_of
 from components.page import Page
-from components.regions import available, blocks_of
 from demography import Scenario, load_model
 from demography.cli import main
 from tests.analysis.test_variation import FOLLOWING, of_matrices, tabled

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from components import figures
-from components.respond import available
+from components.drawing import figures
+from components.frame.respond import available
 from demography import Scenario, studies
 from tests.components.pages import Shown, values
 from tests.support import POPULATIONS

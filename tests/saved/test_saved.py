@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from components import links
-from components.parts.capture_work import saved_fits
-from components.parts.pins import pinned
-from components.respond import Request, open_page
+from components.frame.respond import Request, open_page
+from components.views.captures.work import saved_fits
+from components.views.compare.pins import pinned
 from demography import InputError, analyze, load_model, read_model, read_scenario
 from demography.files.settings import opening_scenario
 from tests.components.pages import Shown, text_of

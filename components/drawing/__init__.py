@@ -1,0 +1,1 @@
+"""What a view can show, and how it becomes components and figures. Nothing here knows a view or the state."""

@@ -1,0 +1,137 @@
+"""Blocks as components."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ..glossary import Marker
+from .blocks import Block, Cell, Chart, Controls, Editable, Folded, Table, Text, Waiting
+from .downloads import as_table, file_name
+from .figures import drawn
+from .tags import Tree, button, core, tag
+
+_GRAPH = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "displayModeBar": False,
+    "responsive": True,
+}
+
+_AS_TABLE = "Show as a table"
+_PROJECTOR_SCALE = 1.35  # as in the style sheet
+
+
+@dataclass(frozen=True)
+class Display:
+    numbers: str = ""  # the title of a figure to show as a table
+    projector: bool = False
+
+    @classmethod
+    def of(cls, state: Mapping[str, str]) -> "Display":
+        return cls(state.get("numbers", ""), state.get("projector") == "1")
+
+
+_PLAIN = Display()
+
+
+def render(blocks: Iterable[Block], display: Display = _PLAIN, mark: Marker | None = None) -> Tree:
+    mark = mark or Marker()
+    return tag("Div", "blocks", *(_block(block, display, mark) for block in blocks))
+
+
+def _block(block: Block, display: Display, mark: Marker) -> Tree:
+    match block:
+        case Text(text, "heading"):
+            return tag("H3", "heading", mark(text))
+        case Text(text, "problem"):
+            return tag("P", "problem", f"{text} {block.hint}".strip(), role="alert")
+        case Text(text, kind):
+            return tag("P", kind, mark(f"{text} {block.hint}".strip()))
+        case Controls(controls):
+            return tag("Div", "options", *controls)
+        case Folded(title, blocks):
+            inner = render(blocks, display, mark.aside())
+            return tag("Details", "folded", tag("Summary", "", title), inner, open=block.open or None)
+        case Chart() if block.title == display.numbers:
+            table = as_table(block)
+            back = button("Show the figure", {"numbers": None}, "")
+            return _card(replace(table, width=block.width), _table(table, "scrolls short"), mark, back)
+        case Chart():
+            scale = _PROJECTOR_SCALE if display.projector else 1
+            figure, height = drawn(block.figure, scale), round(block.height * scale**0.5)
+            graph = core("Graph", figure=figure, config=_GRAPH, style={"height": height})
+            if block.sets:
+                graph["props"]["id"] = {"sets": " ".join(block.sets)}
+            images = (
+                tag(
+                    "Button",
+                    "",
+                    f"Download {kind.upper()}",
+                    data_image=kind,
+                    data_name=file_name(block.title, kind),
+                )
+                for kind in ("png", "svg")
+            )
+            described = f'Figure: {block.title}. For its numbers, choose "{_AS_TABLE}" in its menu.'
+            picture = tag("Div", "", graph, role="img", aria_label=described)
+            return _card(block, picture, mark, button(_AS_TABLE, {"numbers": block.title}, ""), *images)
+        case Waiting(label, on_cancel):
+            cancel = tag("Button", "button while-running", "Cancel", data_job_action="cancel")
+            return tag(
+                "Div",
+                "card waiting",
+                tag("Span", "while-running", f"{label}…"),
+                tag("Div", "bar while-running", role="progressbar", aria_label=label),
+                tag(
+                    "Span", "while-full", "The server's queue is full. Yours starts as soon as there is room."
+                ),
+                tag("Span", "while-unreachable", "The server cannot run long work just now. Trying again…"),
+                button("Cancel", on_cancel) if on_cancel else cancel,
+                tag("Span", "while-stopped", f"{label}: stopped."),
+                tag("Button", "button while-stopped", "Start again", data_job_action="start"),
+            )
+        case Editable(title=""):
+            return tag("Section", "absent")
+        case Editable():
+            return _card(block, block.editor, mark)
+        case Table():
+            return _card(block, _table(block), mark)
+
+
+def _card(block: Chart | Table, content: Tree, mark: Marker, *actions: Tree) -> Tree:
+    title, said = tag("H3", "", mark(block.title)), f"{block.caption} {block.hint}".strip()
+    caption = tag("P", "caption", mark(said)) if said else None
+    sheets = (
+        button(f"Download {label}", {"download": f"{kind}:{block.title}"}, "")
+        for kind, label in [("csv", "CSV"), ("xlsx", "Excel")]
+    )
+    # A figure's menu also swaps it for its table, and back.
+    classes, label = ("card figure", "Table, save") if actions else ("card", "Save")
+    summary = tag("Summary", "", label, aria_label=f"{label} {block.title}")
+    menu = tag("Details", "menu", summary, tag("Div", "", *actions, *sheets))
+    return tag("Section", f"{classes} w{block.width}", title, menu, content, caption)
+
+
+def _table(table: Table, classes: str = "scrolls") -> Tree:
+    head = tag("Tr", "", *(_header(name, "col") for name in table.header))
+    rows = (
+        tag("Tr", "", _header(row[0], "row"), *(tag("Td", "", *_cell(c)) for c in row[1:]))
+        for row in table.rows
+    )
+    whole = tag("Table", "", tag("Thead", "", head) if table.header else None, tag("Tbody", "", *rows))
+    return tag("Div", classes, whole, tabIndex=0, role="group", aria_label=table.title)
+
+
+def _header(cell: str | Cell, scope: str) -> Tree:
+    """A cell without words heads nothing."""
+    if (cell if isinstance(cell, str) else cell.text).strip():
+        return tag("Th", "", *_cell(cell), scope=scope)
+    return tag("Td", "", *_cell(cell))
+
+
+def _cell(cell: str | Cell) -> list[Tree | str | None]:
+    if isinstance(cell, str):
+        return [cell]
+    text = tag("Span", f"badge {cell.badge}", cell.text) if cell.badge else cell.text
+    if cell.edits is not None:
+        text = button(cell.text, cell.edits, "link")
+    return [text, tag("Small", "", cell.detail) if cell.detail else None]

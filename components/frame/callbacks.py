@@ -1,0 +1,47 @@
+"""The wiring between the client script and the server."""
+
+from collections.abc import Callable
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State
+from dash.exceptions import PreventUpdate
+
+from demography import InputError
+
+from ..server import jobs
+from .respond import Request, respond, respond_with_interval
+
+
+def register(app: Dash) -> None:
+    def in_browser(function: str, *inputs: Input | State) -> None:
+        app.clientside_callback(ClientsideFunction("vitalRates", function), *inputs)
+
+    def gated(name: str, answer: Callable[[Request], str]) -> None:
+        @app.callback(
+            Output(f"{name}-reply", "data"), Input(f"{name}-request", "data"), prevent_initial_call=True
+        )
+        def reply(data: object) -> str:
+            try:
+                return answer(Request.from_data(data))
+            except InputError:
+                raise PreventUpdate from None
+
+        in_browser(f"{name}Reply", Input(f"{name}-reply", "data"))
+
+    gated("page", respond)
+    gated("interval", respond_with_interval)
+    app.callback(
+        Output("job-reply", "data"),
+        Input("job-request", "data"),
+        background=True,
+        interval=400,
+        progress=Output("job-progress", "data"),
+        cancel=Input("job-cancel", "data"),
+        running=[(Output("job-running", "data"), True, False)],
+        prevent_initial_call=True,
+    )(jobs.run)
+
+    in_browser("controlsChanged", Input({"key": ALL, "kind": ALL}, "value"))
+    in_browser("filesChosen", Input({"upload": ALL}, "contents"), State({"upload": ALL}, "filename"))
+    in_browser("figureClicked", Input({"sets": ALL}, "clickData"))
+    for name in ("reply", "progress", "running"):
+        in_browser(f"job{name.capitalize()}", Input(f"job-{name}", "data"))

@@ -1,0 +1,57 @@
+"""λ, what it means, and its interval. The interval has its own request, so λ never waits for it."""
+
+from demography import InputError, Scenario, formats
+from demography.analysis.uncertainty.intervals import quick_interval
+from demography.wording import growth as growth_wording
+
+from ..drawing.tags import Tree, button, tag
+from ..glossary import term
+from ..page import Page
+
+
+def growth(page: Page) -> Tree:
+    result = page.result
+    trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
+    return tag(
+        "P", f"lambda {trend}", term("λ"), " = ", tag("Span", "", formats.fixed(result.lambda_), id="lambda")
+    )
+
+
+def meaning(page: Page) -> Tree:
+    result, scenario = page.result, page.scenario
+    before, reference = page.published.lambda_, page.reference.lower()
+    if scenario.rates or scenario.efforts:
+        # Of the figures as they are shown, so that the three add up.
+        difference = formats.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)
+        change = f"{difference} from {formats.fixed(before)} at the {reference} rates."
+    else:
+        change = f"At the {reference} rates."
+    caution = scenario.model.file.caution
+    sentences = (
+        tag("P", "sentence", growth_wording.headline(result), role="status"),
+        tag("P", "change", change),
+    )
+    return tag(
+        "Div",
+        "meaning",
+        tag("Div", "", *sentences),
+        tag("P", "caution", caution, tabIndex=0) if caution else None,
+    )
+
+
+def interval(scenario: Scenario) -> Tree:
+    try:
+        found = quick_interval(scenario)
+    except InputError as error:
+        return _link("No interval: see why", str(error))
+    if not found:
+        return _link("Uncertainty not known", "Enter the rates' standard errors to get an interval.")
+    span = f"95%: {'about ' * found.approximate}{formats.fixed(found.lower)} to {formats.fixed(found.upper)}"
+    exact = [scenario.definition.rates[name].label for name in found.without_uncertainty]
+    if exact:
+        return _link(f"{span}, or wider", f"This leaves out the uncertainty of: {', '.join(exact)}.")
+    return _link(span, "The 95% interval for λ, from the uncertainty of its rates.")
+
+
+def _link(text: str, explanation: str) -> Tree:
+    return button(text, {"view": "uncertainty"}, "interval", title=explanation)

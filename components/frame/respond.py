@@ -1,0 +1,123 @@
+"""One request in, one whole page out. The server keeps nothing of a user between requests."""
+
+import base64
+import json
+from dataclasses import dataclass
+from typing import cast
+
+from demography import InputError, limits
+from demography.errors import unknown
+from demography.progress import Progress
+
+from .. import links
+from ..drawing.tags import Edits, to_json
+from ..links import State
+from ..page import Page, Redirect
+from ..server import cache
+from ..views import VIEWS
+from . import headline, shell
+from .regions import available, regions_of
+from .state import edited, settle
+
+_MOST_SETTINGS = 2_000
+_MOST_SHELVED = 30
+
+
+@dataclass(frozen=True)
+class Request:
+    number: int  # echoed, so that the client can tell a late reply
+    good: State
+    edits: Edits
+    shelf: tuple[str, ...] = ()  # the names of the models that the browser holds
+
+    @classmethod
+    def from_data(cls, data: object) -> "Request":
+        """A request need not come from our page, so nothing about it is taken for granted."""
+        match data:
+            case {"number": int(number), "good": dict(good), "edits": dict(edits)} if all(
+                isinstance(value, str) for value in [*good.values(), *edited({}, edits).values()]
+            ):
+                shelf = cast(dict, data).get("shelf")
+                return cls(
+                    number,
+                    good,
+                    edits,
+                    tuple(map(str, shelf[:_MOST_SHELVED])) if isinstance(shelf, list) else (),
+                )
+        raise InputError("The request was not understood. Reload the page.")
+
+
+def open_page(request: Request) -> Page:
+    """The page for this request, with a message for each edit that was refused."""
+    edits, problems = request.edits, []
+    try:
+        limits.at_most(len(request.good) + len(edits), _MOST_SETTINGS, "settings", "Link")
+        settled = settle(request.good, edits, VIEWS)
+    except InputError as error:
+        problems, settled = [str(error)], settle({}, {}, VIEWS)
+    problems += settled.problems
+    shown = available(settled.scenario)
+    name = settled.state.get("view", shown[0].name)
+    if name not in VIEWS:
+        problems.append(f"View: {unknown('view', name, [view.name for view in shown])}")
+    elif VIEWS[name] not in shown and "view" in edits:
+        problems.append(f"The {VIEWS[name].label} view does not apply to {settled.scenario.model.name}.")
+    if VIEWS.get(name) not in shown:
+        name = next((view.name for view in shown if view.name == request.good.get("view")), shown[0].name)
+    return Page(settled.scenario, settled.state | {"view": name}, name, request.good, problems)
+
+
+def respond(request: Request, progress: Progress | None = None) -> str:
+    """JSON: the regions of the page, and the changes that turn the edited state into the accepted one.
+
+    With `progress`, this is a job, and slow work is done rather than put off.
+    """
+    page = open_page(request)
+    try:
+        regions = _drawn(page, progress)
+    except Redirect as redirect:
+        page, problems = open_page(Request(request.number, page.state, redirect.edits)), page.problems
+        page.problems[:0] = problems
+        regions = _drawn(page, progress)
+    if not page.waiting:
+        page.state.pop("download", None)
+    scenario = page.scenario
+    sent = edited(request.good, request.edits)
+    rest = {
+        "number": request.number,
+        "changes": {
+            key: page.state.get(key) for key in page.state | sent if page.state.get(key) != sent.get(key)
+        },
+        "waiting": page.waiting,
+        # A job leaves the message of the edit that started it where it is.
+        "uncached": {"picker": shell.picker(scenario, request.shelf)}
+        | ({"problems": shell.problems(page.problems)} if page.problems or not progress else {}),
+        "own": None
+        if scenario.model.study
+        else {"name": scenario.model.name, "keys": [*links.state_of(scenario)]},
+        "file": page.file and {"name": page.file.name, "data": base64.b64encode(page.file.content).decode()},
+    }
+    return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
+
+
+def respond_with_interval(request: Request) -> str:
+    scenario = open_page(request).scenario
+    tree = cache.remembered(
+        cache.key_for("interval", scenario.to_json()), lambda: headline.interval(scenario)
+    )
+    return json.dumps({"number": request.number, "regions": {"interval": tree}})
+
+
+def _drawn(page: Page, progress: Progress | None) -> str:
+    """The regions as JSON. A page is cached only if drawing it does nothing else, and it shows nothing private."""
+    page.progress = progress
+    if "download" in page.state or any(map(links.is_private, page.state)):
+        return to_json(regions_of(page))
+    asked, known = dict(page.state), len(page.problems)
+    key = cache.key_for("page", page.state)
+    regions = cache.recall(key)
+    if regions is None:
+        regions = to_json(regions_of(page))
+        if page.state == asked and len(page.problems) == known and page.cacheable and not page.waiting:
+            cache.keep(key, regions)
+    return regions

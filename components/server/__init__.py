@@ -1,0 +1,1 @@
+"""What the page needs of the machine that serves it: a cache, compression, jobs and uploads."""

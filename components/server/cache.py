@@ -1,0 +1,72 @@
+"""flask-caching, with a back end that is bounded in bytes.
+
+Keys are digests of canonical text. flask-caching's own `memoize` keys on `repr`, under which
+different arrays collide.
+"""
+
+import hashlib
+import json
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from cachetools import LRUCache
+from flask import Flask, has_app_context
+from flask_caching import Cache
+from flask_caching.backends.base import BaseCache
+
+from demography import __version__
+
+from . import deployment
+
+MOST_BYTES = 48_000_000
+
+_cache = Cache()
+
+
+class BoundedCache(BaseCache):
+    """Holds text in memory, and drops what was least recently used."""
+
+    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
+        super().__init__()
+        self.entries: LRUCache[str, str] = LRUCache(most_bytes, lambda text: sys.getsizeof(text) + 300)
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> str | None:
+        with self._lock:
+            return self.entries.get(key)
+
+    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
+        if sys.getsizeof(value) > self.entries.maxsize / 10:
+            return False
+        with self._lock:
+            self.entries[key] = value
+        return True
+
+
+def attach(server: Flask) -> None:
+    back_end = "components.server.redis_cache.RedisText" if deployment.redis_url() else f"{__name__}.BoundedCache"
+    _cache.init_app(server, {"CACHE_TYPE": back_end})
+
+
+def key_for(*parts: object) -> str:
+    """`parts` are JSON values that hold everything that a result depends on."""
+    return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
+
+
+def recall(key: str) -> str | None:
+    return _cache.get(key) if has_app_context() else None
+
+
+def keep(key: str, text: str) -> None:
+    if has_app_context():
+        _cache.set(key, text)
+
+
+def remembered(key: str, compute: Callable[[], Any]) -> Any:
+    """The JSON value that `compute` gives, computed once for each key."""
+    text = recall(key)
+    if text is None:
+        keep(key, text := json.dumps(compute()))
+    return json.loads(text)

@@ -1,0 +1,242 @@
+"""From captures to sliders: read the records, fit and compare models, and use the estimates."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from demography import InputError
+from demography.errors import in_range
+from demography.estimation.captures.capture_rates import (
+    FAMILIES,
+    Series,
+    as_rates,
+    is_yearly,
+    joined,
+    series_of,
+)
+from demography.estimation.captures.dispersion import FEWEST_RUNS, MOST_RUNS, obstacle
+from demography.estimation.captures.model_sets import About, ModelSet, usual_set
+from demography.estimation.captures.ranking import LARGEST_C_HAT, Ranked, average, comparable, inflated, rank
+from demography.estimation.captures.results import Family, Fit, Prediction
+from demography.estimation.records.histories import Histories
+from demography.estimation.variance import variance_sentence
+
+from ...drawing import controls
+from ...drawing.blocks import Block, Controls, Folded, Table, Text, Waiting
+from ...drawing.tags import button
+from ...page import Page, View, gathered
+from ..shared.true_variation import variation_blocks
+from ..shared.using import use_estimates
+from . import checks, results, work
+from .models import Choice, choose_model
+from .reading import read_captures
+
+_MOST_VARYING = 6
+_UNDATED = "Each interval is taken as a year: if not, give their lengths under Your records."
+_MAIN = ("phi", "psi", "lambda")
+
+
+def draw(page: Page) -> Iterator[Block]:
+    action = page.state.pop(page.key(work.ACTION), "")
+    saved = work.saved_fits(page)
+    reading, found = gathered(read_captures(page))
+    if not found:
+        yield from reading
+        if action and page.waiting:  # the job reads the file first
+            page.state[page.key(work.ACTION)] = action
+        if saved:
+            yield Text(f"Your earlier fits, of {saved.about.source}", "heading")
+            last = saved.fits[-1]
+            yield from _results(page, saved, [fit for fit in saved.fits if comparable(last, fit)])
+        return
+    histories, digest, simulated = found.histories, found.digest, found.simulated
+    current = saved is not None and saved.about.digest == digest
+    known = saved if saved and current else ModelSet(About(digest, histories.source, simulated))
+    choice = choose_model(page, histories)
+    wanted = choice.specification
+    working: list[Block] = []
+    if action in ("one", "set"):
+        models = [wanted] if action == "one" else usual_set(histories, wanted)
+        working, known = gathered(work.fitting(page, known, histories, models, action))
+        if known.fits and not page.waiting:
+            _show(page, known, wanted.name if action == "one" else "", fresh=not current)
+    fits = [fit for fit in known.fits if fit.specification.kind == wanted.kind]
+    if not fits:
+        yield from _before_fitting(page, reading, choice, working)
+        if saved and not current:
+            yield Text("Your earlier fits are of other records or settings. A new fit replaces them.", "note")
+        return
+    more = [
+        Folded(f"Your records: {histories.animals:,} animals in {histories.source}", reading),
+        Folded("Fit more models", [choice.kind, *choice.notes, *choice.effects, _buttons(page)]),
+    ]
+    yield from _results(page, known, fits, [*more, *working], histories, action)
+
+
+def _show(page: Page, known: ModelSet, name: str, fresh: bool) -> None:
+    """Brings a new fit into sight; with no name, the best."""
+    if fresh:  # a ĉ belongs to the data that it was found for
+        page.state.pop(page.key(checks.C_HAT), None)
+    if not name or any(fit.name == name for fit in known.fits):
+        page.state[page.key(results.SHOWN)] = name
+
+
+def _buttons(page: Page) -> Block:
+    one = work.action_button(page, "Fit this model", "one", "button main")
+    return Controls([one, work.action_button(page, "Fit the usual set", "set")])
+
+
+def _before_fitting(
+    page: Page, reading: list[Block], choice: Choice, working: list[Block]
+) -> Iterator[Block]:
+    """The next button comes before the tables of what was read, so that it needs no scrolling."""
+    first = next((at for at, block in enumerate(reading) if isinstance(block, Table)), len(reading))
+    yield from reading[:first]
+    yield choice.kind
+    yield from choice.notes
+    if not any(isinstance(block, Waiting) for block in working):
+        yield Controls([work.action_button(page, "Fit the usual set", "set", "button main")])
+    yield from working
+    own = Controls([work.action_button(page, "Fit this model", "one")])
+    yield Folded("Or choose the effects yourself", [*choice.effects, own])
+    yield from reading[first:]
+
+
+def _results(
+    page: Page,
+    known: ModelSet,
+    fits: list[Fit],
+    more: list[Block] | None = None,
+    histories: Histories | None = None,
+    action: str = "",
+) -> Iterator[Block]:
+    c_hat = page.text(
+        checks.C_HAT,
+        "Overdispersion, ĉ, to allow for",
+        "1",
+        lambda text: in_range(text, "ĉ", 1, LARGEST_C_HAT),
+    )
+    c_hat_field, about = page.options(), known.about
+    name = page.state.get(page.key(results.SHOWN))
+    if action == "remove" and len(fits) > 1:
+        gone = next((fit for fit in fits if fit.name == name), None) or rank(fits, c_hat)[0].fit
+        fits = [fit for fit in fits if fit is not gone]
+        known = work.keep(page, replace(known, fits=tuple(fit for fit in known.fits if fit is not gone)))
+    ranked = rank(fits, c_hat)
+    shown = next((each for each in ranked if each.fit.name == name), ranked[0])
+    fit, found = shown.fit, inflated(shown.fit, c_hat)
+    yield Text("Simulated data. " * about.simulated + results.finding(shown, ranked, found))
+    yield from more or []
+    yield from (Text(warning, "caution") for warning in fit.warnings)
+    if about.goodness:
+        yield from checks.misfit_warning(page, about.goodness, c_hat, fit.specification.kind == "multistate")
+    widened = f" SEs and intervals allow for ĉ = {c_hat:g}." * (c_hat > 1)
+    assumed = f" {_UNDATED}" * results.undated(fit)
+    yield results.estimate_table("Estimates", found, 6, f"From {fit.name}.{widened}{assumed}", _MAIN)
+    yield from results.survival_chart(page, fit, c_hat)
+    averaged = _averaged(fits, c_hat) if sum(each.delta is not None for each in ranked) > 1 else None
+    sources = {"shown": "The model shown", "average": "The average of the models"}
+    send = (
+        averaged and "phi" in averaged and page.choice("_send", "Send to the sliders", sources) == "average"
+    )
+    send_choice = page.options()
+    yield from _using(page, about, shown.fit, found, averaged if send else None, c_hat)
+    yield Text("How far to trust them", "heading")
+    yield results.model_table(page, ranked, shown, c_hat)
+    if averaged:
+        caption = "Each model counts by its support, and the SEs include the doubt about which is right."
+        tables: list[Block] = [
+            results.estimate_table(f"{FAMILIES[family]}, averaged", part, 12, caption)
+            for family, part in averaged.items()
+        ]
+        yield Folded("Estimates averaged over the models", [send_choice, *tables])
+    if "p" in fit.specification.formulas:
+        yield Folded(
+            "Chance of capture",
+            [results.estimate_table("Capture estimates", found, families=("p", "product"))],
+        )
+    tests = _fit_checks(page, known, ranked, histories, action)
+    yield replace(tests, blocks=[*tests.blocks, c_hat_field])
+    remove = [work.action_button(page, "Remove this model", "remove", "link")] * (
+        len(fits) > 1 and bool(histories)
+    )
+    forget = button("Forget all fits", {page.key(work.FITS): None}, "link")
+    rest: list[Block] = [results.coefficient_table(fit, c_hat), Controls([*remove, forget])]
+    yield Folded("Coefficients, and removing fits", rest)
+
+
+def _averaged(fits: list[Fit], c_hat: float) -> dict[Family, Prediction]:
+    families: list[Family] = ["lambda" if f in ("f", "gamma") else f for f in fits[0].specification.formulas]
+    averaged: dict[Family, Prediction] = {}
+    for family in families:
+        with suppress(InputError):  # too many separate rates
+            averaged[family] = average(fits, family, c_hat)
+    return averaged
+
+
+def _using(
+    page: Page,
+    about: About,
+    fit: Fit,
+    found: Prediction,
+    averaged: dict[Family, Prediction] | None,
+    c_hat: float,
+) -> Iterator[Block]:
+    origin, series = fit.name, series_of(found)
+    varying = [each for each in series if each.components and each.members[0].family == "phi"]
+    for each in varying[:_MOST_VARYING]:
+        yield _variation(each, is_yearly(fit))
+    if averaged:
+        found, origin = joined([averaged[f] for f in averaged if f in ("phi", "psi")]), "model average"
+        series = series_of(found, components=False)  # averaging has already shrunk the years together
+    source = f"{about.source}, {origin}" + f", ĉ = {c_hat:g}" * (c_hat > 1)
+    step = page.scenario.model.file.time_step
+    if series:
+        rates = as_rates(fit, series, found.covariance, source, step)
+        cautions = [_UNDATED] * results.undated(fit)
+        yield from use_estimates(page, replace(rates, simulated=about.simulated), cautions=cautions)
+    if averaged:
+        yield Text("These are averages over the models, which give no yearly SD.", "note")
+    elif not varying:
+        yield Text("For a yearly SD too, choose a model with a survival for each occasion.", "note")
+
+
+def _variation(series: Series, yearly: bool) -> Block:
+    assert series.components
+    times = [each.levels["time"] for each in series.members]
+    blocks: list[Block] = [*variation_blocks(series.components, series.name, times)]
+    if series.biased:
+        blocks.append(Text("Times on the boundary are left out, so this mean and SD are biased.", "caution"))
+    if not yearly:
+        blocks.append(Text("These intervals are not years, so their SD is not sent to the sliders.", "note"))
+    return Folded(f"True variation. {variance_sentence(series.components, series.name)}", blocks)
+
+
+def _fit_checks(
+    page: Page, known: ModelSet, ranked: list[Ranked], histories: Histories | None, action: str
+) -> Folded:
+    goodness, blocks = known.about.goodness, list[Block]()
+    general = max(ranked, key=lambda each: (not obstacle(each.fit), each.fit.k)).fit
+    if goodness:
+        blocks += checks.goodness_blocks(page, goodness, len(general.scope.states))
+    if reason := obstacle(general):
+        blocks.append(Text(reason, "note"))
+    elif histories:
+        names = {each.fit.name: each.fit for each in ranked}
+        chosen = page.state.get(page.key("_general"), "")
+        general = names.get(chosen, general)
+        page.add(controls.choice(page.key("_general"), "Simulate from", general.name, {n: n for n in names}))
+        runs, seed = page.whole("runs", "Runs", 100, FEWEST_RUNS, MOST_RUNS), page.seed()
+        page.add(work.action_button(page, "Bootstrap ĉ", "bootstrap"))
+        blocks.append(page.options())
+        if action == "bootstrap":
+            working, known = gathered(work.bootstrapping(page, known, histories, general, runs, seed))
+            blocks += working
+    if known.about.dispersion:
+        blocks += checks.dispersion_blocks(page, known.about.dispersion)
+    return Folded("Goodness of fit" + (f": {checks.verdict(goodness)}" if goodness else ""), blocks)
+
+
+VIEW = View(
+    "captures", "Field data", 1, "Marked animals", "What do your marked animals say?", draw, lasting=True
+)

@@ -1,0 +1,164 @@
+"""Scenarios side by side, and what makes their λ differ."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography import InputError, Scenario, analyze
+from demography.analysis.comparison import Comparison, compare
+from demography.analysis.summary import Analysis
+from demography.formats import fixed, in_sentence, number
+
+from ... import links
+from ...drawing import controls, figures
+from ...drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ...drawing.class_figures import by_cell, ranked_bars
+from ...drawing.tags import button
+from ...page import Page, View
+from .pins import MOST_PINS, Pin, pinned, pinning
+
+_YEARS = 20
+_MOST_RATES = 12
+
+Named = tuple[str, Analysis]
+
+
+def draw(page: Page) -> Iterator[Block]:
+    pins, scenario = pinned(page), page.scenario
+    shown: dict[str, Named] = {pin.slot: (pin.name, analyze(pin.scenario)) for pin in pins}
+    shown = (shown or {"published": (page.reference, page.published)}) | {"now": ("Now", page.result)}
+    names = {key: name for key, (name, _) in shown.items()}
+    for key in map(page.key, ("first", "second")):
+        if page.state.get(key) not in names:  # its pin is gone
+            page.state.pop(key, None)
+    first = shown[page.choice("first", "From", names)]
+    second = shown[page.choice("second", "To", names, default="now")]
+    populations = [Scenario(scenario.model, name) for name in scenario.model.populations]
+    for text, edits in [
+        ("Pin this scenario", pinning(pins, [scenario])),
+        ("Pin every population", pinning(pins, populations) if len(populations) > 1 else {}),
+    ]:
+        page.add(button(text, edits, disabled=not edits))
+    try:
+        result = compare(first[1].scenario, second[1].scenario)
+    except InputError as error:
+        yield from (Text(str(error)), page.options())
+    else:
+        yield from (Text(_finding(first, second, result)), page.options())
+        yield from _contributions(first[1], result)
+    if len(pins) == MOST_PINS:
+        yield Text(f"{MOST_PINS} scenarios are pinned, which is the most. Unpin one to add another.", "note")
+    # The present scenario is last. It and the reference keep the colours that they have in every view.
+    shades: list[figures.Shade] = [*range(1, len(shown)), 0] if pins else [figures.FAINT, 0]
+    yield _overlay(list(shown.values()), shades)
+    yield _elasticities(list(shown.values()), shades)
+    yield _side_by_side(list(shown.values()))
+    if pins:
+        yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
+
+
+def _parts(first: Analysis, result: Comparison) -> list[tuple[str, float]]:
+    """Each rate's contribution, the largest first."""
+    if not (split := result.by_rate):
+        return []
+    rates = first.scenario.definition.rates
+    parts = [(rates[name].label, part) for name, part in split.rates.items()]
+    parts += [("Removal and switches", split.removal)] if split.removal else []
+    return sorted(parts, key=lambda pair: -abs(pair[1]))
+
+
+def _finding(first: Named, second: Named, result: Comparison) -> str:
+    if np.array_equal(first[1].projection.matrix, second[1].projection.matrix):
+        return (
+            "These two are the same. Move a slider to compare, or pin a scenario and pick another population."
+        )
+    change = fixed(result.lambda_difference, signed=True)
+    said = (
+        f"λ goes from {fixed(result.first)} ({first[0]}) to {fixed(result.second)} ({second[0]}): {change}."
+    )
+    if parts := _parts(first[1], result):
+        if len(parts) == 1:
+            return f"{said} The change comes from {in_sentence(parts[0][0])}."
+        return f"{said} The largest part comes from {in_sentence(parts[0][0])} ({fixed(parts[0][1], signed=True)})."
+    return (
+        f"{said} It cannot be split among rates, as the two do not share formulas with a slope between them."
+    )
+
+
+def _contributions(first: Analysis, result: Comparison) -> Iterator[Block]:
+    if (parts := _parts(first, result)) and result.by_rate:
+        rest = [("Other rates", sum(part for _, part in parts[_MOST_RATES:]))] if parts[_MOST_RATES:] else []
+        names, values = zip(*parts[:_MOST_RATES], *rest, ("Remainder", result.by_rate.remainder), strict=True)
+        reach = figures.steady([0.05], values, 1)
+        figure = ranked_bars(names, values, figures.axis("Contribution to the change in λ", (-reach, reach)))
+        yield Chart(
+            "By rate", figure, caption="The remainder is what the rates do together, beyond their sum."
+        )
+    if (cells := result.contributions) is not None and cells.any():
+        top = figures.steady([0.05 / len(cells) ** 1.5], cells, 1)
+        figure = by_cell(first.projection, cells, "Contribution", top, signed=True)
+        yield Chart("By transition", figure, caption=f"Remainder: {fixed(result.remainder, 4, signed=True)}.")
+
+
+def _overlay(shown: list[Named], shades: list[figures.Shade]) -> Chart:
+    years = np.arange(_YEARS + 1)
+    counts = [100 * np.clip(result.yearly_lambda, 1e-9, 1e9) ** years for _, result in shown]
+    traces = [
+        figures.faint(years, count, name)
+        if shade == figures.FAINT
+        else figures.line(years, count, name, shade)
+        for (name, _), count, shade in zip(shown, counts, shades, strict=True)
+    ]
+    top = 10 ** np.ceil(np.log10(max(999, figures.largest(counts))))
+    y = figures.axis("Females, on a log scale", (1, top), log=True)
+    caption = "Each from 100 females in its own stable structure."
+    return Chart(
+        "Projections", figures.figure(traces, figures.time_axis(_YEARS), y), caption=caption, height=300
+    )
+
+
+def _elasticities(shown: list[Named], shades: list[figures.Shade]) -> Chart:
+    rates = shown[-1][1].scenario.definition.rates
+    names = [
+        name for name, rate in rates.items() if not (rate.advanced or rate.driver or rate.kind == "switch")
+    ][:_MOST_RATES]
+    traces = []
+    for position, (label, result) in enumerate(shown):
+        values = [result.rates[name].elasticity if name in result.scenario.values else None for name in names]
+        traces.append(figures.bars(np.array(values, dtype=float), label, shades[position], across=True))
+    y = figures.axis(names=[rates[name].label for name in names] or ["No named rates"], reverse=True)
+    return Chart("Elasticities", figures.figure(traces, figures.axis("Elasticity"), y), height=300)
+
+
+def _side_by_side(shown: list[Named]) -> Table:
+    results = [result for _, result in shown]
+    rows: dict[str, list[float | None]] = {
+        "Daughters in a lifetime (R0)": [result.net_reproductive_rate for result in results],
+    }
+    settings = [_settings(result.scenario) for result in results]
+    for label in dict.fromkeys(label for own in settings for label in own):
+        if len(set(values := [own.get(label) for own in settings])) > 1:
+            rows[label] = values
+    cells: list[list[str | Cell]] = [
+        [label, *("–" if value is None else Cell(number(value, 4), value=value) for value in values)]
+        for label, values in rows.items()
+    ]
+    cells.insert(0, ["λ a year", *(Cell(fixed(r.yearly_lambda), value=r.yearly_lambda) for r in results)])
+    return Table(
+        "Side by side", ["", *(name for name, _ in shown)], cells, caption="Rates that agree are left out."
+    )
+
+
+def _settings(scenario: Scenario) -> dict[str, float]:
+    definition = scenario.definition
+    efforts = {method.label: scenario.efforts.get(name, 0.0) for name, method in definition.methods.items()}
+    return {definition.rates[name].label: value for name, value in scenario.values.items()} | efforts
+
+
+def _pin_controls(pin: Pin) -> Controls:
+    name = controls.labelled("Name", controls.field(pin.name_key, pin.name), classes="wide")
+    opened = button("Open", links.state_of(pin.scenario), aria_label=f"Open {pin.name}")
+    return Controls([name, opened, button("Unpin", pin.removed, aria_label=f"Unpin {pin.name}")])
+
+
+VIEW = View("compare", "Plan", 7, "Compare", "Why do two scenarios differ?", draw, lasting=True)

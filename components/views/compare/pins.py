@@ -1,0 +1,65 @@
+"""Pinned scenarios. Each is kept in the page's state as its own link, so it survives a reload."""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, urlencode
+
+from demography import InputError, Scenario
+from demography.formats import in_sentence
+
+from ... import links
+from ...drawing.tags import Edits
+from ...page import Page
+
+MOST_PINS = 6
+
+
+@dataclass(frozen=True)
+class Pin:
+    slot: str
+    name: str
+    scenario: Scenario
+
+    @property
+    def name_key(self) -> str:
+        return f"compare.name{self.slot}"
+
+    @property
+    def removed(self) -> Edits:
+        return {f"compare.pin{self.slot}": None, self.name_key: None}
+
+
+def pinned(page: Page) -> list[Pin]:
+    pins = []
+    for slot in map(str, range(1, MOST_PINS + 1)):
+        if scenario := page.read(f"compare.pin{slot}", _read, None):
+            name = page.state.get(f"compare.name{slot}", "").strip() or default_name(scenario)
+            pins.append(Pin(slot, name[:60], scenario))
+    return pins
+
+
+def pinning(pins: list[Pin], scenarios: list[Scenario]) -> Edits:
+    """The edits that pin those of `scenarios` that are new, as far as there is room."""
+    free = (slot for slot in map(str, range(1, MOST_PINS + 1)) if slot not in {pin.slot for pin in pins})
+    held = [links.state_of(pin.scenario) for pin in pins]
+    new = [state for state in map(links.state_of, scenarios) if state not in held]
+    return {f"compare.pin{slot}": urlencode(state) for slot, state in zip(free, new, strict=False)}
+
+
+def default_name(scenario: Scenario) -> str:
+    definition = scenario.definition
+    changed = [definition.rates[name].label for name in scenario.rates]
+    changed += [definition.methods[name].label for name in scenario.efforts]
+    values = [*scenario.rates.values(), *scenario.efforts.values()]
+    more = " and more" if len(changed) > 1 else ""
+    return (
+        f"{definition.label}, {in_sentence(changed[0])} {values[0]:g}{more}" if changed else definition.label
+    )
+
+
+def _read(text: str) -> Scenario:
+    try:
+        scenario = links.scenario_from(dict(parse_qsl(text, keep_blank_values=True)))
+        _ = scenario.projection
+    except InputError as error:
+        raise InputError(f"A pinned scenario cannot be opened. {error}") from None
+    return scenario

@@ -1,0 +1,180 @@
+"""The working behind the matrix or kernel, λ, elasticity and removal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography.analysis.perturbation import matrix_derivative
+from demography.analysis.summary import Analysis
+from demography.formats import fixed
+from demography.model.formula import Formula
+from demography.model.population import Grid
+from demography.wording.growth import ranked_rates
+
+from ...drawing.working import Working, added, equation, largest, operand, plain, some_of
+from ...page import Page
+from .substitution import Substitution
+
+NO_VECTORS = "At these settings there is no single stable structure, so there are no numbers to put in."
+
+_MOST_CELLS = 10
+
+
+def overview(page: Page) -> Iterator[Working]:
+    yield _kernel(page.result) if page.result.projection.mesh else _cells(page.result)
+    yield from removal(page) if page.scenario.efforts else [growth(page.result)]
+
+
+def _key_cell(result: Analysis) -> tuple[int, int]:
+    """The cell with the largest elasticity, or failing that the largest cell."""
+    cells = result.elasticity
+    cells = result.projection.matrix if cells is None else cells
+    to, source = np.unravel_index(cells.argmax(), cells.shape)
+    return int(to), int(source)
+
+
+def _cells(result: Analysis) -> Working:
+    definition, substitution = result.scenario.definition, Substitution(result.scenario)
+    cells: list[tuple[str, Grid, int, int]] = []
+    total = 0
+    for letter, grid in (("U", definition.survival), ("F", definition.fertility)):
+        assert isinstance(grid, Grid)
+        numbers = np.argwhere(grid.numbers)
+        total += len(grid.formulas) + len(numbers)
+        cells += [(letter, grid, i, j) for i, j in [*grid.formulas, *numbers[:_MOST_CELLS]][:_MOST_CELLS]]
+    lines = substitution.steps(grid.formulas[i, j] for _, grid, i, j in cells if (i, j) in grid.formulas)
+    for letter, grid, i, j in cells:
+        name, formula = (
+            f"{letter}({definition.stages[j]} → {definition.stages[i]})",
+            grid.formulas.get((i, j)),
+        )
+        lines.append(substitution.line(name, formula) if formula else f"{name} = {plain(grid.numbers[i, j])}")
+    meaning = "n holds the females in each stage. U is survival and F is fertility, before any removal."
+    note = some_of(len(cells), total, "cells in use")
+    return Working("From rates to the matrix", ["n(t + 1) = A n(t)", "A = U + F"], meaning, lines, note)
+
+
+def _kernel(result: Analysis) -> Working:
+    scenario, mesh = result.scenario, result.projection.mesh
+    survival, fertility = scenario.definition.survival, scenario.definition.fertility
+    assert mesh and isinstance(survival, Formula) and isinstance(fertility, Formula)
+    to, source = cell = _key_cell(result)
+    at = Substitution(scenario, cell)
+    parts = " + ".join(plain(at.value(part), 5) for part in (survival, fertility))
+    spared = scenario.spared(scenario.evaluator, scenario.efforts)[source]
+    removed = f" × {plain(spared)} [spared by removal]" if scenario.efforts else ""
+    lines = [
+        f"z = {plain(mesh.sizes[source], 5)}",
+        f"z1 = {plain(mesh.sizes[to], 5)}",
+        *at.steps([survival, fertility]),
+        at.line("U(z1, z)", survival),
+        at.line("F(z1, z)", fertility),
+        f"h = ({plain(mesh.upper, 6)} − {operand(mesh.lower, 6)}) / {mesh.cells} = {plain(mesh.width)}",
+        f"a = ({parts}) × {plain(mesh.width)}{removed} = {plain(result.projection.matrix[cell])}",
+    ]
+    return Working(
+        "The kernel at one pair of sizes",
+        ["n(z1, t + 1) = ∫ [U(z1, z) + F(z1, z)] n(z, t) dz", "a = [U(z1, z) + F(z1, z)] h"],
+        "z is size now and z1 is size at the next census. U is survival with growth, and F is fertility. "
+        "On a mesh of width h, each pair of sizes gives one cell a of the matrix A.",
+        lines,
+        f"This is one of {mesh.cells**2:,} pairs: the one that counts most.",
+    )
+
+
+def growth(result: Analysis, title: str = "From the matrix to λ") -> Working:
+    symbols = ["A w = λ w", "λ = Σⱼ cⱼ wⱼ"]
+    meaning = (
+        "w is the stable structure, which sums to 1: one step multiplies every part of it by the same λ. "
+        "cⱼ is the total of column j of A: the survivors and daughters of one female in class j."
+    )
+    projection, w, last = result.projection, result.stable_structure, fixed(result.lambda_)
+    if w is None:
+        return Working(title, symbols, meaning, [f"λ = the largest eigenvalue of A = {last}"], NO_VECTORS)
+    rows = largest(w, 1 if projection.mesh else 6)
+    lines = [
+        f"Into {projection.class_name(i)}: (A w)ᵢ = "
+        + equation(
+            added(projection.matrix[i], w),
+            plain(result.lambda_ * w[i]),
+            f"{plain(result.lambda_)} × {plain(w[i])}",
+        )
+        for i in rows
+    ]
+    lines.append(f"λ = {added(projection.matrix.sum(axis=0), w)} = {last}")
+    return Working(title, symbols, meaning, lines, some_of(len(rows), len(w), "rows"))
+
+
+def elasticity(page: Page) -> Iterator[Working]:
+    result, projection = page.result, page.result.projection
+    title, symbols = "The elasticity of a cell", ["sᵢⱼ = ∂λ/∂aᵢⱼ = vᵢ wⱼ / (v · w)", "eᵢⱼ = aᵢⱼ sᵢⱼ / λ"]
+    meaning = (
+        "aᵢⱼ is the cell from class j to class i, s its sensitivity and e its elasticity. "
+        "w is the stable structure and v is reproductive value."
+    )
+    w, v, slopes, cells = (
+        result.stable_structure,
+        result.reproductive_value,
+        result.sensitivity,
+        result.elasticity,
+    )
+    if w is None or v is None or slopes is None or cells is None:
+        yield Working(title, symbols, meaning, note=NO_VECTORS)
+        return
+    i, j = cell = _key_cell(result)
+    move, lambda_ = f"({projection.class_name(j)} → {projection.class_name(i)})", plain(result.lambda_)
+    lines = [
+        f"v · w = {added(v, w)} = {plain(v @ w)}",
+        f"s{move} = {plain(v[i])} × {plain(w[j])} / {plain(v @ w)} = {plain(slopes[cell])}",
+        f"e{move} = {plain(projection.matrix[cell])} × {plain(slopes[cell])} / {lambda_} = {plain(cells[cell], 3)}",
+    ]
+    yield Working(title, symbols, meaning, lines, "This cell has the largest. Together they sum to 1.")
+    for name, value in ranked_rates(result)[:1]:
+        effect, change = result.rates[name], matrix_derivative(page.scenario, name)
+        slope = effect.sensitivity or 0.0
+        yield Working(
+            f"The elasticity of a rate: {page.scenario.definition.rates[name].label}",
+            ["∂λ/∂x = Σᵢⱼ sᵢⱼ ∂aᵢⱼ/∂x", "e = (x / λ) ∂λ/∂x"],
+            "A rate x acts through every cell whose formula holds it, and the chain rule adds these up.",
+            [
+                f"∂λ/∂x = {added(slopes, change)} = {plain(slope)}",
+                f"e = ({plain(effect.value)} / {lambda_}) × {operand(slope)} = {plain(value, 3)}",
+            ],
+        )
+
+
+def removal(page: Page) -> Iterator[Working]:
+    scenario, result = page.scenario, page.result
+    evaluator, projection = scenario.evaluator, result.projection
+    spared = scenario.spared(evaluator, scenario.efforts)
+    w = result.stable_structure
+    j = int(((1 - spared) * (1 if w is None else w)).argmax())
+    at, lines, each = Substitution(scenario, (0, j) if projection.mesh else (0, 0)), [], []
+    for name, effort in scenario.efforts.items():
+        method, taken = scenario.method(name), 1 - scenario.spared(evaluator, {name: effort})[j]
+        if method.catchability:
+            reach, q = (
+                at.value(part[j if len(part) > 1 else 0]) for part in (method.reach, method.catchability)
+            )
+            share = f"{plain(reach)} × (1 − exp(−{plain(q)} × {plain(effort)}))"
+        else:
+            share = f"{plain(taken / effort)} × {plain(effort)}"
+        lines.append(f"{method.label}: h = {share} = {plain(taken)}")
+        each.append(f"(1 − {plain(taken)})")
+    note = "No effort is set, so every s is 1 and A is unchanged."
+    if each:
+        lines.append(f"s = {' × '.join(each)} = {plain(spared[j])}")
+        before, after = (one.projection.matrix[:, j].sum() for one in (scenario.without_removal(), scenario))
+        lines.append(f"Total of its column: c = {plain(before)} × {plain(spared[j])} = {plain(after)}")
+        note = f"These are for the class that loses most animals: {projection.class_name(j)}."
+    by_effort = any(method.catchability for method in scenario.definition.methods.values())
+    yield Working(
+        "What removal takes",
+        [f"h = r {'(1 − exp(−q E))' if by_effort else 'E'}", "s = Π (1 − h)", "aᵢⱼ becomes aᵢⱼ sⱼ"],
+        "A method takes the share h of a class, of which the share r is within its reach. "
+        + ("q is catchability and E is effort. " if by_effort else "E is the share removed. ")
+        + "s is the share that escapes every method.",
+        lines,
+        note,
+    )
+    yield growth(result, "λ after removal")

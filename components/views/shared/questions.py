@@ -1,0 +1,57 @@
+"""Asking the user what a file leaves open, and keeping the answers only as long as that file."""
+
+import hashlib
+from collections.abc import Callable, Generator, Iterable, Mapping
+from typing import TypeVar
+
+from demography import InputError
+from demography.errors import Question
+
+from ...drawing.blocks import Block, Controls, Text
+from ...drawing.tags import Tree, button, tag
+from ...page import Page
+
+Value = TypeVar("Value")
+
+
+def answer_key(page: Page, name: str) -> str:
+    """Private, like the file that it is about."""
+    return page.key(f"_answer_{name}")
+
+
+def answers_about(page: Page, contents: Iterable[bytes]) -> dict[str, str]:
+    """The answers given so far. Those about other contents are forgotten: a new file is asked afresh."""
+    digest = hashlib.sha256(b"".join(hashlib.sha256(each).digest() for each in contents)).hexdigest()[:16]
+    prefix, about = answer_key(page, ""), page.key("_answered")
+    keys = [key for key in page.state if key.startswith(prefix)]
+    if page.state.get(about, digest) != digest:
+        while keys:
+            del page.state[keys.pop()]
+    page.state[about] = digest
+    return {key.removeprefix(prefix): page.state[key] for key in keys}
+
+
+def asking(
+    page: Page, answers: Mapping[str, str], read: Callable[[Mapping[str, str]], Value]
+) -> Generator[Block, None, Value | None]:
+    """What `read` gives with these answers. Use it with `yield from`.
+
+    Gives None after showing a question, with no choice made for the user, or the reason that it failed.
+    """
+    try:
+        return read(answers)
+    except Question as question:
+        key = answer_key(page, question.name)
+        yield Text(str(question), "caution")
+        buttons = (button(label, {key: answer}) for answer, label in question.choices.items())
+        yield Controls([tag("Div", "options", *buttons, role="group", aria_label="Answers", data_option=key)])
+    except InputError as error:
+        yield Text(str(error), "problem")
+    if answers:
+        yield Controls([start_again(page, answers)])
+    return None
+
+
+def start_again(page: Page, answers: Iterable[str]) -> Tree:
+    """A button that takes these answers back."""
+    return button("Undo my answers", {answer_key(page, name): None for name in answers}, "link")
