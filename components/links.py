@@ -10,8 +10,8 @@ from cachetools import LRUCache, cached
 
 from demography import InputError, Model, Scenario, studies
 from demography.errors import whole_number
-from demography.files.loading import study
 from demography.files.packed import pack, unpack
+from demography.files.studies import study
 
 State = dict[str, str]
 

@@ -13,8 +13,11 @@ from .analysis.summary import analyze
 from .analysis.uncertainty.intervals import bootstrap_interval
 from .errors import InputError
 from .files.export import model_text
-from .files.loading import load_model, read_model, read_scenario, studies
+from .files.loading import load_model
+from .files.model_files import read_model
+from .files.saved_scenarios import read_scenario
 from .files.settings import opening_scenario
+from .files.studies import studies
 from .frames import rate_table
 from .management.removal import removal_curve
 from .management.targets import solve_rate

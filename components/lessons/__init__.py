@@ -13,7 +13,7 @@ from pydantic import Field
 from demography import InputError, Scenario
 from demography.claims.check import evaluated, measured
 from demography.errors import require
-from demography.files.loading import toml_tables
+from demography.files.model_files import toml_tables
 from demography.formats import number, percent
 from demography.model.formula import parse
 from demography.model.schema import MeasureSpec, Span, Table

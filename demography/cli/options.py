@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ..errors import InputError, quoted, to_number, whole_number
 from ..files.importing import MATRIX_OPTIONS, Imported, import_model, import_rates
-from ..files.loading import named_content, studies
+from ..files.loading import named_content
+from ..files.studies import studies
 from ..files.text import read_bytes
 from ..model.scenario import Scenario
 

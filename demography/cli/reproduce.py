@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from ..claims.check import check_claims
-from ..files.loading import load_model, studies
+from ..files.loading import load_model
+from ..files.studies import studies
 from ..wording.claims import claim_figures
 from . import options
 from .output import print_json, print_table

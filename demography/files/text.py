@@ -9,6 +9,9 @@ from pathlib import Path
 from .. import limits
 from ..errors import InputError, Question, answered
 
+PASTED = "Pasted text"  # how messages name what came in no file
+WRITTEN_OUT = "The matrix"
+
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,7 +9,7 @@ from components import links
 from demography import InputError, Scenario, analyze, read_model, studies
 from demography.analysis.stochastic.environments import environment_for
 from demography.files.editing.cells import Change, draft_of, edited
-from demography.files.editing.worksheets import sheets_for
+from demography.files.editing.model_sheets import sheets_for
 from tests.components.pages import Shown
 from tests.support import BIRD, kernel_model, matrix_model
 

@@ -11,7 +11,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from demography import InputError, Scenario, formats
 from demography.errors import require
 from demography.files.editing.cells import Change, NewNames, draft_of, edited
-from demography.files.editing.worksheets import sheets_for
+from demography.files.editing.model_sheets import sheets_for
 
 from ... import links
 from ...drawing.blocks import Block, Editable, Text

@@ -12,7 +12,7 @@ from typing import Any
 from dash_ag_grid import AgGrid  # importing it also has Dash serve its scripts
 
 from demography.files.editing.cells import Change
-from demography.files.editing.worksheets import Column, Sheet
+from demography.files.editing.worksheet import Column, Worksheet
 
 from ...drawing.blocks import Editable
 from ...drawing.tags import Tree, tag
@@ -42,7 +42,7 @@ class Refusal:
     offer: str = ""
 
 
-def editable(name: str, sheet: Sheet, refusals: Sequence[Refusal], width: int = 12) -> Editable:
+def editable(name: str, sheet: Worksheet, refusals: Sequence[Refusal], width: int = 12) -> Editable:
     """The tree keeps its shape whatever is refused, so that the grid is never rebuilt under the keyboard."""
     refusals = [refusal for refusal in refusals if refusal.change.sheet == name]
     rows = _rows(sheet, refusals)
@@ -77,7 +77,7 @@ def editable(name: str, sheet: Sheet, refusals: Sequence[Refusal], width: int = 
     )
 
 
-def _rows(sheet: Sheet, refusals: Sequence[Refusal]) -> list[dict[str, Any]]:
+def _rows(sheet: Worksheet, refusals: Sequence[Refusal]) -> list[dict[str, Any]]:
     """Cells go by their column's place. The zeros of a matrix are left out."""
     blanks = list(map(_blank, sheet.columns))
     rows: list[dict[str, Any]] = [
@@ -98,7 +98,7 @@ def _blank(column: Column) -> str:
     return "0" if column.default == "0" else ""
 
 
-def _column(sheet: Sheet, place: int, column: Column) -> dict[str, Any]:
+def _column(sheet: Worksheet, place: int, column: Column) -> dict[str, Any]:
     made = {
         "colId": str(place),
         "headerName": column.label,

@@ -6,7 +6,7 @@ from typing import Literal
 from ...analysis.uncertainty.bootstrap import default_draws
 from ...analysis.uncertainty.effects import Limits, effect_intervals
 from ...analysis.uncertainty.intervals import Interval, bootstrap_interval
-from ...files.loading import read_scenario
+from ...files.saved_scenarios import read_scenario
 from ...model.scenario import Scenario
 from . import measure
 

@@ -17,7 +17,7 @@ from ...arrays import Array, Mask, Value
 from ...errors import InputError
 from ...lazy import cached_property
 from .effects import Effects
-from .results import Column
+from .results import DesignColumn
 
 LINK_LIMIT = 30.0  # past this a probability would round to 1
 
@@ -38,7 +38,7 @@ class Cells:
             key = key * len(self.effects.levels(name)) + self.values[name].astype(np.int64)
         return self.flat(key)
 
-    def design(self, columns: Sequence[Column]) -> tuple[sparse.csr_array, Mask]:
+    def design(self, columns: Sequence[DesignColumn]) -> tuple[sparse.csr_array, Mask]:
         """A row for each cell, and which cells have levels that no column covers."""
         size = math.prod(self.shape)
         terms: dict[tuple[tuple[str, ...], tuple[str, ...]], dict[int, int]] = {}

@@ -15,7 +15,7 @@ from ...errors import InputError
 from ..records.histories import FIRST_AGE, Histories
 from .cells import Cells
 from .effects import AGE_CLASSES, AGE_TRENDS, Effects
-from .results import Column
+from .results import DesignColumn
 
 Rows = NDArray[np.intp]
 
@@ -100,7 +100,7 @@ class Design:
     cells: Cells
     profiles: Rows
     weights: Array  # about how many animals inform each cell; 0 if none does, or it is fixed
-    columns: list[Column]
+    columns: list[DesignColumn]
     matrix: sparse.csr_array
     basis: Array
     aliases: Array  # combinations of columns that are 0 in every cell with weight
@@ -134,7 +134,7 @@ def design_for(histories: Histories, effects: Effects, rows: Rows, exposure: Arr
     return Design(cells, profiles, weights, columns, matrix, basis, aliases, _levels(cells, exposed > 0))
 
 
-def _columns(cells: Cells, informed: Mask) -> list[Column]:
+def _columns(cells: Cells, informed: Mask) -> list[DesignColumn]:
     """A column for each combination of a term's levels. The first level comes last, so that it is the one
     to be dropped as redundant and the others are contrasts with it."""
     effects, columns = cells.effects, []
@@ -149,7 +149,7 @@ def _columns(cells: Cells, informed: Mask) -> list[Column]:
         limits.at_most(sum(widest.values()), limits.PARAMETERS, "parameters", effects.place)
         for indices in sorted((np.unravel_index(key, sizes) for key in keys), key=lambda at: at.count(0)):
             levels = {name: effects.factors[name][i] for name, i in zip(factors, indices, strict=True)}
-            columns.append(Column(effects.family, levels, numbers))
+            columns.append(DesignColumn(effects.family, levels, numbers))
         if len(columns) > 4 * limits.PARAMETERS:
             limits.at_most(len(columns), limits.PARAMETERS, "parameters", effects.place)
     return columns

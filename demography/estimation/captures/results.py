@@ -174,7 +174,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Column:
+class DesignColumn:
     """One column of a design: the product of `numbers`, where all of `levels` apply."""
 
     family: Family
@@ -186,7 +186,7 @@ class Column:
 class Solution:
     """What `predict` needs. The matrices have a row for each of `columns`."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[DesignColumn, ...]
     values: tuple[FiniteFloat, ...]
     root: Matrix  # the coefficients' covariance is root × rootᵀ
     blind: Matrix  # directions in which the likelihood does not change

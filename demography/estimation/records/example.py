@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...files.loading import studies
+from ...files.studies import studies
 from ...formats import in_sentence
 from ...model.scenario import Scenario
 

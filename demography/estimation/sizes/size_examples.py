@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.summary import analyze
 from ...errors import InputError
-from ...files.loading import studies
+from ...files.studies import studies
 from ...model.model import Model
 from ...model.scenario import Scenario
 from ..depletion import catchability_rate

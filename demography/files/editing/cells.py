@@ -12,8 +12,9 @@ from ...model.formula import parse
 from ...model.model import Model
 from ...model.scenario import Scenario
 from ..scenarios import as_tables, mark_adapted
+from .model_sheets import NEW_VALUE, sheets_for
 from .structure import PARTS
-from .worksheets import HERE, NEW_VALUE, Draft, Sheet, read_cell, sheets_for
+from .worksheet import HERE, Draft, Worksheet, read_cell
 
 _UNKNOWN = "there is no rate or formula called"
 
@@ -75,7 +76,7 @@ def edited(scenario: Scenario, change: Change, taken: Collection[str] = ()) -> S
         raise InputError(message) from None
 
 
-def _apply(sheet: Sheet, change: Change) -> None:
+def _apply(sheet: Worksheet, change: Change) -> None:
     text = change.text.strip()
     if change.action == "remove":
         if not sheet.remove:
@@ -90,7 +91,7 @@ def _apply(sheet: Sheet, change: Change) -> None:
         sheet.add(text)
 
 
-def _place(sheet: Sheet, change: Change) -> str:
+def _place(sheet: Worksheet, change: Change) -> str:
     row = sheet.rows[change.row][0] if change.row < len(sheet.rows) else "new row"
     column = sheet.columns[change.column].label
     if change.sheet in PARTS:
@@ -123,7 +124,7 @@ def _name(draft: Draft, change: Change, taken: Collection[str]) -> None:
         draft.tables["name"] = next(copy for copy in names if copy not in taken)
 
 
-def _checked(draft: Draft, change: Change, sheet: Sheet) -> Scenario:
+def _checked(draft: Draft, change: Change, sheet: Worksheet) -> Scenario:
     mark_adapted(draft.tables)
     model, before = Model.from_dict(draft.tables, HERE), draft.scenario
     definition = model.population()

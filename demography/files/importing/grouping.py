@@ -9,7 +9,8 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, quoted
 from .building import tidy
-from .matrices import Matrix, Reading, name_key
+from .log import ImportLog
+from .matrices import Matrix, name_key
 
 _ROLES = {
     "U": r"u|t|survival|transitions?",
@@ -33,7 +34,7 @@ class Group:
     fertility: Array | None = None
 
 
-def aligned(matrices: Sequence[Matrix], reading: Reading) -> tuple[list[Matrix], tuple[str, ...]]:
+def aligned(matrices: Sequence[Matrix], log: ImportLog) -> tuple[list[Matrix], tuple[str, ...]]:
     """The matrices with their stages in one order, and those stages."""
     first = next((matrix for matrix in matrices if matrix.stages), matrices[0])
     size, keys, same = len(first.values), list(map(name_key, first.stages)), []
@@ -52,7 +53,7 @@ def aligned(matrices: Sequence[Matrix], reading: Reading) -> tuple[list[Matrix],
                     "Give them the same names."
                 )
             order = list(map(own.index, keys))
-            reading.notes.append(f"{matrix.source}: its stages were put in the order of the first matrix.")
+            log.notes.append(f"{matrix.source}: its stages were put in the order of the first matrix.")
             matrix = replace(matrix, values=matrix.values[np.ix_(order, order)])
         same.append(matrix)
     return same, first.stages or tuple(f"stage {number + 1}" for number in range(size))
@@ -63,9 +64,9 @@ def _is_generic(keys: Sequence[str]) -> bool:
     return all(re.fullmatch(rf"[aufc]{number}", key) for number, key in enumerate(keys, 1))
 
 
-def grouped(matrices: Sequence[Matrix], in_halves: bool, reading: Reading) -> tuple[list[Group], bool]:
+def grouped(matrices: Sequence[Matrix], in_halves: bool, log: ImportLog) -> tuple[list[Group], bool]:
     """A group for each site or year, and whether they are years. `in_halves`: every U, then every F."""
-    groups = _by_halves(matrices) if in_halves else _by_roles(matrices, reading)
+    groups = _by_halves(matrices) if in_halves else _by_roles(matrices, log)
     choices = {"sites": "Sites or populations", "years": "Years of one population"}
     if not groups:
         groups = [Group(label, m.values) for label, m in zip(_labels(matrices), matrices, strict=True)]
@@ -73,7 +74,7 @@ def grouped(matrices: Sequence[Matrix], in_halves: bool, reading: Reading) -> tu
     if len(groups) == 1:
         return groups, False
     shown = ", ".join(quoted(group.label, 25) for group in groups[:5]) + ", …" * (len(groups) > 5)
-    kind = reading.ask(f"There are {len(groups)} matrices: {shown}. What are they?", "matrices", choices)
+    kind = log.ask(f"There are {len(groups)} matrices: {shown}. What are they?", "matrices", choices)
     return _by_halves(matrices) if kind == "parts" else groups, kind == "years"
 
 
@@ -100,7 +101,7 @@ def _by_halves(matrices: Sequence[Matrix]) -> list[Group]:
     ]
 
 
-def _by_roles(matrices: Sequence[Matrix], reading: Reading) -> list[Group]:
+def _by_roles(matrices: Sequence[Matrix], log: ImportLog) -> list[Group]:
     """Groups from names such as matU and matF; none unless an F is among them and each has such a name."""
     found = []
     for label in _labels(matrices):
@@ -120,17 +121,17 @@ def _by_roles(matrices: Sequence[Matrix], reading: Reading) -> list[Group]:
             raise InputError(
                 f"{matrix.source}: there are two matrices for {role}. Name each one's site or year."
             )
-    return [_joined(label, own, reading) for label, own in sets.items()]
+    return [_joined(label, own, log) for label, own in sets.items()]
 
 
-def _joined(label: str, own: dict[str, Matrix], reading: Reading) -> Group:
+def _joined(label: str, own: dict[str, Matrix], log: ImportLog) -> Group:
     source = next(iter(own.values())).source
     if "F" not in own or not own.keys() & {"U", "A"}:
         raise InputError(f"{source}: {quoted(label or source)} needs both survival (U) and fertility (F).")
     fertility = own["F"].values
     if "C" in own and own["C"].values.any():
         fertility = tidy(fertility + own["C"].values)
-        reading.notes.append("Clonal offspring (C) count as births.")
+        log.notes.append("Clonal offspring (C) count as births.")
     survival = own["U"].values if "U" in own else tidy((own["A"].values - fertility).round(12))
     if survival.min() < 0:
         row, column = np.argwhere(survival < 0)[0] + 1
@@ -138,7 +139,7 @@ def _joined(label: str, own: dict[str, Matrix], reading: Reading) -> Group:
     whole = survival + fertility
     if "A" in own and not (close := np.isclose(own["A"].values, whole, 1e-3, 1e-3)).all():
         row, column = np.argwhere(~close)[0]
-        reading.warnings.append(
+        log.warnings.append(
             f"{own['A'].source}, row {row + 1}, column {column + 1}: A is {own['A'].values[row, column]:g}, "
             f"but its parts add up to {whole[row, column]:g}. The parts are used."
         )

@@ -2,38 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import limits
 from ...arrays import Array
-from ...errors import InputError, Question, answered, quoted
+from ...errors import InputError, quoted
 from ...model.evaluator import Evaluator, Steps
 from ...model.formula import parse
 from ..tables import Sheet
 from ..tables.numbers import Spelling, kind_of
+from .log import ImportLog
 from .written import Written
 
 _MEND = "Enter 0 if this transition does not occur."
 _ZERO = {"zero": "Read them as 0: these transitions do not occur"}
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _POINT = Spelling((), "point")
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The user's answers, and what there is to tell them."""
-
-    answers: Mapping[str, str]
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def ask(self, message: str, name: str, choices: Mapping[str, str]) -> str:
-        if answer := answered(self.answers, name, choices):
-            return answer
-        raise Question(message, name, choices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +37,17 @@ def name_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def without_summaries(sheet: Sheet, reading: Reading) -> Sheet:
+def without_summaries(sheet: Sheet, log: ImportLog) -> Sheet:
     """Without last rows such as Total or Mean, which would pass for a stage, a year or a population."""
     stop, header = sheet.shape[0], set(map(name_key, sheet.header))
     while stop > 2 and name_key(sheet.cells[stop - 1][0]) in _SUMMARIES - header:
         stop -= 1
-        reading.notes.append(f"{sheet.place(stop)}: the row {quoted(sheet.cells[stop][0])} is skipped.")
+        log.notes.append(f"{sheet.place(stop)}: the row {quoted(sheet.cells[stop][0])} is skipped.")
     return replace(sheet, cells=sheet.cells[:stop], row_numbers=sheet.row_numbers[:stop])
 
 
-def from_sheet(sheet: Sheet, names: Sequence[str], reading: Reading) -> Matrix:
-    sheet = without_summaries(sheet, reading)
+def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
+    sheet = without_summaries(sheet, log)
     top, left = _label_lines(sheet)
     rows, columns = sheet.shape[0] - top, sheet.shape[1] - left
     _check_square(rows, columns, sheet.source)
@@ -68,14 +55,14 @@ def from_sheet(sheet: Sheet, names: Sequence[str], reading: Reading) -> Matrix:
         [row[left:] for row in sheet.cells[top:]],
         lambda row, column: sheet.place(row + top, column + left),
         lambda row, column: sheet.number(row + top, column + left, _MEND),
-        reading,
+        log,
     )
     row_labels = [row[0] for row in sheet.cells[top:]] if left else []
-    values, stages = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, reading)
+    values, stages = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, log)
     return Matrix(tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "")
 
 
-def from_written(written: Written, source: str, names: Sequence[str], reading: Reading) -> Matrix:
+def from_written(written: Written, source: str, names: Sequence[str], log: ImportLog) -> Matrix:
     rows, source = written.rows, f"{source}, {written.name}" if written.name else source
     for position, row in enumerate(rows):
         if len(row) != len(rows[0]):
@@ -98,8 +85,8 @@ def from_written(written: Written, source: str, names: Sequence[str], reading: R
             raise InputError(f"{place(row, column)}: {quoted(text)} is not a number. {_MEND}")
         return float(Evaluator(Steps({}), {})(parse(text, place(row, column))))
 
-    values = _numbers(rows, place, number, reading)
-    values, stages = _staged(values, written.row_labels, written.column_labels, source, reading)
+    values = _numbers(rows, place, number, log)
+    values, stages = _staged(values, written.row_labels, written.column_labels, source, log)
     return Matrix((written.name, *names), source, values, stages)
 
 
@@ -141,7 +128,7 @@ def _numbers(
     cells: Sequence[Sequence[str]],
     place: Callable[[int, int], str],
     number: Callable[[int, int], float],
-    reading: Reading,
+    log: ImportLog,
 ) -> Array:
     values = np.zeros((len(cells), len(cells)))
     absent: dict[str, list[tuple[int, int]]] = {"blank": [], "missing": []}
@@ -165,13 +152,13 @@ def _numbers(
             what = f": {quoted(cells[row][column])} is not a number" if name == "na" else " is empty"
             others = f", and {more:,} more cell{' is' if more == 1 else 's are'} like it" if more else ""
             said = f"{place(row, column)}{what}{others}."
-            reading.ask(f"{said} If a rate is unknown, put an estimate in its place.", name, _ZERO)
-            reading.notes.append(f"{said} Read as 0.")
+            log.ask(f"{said} If a rate is unknown, put an estimate in its place.", name, _ZERO)
+            log.notes.append(f"{said} Read as 0.")
     return values
 
 
 def _staged(
-    values: Array, rows: Sequence[str], columns: Sequence[str], source: str, reading: Reading
+    values: Array, rows: Sequence[str], columns: Sequence[str], source: str, log: ImportLog
 ) -> tuple[Array, tuple[str, ...]]:
     """The matrix with its columns in the order of its rows, and the stages' names."""
     rows, columns = _without(rows, "to"), _without(columns, "from")
@@ -184,10 +171,10 @@ def _staged(
     if rows and columns and down != across:
         if sorted(down) == sorted(across) and len(set(down)) == len(down):
             values = values[:, list(map(across.index, down))]
-            reading.notes.append(f"{source}: the columns were put in the order of the rows, by their labels.")
+            log.notes.append(f"{source}: the columns were put in the order of the rows, by their labels.")
         else:
             at = next(i for i, pair in enumerate(zip(down, across, strict=True)) if pair[0] != pair[1])
-            side = reading.ask(
+            side = log.ask(
                 f"{source}: stage {at + 1} is {quoted(rows[at])} among the rows, but {quoted(columns[at])} "
                 "among the columns. If both are in the same order, which names are right?",
                 "labels",

@@ -13,7 +13,8 @@ from ...model.rate import Rate
 from ...model.scenario import Scenario
 from ..scenarios import Tables, as_tables, mark_adapted
 from ..tables import Sheet
-from .matrices import Reading, name_key, without_summaries
+from .log import ImportLog
+from .matrices import name_key, without_summaries
 
 _NAME = ("name", "rate", "parameter", "vital rate", "rate name", "variable")
 _VALUE = ("value", "estimate", "mean")
@@ -53,7 +54,7 @@ def _names_stages(cells: list[str], base: Scenario) -> bool:
     return bool(stages) and stages <= set(map(name_key, cells[:1000]))
 
 
-def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
+def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
     """`base` with the table's rates, populations or years."""
     rates, data = base.definition.rates, as_tables(base)
     mark_adapted(data)
@@ -63,7 +64,7 @@ def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
     year, site = sheet.find(*_YEAR), sheet.find(*_POPULATION)
     known = _spellings(rates)
     if name_key(sheet.cells[-1][0]) not in known:
-        sheet = without_summaries(sheet, reading)
+        sheet = without_summaries(sheet, log)
     in_rows = sheet.find(*_NAME) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
     in_rows &= sheet.find(*_VALUE) is not None or not any(name_key(x) in known for x in sheet.header[1:])
     if in_rows and sheet.shape[1] == 2 and sheet.kind(0, 1) == "number":  # no header
@@ -78,37 +79,37 @@ def with_table(base: Scenario, sheet: Sheet, reading: Reading) -> Scenario:
             f"{sheet.source} has both years and several populations. Import one population's years."
         )
     if listed:
-        sets = _listed(sheet, label, rates, reading)
+        sets = _listed(sheet, label, rates, log)
     elif in_rows:
         sets = _by_column(sheet, rates)
     else:
         first_is_label = _spread_of(sheet.header[0], known) is None
         label = 0 if label is None and first_is_label else label
-        sets = _by_row(sheet, label, rates, reading)
-    yearly = year is not None or (site is None and _are_years(sheet, list(sets), reading))
+        sets = _by_row(sheet, label, rates, log)
+    yearly = year is not None or (site is None and _are_years(sheet, list(sets), log))
     population = base.population
     if yearly:
-        _write_years(data, base, sets, sheet, label, reading)
+        _write_years(data, base, sets, sheet, label, log)
     elif site is None and len(sets) == 1:
         (specs,) = sets.values()
         _write_rates(data, population, specs, sheet.source)
         where = f" of {base.definition.label}" if len(base.model.populations) > 1 else ""
-        reading.notes.append(f"{sheet.source} sets {len(specs)} of the {len(rates)} rates{where}.")
+        log.notes.append(f"{sheet.source} sets {len(specs)} of the {len(rates)} rates{where}.")
     else:
-        population = _write_populations(data, base, sets, sheet.source, reading)
+        population = _write_populations(data, base, sets, sheet.source, log)
     model = Model.from_dict(data, sheet.source)
     removal = {key: getattr(base, key) for key in ("efforts", "removal_stages", "removal_sizes")}
     return Scenario(model, population, **(removal if population == base.population else {}))
 
 
-def _are_years(sheet: Sheet, labels: list[str], reading: Reading) -> bool:
-    if len(labels) == 1 and reading.answers.get("table") != "years":
+def _are_years(sheet: Sheet, labels: list[str], log: ImportLog) -> bool:
+    if len(labels) == 1 and log.answers.get("table") != "years":
         return False
-    if not reading.answers.get("table") and all(re.fullmatch(r"(19|20)\d\d", label) for label in labels):
+    if not log.answers.get("table") and all(re.fullmatch(r"(19|20)\d\d", label) for label in labels):
         return True
     choices = {"years": "Years of one population", "populations": "Populations"}
     message = f"{sheet.source} has {len(labels)} values of each rate. Are they years or populations?"
-    return reading.ask(message, "table", choices) == "years"
+    return log.ask(message, "table", choices) == "years"
 
 
 def _spellings(rates: Mapping[str, Rate]) -> dict[str, list[Rate]]:
@@ -148,14 +149,14 @@ def _put(specs: Specs, rate: Rate, key: str, sheet: Sheet, row: int, column: int
         raise InputError(f"{place}: {error}") from None
 
 
-def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], reading: Reading) -> dict[str, Specs]:
+def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: ImportLog) -> dict[str, Specs]:
     """A row for each rate: name, value, se, …"""
     names = sheet.find(*_NAME) or 0
     numbers = {key: sheet.find(*words) for key, words in {"value": _VALUE, **_NUMBERS}.items()}
     texts = {key: sheet.find(key) for key in _TEXTS}
-    _note_unused(sheet, {names, label, *numbers.values(), *texts.values()}, reading)
+    _note_unused(sheet, {names, label, *numbers.values(), *texts.values()}, log)
     if numbers["yearly_sd"] is not None:
-        reading.notes.append("The SD column is read as variation between years, not as an SE.")
+        log.notes.append("The SD column is read as variation between years, not as an SE.")
     limits.at_most(sheet.shape[0], limits.YEARS * len(rates) + 1, "rows", sheet.source)
     sets: dict[str, Specs] = {}
     matched: dict[str, Rate] = {}
@@ -195,7 +196,7 @@ def _by_column(sheet: Sheet, rates: Mapping[str, Rate]) -> dict[str, Specs]:
     return sets
 
 
-def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], reading: Reading) -> dict[str, Specs]:
+def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: ImportLog) -> dict[str, Specs]:
     """A row for each year or population, and a column for each rate and perhaps for its SE or SD."""
     limits.at_most(sheet.shape[0] - 1, limits.YEARS, "rows of rates", sheet.source)
     known = _spellings(rates)
@@ -218,7 +219,7 @@ def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], reading:
         raise InputError(
             f"{sheet.place(0)}: no column names a rate. Choose from: {', '.join(list(rates)[:20])}."
         )
-    _note_unused(sheet, others | {column for column, _, _ in columns}, reading)
+    _note_unused(sheet, others | {column for column, _, _ in columns}, log)
     sets: dict[str, Specs] = {}
     for row, _ in enumerate(sheet.column(columns[0][0]), 1):
         name = str(row) if label is None else _label(sheet, row, label)
@@ -249,9 +250,9 @@ def _label(sheet: Sheet, row: int, column: int) -> str:
     return text
 
 
-def _note_unused(sheet: Sheet, used: set[int | None], reading: Reading) -> None:
+def _note_unused(sheet: Sheet, used: set[int | None], log: ImportLog) -> None:
     if unused := [quoted(text) for column, text in enumerate(sheet.header) if column not in used]:
-        reading.notes.append(f"{sheet.source}: not used: {', '.join(unused[:10])}.")
+        log.notes.append(f"{sheet.source}: not used: {', '.join(unused[:10])}.")
 
 
 def _write_rates(data: Tables, population: str, specs: Specs, source: str) -> None:
@@ -272,7 +273,7 @@ def _write_rates(data: Tables, population: str, specs: Specs, source: str) -> No
 
 
 def _write_populations(
-    data: Tables, base: Scenario, sets: Mapping[str, Specs], source: str, reading: Reading
+    data: Tables, base: Scenario, sets: Mapping[str, Specs], source: str, log: ImportLog
 ) -> str:
     """Each label is a population: one that the model has, or a copy of the present one. Gives the first."""
     limits.at_most(len(sets), limits.POPULATIONS, "populations", source)
@@ -290,7 +291,7 @@ def _write_populations(
     ]
     for name, specs in zip(names, sets.values(), strict=True):
         _write_rates(data, name, specs, source)
-    reading.notes.append(
+    log.notes.append(
         f"{source} sets rates for {len(names)} population{'s' * (len(names) > 1)}. "
         f"A new one takes any other rate from {base.definition.label}."
     )
@@ -298,7 +299,7 @@ def _write_populations(
 
 
 def _write_years(
-    data: Tables, base: Scenario, sets: Mapping[str, Specs], sheet: Sheet, label: int | None, reading: Reading
+    data: Tables, base: Scenario, sets: Mapping[str, Specs], sheet: Sheet, label: int | None, log: ImportLog
 ) -> None:
     names = list(dict.fromkeys(n for specs in sets.values() for n, spec in specs.items() if "value" in spec))
     for year, specs in sets.items():
@@ -317,8 +318,8 @@ def _write_years(
             years["weights"] = [sheet.number(row_of[year], weight) for year in sets]
     data.get("populations", {}).get(base.population, data)["years"] = years
     if any(len(spec) > 1 for specs in sets.values() for spec in specs.values()):
-        reading.notes.append("Only the values are used from a table of years, not their SEs.")
-    reading.notes.append(
+        log.notes.append("Only the values are used from a table of years, not their SEs.")
+    log.notes.append(
         f"{sheet.source} gives {len(sets)} years of {', '.join(names)}. λ still uses the model's own values; "
         "the years act on long-run growth and forecasts."
     )

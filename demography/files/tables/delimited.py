@@ -12,7 +12,7 @@ import numpy as np
 from ... import limits
 from ...errors import InputError, Question, answered, quoted
 from ..text import decode_noting
-from .layout import Grid, Row, filled
+from .layout import RawSheet, Row, filled
 from .numbers import is_number, kind_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " ", "none": ""}
@@ -40,7 +40,7 @@ class Trimmed(dict[str, str]):
         return text
 
 
-def read_text(content: bytes, source: str, answers: Mapping[str, str]) -> Grid:
+def read_text(content: bytes, source: str, answers: Mapping[str, str]) -> RawSheet:
     text, encoding = decode_noting(content, source, answers)
     limits.at_most(text.count("\n"), limits.TABLE_ROWS, "rows", source)
     if re.match(r"\s*<(!doctype|html|\?xml|table)|%PDF|{\\rtf", text[:200], re.IGNORECASE):
@@ -78,7 +78,7 @@ def read_text(content: bytes, source: str, answers: Mapping[str, str]) -> Grid:
         rows = [list(filter(None, row)) for row in rows]
         notes.append("Several tabs in a row count as one.")
     usual = None if name in ("semicolon", "tab") else "point"
-    return Grid(rows, numbers, trimmed.values(), notes, usual=usual)
+    return RawSheet(rows, numbers, trimmed.values(), notes, usual=usual)
 
 
 def _separator(text: str, source: str) -> str:
@@ -93,8 +93,8 @@ def _separator(text: str, source: str) -> str:
         elif name == "space":
             cut = [row for line in lines if len(row := line.split()) > 1 and " " in line.strip()]
             common = Counter(map(len, cut)).most_common(1)
-            alike = [row for row in cut if len(row) == common[0][0] or sum(map(is_number, row)) > 1]
-            votes[name] = sum(map(_vote, alike))
+            matching = [row for row in cut if len(row) == common[0][0] or sum(map(is_number, row)) > 1]
+            votes[name] = sum(map(_vote, matching))
         else:
             votes[name] = sum(_vote(line.split(sign)) for line in lines if sign in line)
     best = max(votes, key=votes.__getitem__)

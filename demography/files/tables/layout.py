@@ -14,7 +14,7 @@ _SAMPLE = 200
 
 
 @dataclass
-class Grid:
+class RawSheet:
     """The filled rows of a sheet as a format's reader finds them, with their original numbers from 1.
 
     Rows of a text file may differ in length. `typed`, `stored` and `usual` are those of `Spelling`.

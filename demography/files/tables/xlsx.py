@@ -19,14 +19,14 @@ from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 from ... import limits
 from ...errors import InputError, quoted
 from .delimited import Trimmed
-from .layout import Grid
+from .layout import RawSheet
 from .numbers import TWO_WAYS
 
 _NO_VALUE = "this formula has no saved value. Open the workbook in a spreadsheet and save it again."
 _PADDED = re.compile(r"0{2,40}")
 
 
-class _Parser(WorkSheetParser):
+class _CellParser(WorkSheetParser):
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell: dict[str, Any] = super().parse_cell(element)
         if cell["value"] is None and (formula := element.find(FORMULA_TAG)) is not None:
@@ -36,7 +36,7 @@ class _Parser(WorkSheetParser):
         return cell
 
 
-def read_workbook(content: bytes, source: str) -> list[Grid]:
+def read_workbook(content: bytes, source: str) -> list[RawSheet]:
     try:
         _check_archive(content, source)
         with warnings.catch_warnings():
@@ -79,7 +79,7 @@ def _check_archive(content: bytes, source: str) -> None:
                         limits.at_most(cells, limits.TABLE_CELLS, "cells or more", source)
 
 
-def _grids(book: Any, source: str) -> Iterator[Grid]:
+def _grids(book: Any, source: str) -> Iterator[RawSheet]:
     hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
     cells = 0
     for sheet in book.worksheets:
@@ -89,14 +89,14 @@ def _grids(book: Any, source: str) -> Iterator[Grid]:
             yield grid
 
 
-def _grid(book: Any, sheet: Any, source: str, earlier_cells: int) -> Grid | None:
+def _grid(book: Any, sheet: Any, source: str, earlier_cells: int) -> RawSheet | None:
     formats = [_number_format(book, style.numFmtId) for style in book._cell_styles]
     digits = {style: len(code) for style, code in enumerate(formats) if _PADDED.fullmatch(code)}
     trimmed, stored, faults = Trimmed(), set(), {}
     found: dict[int, dict[int, str]] = {}
     used: set[int] = set()
     with sheet._get_source() as file:
-        parser = _Parser(
+        parser = _CellParser(
             file,
             sheet._shared_strings,
             data_only=True,
@@ -140,7 +140,7 @@ def _grid(book: Any, sheet: Any, source: str, earlier_cells: int) -> Grid | None
         notes.append("Merged cells hold their value in the first cell only; the rest are blank.")
     if faults:
         notes.append("Some formulas have no saved value, and cannot be used.")
-    return Grid(rows, numbers, trimmed.values(), notes, sheet.title, columns, "point", stored, faults)
+    return RawSheet(rows, numbers, trimmed.values(), notes, sheet.title, columns, "point", stored, faults)
 
 
 def _number_format(book: Any, index: int) -> str:

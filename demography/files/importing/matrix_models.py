@@ -1,0 +1,96 @@
+"""From matrices as they were read to a scenario: their direction, their parts and their time step."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import InputError, answered, in_range, quoted
+from ...model.model import Model
+from ...model.scenario import Scenario
+from ..text import PASTED, WRITTEN_OUT
+from . import split
+from .building import matrix_tables, tidy
+from .grouping import Group, aligned, grouped
+from .log import ImportLog
+from .matrices import Matrix
+
+_TRANSPOSE = {"yes": "Rows are from: swap them", "no": "Columns are from: keep it as it is"}
+_NO_NAME = re.compile(r"\s*|(mat)?[UF]")  # a file name that says only which part it holds
+
+
+def from_matrices(
+    matrices: Sequence[Matrix], source: str, in_halves: bool, ask_transpose: bool, log: ImportLog
+) -> tuple[Scenario, Array | None]:
+    answers, first = log.answers, matrices[0]
+    if _is_transposed(matrices, ask_transpose, log):
+        matrices = [replace(matrix, values=matrix.values.T) for matrix in matrices]
+        log.notes.append("Rows and columns were swapped, so that columns are from and rows are to.")
+    matrices, stages = aligned(matrices, log)
+    groups, years = grouped(matrices, in_halves, log)
+    parts, proposed = _parts(groups, stages, log)
+    labels, path = [group.label for group in groups], PurePath(source)
+    if len(groups) > 1:
+        kind = "years, and the model is their mean" if years else "populations"
+        log.notes.append(f"The {len(groups)} matrices are {kind}.")
+    data = {
+        "format": 1,
+        "name": "My matrix"
+        if source in (PASTED, WRITTEN_OUT) or _NO_NAME.fullmatch(path.stem)
+        else path.stem,
+        "census": answered(answers, "census", ("pre", "post")) or "pre",
+        "time_step": in_range(answers.get("time-step") or 1, "The time step, in years,", 0.001, 100),
+        **matrix_tables(parts, labels, stages, years, path.name or source, log.notes),
+    }
+    return Scenario(Model.from_dict(data, first.source)), proposed
+
+
+def _is_transposed(matrices: Sequence[Matrix], ask: bool, log: ImportLog) -> bool:
+    if answer := answered(log.answers, "transpose", _TRANSPOSE):
+        return answer == "yes"
+    first = matrices[0]
+    highest = np.max([m.values for m in matrices if m.values.shape == first.values.shape], axis=0)
+    sign = split.sign_of_transpose(highest)
+    if not sign and re.fullmatch(r"(?i)from\W+to", first.corner) and not highest[0, 1:].any():
+        sign = f"the corner reads {quoted(first.corner)}"
+    if not sign:
+        return False
+    said = f"{first.source}: rows and columns may be swapped, as {sign}."
+    if ask:
+        log.ask(f"{said} Which way does your matrix run?", "transpose", _TRANSPOSE)
+    log.warnings.append(
+        f"{said} λ is the same either way, but little else is. If your rows are from, add --transpose."
+    )
+    return False
+
+
+def _parts(groups: Sequence[Group], stages: Sequence[str], log: ImportLog) -> tuple[Array, Array | None]:
+    """U and F of each group, and the mean matrix if the split is ours."""
+    corrections = log.answers.get("births", "")
+    if groups[0].fertility is not None:
+        if corrections:
+            raise InputError("Survival and fertility are given apart, so there are no births to correct.")
+        log.notes.append("Survival and fertility were given apart.")
+        return np.array([[group.survival, group.fertility] for group in groups]), None
+    wholes = np.array([group.whole for group in groups])
+    mean = tidy(wholes.mean(axis=0)) if len(groups) > 1 else wholes[0]
+    shares = split.corrected_shares(split.proposed_shares(wholes), mean, corrections)
+    parts = np.stack([wholes * (1 - shares), wholes * shares], axis=1)
+    mixed = (shares > 0) & (shares < 1)
+    parts[..., mixed] = tidy(parts[..., mixed])
+    cells = [f"{row + 1},{column + 1}" for row, column in np.argwhere(shares * mean)]
+    listed = "; ".join(cells[:12]) + "; …" * (len(cells) > 12)
+    log.notes.append(
+        f"A matrix of {len(stages)} stage{'s' * (len(stages) > 1)}. "
+        + (f"Births are taken to be in row,column {listed}" if cells else "No cell is taken to hold births")
+        + ", and the rest is survival. λ does not depend on this; R0, lifespans and forecasts do."
+    )
+    if doubtful := [stages[stage] for stage in split.could_be_shrinking(shares, mean)]:
+        log.notes.append(
+            f"What goes from {', '.join(doubtful[:6])}{', …' * (len(doubtful) > 6)} to {stages[0]} is taken as births. "
+            "If those are survivors that shrank, change it to survival."
+        )
+    return parts, mean

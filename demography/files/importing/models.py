@@ -1,0 +1,90 @@
+"""Importing files together, into one model with the notes on how they were read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ...arrays import Array
+from ...errors import InputError
+from ...model.model import Model
+from ...model.scenario import Scenario
+from ..tables import Sheet, read_tables
+from .contents import Named, contents, gathered, model_file
+from .log import ImportLog
+from .matrices import Matrix
+from .matrix_models import from_matrices
+from .rate_tables import with_table
+
+MATRIX_OPTIONS = ("census", "time-step", "births", "transpose")
+
+
+@dataclass(frozen=True)
+class Imported:
+    scenario: Scenario
+    notes: tuple[str, ...]  # what was read, and how
+    warnings: tuple[str, ...]
+    from_matrix: bool = False
+    proposed: Array | None = None  # the matrix, or the mean of several, if its split was not given
+
+    @property
+    def model(self) -> Model:
+        return self.scenario.model
+
+
+def import_model(
+    files: Sequence[Named],
+    answers: Mapping[str, str] = {},
+    base: Scenario | None = None,
+    fertility: Named | None = None,
+    ask_transpose: bool = False,
+) -> Imported:
+    """The model that `files` hold. Raises `Question` where they can be read in more than one way.
+
+    A table of rates is written into the model among `files`, or else into `base`. With `fertility`,
+    `files` hold survival alone. A likely transpose is a warning, or with `ask_transpose` a question.
+    """
+    log = ImportLog(answers)
+    texts = [model_file(file) for file in files]
+    models = [scenario for scenario in texts if scenario]
+    base = models[0] if models else base
+    rest = (file for file, scenario in zip(files, texts, strict=True) if not scenario)
+    found = gathered(item for file in rest for item in contents(file, base, log))
+    matrices = [item for item in found if isinstance(item, Matrix)]
+    if len(models) + bool(matrices or fertility) > 1:
+        raise InputError("A model file holds a whole model. Import it alone, or with tables of rates.")
+    proposed = None
+    if fertility:
+        births = [item for item in gathered(contents(fertility, None, log)) if isinstance(item, Matrix)]
+        if len(births) != len(matrices):
+            raise InputError(
+                f"{fertility[0]}: there are {len(births)} matrices of fertility and {len(matrices)} of survival."
+            )
+        matrices += births
+    if matrices:
+        base, proposed = from_matrices(matrices, files[0][0], bool(fertility), ask_transpose, log)
+    tables = [item for item in found if isinstance(item, Sheet)]
+    if base is None or not (models or found):
+        raise InputError(
+            f"{tables[0].source} is a table of rates, which needs a model's formulas. "
+            "Name the model, and give the table with --rates or --yearly."
+            if tables
+            else f"{files[0][0] if files else 'The input'} holds no numbers: it is not a model, a matrix or rates."
+        )
+    for sheet in tables:
+        base = with_table(base, sheet, log)
+    return _finished(base, log, bool(matrices), proposed)
+
+
+def import_rates(base: Scenario, file: Named, answers: Mapping[str, str] = {}) -> Imported:
+    """`base` with the rates in `file`, which is known to hold nothing else."""
+    log = ImportLog(answers)
+    for sheet in read_tables(file[1], file[0], answers):
+        for block in sheet.blocks():
+            log.notes.extend(block.notes)
+            base = with_table(base, block, log)
+    return _finished(base, log, False, None)
+
+
+def _finished(scenario: Scenario, log: ImportLog, from_matrix: bool, proposed: Array | None) -> Imported:
+    _ = scenario.projection  # refuses a formula that fails at these rates
+    notes, warnings = (tuple(dict.fromkeys(said)) for said in (log.notes, log.warnings))
+    return Imported(scenario, notes, warnings, from_matrix, proposed)

@@ -1,0 +1,42 @@
+"""From the bytes of a file to its sheets."""
+
+from collections.abc import Mapping
+
+from ... import limits
+from ...errors import InputError, answered, quoted
+from .delimited import read_text
+from .layout import RawSheet
+from .numbers import MARKS, Spelling
+from .sheet import Sheet, framed
+
+
+def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) -> list[Sheet]:
+    """One sheet for text, and one for each visible, filled sheet of a workbook. The content tells which."""
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(f"{source} is over the limit of {limits.FILE_BYTES // 10**6} MB.")
+    decimal = answered(answers, "decimal", MARKS)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{source} is an old Excel file (.xls), or has a password. Save it as xlsx or CSV, without one."
+        )
+    if content.startswith((b"PK\3\4", b"PK\5\6")):
+        from .xlsx import read_workbook  # openpyxl is slow to import
+
+        grids = read_workbook(content, source)
+    else:
+        grids = [read_text(content, source, answers)]
+    if not any(grid.rows for grid in grids):
+        raise InputError(f"{source} is empty: it holds no table.")
+    return [
+        _sheet(grid, f"{source}, sheet {quoted(grid.name)}" if len(grids) > 1 else source, decimal)
+        for grid in grids
+    ]
+
+
+def _sheet(grid: RawSheet, source: str, decimal: str | None) -> Sheet:
+    spelling = Spelling(grid.typed, decimal, grid.usual, grid.stored)
+    columns = grid.column_numbers or range(1, max(map(len, grid.rows)) + 1)
+    notes = tuple(grid.notes)
+    return framed(
+        Sheet(source, grid.name, "", grid.rows, grid.row_numbers, columns, spelling, notes, grid.faults)
+    )
