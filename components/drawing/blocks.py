@@ -30,7 +30,7 @@ class Chart:
     caption: str = ""
     height: int = 270  # pixels
     sets: tuple[str, ...] = ()  # the keys that a click sets, to the point's x and y
-    numbers: "Table | None" = None  # what it shows, for a drawing whose coordinates mean nothing
+    numbers: "DataTable | None" = None  # what it shows, for a drawing whose coordinates mean nothing
     hint: str = field(default="", kw_only=True)
 
 
@@ -46,7 +46,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str | Cell]]  # the first cell names its row
@@ -56,7 +56,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Editable(Table):
+class Editable(DataTable):
     """A table that is saved like any other, and shown as the grid `editor`.
 
     One without a title only holds a place, so that the grids beside it are not rebuilt when it appears.
@@ -87,4 +87,4 @@ class Waiting:
     on_cancel: Edits = field(default_factory=dict)
 
 
-Block = Text | Chart | Table | Controls | Folded | Waiting
+Block = Text | Chart | DataTable | Controls | Folded | Waiting

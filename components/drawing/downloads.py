@@ -10,7 +10,7 @@ import numpy as np
 from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
 from demography.formats import number
 
-from .blocks import Block, Cell, Chart, Folded, Table
+from .blocks import Block, Cell, Chart, DataTable, Folded
 from .figures import UNSENT, Part
 
 _MOST_SHOWN = 60  # rows or columns of a figure's numbers on the page; a download has them all
@@ -28,11 +28,11 @@ def file_name(title: str, extension: str) -> str:
     return f"{stem or 'vital-rates'}.{extension}"
 
 
-def cards(blocks: Iterable[Block]) -> Iterator[Chart | Table]:
+def cards(blocks: Iterable[Block]) -> Iterator[Chart | DataTable]:
     for block in blocks:
         if isinstance(block, Folded):
             yield from cards(block.blocks)
-        elif isinstance(block, Chart | Table) and block.title:
+        elif isinstance(block, Chart | DataTable) and block.title:
             yield block
 
 
@@ -46,14 +46,14 @@ def card_file(blocks: Iterable[Block], wanted: str) -> File | None:
     return File(file_name(title, kind), csv_bytes(rows) if kind == "csv" else xlsx_bytes({title: rows}))
 
 
-def rows_of(card: Chart | Table) -> Rows:
+def rows_of(card: Chart | DataTable) -> Rows:
     """The header, then the rows, with numbers at full precision."""
     if isinstance(card, Chart):
         return rows_of(card.numbers) if card.numbers else _figure_rows(card)
     return [list(card.header), *([_text(row[0]), *map(_value, row[1:])] for row in card.rows)]
 
 
-def as_table(chart: Chart) -> Table:
+def as_table(chart: Chart) -> DataTable:
     """A figure's numbers, thinned evenly to what a page can show."""
     whole = rows_of(chart)
     rows = [_thinned(row) for row in _thinned(whole)]
@@ -62,7 +62,7 @@ def as_table(chart: Chart) -> Table:
         for row in rows
     )
     cut = len(rows) < len(whole) or len(rows[0]) < len(whole[0])
-    return Table(
+    return DataTable(
         chart.title, header, body, caption="Only some values are shown. The download has them all." * cut
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ..glossary import Marker
-from .blocks import Block, Cell, Chart, Controls, Editable, Folded, Table, Text, Waiting
+from .blocks import Block, Cell, Chart, Controls, DataTable, Editable, Folded, Text, Waiting
 from .downloads import as_table, file_name
 from .figures import drawn
 from .tags import Tree, button, core, tag
@@ -93,11 +93,11 @@ def _block(block: Block, display: Display, mark: Marker) -> Tree:
             return tag("Section", "absent")
         case Editable():
             return _card(block, block.editor, mark)
-        case Table():
+        case DataTable():
             return _card(block, _table(block), mark)
 
 
-def _card(block: Chart | Table, content: Tree, mark: Marker, *actions: Tree) -> Tree:
+def _card(block: Chart | DataTable, content: Tree, mark: Marker, *actions: Tree) -> Tree:
     title, said = tag("H3", "", mark(block.title)), f"{block.caption} {block.hint}".strip()
     caption = tag("P", "caption", mark(said)) if said else None
     sheets = (
@@ -111,7 +111,7 @@ def _card(block: Chart | Table, content: Tree, mark: Marker, *actions: Tree) -> 
     return tag("Section", f"{classes} w{block.width}", title, menu, content, caption)
 
 
-def _table(table: Table, classes: str = "scrolls") -> Tree:
+def _table(table: DataTable, classes: str = "scrolls") -> Tree:
     head = tag("Tr", "", *(_header(name, "col") for name in table.header))
     rows = (
         tag("Tr", "", _header(row[0], "row"), *(tag("Td", "", *_cell(c)) for c in row[1:]))

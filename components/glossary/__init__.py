@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..drawing.blocks import Block, Chart, Controls, Folded, Table, Text
+from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ..drawing.tags import Tree, tag
 
 TITLE = "Words used here"
@@ -95,7 +95,7 @@ def _texts(blocks: Iterable[Block]) -> Iterator[str]:
                 yield from (str(trace.get("name", "")) for trace in block.figure["data"])
                 layout = block.figure["layout"]
                 yield from (str(layout.get(axis, {}).get("title", "")) for axis in ("xaxis", "yaxis"))
-            case Table():
+            case DataTable():
                 yield from (block.title, block.caption, *block.header[:_COLUMNS_READ])
                 for row in block.rows[:_ROWS_READ]:
                     yield from (cell if isinstance(cell, str) else cell.text for cell in row[:_COLUMNS_READ])

@@ -26,15 +26,15 @@ _LONGEST = 200_000  # characters
 _PLACEHOLDER = re.compile(r"\{(\w+)(%?)\}")
 
 
-class Choice(Table):
+class LessonChoice(Table):
     text: str
     score: str  # a formula of the step's terms; the choice with the highest is right
 
 
-class Step(Table):
+class LessonStep(Table):
     link: str
     question: str
-    choices: Annotated[list[Choice], Field(min_length=2, max_length=5)]
+    choices: Annotated[list[LessonChoice], Field(min_length=2, max_length=5)]
     task: str
     move: Annotated[list[str], Field(min_length=1)]  # link keys of the sliders that the task is about
     goal: MeasureSpec
@@ -75,7 +75,7 @@ class Lesson(Table):
     format: Literal[1]
     title: str
     summary: str = ""
-    steps: Annotated[list[Step], Field(min_length=1, max_length=20)]
+    steps: Annotated[list[LessonStep], Field(min_length=1, max_length=20)]
 
 
 def read_lesson(text: str, source: str) -> Lesson:
@@ -90,7 +90,7 @@ def read_lesson(text: str, source: str) -> Lesson:
     return lesson
 
 
-def _check(step: Step) -> None:
+def _check(step: LessonStep) -> None:
     definition = step.scenario.definition
     sliders = [f"{prefix}.{name}" for prefix in ("set", "se", "sd") for name in definition.rates]
     for key in step.move:

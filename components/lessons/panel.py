@@ -12,7 +12,7 @@ from ..drawing.tags import Edits, Tree, button, tag
 from ..glossary import Marker
 from ..page import Page
 from ..server import cache
-from . import Lesson, Step, built_in, read_lesson
+from . import Lesson, LessonStep, built_in, read_lesson
 
 NAME, TEXT, STEP, GUESS = "lessons.name", "lessons.text", "lessons.step", "lessons.guess"
 LEAVE: Edits = dict.fromkeys([NAME, TEXT, STEP, GUESS])
@@ -52,7 +52,7 @@ def panel(page: Page) -> Tree:
     return tag("Section", "lesson" if guess else "lesson predicting", top, *body, aria_label="Lesson")
 
 
-def _predicting(step: Step) -> list[Tree]:
+def _predicting(step: LessonStep) -> list[Tree]:
     buttons = (button(choice.text, {GUESS: str(n)}) for n, choice in enumerate(step.choices, 1))
     return [tag("P", "", tag("B", "", "Predict. "), Marker()(step.question)), tag("Div", "options", *buttons)]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from ..drawing.blocks import Cell, Chart, Figure, Table, Text
+from ..drawing.blocks import Cell, Chart, DataTable, Figure, Text
 from ..drawing.figures import drawn
 from ..drawing.tags import to_json
 from .paper import Printed, Section
@@ -67,7 +67,7 @@ def _block(block: Printed) -> str:
     return f'<figure class="{classes}">{title}{content}{caption}</figure>'
 
 
-def _table(table: Table) -> str:
+def _table(table: DataTable) -> str:
     head = "".join(f'<th scope="col">{escape(name)}</th>' if name else "<td></td>" for name in table.header)
     head = head and f"<thead><tr>{head}</tr></thead>"
     classes = "dense" if len(table.header) > _MANY_COLUMNS else "plain"

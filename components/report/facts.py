@@ -10,7 +10,7 @@ from demography.wording import growth as growth_wording
 from demography.wording import uncertainty as uncertainty_wording
 
 from .. import glossary
-from ..drawing.blocks import Cell, Table, Text
+from ..drawing.blocks import Cell, DataTable, Text
 from ..page import Page
 from .paper import Printed, Section
 
@@ -38,7 +38,7 @@ def summary(page: Page, sections: Sequence[Section], more_cautions: Sequence[str
         for section in sections
         if (text := next((b.text for b in section.blocks if isinstance(b, Text)), ""))
     ]
-    return Section("", [*blocks, Table("Findings", [], findings)] if findings else blocks)
+    return Section("", [*blocks, DataTable("Findings", [], findings)] if findings else blocks)
 
 
 def _interval(scenario: Scenario) -> Iterator[Text]:
@@ -84,7 +84,7 @@ def inputs(page: Page) -> Section:
     ]
     if definition.rates:
         rows = [_rate_row(scenario, rate) for rate in definition.rates.values()]
-        blocks.append(Table("Rates", ["Rate", "Value", "Uncertainty", "Origin", "Source"], rows))
+        blocks.append(DataTable("Rates", ["Rate", "Value", "Uncertainty", "Origin", "Source"], rows))
     else:
         blocks.append(Text("This model has no named rates: its cells are given as numbers.", "note"))
     blocks.append(_efforts(scenario) if scenario.efforts else Text("No animals are removed.", "note"))
@@ -118,7 +118,7 @@ def _rate_row(scenario: Scenario, rate: Rate) -> list[str | Cell]:
     return [Cell(rate.label, rate.name), value, "; ".join(spreads), origin, rate.source]
 
 
-def _efforts(scenario: Scenario) -> Table:
+def _efforts(scenario: Scenario) -> DataTable:
     rows = []
     for name, effort in scenario.efforts.items():
         method = scenario.method(name)
@@ -128,13 +128,13 @@ def _efforts(scenario: Scenario) -> Table:
         caption = f"Taken from these stages: {', '.join(scenario.removal_stages) or 'none'}."
     if scenario.removal_sizes:
         caption = "Taken from sizes {:g} to {:g}.".format(*scenario.removal_sizes)
-    return Table("Removal", ["Method", "Effort each step", "Meaning"], rows, caption=caption)
+    return DataTable("Removal", ["Method", "Effort each step", "Meaning"], rows, caption=caption)
 
 
 def words(sections: Sequence[Section]) -> Section:
     blocks = [block for section in sections for block in section.blocks]
     meanings = glossary.used_in(blocks, *(section.title for section in sections))
-    return Section(glossary.TITLE, [Table("", [], list(meanings.items()))])
+    return Section(glossary.TITLE, [DataTable("", [], list(meanings.items()))])
 
 
 def provenance(scenario: Scenario, sections: Sequence[Section], linked: bool) -> Section:
@@ -145,4 +145,4 @@ def provenance(scenario: Scenario, sections: Sequence[Section], linked: bool) ->
     rows.append(["Cite the software", f"Vital Rates, version {__version__} [computer software]."])
     if not linked:
         rows.append(["To open it again", "This scenario is too large for a link. Ask for its model file."])
-    return Section("Where did this come from?", [Table("", [], rows)])
+    return Section("Where did this come from?", [DataTable("", [], rows)])

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .. import links
-from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ..drawing.downloads import cards
 from ..drawing.tags import Tree
 
-Printed = Text | Chart | Table
+Printed = Text | Chart | DataTable
 
 # A sentence that tells the reader to do something on the page, where a view has not made it a `hint`.
 _INSTRUCTION = re.compile(
@@ -51,7 +51,7 @@ def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
                 yield replace(block, text=text, hint="")
             case Chart():
                 yield replace(block, caption=_without_instructions(block.caption))
-            case Table():
+            case DataTable():
                 yield _without_buttons(block)
             case Folded(title, inner) if any(cards(inner)):
                 yield Text(title, "heading")
@@ -67,7 +67,7 @@ def _without_instructions(text: str) -> str:
     return " ".join(sentence for sentence in _SENTENCE_END.split(text) if not _INSTRUCTION.match(sentence))
 
 
-def _without_buttons(table: Table) -> Table:
+def _without_buttons(table: DataTable) -> DataTable:
     """A button that shows a number is a result. One with words alone goes, with the lines that it leaves empty."""
 
     def is_action(cell: str | Cell) -> bool:

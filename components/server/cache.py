@@ -46,7 +46,9 @@ class BoundedCache(BaseCache):
 
 
 def attach(server: Flask) -> None:
-    back_end = "components.server.redis_cache.RedisText" if deployment.redis_url() else f"{__name__}.BoundedCache"
+    back_end = (
+        "components.server.redis_cache.RedisText" if deployment.redis_url() else f"{__name__}.BoundedCache"
+    )
     _cache.init_app(server, {"CACHE_TYPE": back_end})
 
 

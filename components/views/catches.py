@@ -18,13 +18,13 @@ from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
 from ..drawing.tags import button
 from ..page import Page, View
 from .shared import field_tables, questions
 from .shared.using import use_estimates
 
-_LAYOUT = Table(
+_LAYOUT = DataTable(
     "A row for each period, in order of time",
     ["Column", "What it holds"],
     [
@@ -131,7 +131,7 @@ def _chart(fit: Depletion) -> Chart:
     return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 190)
 
 
-def _table(fit: Depletion) -> Table:
+def _table(fit: Depletion) -> DataTable:
     rows: list[list[str | Cell]] = [
         [
             label,
@@ -141,7 +141,7 @@ def _table(fit: Depletion) -> Table:
         ]
         for label, figure in (("Starting number", fit.start), ("Catchability q", fit.catchability))
     ]
-    return Table(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
+    return DataTable(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
 
 
 def _plan(page: Page, fit: Depletion, method: str, share: float) -> Iterator[Block]:

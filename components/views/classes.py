@@ -8,7 +8,7 @@ from demography.analysis.perturbation import elasticity
 from demography.formats import fixed, number, percent
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ..drawing.class_figures import by_cell, class_axis
 from ..page import Page, View
 
@@ -58,7 +58,7 @@ def draw(page: Page) -> Iterator[Block]:
             [name, Cell(fixed(value), value=value), f"{percent(abs(gap))} {'higher' if gap > 0 else 'lower'}"]
         )
     caption = "Merging the last classes by their stable shares keeps λ. Each class survives as its starting size does."
-    yield Table("λ by model", ["Model", "λ", "Against the IPM"], rows, caption=caption)
+    yield DataTable("λ by model", ["Model", "λ", "Against the IPM"], rows, caption=caption)
 
 
 VIEW = View(

@@ -15,7 +15,7 @@ from demography.management.removal import top_effort
 from demography.progress import Progress
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ..page import Page, View
 from .shared import planning, risks
 
@@ -29,14 +29,14 @@ _VARIES = (
 
 
 @dataclass(frozen=True)
-class _Question:
+class _MixSearch:
     planner: Planner
     target: float | None  # None when there is a budget to spend
     budget: float
 
 
 @dataclass(frozen=True)
-class _Answer:
+class _MixResult:
     mix: Mix | None
     alone: Mapping[str, Mix | None]
     limits: Mapping[str | None, float]  # the outcome of unlimited effort by each method, and by all
@@ -78,7 +78,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(f"Costs are in any one currency. {same} {note}".strip(), "note")
 
 
-def _question(page: Page) -> tuple[_Question | None, str]:
+def _question(page: Page) -> tuple[_MixSearch | None, str]:
     scenario = page.scenario
     spending = page.choice("find", "Find", _FIND) == "budget"
     aim: Aim = LowLambda()
@@ -104,7 +104,7 @@ def _question(page: Page) -> tuple[_Question | None, str]:
         usual = min(float(f"{planner.usual_budget:.2g}"), mixes.MOST_BUDGET)
         label = f"Budget {planning.each_step(scenario)}"
         budget = page.number("budget", label, usual / 2, 0, mixes.MOST_BUDGET, (0, usual))
-    return _Question(planner, target, budget) if ready else None, note
+    return _MixSearch(planner, target, budget) if ready else None, note
 
 
 def _seconds(planner: Planner) -> float:
@@ -113,7 +113,7 @@ def _seconds(planner: Planner) -> float:
     return methods**3 * (steps + 10) * (5e-5 + 1.2e-8 * classes**2)
 
 
-def _answer(question: _Question, progress: Progress) -> _Answer:
+def _answer(question: _MixSearch, progress: Progress) -> _MixResult:
     planner, target = question.planner, question.target
     names = list(planner.scenario.definition.methods)
 
@@ -129,10 +129,10 @@ def _answer(question: _Question, progress: Progress) -> _Answer:
     curves: dict[str | None, Array] = {name: planner.outcomes(budgets, {name: 1}) for name in names}
     if mix and len(mix.efforts) > 1:
         curves[None] = planner.outcomes(budgets, mix.efforts)
-    return _Answer(mix, alone, {name: planner.limit(name) for name in [*names, None]}, budgets, curves)
+    return _MixResult(mix, alone, {name: planner.limit(name) for name in [*names, None]}, budgets, curves)
 
 
-def _finding(question: _Question, answer: _Answer) -> str:
+def _finding(question: _MixSearch, answer: _MixResult) -> str:
     scenario, aim, mix = question.planner.scenario, question.planner.aim, answer.mix
     each, when, total = planning.each_step(scenario), "", ""
     if isinstance(aim, NoneLeft):
@@ -170,7 +170,7 @@ def _past_sliders(scenario: Scenario, mix: Mix | None) -> str:
     )
 
 
-def _table(question: _Question, answer: _Answer) -> Table:
+def _table(question: _MixSearch, answer: _MixResult) -> DataTable:
     scenario, aim = question.planner.scenario, question.planner.aim
 
     def row(label: str, name: str | None, mix: Mix | None) -> list[str | Cell]:
@@ -194,10 +194,10 @@ def _table(question: _Question, answer: _Answer) -> Table:
     if len(rows) > 1:
         rows.insert(0, row("Best mix", None, answer.mix))
     result = "None left" if isinstance(aim, NoneLeft) else "λ"
-    return Table("The choices", ["Plan", f"Cost {planning.each_step(scenario)}", result, ""], rows, 6)
+    return DataTable("The choices", ["Plan", f"Cost {planning.each_step(scenario)}", result, ""], rows, 6)
 
 
-def _chart(question: _Question, answer: _Answer) -> Chart:
+def _chart(question: _MixSearch, answer: _MixResult) -> Chart:
     scenario, chance = question.planner.scenario, isinstance(question.planner.aim, NoneLeft)
     traces = [
         figures.line(

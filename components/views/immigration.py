@@ -10,7 +10,7 @@ from demography.analysis.uncertainty.draws import Z95
 from demography.formats import fixed, number, percent
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
 from ..drawing.tags import button
 from ..page import Page, View
 
@@ -46,7 +46,7 @@ def draw(page: Page) -> Iterator[Block]:
         traces, x, figures.axis(names=names, reverse=True), [figures.rule(1, upright=True)]
     )
     yield Chart("Two ways to measure growth", figure, 12, "The dashed line is λ = 1.", 200)
-    yield Table(
+    yield DataTable(
         "The immigration that would close the gap",
         [
             "Direct estimate",

@@ -12,7 +12,7 @@ from demography.wording.growth import headline
 
 from .. import links
 from ..drawing import controls, figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell
 from ..drawing.tags import button
 from ..page import Page, View
@@ -41,7 +41,7 @@ def draw(page: Page) -> Iterator[Block]:
         page.add(button("Try an example", {page.key("_text"): _EXAMPLE}))
         yield Text("Choose a file, or paste a matrix. You will see what was read before anything changes.")
         yield page.options()
-        yield Table("What can be imported", ["What you have", "How it may look"], _KINDS)
+        yield DataTable("What can be imported", ["What you have", "How it may look"], _KINDS)
         return
     yield page.options()
     answers = questions.answers_about(page, (content for _, content in files))
@@ -117,15 +117,15 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
         yield Folded("More notes", [Text(note, "note") for note in found.notes[12:200]])
     if len(model.populations) > 1:
         rows = [[own.label, _lambda(Scenario(model, name))] for name, own in model.populations.items()]
-        yield Table("Populations read", ["Population", "λ"], rows, 6)
+        yield DataTable("Populations read", ["Population", "λ"], rows, 6)
     yield from years
 
 
-def _years(scenario: Scenario) -> Iterator[Table]:
+def _years(scenario: Scenario) -> Iterator[DataTable]:
     if (years := scenario.definition.years) and years.rates:
         columns = [[number(value, 4) for value in column] for column in years.rates.values()]
         header = ["Year", *(scenario.definition.rates[name].label for name in years.rates)]
-        yield Table("Years read", header, list(zip(years.labels, *columns, strict=True)))
+        yield DataTable("Years read", header, list(zip(years.labels, *columns, strict=True)))
 
 
 def _lambda(scenario: Scenario) -> str:
@@ -157,10 +157,10 @@ def _matrix(page: Page, found: Imported) -> Block:
     ]
     rows.append(["Survival in all", *(number(total, 4) for total in projection.survival.sum(axis=0))])
     caption = "" if found.proposed is None else _SPLIT
-    return Table("The matrix as read", ["To ↓ From →", *stages], rows, caption=caption)
+    return DataTable("The matrix as read", ["To ↓ From →", *stages], rows, caption=caption)
 
 
-def _rates(present: Scenario, scenario: Scenario) -> Table:
+def _rates(present: Scenario, scenario: Scenario) -> DataTable:
     """The rates that differ from the present model's come first."""
     before = present.values if present.values.keys() == scenario.values.keys() else scenario.values
     rows: list[list[str | Cell]] = [
@@ -173,7 +173,7 @@ def _rates(present: Scenario, scenario: Scenario) -> Table:
         for name, value in sorted(scenario.values.items(), key=lambda pair: before[pair[0]] == pair[1])
         for rate in [scenario.definition.rates[name]]
     ]
-    return Table("The rates as read", ["Rate", "Value", "SE", "Source"], rows)
+    return DataTable("The rates as read", ["Rate", "Value", "SE", "Source"], rows)
 
 
 VIEW = View(

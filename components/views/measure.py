@@ -9,7 +9,7 @@ from demography.progress import Progress, part_of
 from demography.wording import uncertainty as words
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, Table, Text
+from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import ranked_bars, span_about_zero
 from ..page import Page, View, gathered
 from .shared import uncertain
@@ -56,7 +56,7 @@ def _answer(page: Page) -> Iterator[Block]:
         rates = scenario.definition.rates
         rows = [[rates[one.rate].label, *words.halving_cells(one, halved[one.rate])] for one in shares]
         caption = f"The interval is now {words.span(now.lower, now.upper)}. Cost is not counted."
-        yield Table("If one SE were halved", words.HALVING_HEADER, rows, 7, caption)
+        yield DataTable("If one SE were halved", words.HALVING_HEADER, rows, 7, caption)
         yield from (Text(fault, "caution") for fault in words.faults(now))
     yield from (Text(omitted, "caution") for omitted in words.omissions(scenario, exact))
     yield from uncertain.swing_chart(page)

@@ -11,7 +11,7 @@ from demography.model.projection import Projection
 from demography.wording import growth as growth_wording
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ..drawing.class_figures import by_cell, by_class
 from ..drawing.life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, View
@@ -54,7 +54,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield from _structure(page)
     yield _matrix(projection, f'{merged}Columns are "from" and rows are "to".')
     yield from _survivorship(page)
-    yield Table("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result))
+    yield DataTable("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result))
     about = [model.species and f"{model.species}.", model.description, page.scenario.definition.description]
     yield Text(" ".join(filter(None, about)), "note")
 
@@ -110,12 +110,12 @@ def _matrix(projection: Projection, caption: str) -> Block:
     return _table(projection, caption)
 
 
-def _table(projection: Projection, caption: str = "") -> Table:
+def _table(projection: Projection, caption: str = "") -> DataTable:
     rows: list[list[str | Cell]] = [
         [stage, *(Cell(formats.fixed(cell) if cell else "0", value=cell) for cell in row)]
         for stage, row in zip(projection.stages, projection.matrix, strict=True)
     ]
-    return Table("Matrix", ["", *projection.stages], rows, 6, caption)
+    return DataTable("Matrix", ["", *projection.stages], rows, 6, caption)
 
 
 def _survivorship(page: Page) -> Iterator[Block]:

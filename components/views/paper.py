@@ -9,7 +9,7 @@ from demography import Scenario
 from demography.claims.check import CheckedClaim, check_claims
 from demography.wording.claims import claim_figures
 
-from ..drawing.blocks import Block, Cell, Table, Text
+from ..drawing.blocks import Block, Cell, DataTable, Text
 from ..page import Page, View
 from ..server import cache
 
@@ -38,7 +38,7 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(paper.citation, "note")
     if claims:
         meanings = " ".join(f"{status.capitalize()}: {_STATUSES[status][1]}." for status in counts)
-        yield Table(
+        yield DataTable(
             "Claims, computed at the published rates",
             ["Claim", "Where", "Published", "Computed", "Status"],
             [

@@ -12,7 +12,7 @@ from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import transients as words
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, Table, Text
+from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import by_class
 from ..page import Page, View
 from .shared.planning import time_unit
@@ -45,7 +45,9 @@ def draw(page: Page) -> Iterator[Block]:
         caption = (
             "The bounds cover every size on the mesh, even those that few reach." if projection.mesh else ""
         )
-        yield Table("Against a stable population", words.HEADER, words.rows(found, limit), caption=caption)
+        yield DataTable(
+            "Against a stable population", words.HEADER, words.rows(found, limit), caption=caption
+        )
     gravid = (
         "The census follows the births, so for one gravid female type her and her daughters as the start."
         if projection.census == "post"

@@ -17,7 +17,7 @@ from demography.formats import number, percent
 
 from .. import links
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import class_axis
 from ..drawing.tags import button
 from ..page import Page, View
@@ -30,7 +30,7 @@ _ANALYSES = {
     "growth": "Next size (a line)",
     "litter": "Litter size",
 }
-_LAYOUT = Table(
+_LAYOUT = DataTable(
     "A row for each female and interval",
     ["To estimate", "Columns"],
     [
@@ -213,7 +213,7 @@ def _structure(page: Page, records: SizeRecords) -> Block:
     return Chart("Your sizes and the stable distribution", figure, 6, caption, _HEIGHT)
 
 
-def _coefficients(fit: CurveFit) -> Table:
+def _coefficients(fit: CurveFit) -> DataTable:
     def cell(value: float) -> Cell:
         return Cell(number(value, 5), value=float(value))
 
@@ -229,7 +229,7 @@ def _coefficients(fit: CurveFit) -> Table:
         if fit.log_likelihood is None
         else f"Log-likelihood {formats.fixed(fit.log_likelihood, 2)}."
     )
-    return Table("Coefficients", ["Term", "Estimate", "SE"], rows, 6, scale + likelihood)
+    return DataTable("Coefficients", ["Term", "Estimate", "SE"], rows, 6, scale + likelihood)
 
 
 def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Iterator[Block]:

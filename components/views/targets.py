@@ -8,7 +8,7 @@ from demography.management.targets import RateTarget, is_met, rank_rates, second
 from demography.model.rate import Rate
 from demography.wording import targets as words
 
-from ..drawing.blocks import Block, Cell, Table, Text
+from ..drawing.blocks import Block, Cell, DataTable, Text
 from ..page import Page, View
 
 
@@ -34,7 +34,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(" ".join(said))
     yield page.options()
     if ranked:
-        yield Table(
+        yield DataTable(
             "One rate at a time, the shortest move first",
             ["Rate", "Now", "Needed", "Plausible range", "Share of range to move", "Verdict", ""],
             [_row(rates[one.rate], one) for one in ranked],

@@ -14,7 +14,7 @@ from demography.wording import uncertainty as words
 from demography.wording.growth import ranked_rates
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, Folded, Table, Text
+from ..drawing.blocks import Block, Chart, DataTable, Folded, Text
 from ..drawing.class_figures import span_about_zero
 from ..page import Page, View, gathered
 from .shared import uncertain
@@ -106,13 +106,13 @@ def _elasticities(page: Page, effects: EffectIntervals, count: int) -> Chart:
     return Chart("Which rates matter most, and how surely", figures.figure(traces, x, y), 6, caption)
 
 
-def _tables(page: Page, effects: EffectIntervals) -> Iterator[Table]:
+def _tables(page: Page, effects: EffectIntervals) -> Iterator[DataTable]:
     definition = page.scenario.definition
     rows = [
         [definition.rates[name].label, *words.effect_cells(page.result.rates[name], one)]
         for name, one in effects.rates.items()
     ]
-    yield Table("Rates", words.EFFECT_HEADER, rows)
+    yield DataTable("Rates", words.EFFECT_HEADER, rows)
     if effects.sensitivity and effects.elasticity:
         stages, kinds = definition.stages, (effects.sensitivity, effects.elasticity)
         rows = [
@@ -122,7 +122,7 @@ def _tables(page: Page, effects: EffectIntervals) -> Iterator[Table]:
             ]
             for j, i in np.argwhere(page.result.projection.matrix.T)
         ]
-        yield Table("Cells: 95% intervals", ["From → to", "Sensitivity", "Elasticity"], rows)
+        yield DataTable("Cells: 95% intervals", ["From → to", "Sensitivity", "Elasticity"], rows)
 
 
 VIEW = View("uncertainty", "Risk", 1, "Uncertainty", "How sure are we of λ?", draw)

@@ -7,13 +7,13 @@ from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.variance import variance_sentence
 from demography.estimation.yearly import example_years, read_yearly
 
-from ..drawing.blocks import Block, Table, Text
+from ..drawing.blocks import Block, DataTable, Text
 from ..page import Page, View
 from .shared import field_tables, questions
 from .shared.true_variation import variation_blocks
 from .shared.using import use_estimates
 
-_LAYOUT = Table(
+_LAYOUT = DataTable(
     "A row for each year",
     ["Column", "What it holds"],
     [

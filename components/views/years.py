@@ -22,7 +22,7 @@ from demography.wording import years as year_wording
 from demography.wording.growth import ranked_rates
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, Controls, Folded, Table, Text
+from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, ranked_bars, span_about_zero
 from ..page import Page, View, gathered
 from .shared.variable_years import read_environment
@@ -124,7 +124,7 @@ def _results(page: Page, environment: Environment) -> Iterator[Block]:
     for caution in [*environment.notes, *year_wording.cautions(approximation, simulated)]:
         yield Text(caution, "caution")
     if effects:
-        table = Table(
+        table = DataTable(
             "Effects on λs", year_wording.EFFECT_HEADER, year_wording.effect_rows(scenario, effects)
         )
         yield Folded("Sensitivity and elasticity to each mean and SD", [table])

@@ -1,5 +1,5 @@
 from components import glossary
-from components.drawing.blocks import Folded, Table, Text
+from components.drawing.blocks import DataTable, Folded, Text
 from components.drawing.render import render
 from components.report import report
 from components.report.paper import for_paper
@@ -25,7 +25,7 @@ def test_a_fold_neither_marks_its_title_nor_uses_up_a_mark():
 
 def test_every_term_is_found_and_is_one_sentence():
     for name, meaning in glossary.MEANINGS.items():
-        assert name in glossary.used_in([Table("", ["Measure"], [[f"The {name}."]])])
+        assert name in glossary.used_in([DataTable("", ["Measure"], [[f"The {name}."]])])
         assert meaning.endswith(".") and ". " not in meaning
 
 

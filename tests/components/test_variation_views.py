@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from components.drawing.blocks import Chart, Table, Text
+from components.drawing.blocks import Chart, DataTable, Text
 from components.frame.regions import available, blocks_of
 from components.page import Page
 from demography import Scenario, load_model
@@ -54,7 +54,7 @@ def test_a_table_of_rates_is_used_and_a_simulated_one_says_so(view, split):
 def test_a_set_of_matrices_is_split_by_cell(split):
     scenario = of_matrices([[[0.1, 0.9], [0.3, 0.5]], [[0.2, 0.5], [0.4, 0.8]]])
     blocks = list(blocks_of(Page(scenario, {"variation.split": split}, "variation")))
-    assert "s1 → s2" in str([block for block in blocks if isinstance(block, Chart | Table)])
+    assert "s1 → s2" in str([block for block in blocks if isinstance(block, Chart | DataTable)])
     assert not [block for block in blocks if isinstance(block, Text) and block.kind == "problem"]
 
 

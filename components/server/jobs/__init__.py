@@ -12,18 +12,18 @@ from demography import InputError
 
 from ...frame.respond import Request, respond
 from .. import deployment
-from .capped import Capped
+from .capped import JobQueue
 
 
-def manager() -> Capped:
+def manager() -> JobQueue:
     """Celery's workers if there is a Redis, and otherwise processes on this machine."""
     if deployment.redis_url():
-        from .remote import Remote
+        from .remote import CeleryQueue
 
-        return Remote()
-    from .local import Local
+        return CeleryQueue()
+    from .local import LocalQueue
 
-    return Local()
+    return LocalQueue()
 
 
 def run(set_progress: Callable[[float], None], data: object) -> str:

@@ -10,7 +10,7 @@ GRACE_SECONDS = 10  # past the time limit, before a job that reports no progress
 FULL, UNREACHABLE = "full", "unreachable"
 
 
-class Capped:
+class JobQueue:
     """Goes before a Dash manager among a class's bases. Its `call_job_fn` may then return a refusal."""
 
     handle: Any  # the manager's store, or its Celery app

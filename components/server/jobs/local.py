@@ -13,12 +13,12 @@ import multiprocess
 from dash import DiskcacheManager
 
 from .. import deployment
-from .capped import FULL, GRACE_SECONDS, RESULT_SECONDS, Capped
+from .capped import FULL, GRACE_SECONDS, RESULT_SECONDS, JobQueue
 
 _FOLDER = "VITALRATES_JOB_FOLDER"  # set for the job processes, which import the app again
 
 
-class Local(Capped, DiskcacheManager):
+class LocalQueue(JobQueue, DiskcacheManager):
     def __init__(self) -> None:
         if _FOLDER not in os.environ:
             os.environ[_FOLDER] = tempfile.mkdtemp(prefix="vitalrates-")

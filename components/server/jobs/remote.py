@@ -11,12 +11,12 @@ from kombu.exceptions import OperationalError
 
 from .. import deployment
 from ..redis_cache import connect
-from .capped import FULL, GRACE_SECONDS, RESULT_SECONDS, UNREACHABLE, Capped
+from .capped import FULL, GRACE_SECONDS, RESULT_SECONDS, UNREACHABLE, JobQueue
 
 _QUEUE = "vitalrates"
 
 
-class Remote(Capped, CeleryManager):
+class CeleryQueue(JobQueue, CeleryManager):
     def __init__(self) -> None:
         url = deployment.redis_url()
         celery = Celery("vitalrates", broker=url, backend=url)
@@ -48,16 +48,16 @@ class Remote(Capped, CeleryManager):
 
     def get_result(self, key: str, job: Any) -> Any:
         lost = json.dumps({"refused": UNREACHABLE})
-        return self._if_reachable(lambda: super(Remote, self).get_result(key, job), lost)
+        return self._if_reachable(lambda: super(CeleryQueue, self).get_result(key, job), lost)
 
     def job_running(self, job: Any) -> bool:
-        return self._if_reachable(lambda: super(Remote, self).job_running(job), False)
+        return self._if_reachable(lambda: super(CeleryQueue, self).job_running(job), False)
 
     def terminate_job(self, job: Any) -> None:
-        self._if_reachable(lambda: super(Remote, self).terminate_job(job), None)
+        self._if_reachable(lambda: super(CeleryQueue, self).terminate_job(job), None)
 
     def get_progress(self, key: str) -> Any:
-        return self._if_reachable(lambda: super(Remote, self).get_progress(key), None)
+        return self._if_reachable(lambda: super(CeleryQueue, self).get_progress(key), None)
 
     def get_updated_props(self, key: str) -> dict:
         return {}  # our jobs set none

@@ -13,7 +13,7 @@ from demography.wording import growth as growth_wording
 
 from ... import links
 from ...drawing import figures
-from ...drawing.blocks import Block, Chart, Controls, Folded, Table, Text
+from ...drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import by_cell, by_class
 from ...drawing.downloads import card_file
 from ...drawing.life_cycle import MOST_STAGES, life_cycle
@@ -80,7 +80,7 @@ def _preview(recipe: StageRecipe | SizeRecipe, draft: Analysis) -> Iterator[Bloc
             [name, *map(formats.number, row)]
             for name, row in zip(projection.stages, projection.matrix, strict=True)
         ]
-        numbers = Table("Life cycle", ["", *projection.stages], arrows)
+        numbers = DataTable("Life cycle", ["", *projection.stages], arrows)
         yield Chart("Life cycle", life_cycle(projection), 12, height=190, numbers=numbers)
     else:
         top = figures.steady(projection.matrix)
@@ -88,13 +88,13 @@ def _preview(recipe: StageRecipe | SizeRecipe, draft: Analysis) -> Iterator[Bloc
     yield _ages(recipe)
 
 
-def _ages(recipe: StageRecipe) -> Table:
+def _ages(recipe: StageRecipe) -> DataTable:
     step, rows = step_length(recipe.time_step), []
     for stage, span in zip(recipe.stages, recipe.spans(), strict=True):
         start = f"{span.start * step:g}{'' if span.certain else ' or later'}"
         open_ended = "for life" if stage.ends == "never" else "varies"
         rows.append([stage.name, start, f"{span.steps * step:g}" if span.steps else open_ended])
-    return Table("Ages, in years", ["Stage", "Begins at age", "Lasts"], rows)
+    return DataTable("Ages, in years", ["Stage", "Begins at age", "Lasts"], rows)
 
 
 def _curves(draft: Analysis) -> Iterator[Block]:
@@ -132,7 +132,7 @@ def _formulas(draft: Analysis) -> Iterator[Block]:
             for start, cell in enumerate(row)
             if cell
         ]
-    yield Table(
+    yield DataTable(
         "Formulas", ["Part", "Formula"], rows, caption=f"They give λ = {formats.fixed(draft.lambda_, 5)}."
     )
 

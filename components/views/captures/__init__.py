@@ -22,13 +22,13 @@ from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
 from ...drawing import controls
-from ...drawing.blocks import Block, Controls, Folded, Table, Text, Waiting
+from ...drawing.blocks import Block, Controls, DataTable, Folded, Text, Waiting
 from ...drawing.tags import button
 from ...page import Page, View, gathered
 from ..shared.true_variation import variation_blocks
 from ..shared.using import use_estimates
 from . import checks, results, work
-from .models import Choice, choose_model
+from .models import ModelChoice, choose_model
 from .reading import read_captures
 
 _MOST_VARYING = 6
@@ -87,10 +87,10 @@ def _buttons(page: Page) -> Block:
 
 
 def _before_fitting(
-    page: Page, reading: list[Block], choice: Choice, working: list[Block]
+    page: Page, reading: list[Block], choice: ModelChoice, working: list[Block]
 ) -> Iterator[Block]:
     """The next button comes before the tables of what was read, so that it needs no scrolling."""
-    first = next((at for at, block in enumerate(reading) if isinstance(block, Table)), len(reading))
+    first = next((at for at, block in enumerate(reading) if isinstance(block, DataTable)), len(reading))
     yield from reading[:first]
     yield choice.kind
     yield from choice.notes

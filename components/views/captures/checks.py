@@ -7,7 +7,7 @@ from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, G
 from demography.estimation.captures.ranking import LARGEST_C_HAT
 from demography.formats import fixed
 
-from ...drawing.blocks import Block, Cell, Controls, Table, Text
+from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
 from ...drawing.tags import Tree, button
 from ...page import Page
 
@@ -62,14 +62,14 @@ def goodness_blocks(page: Page, goodness: Goodness, states: int) -> Iterator[Blo
     rows.append(row("All four", goodness.total()))
     caption = f"A small p is evidence of what the line describes. ĉ is χ²/df. {POOLING}"
     caption += " States are pooled, so a difference between states can show as a lack of fit." * (states > 1)
-    yield Table("Tests 2 and 3", ["Test", "χ²", "df", "p"], rows, caption=caption)
+    yield DataTable("Tests 2 and 3", ["Test", "χ²", "df", "p"], rows, caption=caption)
     if len(groups := list(dict.fromkeys(part.group for part in goodness.parts))) > 1:
         rows = [
             row(f"{group}: {test or 'all four'}", goodness.total(test, group))
             for group in groups
             for test in [*TESTS, None]
         ]
-        yield Table("Tests 2 and 3, by group", ["Group and test", "χ²", "df", "p"], rows)
+        yield DataTable("Tests 2 and 3, by group", ["Group and test", "χ²", "df", "p"], rows)
     yield Controls(_adopt(page, goodness.total().c_hat))
 
 

@@ -28,14 +28,14 @@ _SYNTAX = "A typed formula replaces the ticks. It may hold + (added), * or : (in
 
 
 @dataclass(frozen=True)
-class Choice:
+class ModelChoice:
     specification: Specification
     kind: Block  # the control that chooses it
     notes: Sequence[Block]
     effects: Sequence[Block]
 
 
-def choose_model(page: Page, histories: Histories) -> Choice:
+def choose_model(page: Page, histories: Histories) -> ModelChoice:
     _forget_if_other_columns(page, histories)
     kinds = {str(kind): _KINDS[kind] for kind in kinds_for(histories)}
     only = next(iter(kinds)) if len(kinds) == 1 else ""
@@ -89,7 +89,7 @@ def choose_model(page: Page, histories: Histories) -> Choice:
         forbidden=forbidden,
         age_cuts=cuts,
     )
-    return Choice(specification, kind_control, notes, [lists, experts])
+    return ModelChoice(specification, kind_control, notes, [lists, experts])
 
 
 def kinds_for(histories: Histories) -> list[Kind]:

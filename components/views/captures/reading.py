@@ -19,7 +19,7 @@ from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.records.reading import LAYOUTS, Records, open_records, read_records
 
 from ...drawing import controls
-from ...drawing.blocks import Block, Folded, Table, Text
+from ...drawing.blocks import Block, DataTable, Folded, Text
 from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...page import Page
@@ -32,7 +32,7 @@ _MOST_ARRAY_CELLS = 50_000  # in the m-arrays by group
 _MOST_LEVELS = 6
 _KINDS = {"live": "Live captures", "known-fate": "Known fates"}
 _INVITATION = "Give your captures of marked animals, and see how many survive, and how sure that is."
-_LAYOUTS = Table(
+_LAYOUTS = DataTable(
     "Files that can be read",
     ["Layout", "Header", "A row"],
     [
@@ -224,7 +224,7 @@ def _summaries(histories: Histories, label: str) -> Iterator[Block]:
     rows += [[name, *values.tolist()] for name, values in histories.occasion_factors.items()]
     for name, values in histories.occasion_covariates.items():
         rows.append([name, *("" if np.isnan(value) else formats.number(value, 4) for value in values)])
-    yield Table(
+    yield DataTable(
         "Counts by occasion", ["Occasion" if live else "Interval", *names], rows, caption=label.strip()
     )
     if not live:
@@ -242,10 +242,10 @@ def _summaries(histories: Histories, label: str) -> Iterator[Block]:
         yield Folded(f"The m-array by {' and by '.join(factors)}", parts)
 
 
-def _m_array(title: str, array: summaries.MArray, names: list[str], caption: str) -> Table:
+def _m_array(title: str, array: summaries.MArray, names: list[str], caption: str) -> DataTable:
     never = array.never
     rows = [
         [names[at], f"{array.released[at]:,}", *[""] * at, *(f"{n:,}" for n in row[at:]), f"{never[at]:,}"]
         for at, row in enumerate(array.recaptured.tolist())
     ]
-    return Table(title, ["Occasion", "Released", *names[1:], "Never again"], rows, caption=caption)
+    return DataTable(title, ["Occasion", "Released", *names[1:], "Never again"], rows, caption=caption)

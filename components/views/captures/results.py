@@ -13,7 +13,7 @@ from demography.estimation.captures.results import Fit, Prediction, RealEstimate
 from demography.formats import fixed, percent
 
 from ...drawing import controls, figures
-from ...drawing.blocks import Block, Cell, Chart, Table, Text
+from ...drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ...page import Page
 
 SHOWN = "_shown"  # the option that names the model in sight
@@ -72,7 +72,7 @@ def _cell(value: float | None, decimals: int = 3) -> Cell:
     return Cell("–" if value is None else fixed(value, decimals), value=value)
 
 
-def model_table(page: Page, ranked: Sequence[Ranked], shown: Ranked, c_hat: float) -> Table:
+def model_table(page: Page, ranked: Sequence[Ranked], shown: Ranked, c_hat: float) -> DataTable:
     def row(each: Ranked) -> list[str | Cell]:
         fit = each.fit
         unsound = sum(estimate.flag in ("confounded", "boundary") for estimate in fit.estimates)
@@ -93,12 +93,12 @@ def model_table(page: Page, ranked: Sequence[Ranked], shown: Ranked, c_hat: floa
         "weight, and K the number of parameters."
     )
     header = ["Model", "Support", score, f"Δ{score}", "K", "−2lnL"]
-    return Table("Models compared", header, [row(each) for each in ranked], caption=caption)
+    return DataTable("Models compared", header, [row(each) for each in ranked], caption=caption)
 
 
 def estimate_table(
     title: str, found: Prediction, width: int = 12, caption: str = "", families: Collection[str] = FAMILIES
-) -> Table:
+) -> DataTable:
     rows: list[list[str | Cell]] = []
     for position, each in enumerate(found.estimates):
         if each.family not in families:
@@ -109,16 +109,16 @@ def estimate_table(
         cells = [_cell(value), *(_cell(None if each.flag else se) for se in ses)]
         rows.append([title_of(each), *cells, flag if each.flag else _interval(each)])
     header = ["Rate", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, Averaged), "95% interval"]
-    return Table(title, header, rows, width, caption)
+    return DataTable(title, header, rows, width, caption)
 
 
-def coefficient_table(fit: Fit, c_hat: float) -> Table:
+def coefficient_table(fit: Fit, c_hat: float) -> DataTable:
     rows: list[list[str | Cell]] = [
         [f"{each.family}: {each.term}", _cell(each.estimate, 5), _cell(each.se and each.se * c_hat**0.5, 5)]
         for each in fit.coefficients
     ]
     caption = "On the link's scale, for one unit of a covariate. One with no SE is not sound."
-    return Table("Coefficients", ["Term", "Estimate", "SE"], rows, caption=caption)
+    return DataTable("Coefficients", ["Term", "Estimate", "SE"], rows, caption=caption)
 
 
 def survival_chart(page: Page, fit: Fit, c_hat: float) -> Iterator[Block]:

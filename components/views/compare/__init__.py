@@ -11,7 +11,7 @@ from demography.formats import fixed, in_sentence, number
 
 from ... import links
 from ...drawing import controls, figures
-from ...drawing.blocks import Block, Cell, Chart, Controls, Folded, Table, Text
+from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import by_cell, ranked_bars
 from ...drawing.tags import button
 from ...page import Page, View
@@ -130,7 +130,7 @@ def _elasticities(shown: list[Named], shades: list[figures.Shade]) -> Chart:
     return Chart("Elasticities", figures.figure(traces, figures.axis("Elasticity"), y), height=300)
 
 
-def _side_by_side(shown: list[Named]) -> Table:
+def _side_by_side(shown: list[Named]) -> DataTable:
     results = [result for _, result in shown]
     rows: dict[str, list[float | None]] = {
         "Daughters in a lifetime (R0)": [result.net_reproductive_rate for result in results],
@@ -144,7 +144,7 @@ def _side_by_side(shown: list[Named]) -> Table:
         for label, values in rows.items()
     ]
     cells.insert(0, ["λ a year", *(Cell(fixed(r.yearly_lambda), value=r.yearly_lambda) for r in results)])
-    return Table(
+    return DataTable(
         "Side by side", ["", *(name for name, _ in shown)], cells, caption="Rates that agree are left out."
     )
 

@@ -13,7 +13,7 @@ from demography.management.sequences import Sequences
 from demography.wording.forecast import assumptions, bad_years, unsure
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Cell, Chart, Folded, Table, Text
+from ...drawing.blocks import Block, Cell, Chart, DataTable, Folded, Text
 from ...page import Page, View
 from ..shared import planning, risks
 from ..shared.planning import duration
@@ -164,7 +164,7 @@ def _catch(scenario: Scenario, answer: Appraisal) -> Chart:
     return Chart("Expected catch", figure, 5, f"In all: {totals}. Males come on top of these.", _HEIGHT)
 
 
-def _alone(scenario: Scenario, answer: Appraisal) -> Table:
+def _alone(scenario: Scenario, answer: Appraisal) -> DataTable:
     rows: list[list[str | Cell]] = []
     for name, mix in answer.alone.items():
         method = scenario.method(name)
@@ -181,14 +181,14 @@ def _alone(scenario: Scenario, answer: Appraisal) -> Table:
         mixing = {"view": "costs", "costs.aim": None, "costs.find": None}
         rows.append(["Together", "", Cell("Find the cheapest mix", edits=mixing)])
     goal = f"{planning.target_text(answer.aim, answer.target)} in {duration(scenario, answer.aim.deadline)}"
-    return Table(
+    return DataTable(
         f"What it takes for {goal}{_if_alike(answer)}",
         ["Method", f"Effort {planning.each_step(scenario)}", ""],
         rows,
     )
 
 
-def _rebound(scenario: Scenario, answer: Appraisal) -> Table:
+def _rebound(scenario: Scenario, answer: Appraisal) -> DataTable:
     def row(stop: Rebound) -> list[str]:
         first = [duration(scenario, stop.stop), percent(stop.chance)]
         if stop.left is None:
@@ -200,7 +200,7 @@ def _rebound(scenario: Scenario, answer: Appraisal) -> Table:
 
     header = ["Stop after", "None left", "Females, if any are left", "Back to the start"]
     caption = "The last two columns are averages over the campaigns that fail."
-    return Table(
+    return DataTable(
         f"If the work stops early{_if_alike(answer)}",
         header,
         [row(stop) for stop in answer.stops],
@@ -209,7 +209,7 @@ def _rebound(scenario: Scenario, answer: Appraisal) -> Table:
     )
 
 
-def _by_step(scenario: Scenario, answer: Appraisal) -> Table:
+def _by_step(scenario: Scenario, answer: Appraisal) -> DataTable:
     plan, step = answer.plan, scenario.model.file.time_step
     rows = [
         [
@@ -221,7 +221,9 @@ def _by_step(scenario: Scenario, answer: Appraisal) -> Table:
         for index, chance in enumerate(plan.extinction)
     ]
     caught = [f"Catch: {in_sentence(scenario.method(name).label)}" for name in plan.catch]
-    return Table("Expected females", ["Year", *caught, "Left at its end", "Chance that none is left"], rows)
+    return DataTable(
+        "Expected females", ["Year", *caught, "Left at its end", "Chance that none is left"], rows
+    )
 
 
 VIEW = View("eradication", "Plan", 3, "Eradication", "Will removal get rid of them, and how soon?", draw)

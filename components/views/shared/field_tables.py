@@ -9,7 +9,7 @@ from demography.files.importing import PASTED
 from demography.files.tables import Sheet, read_tables
 
 from ...drawing import controls
-from ...drawing.blocks import Block, Folded, Table, Text
+from ...drawing.blocks import Block, DataTable, Folded, Text
 from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...page import Page
@@ -30,14 +30,14 @@ def given_file(page: Page, hint: str, paste: bool = True) -> File | None:
     return File(PASTED, text.encode(errors="replace"))
 
 
-def welcome(page: Page, invitation: str, example: Mapping[str, str], layout: Table) -> list[Block]:
+def welcome(page: Page, invitation: str, example: Mapping[str, str], layout: DataTable) -> list[Block]:
     """The first screen of a view of field data. `example` is the edits that load the simulated one."""
     page.add(button("Try a simulated example", dict(example)))
     return [Text(invitation), page.options(), replace(layout, caption=f"{layout.caption} {_PRIVATE}")]
 
 
 def read_table(
-    page: Page, invitation: str, hint: str, example: Callable[[], str], layout: Table
+    page: Page, invitation: str, hint: str, example: Callable[[], str], layout: DataTable
 ) -> Generator[Block, None, tuple[Sheet, Answers, Block] | None]:
     """The table, the answers given about it, and its controls, folded away. Use it with `yield from`.
 

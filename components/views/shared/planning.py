@@ -20,7 +20,7 @@ _COUNTED = {"females": "Females", "both": "Both sexes"}
 
 
 @dataclass(frozen=True)
-class Task:
+class RemovalTask:
     """The animals to be removed, and the time allowed."""
 
     start: Start | None  # None if it cannot be read at these rates
@@ -28,7 +28,7 @@ class Task:
     steps: int
 
 
-def read_task(page: Page) -> Task:
+def read_task(page: Page) -> RemovalTask:
     scenario, label = page.scenario, "Starting number"
     hint = f"A total. Or: {how_to_count(scenario.projection)}"
     animals, note = None, ""
@@ -40,11 +40,13 @@ def read_task(page: Page) -> Task:
     share = page.number("eradication.females", "Share of females", 0.5, 0.01, 1) if both else 1
     steps = page.whole("eradication.years", f"{time_unit(scenario)} of work", 10, 1, limits.YEARS, (1, 40))
     if animals is None:
-        return Task(None, note, steps)
+        return RemovalTask(None, note, steps)
     start = females_among(animals, share)
     among = f", {percent(share)} of {animals.total:,} animals, rounded up" if both else ""
     spread = "" if start.shares is None else ", spread as in the stable structure without removal"
-    return Task(start, f"All numbers are of females: {start.total:,} at the start{among}{spread}.", steps)
+    return RemovalTask(
+        start, f"All numbers are of females: {start.total:,} at the start{among}{spread}.", steps
+    )
 
 
 def read_chance(page: Page) -> float:

@@ -8,7 +8,7 @@ from demography.estimation.variance import ENOUGH_YEARS, VarianceComponents
 from demography.formats import number
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Cell, Chart, Table, Text
+from ...drawing.blocks import Block, Cell, Chart, DataTable, Text
 
 
 def measured(value: float, digits: int = 3) -> Cell:
@@ -31,6 +31,6 @@ def variation_blocks(found: VarianceComponents, what: str, years: Sequence[str])
         ["SD of the raw estimates", measured(found.raw_sd), ""],
     ]
     caption = "Burnham and White's random effects. A negative variance is used as 0."
-    yield Table(f"{what}: variance components", ["", "Estimate", "SE or 95% interval"], rows, 5, caption)
+    yield DataTable(f"{what}: variance components", ["", "Estimate", "SE or 95% interval"], rows, 5, caption)
     if len(years) < ENOUGH_YEARS:
         yield Text(f"With {len(years)} years the true SD is rough. It takes {ENOUGH_YEARS} or more.", "note")

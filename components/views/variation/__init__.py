@@ -18,7 +18,7 @@ from demography.model.variation import Years
 from demography.wording import variation as words
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Chart, Table, Text
+from ...drawing.blocks import Block, Chart, DataTable, Text
 from ...drawing.class_figures import ranked_bars, span_about_zero
 from ...page import Page, View
 from .buffering import buffering_blocks, can_be_tested
@@ -108,7 +108,7 @@ def _by_state(page: Page) -> Iterator[Block]:
         chart = _side_by_side(scenario, costs, "loss of log λs", f"Each population{simulated}", 250)
         yield replace(chart, caption=_ASSUMED_ALIKE) if own else chart
     caption = f"The first {_MOST_SHOWN} of {len(found.rates):,}." if len(found.rates) > _MOST_SHOWN else ""
-    yield Table(f"Rates by state{simulated}", *words.state_table(found, _MOST_SHOWN), caption=caption)
+    yield DataTable(f"Rates by state{simulated}", *words.state_table(found, _MOST_SHOWN), caption=caption)
     if own:
         yield Text(
             f"These {len(own.labels)} years are simulated from the yearly SDs, and no other view uses them. "

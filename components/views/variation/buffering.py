@@ -10,7 +10,7 @@ from demography.analysis.stochastic.covariance import populations, source_notes,
 from demography.wording import variation as words
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Chart, Table, Text
+from ...drawing.blocks import Block, Chart, DataTable, Text
 from ...page import Page
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "star", "x")
@@ -33,7 +33,7 @@ def buffering_blocks(page: Page) -> Iterator[Block]:
     if found.points:
         yield _plot(scenario, found, ", simulated years" * simulated)
     caption = "The P values take the points to be independent, which rates from one study seldom are."
-    yield Table("Correlations", words.CORRELATION_HEADER, words.correlation_rows(found), caption=caption)
+    yield DataTable("Correlations", words.CORRELATION_HEADER, words.correlation_rows(found), caption=caption)
     if scenario.definition.years:
         notes = source_notes(scenario) + notes
     if found.without_cv:
