@@ -13,7 +13,7 @@ from urllib.parse import urlencode, urlsplit
 from playwright.sync_api import sync_playwright
 
 from components import links
-from components.frame.respond import available
+from components.views import available
 from demography import Scenario, analyze, studies
 from demography.formats import fixed
 from tests.browser.driver import Tab, launch, serving

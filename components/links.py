@@ -20,6 +20,7 @@ SOURCES = ("study", "model", "population")  # a change in one of these starts fr
 _PLAIN = ("mesh", "eviction", "remove.stages", "remove.from", "remove.to")
 _PREFIXES = {"set.": "rates", "effort.": "efforts", "se.": "ses", "sd.": "yearly_sds"}
 NAMES = (*SOURCES, *_PLAIN)
+PAGE_KEYS = ("view", "download", "numbers", "projector", "maths")
 _PACKED: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
 

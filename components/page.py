@@ -1,7 +1,8 @@
 """What a view is given: the scenario, its results, and a way to ask the user for options."""
 
+import logging
 import math
-from collections.abc import Callable, Collection, Generator, Iterable, Mapping
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, TypeVar
@@ -13,9 +14,10 @@ from demography.lazy import cached_property
 from demography.progress import Progress, quiet
 
 from .drawing import controls
-from .drawing.blocks import Block, Controls, Folded, Waiting
+from .drawing.blocks import Block, Controls, Folded, Text, Waiting
 from .drawing.downloads import File
 from .drawing.tags import Edits, Tree, button
+from .drawing.working import Working
 from .links import State
 from .server.uploads import read_uploads
 
@@ -23,6 +25,8 @@ Value = TypeVar("Value")
 Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data", "Learn"]
 
 _QUICK_SECONDS = 0.5
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,12 @@ class View:
     draw: Callable[["Page"], Iterable[Block]]
     applies: Callable[[Scenario], bool] = lambda _: True
     lasting: bool = False  # whether its options stay when the model changes
+    maths: Working | Callable[["Page"], Iterable[Working]] | None = None  # fixed, or with the present numbers
+
+    @property
+    def is_result(self) -> bool:
+        """Whether it shows a result of the scenario, and so follows the sliders and can go in a report."""
+        return self.group in ("Understand", "Plan", "Risk")
 
 
 class Redirect(Exception):
@@ -57,7 +67,8 @@ class Page:
 
     scenario: Scenario
     state: State
-    view: str
+    view: View
+    views: Sequence[View] = ()  # all that apply to the scenario
     good: State = field(default_factory=dict)  # the state before this request's edits
     problems: list[str] = field(default_factory=list)
     progress: Progress | None = None  # given only in a job
@@ -72,17 +83,27 @@ class Page:
 
     @cached_property
     def published(self) -> Analysis:
-        """The population at its model's own rates, on the present mesh."""
-        scenario = self.scenario
-        return _published(scenario.model, scenario.population, scenario.mesh, scenario.eviction)
+        return published(self.scenario)
 
     @property
     def reference(self) -> str:
-        """What to call `published` on the page."""
-        return "Published" if self.scenario.model.study else "Saved"
+        return reference_name(self.scenario)
+
+    def blocks(self) -> Iterator[Block]:
+        """The view's blocks. If it cannot go on, its options stay in reach beside the reason."""
+        try:
+            yield from self.view.draw(self)
+        except InputError as error:
+            yield from (self.options(), Text(str(error), "problem"))
+        except Redirect:
+            raise
+        except Exception:
+            _log.exception("The %s view failed", self.view.name)
+            fault = "This view failed at these settings. That is a fault in Vital Rates, not yours."
+            yield from (self.options(), Text(fault, "problem"))
 
     def key(self, name: str) -> str:
-        return name if "." in name else f"{self.view}.{name}"
+        return name if "." in name else f"{self.view.name}.{name}"
 
     def read(self, name: str, parse: Callable[[str], Value], default: Value) -> Value:
         """An option's value, without a control."""
@@ -212,6 +233,16 @@ class Page:
             self.add(controls.labelled(label, typed, slider, classes="sliding"))
         else:
             self.add(controls.labelled(label, typed))
+
+
+def published(scenario: Scenario) -> Analysis:
+    """The population at its model's own rates, on the present mesh."""
+    return _published(scenario.model, scenario.population, scenario.mesh, scenario.eviction)
+
+
+def reference_name(scenario: Scenario) -> str:
+    """What to call `published` on the page."""
+    return "Published" if scenario.model.study else "Saved"
 
 
 @lru_cache(maxsize=6)

@@ -5,6 +5,8 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from demography.model.rate import Rate
+
 from .tags import Tree, button, core, tag
 
 _MOST_BUTTONS = 4
@@ -95,6 +97,10 @@ def choice(key: str, text: str, value: str, choices: Mapping[str, str]) -> Tree:
         for name, label in choices.items()
     )
     return _group(key, text, tag("Div", "segments", *buttons))
+
+
+def switch(rate: Rate, value: float) -> Tree:
+    return choice(f"set.{rate.name}", rate.label, f"{value:.0f}", dict(zip("01", rate.choices, strict=True)))
 
 
 def checklist(key: str, text: str, chosen: Collection[str], choices: Mapping[str, str]) -> Tree:

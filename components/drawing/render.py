@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from ..glossary import Marker
 from .blocks import Block, Cell, Chart, Controls, DataTable, Editable, Folded, Text, Waiting
 from .downloads import as_table, file_name
 from .figures import drawn
 from .tags import Tree, button, core, tag
+from .terms import Marker
 
 _GRAPH = {
     "displaylogo": False,

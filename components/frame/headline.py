@@ -5,7 +5,7 @@ from demography.analysis.uncertainty.intervals import quick_interval
 from demography.wording import growth as growth_wording
 
 from ..drawing.tags import Tree, button, tag
-from ..glossary import term
+from ..drawing.terms import term
 from ..page import Page
 
 

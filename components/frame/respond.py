@@ -14,9 +14,9 @@ from ..drawing.tags import Edits, to_json
 from ..links import State
 from ..page import Page, Redirect
 from ..server import cache
-from ..views import VIEWS
+from ..views import VIEWS, available
 from . import headline, shell
-from .regions import available, regions_of
+from .regions import regions_of
 from .state import edited, settle
 
 _MOST_SETTINGS = 2_000
@@ -64,7 +64,7 @@ def open_page(request: Request) -> Page:
         problems.append(f"The {VIEWS[name].label} view does not apply to {settled.scenario.model.name}.")
     if VIEWS.get(name) not in shown:
         name = next((view.name for view in shown if view.name == request.good.get("view")), shown[0].name)
-    return Page(settled.scenario, settled.state | {"view": name}, name, request.good, problems)
+    return Page(settled.scenario, settled.state | {"view": name}, VIEWS[name], shown, request.good, problems)
 
 
 def respond(request: Request, progress: Progress | None = None) -> str:

@@ -16,8 +16,6 @@ INDEX = """<!DOCTYPE html>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
-_WITHOUT_SLIDERS = ("Your species", "Field data", "Learn")  # groups in which a phone folds the sliders away
-
 
 def layout() -> html.Div:
     """The regions that the server fills, and the stores that carry requests and replies."""
@@ -86,7 +84,7 @@ def groups(views: Sequence[View], present: View) -> Tree:
     firsts = {view.group: view for view in reversed(views)}
     names = dict.fromkeys(view.group for view in views)
     buttons = [_tab(name, firsts[name], name == present.group) for name in names]
-    sliders = "folded" if present.group in _WITHOUT_SLIDERS else "open"
+    sliders = "open" if present.is_result else "folded"  # on a phone
     return tag("Div", "groups", *(buttons if len(buttons) > 1 else []), data_sliders=sliders)
 
 

@@ -37,7 +37,7 @@ def rate_control(scenario: Scenario, rate: Rate) -> Tree:
         return tag(
             "Div",
             "switch",
-            rate_switch(scenario, rate),
+            controls.switch(rate, value),
             tag("P", "caption", *about[:1]),
             data_control=rate.name,
         )
@@ -51,11 +51,6 @@ def rate_control(scenario: Scenario, rate: Rate) -> Tree:
         rate.slider,
         rate.origin,
     )
-
-
-def rate_switch(scenario: Scenario, rate: Rate) -> Tree:
-    choices = dict(zip("01", rate.choices, strict=True))
-    return controls.choice(f"set.{rate.name}", rate.label, f"{scenario.values[rate.name]:.0f}", choices)
 
 
 def _effort_control(scenario: Scenario, method: Method) -> Tree:

@@ -12,10 +12,8 @@ from demography.errors import unknown
 
 from .. import links
 from ..drawing.tags import Edits
-from ..links import State
+from ..links import PAGE_KEYS, State
 from ..page import View
-
-PAGE_KEYS = ("view", "download", "numbers", "projector", "maths")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from demography.formats import number
 
 from .. import links
 from ..drawing.tags import Edits, Tree, button, tag
-from ..glossary import Marker
+from ..drawing.terms import Marker
 from ..page import Page
 from ..server import cache
 from . import Lesson, LessonStep, built_in, read_lesson

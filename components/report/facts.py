@@ -3,15 +3,15 @@
 import datetime
 from collections.abc import Iterator, Sequence
 
-from demography import InputError, Scenario, __version__, formats
+from demography import InputError, Scenario, __version__, analyze, formats
 from demography.analysis.uncertainty.intervals import quick_interval
 from demography.model.rate import Rate
 from demography.wording import growth as growth_wording
 from demography.wording import uncertainty as uncertainty_wording
 
-from .. import glossary
+from ..drawing import terms
 from ..drawing.blocks import Cell, DataTable, Text
-from ..page import Page
+from ..page import published, reference_name
 from .paper import Printed, Section
 
 
@@ -20,10 +20,10 @@ def title(scenario: Scenario) -> str:
     return f"{name}: {scenario.definition.label}" if len(scenario.model.populations) > 1 else name
 
 
-def summary(page: Page, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
-    scenario, result, file = page.scenario, page.result, page.scenario.model.file
+def summary(scenario: Scenario, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
+    result, file = analyze(scenario), scenario.model.file
     blocks: list[Printed] = [Text(f"λ = {formats.fixed(result.lambda_)}", "heading")]
-    blocks += [Text(growth_wording.headline(result)), *_interval(scenario), Text(_changes(page))]
+    blocks += [Text(growth_wording.headline(result)), *_interval(scenario), Text(_changes(scenario))]
     years = scenario.definition.years
     cautions = [
         file.caution,
@@ -57,22 +57,22 @@ def _interval(scenario: Scenario) -> Iterator[Text]:
     yield Text(f"95% interval: {span} ({method}).{wider}")
 
 
-def _changes(page: Page) -> str:
-    scenario, reference = page.scenario, page.reference.lower()
-    count = len(scenario.rates)
+def _changes(scenario: Scenario) -> str:
+    reference, count = reference_name(scenario).lower(), len(scenario.rates)
     made = [f"{count} changed rate{'s' * (count > 1)}"] * bool(count) + ["removal"] * bool(scenario.efforts)
     if not made:
         return f"These are the {reference} rates, with no removal."
     try:
-        before = f" At the {reference} rates, with no removal, λ is {formats.fixed(page.published.lambda_)}."
+        before = (
+            f" At the {reference} rates, with no removal, λ is {formats.fixed(published(scenario).lambda_)}."
+        )
     except InputError:
         before = ""
     return f"This scenario has {' and '.join(made)}, listed under the inputs.{before}"
 
 
-def inputs(page: Page) -> Section:
-    scenario, file = page.scenario, page.scenario.model.file
-    definition, mesh = scenario.definition, scenario.evaluator.mesh
+def inputs(scenario: Scenario) -> Section:
+    file, definition, mesh = scenario.model.file, scenario.definition, scenario.evaluator.mesh
     timing = "just after" if file.census == "post" else "just before"
     structure = f"The stages are: {', '.join(definition.stages)}."
     if mesh:
@@ -133,8 +133,8 @@ def _efforts(scenario: Scenario) -> DataTable:
 
 def words(sections: Sequence[Section]) -> Section:
     blocks = [block for section in sections for block in section.blocks]
-    meanings = glossary.used_in(blocks, *(section.title for section in sections))
-    return Section(glossary.TITLE, [DataTable("", [], list(meanings.items()))])
+    meanings = terms.used_in(blocks, *(section.title for section in sections))
+    return Section(terms.TITLE, [DataTable("", [], list(meanings.items()))])
 
 
 def provenance(scenario: Scenario, sections: Sequence[Section], linked: bool) -> Section:

@@ -20,6 +20,7 @@ from demography.formats import in_sentence, number, percent
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
 from ..drawing.tags import button
+from ..drawing.working import Working
 from ..page import Page, View
 from .shared import field_tables, questions
 from .shared.using import use_estimates
@@ -175,6 +176,21 @@ def _plan(page: Page, fit: Depletion, method: str, share: float) -> Iterator[Blo
         yield Text(" ".join(notes), "note")
 
 
+_MATHS = Working(
+    "Numbers from falling catches",
+    ["Leslie: C / E = q (N − K)", "DeLury: ln(C / E) = ln(q N) − q F"],
+    "C and E are a period's catch and effort, and K and F their totals before it. "
+    "The fitted line gives the catchability q and the starting number N.",
+)
+
+
 VIEW = View(
-    "catches", "Field data", 3, "Catches", "How many are there, judging by the catches?", draw, lasting=True
+    "catches",
+    "Field data",
+    3,
+    "Catches",
+    "How many are there, judging by the catches?",
+    draw,
+    lasting=True,
+    maths=_MATHS,
 )

@@ -10,6 +10,7 @@ from demography.formats import fixed, number, percent
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ..drawing.class_figures import by_cell, class_axis
+from ..drawing.working import Working
 from ..page import Page, View
 
 _COUNTS = (10, 7, 5)
@@ -61,6 +62,13 @@ def draw(page: Page) -> Iterator[Block]:
     yield DataTable("λ by model", ["Model", "λ", "Against the IPM"], rows, caption=caption)
 
 
+_MATHS = Working(
+    "From a kernel to size classes",
+    ["b(J → I) = Σᵢ Σⱼ aᵢⱼ wⱼ / Σⱼ wⱼ,  for cells i in I and j in J"],
+    "The mesh cells a are merged into classes I and J. With the stable structure as the weights w, λ is unchanged.",
+)
+
+
 VIEW = View(
     "classes",
     "Understand",
@@ -69,4 +77,5 @@ VIEW = View(
     "What would size classes hide?",
     draw,
     applies=lambda scenario: scenario.definition.mesh is not None,
+    maths=_MATHS,
 )

@@ -16,6 +16,7 @@ from demography.progress import Progress
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
+from ..drawing.working import Working
 from ..page import Page, View
 from .shared import planning, risks
 
@@ -218,4 +219,13 @@ def _chart(question: _MixSearch, answer: _MixResult) -> Chart:
     return Chart("What the money buys", figures.figure(traces, x, y, rules), height=235)
 
 
-VIEW = View("costs", "Plan", 4, "Cheapest mix", "Which mix of removal methods costs least?", draw)
+_MATHS = Working(
+    "The cheapest mix",
+    ["minimise Σₘ cₘ Eₘ, such that the target is met", "s = Πₘ [1 − rₘ (1 − exp(−qₘ Eₘ))]"],
+    "Method m has the effort E, unit cost c, reach r and catchability q. s is the share of a class that is spared.",
+)
+
+
+VIEW = View(
+    "costs", "Plan", 4, "Cheapest mix", "Which mix of removal methods costs least?", draw, maths=_MATHS
+)

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 
+from demography.analysis.perturbation import matrix_derivative
 from demography.wording import growth as growth_wording
+from demography.wording.growth import ranked_rates
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Text
 from ..drawing.class_figures import by_cell, by_class, ranked_bars, span_about_zero
+from ..drawing.working import Working, added, operand, plain
 from ..page import Page, View
+from .shared.maths import NO_VECTORS, key_cell
 
 _MOST_RATES = 16
 _MEANING = {
@@ -59,4 +63,42 @@ def _rates(page: Page, measure: str) -> Iterator[Block]:
     yield Chart("Rates, ranked", figure, caption=_MEANING[measure] + units + left_out, height=340)
 
 
-VIEW = View("elasticity", "Understand", 2, "Elasticity", "Which rates matter most?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    result, projection = page.result, page.result.projection
+    title, symbols = "The elasticity of a cell", ["sᵢⱼ = ∂λ/∂aᵢⱼ = vᵢ wⱼ / (v · w)", "eᵢⱼ = aᵢⱼ sᵢⱼ / λ"]
+    meaning = (
+        "aᵢⱼ is the cell from class j to class i, s its sensitivity and e its elasticity. "
+        "w is the stable structure and v is reproductive value."
+    )
+    w, v, slopes, cells = (
+        result.stable_structure,
+        result.reproductive_value,
+        result.sensitivity,
+        result.elasticity,
+    )
+    if w is None or v is None or slopes is None or cells is None:
+        yield Working(title, symbols, meaning, note=NO_VECTORS)
+        return
+    i, j = cell = key_cell(result)
+    move, lambda_ = f"({projection.class_name(j)} → {projection.class_name(i)})", plain(result.lambda_)
+    lines = [
+        f"v · w = {added(v, w)} = {plain(v @ w)}",
+        f"s{move} = {plain(v[i])} × {plain(w[j])} / {plain(v @ w)} = {plain(slopes[cell])}",
+        f"e{move} = {plain(projection.matrix[cell])} × {plain(slopes[cell])} / {lambda_} = {plain(cells[cell], 3)}",
+    ]
+    yield Working(title, symbols, meaning, lines, "This cell has the largest. Together they sum to 1.")
+    for name, value in ranked_rates(result)[:1]:
+        effect, change = result.rates[name], matrix_derivative(page.scenario, name)
+        slope = effect.sensitivity or 0.0
+        yield Working(
+            f"The elasticity of a rate: {page.scenario.definition.rates[name].label}",
+            ["∂λ/∂x = Σᵢⱼ sᵢⱼ ∂aᵢⱼ/∂x", "e = (x / λ) ∂λ/∂x"],
+            "A rate x acts through every cell whose formula holds it, and the chain rule adds these up.",
+            [
+                f"∂λ/∂x = {added(slopes, change)} = {plain(slope)}",
+                f"e = ({plain(effect.value)} / {lambda_}) × {operand(slope)} = {plain(value, 3)}",
+            ],
+        )
+
+
+VIEW = View("elasticity", "Understand", 2, "Elasticity", "Which rates matter most?", draw, maths=_maths)

@@ -7,7 +7,7 @@ from demography.files.export import MATRICES, matrix_rows, model_text, python_sn
 from demography.files.sheets import csv_bytes, xlsx_bytes
 from demography.progress import Progress
 
-from .. import links
+from .. import links, report
 from ..drawing.blocks import Block, Text
 from ..drawing.downloads import File, file_name
 from ..drawing.tags import tag
@@ -33,16 +33,14 @@ def _link(page: Page) -> Iterator[Block]:
 
 
 def _report(page: Page) -> Iterator[Block]:
-    from .. import report
-
-    scenario = page.scenario
+    known = report.report_views(page.views)
     yield Text("A report to print or send", "heading")
-    labels = {name: view.label for name, view in report.report_views(scenario).items()}
+    labels = {name: view.label for name, view in known.items()}
     views = page.several(
         "views",
         "The findings, every rate, and these views as you set them",
         labels,
-        report.default_views(scenario),
+        report.default_views(page.scenario, known),
     )
     address = page.read("_address", report.checked_address, report.LOCAL_ADDRESS)
     yield page.options()
@@ -51,7 +49,7 @@ def _report(page: Page) -> Iterator[Block]:
         "report",
         "Download the report",
         _REPORT_SECONDS,
-        lambda progress: report.report(page.state, views, address, progress),
+        lambda progress: report.report(page.state, [known[name] for name in views], address, progress),
         "button main sends-address",
     )
     yield page.options()

@@ -18,6 +18,7 @@ from demography.wording import forecast as words
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Text
+from ..drawing.working import Working
 from ..page import Page, View, gathered
 from .shared import risks
 
@@ -177,4 +178,14 @@ def _chances(forecast: Forecast, simulation: Simulation | None, band: Band | Non
     return Chart("Chance of extinction", figures.figure(traces, x, y), 5, words.method(forecast, simulation))
 
 
-VIEW = View("forecast", "Plan", 5, "Forecast", "How many will there be, and could they die out?", draw)
+_MATHS = Working(
+    "One simulated step",
+    ["survivors of class j ~ Multinomial(nⱼ, U₁ⱼ, U₂ⱼ, …)", "daughters in class i ~ Poisson(Σⱼ Lᵢⱼ bⱼ)"],
+    "nⱼ is the females of class j that removal spares, and bⱼ those of them that live to breed. U is that "
+    "year's survival and L its mean litter of daughters. A risk is the share of runs in which it happens.",
+)
+
+
+VIEW = View(
+    "forecast", "Plan", 5, "Forecast", "How many will there be, and could they die out?", draw, maths=_MATHS
+)

@@ -12,6 +12,7 @@ from demography.formats import fixed, number, percent
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
 from ..drawing.tags import button
+from ..drawing.working import Working, operand, plain
 from ..page import Page, View
 
 
@@ -78,6 +79,26 @@ def _explanation(gap: Immigration) -> str:
     )
 
 
+def _maths(page: Page) -> Iterator[Working]:
+    model = page.scenario.model
+    names = [model.population(estimate.population).name for estimate in model.file.direct]
+    here = page.scenario.population in names
+    position = names.index(page.scenario.population) if here else 0
+    direct = model.file.direct[position]
+    lambda_ = (page.result if here else analyze(Scenario(model, names[0]))).yearly_lambda
+    gap = immigration(lambda_, direct)
+    yield Working(
+        f"The gap to a direct estimate: {direct.label}",
+        ["direct λ = λ + i"],
+        "i is the immigrants that arrive each year for one resident.",
+        [
+            f"i = {plain(direct.value)} − {plain(lambda_)} = {plain(gap.per_resident)}",
+            f"Share of newcomers = {plain(gap.per_resident)} / {plain(direct.value)} = {plain(gap.share, 3)}",
+            f"For 100 residents: 100 × {operand(gap.per_resident)} = {plain(100 * gap.per_resident, 2)}",
+        ],
+    )
+
+
 VIEW = View(
     "immigration",
     "Risk",
@@ -86,4 +107,5 @@ VIEW = View(
     "Does movement explain a low λ?",
     draw,
     applies=lambda scenario: bool(scenario.model.file.direct),
+    maths=_maths,
 )

@@ -9,6 +9,7 @@ from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Text
 from ..drawing.class_figures import by_cell, by_class
 from ..page import Page, View
+from .shared.maths import projection_maths
 
 _PARTS = [
     ("survival", "Survival and growth", 1, "Where the survivors of each size end up."),
@@ -58,4 +59,5 @@ VIEW = View(
     "What becomes of a female of each size?",
     draw,
     applies=lambda scenario: scenario.definition.mesh is not None,
+    maths=projection_maths,
 )

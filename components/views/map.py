@@ -17,6 +17,7 @@ from demography.wording.growth import ranked_rates
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Text
+from ..drawing.working import Working
 from ..page import Page, View
 
 _HEIGHT = 350
@@ -127,6 +128,13 @@ def _gaps(lambdas: Array) -> str:
     return " The model's formulas fail where there is a gap." if np.isnan(lambdas).any() else ""
 
 
+_MATHS = Working(
+    "λ over two rates",
+    ["A(x, y) w = λ w", "the line: λ(x, y) = target"],
+    "The matrix A is built again and solved at each pair of values x and y, with every other rate held still.",
+)
+
+
 VIEW = View(
     "map",
     "Plan",
@@ -135,4 +143,5 @@ VIEW = View(
     "Which pairs of rates keep the population growing?",
     draw,
     lambda scenario: bool(_sliding(scenario)),
+    maths=_MATHS,
 )

@@ -11,6 +11,7 @@ from demography.wording import uncertainty as words
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import ranked_bars, span_about_zero
+from ..drawing.working import Working, plain
 from ..page import Page, View, gathered
 from .shared import uncertain
 
@@ -73,4 +74,16 @@ def _shares(page: Page, shares: list[Share], count: int) -> Chart:
     return Chart("Where the uncertainty comes from", ranked_bars(labels, values, x), 5, caption, 240)
 
 
-VIEW = View("measure", "Risk", 2, "Measure next", "Which rate should we measure better?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    def top_share(se: float) -> list[str]:
+        return [
+            f"{page.scenario.definition.rates[one.rate].label}: "
+            f"share = {plain(one.share * se**2)} / {plain(se**2)} = {plain(one.share, 3)}"
+            for one in variance_shares(page.scenario, page.result.growth)[:1]
+        ]
+
+    note = "A rate's share of var(λ) includes half of what each of its correlations adds."
+    yield uncertain.delta_maths(page, top_share, note)
+
+
+VIEW = View("measure", "Risk", 2, "Measure next", "Which rate should we measure better?", draw, maths=_maths)

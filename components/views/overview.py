@@ -15,6 +15,7 @@ from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ..drawing.class_figures import by_cell, by_class
 from ..drawing.life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, View
+from .shared.maths import projection_maths
 
 _START = 100
 _YEARS = 20
@@ -129,4 +130,6 @@ def _survivorship(page: Page) -> Iterator[Block]:
         yield Chart("Survivorship", figures.figure(traces, x, y), height=230)
 
 
-VIEW = View("overview", "Understand", 1, "Overview", "Where is this population heading?", draw)
+VIEW = View(
+    "overview", "Understand", 1, "Overview", "Where is this population heading?", draw, maths=projection_maths
+)

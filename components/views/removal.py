@@ -8,13 +8,13 @@ from demography.formats import capital, fixed, in_sentence, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import RemovalBand, band_seconds, removal_bands
 
-from ..drawing import figures
+from ..drawing import controls, figures
 from ..drawing.blocks import Block, Chart, Controls, Text
 from ..drawing.class_figures import by_class
 from ..drawing.tags import Tree
-from ..frame.sidebar import rate_switch
 from ..page import Page, View, gathered
 from .shared import planning
+from .shared.maths import removal_maths
 
 _EXAMPLE = 0.2  # of a slider, to show while no effort is set
 _BARELY_GROWING = 1.01  # below this λ, the effort that stops growth is too small to plan on
@@ -158,10 +158,12 @@ def _switches(scenario: Scenario) -> list[Tree]:
         name for formula in definition.removal_formulas() for name in formula.names
     )
     return [
-        rate_switch(scenario, rate)
+        controls.switch(rate, scenario.values[name])
         for name, rate in definition.rates.items()
         if rate.kind == "switch" and name in used
     ]
 
 
-VIEW = View("removal", "Understand", 4, "Removal", "How much does removal lower λ?", draw)
+VIEW = View(
+    "removal", "Understand", 4, "Removal", "How much does removal lower λ?", draw, maths=removal_maths
+)

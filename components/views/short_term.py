@@ -14,7 +14,9 @@ from demography.wording import transients as words
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import by_class
+from ..drawing.working import Working, added, plain
 from ..page import Page, View
+from .shared.maths import NO_VECTORS
 from .shared.planning import time_unit
 
 _HEIGHT = 230
@@ -22,7 +24,7 @@ _HEIGHT = 230
 
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
-    start = chosen_start(page)
+    start = _chosen_start(page)
     steps = page.whole("steps", f"{time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
     if start is None:
         yield Text("At these settings there is no stable structure to start from. Choose another start.")
@@ -58,7 +60,7 @@ def draw(page: Page) -> Iterator[Block]:
     )
 
 
-def chosen_start(page: Page) -> Array | None:
+def _chosen_start(page: Page) -> Array | None:
     projection = page.result.projection
     mesh, mother = projection.mesh, typical_mother(page.published)
     starts = {"one": f"One {'size' if mesh else 'stage'}", "typed": "Typed", "stable": "Stable"}
@@ -100,4 +102,27 @@ def _numbers(page: Page, start: Array, steps: int) -> Chart:
     return Chart("Expected numbers", figures.figure(traces, x, y), 7, caption, _HEIGHT)
 
 
-VIEW = View("short-term", "Plan", 6, "Short term", "What happens before the population settles?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    result, start = page.result, _chosen_start(page)
+    w, v, lines = result.stable_structure, result.reproductive_value, []
+    if start is not None:
+        found, shares = transient(result, start), start / start.sum()
+        if found.reactivity is not None:
+            after = added(result.projection.matrix.sum(axis=0), shares)
+            lines.append(f"reactivity = ({after}) / {plain(result.lambda_)} = {plain(found.reactivity, 3)}")
+        if found.inertia is not None and w is not None and v is not None:
+            lines.append(f"v · w = {added(v, w)} = {plain(v @ w)}")
+            lines.append(f"inertia = ({added(v, shares)}) / {plain(v @ w)} = {plain(found.inertia, 3)}")
+    yield Working(
+        "This start against a stable one",
+        ["reactivity = Σⱼ cⱼ nⱼ / λ", "inertia = (v · n) / (v · w)"],
+        "n is the start, as shares that sum to 1, and cⱼ is the total of column j of the matrix. "
+        "w is the stable structure and v is reproductive value.",
+        lines,
+        NO_VECTORS if w is None else "",
+    )
+
+
+VIEW = View(
+    "short-term", "Plan", 6, "Short term", "What happens before the population settles?", draw, maths=_maths
+)

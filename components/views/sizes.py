@@ -20,6 +20,7 @@ from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import class_axis
 from ..drawing.tags import button
+from ..drawing.working import Working
 from ..page import Page, View
 from .shared import field_tables, questions
 from .shared.using import use_estimates
@@ -258,6 +259,14 @@ def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Ite
     yield Text(" ".join(notes), "note")
 
 
+_MATHS = Working(
+    "Curves of size",
+    ["z1 = L∞ − (L∞ − z) exp(−k Δt)", "logit(p) = a + b z"],
+    "On a von Bertalanffy curve, size z becomes z1 in the time Δt, and nears the full size L∞ at the rate k. "
+    "A chance p, such as survival, follows a line on the logit scale.",
+)
+
+
 VIEW = View(
     "sizes",
     "Field data",
@@ -266,4 +275,5 @@ VIEW = View(
     "How do growth, survival and litters change with size?",
     draw,
     lasting=True,
+    maths=_MATHS,
 )

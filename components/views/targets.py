@@ -2,14 +2,23 @@
 
 from collections.abc import Iterator
 
-from demography import limits
+from demography import analyze, limits
 from demography.formats import in_sentence, number
-from demography.management.targets import RateTarget, is_met, rank_rates, seconds_to_rank, survival_target
+from demography.management.targets import (
+    RateTarget,
+    is_met,
+    rank_rates,
+    seconds_to_rank,
+    survival_multiplier,
+    survival_target,
+)
 from demography.model.rate import Rate
 from demography.wording import targets as words
 
 from ..drawing.blocks import Block, Cell, DataTable, Text
+from ..drawing.working import Working, equation, operand, plain
 from ..page import Page, View
+from .shared.maths import lambda_working
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -64,4 +73,43 @@ def _row(rate: Rate, found: RateTarget) -> list[str | Cell]:
     ]
 
 
-VIEW = View("targets", "Plan", 1, "Targets", "What must change to reach a target λ?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    scenario, rates = page.scenario, page.scenario.definition.rates
+    target = page.read("lambda", float, 1.0)
+    main = [
+        name for name, rate in rates.items() if not rate.advanced and page.state.get("targets.rates") != "all"
+    ]
+    meaning = "The rate x is moved, with every other held still, until λ meets the target."
+    best = [] if page.waiting else rank_rates(scenario, target, main or None)[:1]
+    if best and (value := best[0].value) is not None:
+        name, result = best[0].rate, page.result
+        lines = [f"The search finds x = {plain(value)}"]
+        if slope := result.rates[name].sensitivity:
+            guess = best[0].present + (target - result.lambda_) / slope
+            step = f"({plain(target, 6)} − {plain(result.lambda_, 6)}) / {operand(slope)}"
+            lines.insert(0, f"A straight line gives {plain(best[0].present)} + {step} = {plain(guess)}")
+        symbols = ["λ(x) = target", "x ≈ x₀ + (target − λ) / (∂λ/∂x)"]
+        yield Working(f"Solving for one rate: {rates[name].label}", symbols, meaning, lines)
+        yield lambda_working(analyze(scenario.with_rates(**{name: value})), "Check: λ at that value")
+    else:
+        note = "" if page.waiting else "No rate reaches the target on its own."
+        yield Working("Solving for one rate", ["λ(x) = target"], meaning, note=note)
+    factor, post = survival_multiplier(scenario, target), scenario.projection.census == "post"
+    lines = []
+    if factor is not None:
+        ratio = f"{plain(target)} / {plain(page.result.lambda_)}" if page.result.lambda_ else plain(factor)
+        root = f"1 / {plain(1 / factor)}" if factor else "0"
+        lines.append(equation("k", ratio if post else root, plain(factor)))
+    yield Working(
+        "Multiplying all survival",
+        ["λ(k U + k F) = target", "k = target / λ"]
+        if post
+        else ["λ(k U + F) = target", "k = 1 / λ((target × I − F)⁻¹ U)"],
+        "k multiplies survival U. λ(…) is the largest eigenvalue of a matrix. "
+        + ("A mother must survive to breed, so k multiplies fertility F too." if post else "F is fertility."),
+        lines,
+        "" if lines else "No factor reaches the target.",
+    )
+
+
+VIEW = View("targets", "Plan", 1, "Targets", "What must change to reach a target λ?", draw, maths=_maths)

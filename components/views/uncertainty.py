@@ -16,6 +16,7 @@ from demography.wording.growth import ranked_rates
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Folded, Text
 from ..drawing.class_figures import span_about_zero
+from ..drawing.working import Working, plain
 from ..page import Page, View, gathered
 from .shared import uncertain
 
@@ -125,4 +126,17 @@ def _tables(page: Page, effects: EffectIntervals) -> Iterator[DataTable]:
         yield DataTable("Cells: 95% intervals", ["From → to", "Sensitivity", "Elasticity"], rows)
 
 
-VIEW = View("uncertainty", "Risk", 1, "Uncertainty", "How sure are we of λ?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    def ends(se: float) -> list[str]:
+        found, centre = delta_interval(page.scenario, page.result.growth), plain(page.result.lambda_)
+        sides = [("lower", "−", found.lower), ("upper", "", found.upper)] if found else []
+        return [
+            f"{name} = {centre} × exp({sign}1.96 × {plain(se)} / {centre}) = {fixed(end)}"
+            for name, sign, end in sides
+        ]
+
+    note = "The interval in the view is the middle 95% of λ over many draws of the rates, so it can differ."
+    yield uncertain.delta_maths(page, ends, note)
+
+
+VIEW = View("uncertainty", "Risk", 1, "Uncertainty", "How sure are we of λ?", draw, maths=_maths)

@@ -1,5 +1,6 @@
 """An environmental driver: what it does to each rate, and through which of them it moves λ."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from demography.model.rate import Rate
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Text
 from ..drawing.class_figures import ranked_bars, span_about_zero
+from ..drawing.working import Working, added, operand, plain
 from ..page import Page, View
 
 
@@ -86,6 +88,30 @@ def _finding(driver: Rate, sd: float, channels: dict[str, Channel], labels: dict
     )
 
 
+def _maths(page: Page) -> Iterator[Working]:
+    definition = page.scenario.definition
+    first = next(name for name, rate in definition.rates.items() if rate.driver)
+    channels = retrospective(page.scenario, page.state.get(page.key("driver"), first))
+    labels, lines = {name: definition.step_labels[name].label for name in channels}, []
+    for name, channel in channels.items():
+        slope = channel.effect / channel.sensitivity if channel.sensitivity else math.nan
+        product = f"{plain(channel.sensitivity)} × {operand(slope)} = " if math.isfinite(slope) else ""
+        lines.append(f"{labels[name]}: t = {product}{plain(channel.effect)}")
+    effects = np.array([channel.effect for channel in channels.values()])
+    top = max(channels, key=lambda name: channels[name].share or 0, default="")
+    if top and (share := channels[top].share):
+        ratio = f"{operand(channels[top].effect)}² / ({added(effects, effects)})"
+        lines.append(f"{labels[top]}: share = {ratio} = {plain(share, 3)} [{percent(share)}]")
+    yield Working(
+        "Through which rate the driver acts",
+        ["t = ∂λ/∂f × ∂f/∂d", "share = t² / Σ t²"],
+        "The driver d moves each vital rate f, which moves λ. "
+        "For a rate that depends on size, ∂f/∂d is a weighted mean.",
+        lines,
+        "" if lines else "At these settings the driver has no slope to put in.",
+    )
+
+
 VIEW = View(
     "weather",
     "Risk",
@@ -94,4 +120,5 @@ VIEW = View(
     "Through which animals does the weather act?",
     draw,
     applies=lambda scenario: any(rate.driver for rate in scenario.definition.rates.values()),
+    maths=_maths,
 )

@@ -8,6 +8,7 @@ from demography.estimation.variance import variance_sentence
 from demography.estimation.yearly import example_years, read_yearly
 
 from ..drawing.blocks import Block, DataTable, Text
+from ..drawing.working import Working
 from ..page import Page, View
 from .shared import field_tables, questions
 from .shared.true_variation import variation_blocks
@@ -65,6 +66,14 @@ def _as_name(heading: str) -> str:
     return "_".join(heading.casefold().split())
 
 
+_MATHS = Working(
+    "True variance, apart from sampling error",
+    ["D = σ² I + W", "(S − μ)′ D⁻¹ (S − μ) = k − 1"],
+    "The k yearly estimates S have the sampling covariance W and the mean μ. "
+    "The true variance σ² is the value that solves the second equation.",
+)
+
+
 VIEW = View(
     "yearly-estimates",
     "Field data",
@@ -73,4 +82,5 @@ VIEW = View(
     "How much does a rate really vary from year to year?",
     draw,
     lasting=True,
+    maths=_MATHS,
 )

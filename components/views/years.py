@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from demography import InputError
+from demography import InputError, analyze
 from demography.analysis.stochastic import simulation as long_run
 from demography.analysis.stochastic.approximation import (
     YearlyEffect,
@@ -13,8 +13,11 @@ from demography.analysis.stochastic.approximation import (
     own_sds,
     yearly_effects,
 )
-from demography.analysis.stochastic.environments import Environment
+from demography.analysis.stochastic.environments import DrawnRates, Environment
 from demography.analysis.uncertainty.draws import largest_sd
+from demography.analysis.uncertainty.intervals import (
+    scaled_sensitivities,
+)
 from demography.arrays import Array
 from demography.formats import fixed
 from demography.model.rate import Rate
@@ -24,7 +27,9 @@ from demography.wording.growth import ranked_rates
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, ranked_bars, span_about_zero
+from ..drawing.working import Working, operand, plain
 from ..page import Page, View, gathered
+from .shared.maths import NO_VECTORS, effect_lines, variance_line
 from .shared.variable_years import read_environment
 
 _OFFERED = 3  # sliders, for a model in which nothing varies
@@ -186,4 +191,37 @@ def _elasticities(page: Page, effects: Mapping[str, YearlyEffect]) -> Chart:
     return Chart("Raise the mean, or steady the rate?", figures.figure(traces, x, y), 6, caption, 240)
 
 
-VIEW = View("years", "Risk", 3, "Bad years", "What do good and bad years do to growth?", draw)
+def _maths(page: Page) -> Iterator[Working]:
+    environment, lines, note = read_environment(page, allow_none=False), [], NO_VECTORS
+    found = approximate(environment) if environment else None
+    if found is None:
+        lines, note = [f"λs = λ = {fixed(page.result.lambda_)}"], "No rate varies, so τ² is 0."
+    elif found.lambda_s is not None and found.variance is not None:
+        effects = None
+        if isinstance(environment, DrawnRates):
+            centre, draws = environment.scenario, environment.draws
+            effects = scaled_sensitivities(centre, draws, analyze(centre).growth)
+            if effects is not None:
+                lines = [
+                    *effect_lines(centre, dict(draws.sds), effects),
+                    variance_line("τ²", effects, found.variance),
+                ]
+        if effects is None:
+            lines = [
+                f"τ² = the variance of v A(t) w over the years, with v · w scaled to 1 = {plain(found.variance)}"
+            ]
+        runs = f" + {operand(found.autocorrelation)} [runs of years]" if found.autocorrelation else ""
+        lambda_ = plain(found.lambda_)
+        exponent = f"−{plain(found.variance)} / (2 × {lambda_}²){runs}"
+        lines.append(f"λs ≈ {lambda_} × exp({exponent}) = {fixed(found.lambda_s)}")
+        note = "The view's finding is simulated, and differs from this when years vary a lot."
+    yield Working(
+        "Tuljapurkar's approximation",
+        ["λs ≈ λ exp(−τ² / (2 λ²))", "τ² = Σᵢⱼ tᵢ tⱼ rᵢⱼ,  tᵢ = ∂λ/∂xᵢ × SDᵢ"],
+        "λ is that of the average year and τ² is its variance between years. rᵢⱼ is the correlation of two rates.",
+        lines,
+        note,
+    )
+
+
+VIEW = View("years", "Risk", 3, "Bad years", "What do good and bad years do to growth?", draw, maths=_maths)

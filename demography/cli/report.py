@@ -21,7 +21,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     scenario, seed = options.scenario_from(arguments), options.seed_from(arguments)
     report_on = dashboard_module("components.report").report_on
-    file = report_on(scenario, arguments.views, seed, arguments.address, options.import_warnings(arguments))
+    views = dashboard_module("components.views").available(scenario)
+    file = report_on(
+        scenario, views, arguments.views, seed, arguments.address, options.import_warnings(arguments)
+    )
     path = Path(arguments.output or file.name)
     try:
         if path.exists() and os.path.exists(arguments.model) and path.samefile(arguments.model):

@@ -3,8 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from components.frame.respond import available
-from components.views import VIEWS
+from components.views import VIEWS, available
 from demography import Scenario, studies
 
 # The buttons that take a view from its invitation to its results.

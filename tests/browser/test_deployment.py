@@ -14,7 +14,7 @@ import psutil
 import pytest
 import redis
 
-from components.server import jobs
+from components.frame.callbacks import run_job
 from tests.browser.driver import ROOT, serving
 from tests.browser.test_page import concho_lambda
 
@@ -103,5 +103,5 @@ def test_a_full_queue_says_so_and_moves_on(new_tab):
 
 def test_a_job_stops_at_the_time_limit(monkeypatch):
     monkeypatch.setattr("components.server.deployment.job_seconds", lambda: 0)
-    reply = jobs.run(lambda _: None, {"number": 1, "good": {}, "edits": dict(parse_qsl(LONG))})
+    reply = run_job(lambda _: None, {"number": 1, "good": {}, "edits": dict(parse_qsl(LONG))})
     assert "stopped at the server's limit" in reply

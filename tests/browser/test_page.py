@@ -5,8 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from components.frame.respond import available
-from components.views import VIEWS
+from components.views import VIEWS, available
 from demography import Scenario, studies
 from tests.browser.driver import serving
 

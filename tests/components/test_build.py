@@ -1,7 +1,7 @@
 import pytest
 
-from components.frame.respond import available
 from components.links import scenario_from
+from components.views import available
 from tests.components.pages import Shown
 
 BIRD = "view=build&build.stages=2&build.survival_1=0.3&build.breeding_probability_last=1&build.litter_size_last=4"

@@ -8,9 +8,9 @@ import pytest
 
 from components import links
 from components.drawing.downloads import cards, rows_of
-from components.frame.regions import available, blocks_of
 from components.frame.respond import Request, open_page
 from components.server.uploads import read_uploads
+from components.views import available
 from demography import InputError, Scenario, read_model, studies
 from demography.files.packed import pack, unpack
 from tests.components.pages import Shown
@@ -43,7 +43,7 @@ def test_a_figure_gives_its_numbers():
 @pytest.mark.parametrize("study", ["viper", "watersnake", "garter", "concho"])
 def test_every_figure_has_a_table_and_its_own_title(study):
     for view in available(Scenario(studies()[study])):
-        found = list(cards(blocks_of(open_page(Request(1, {}, {"study": study, "view": view.name})))))
+        found = list(cards(open_page(Request(1, {}, {"study": study, "view": view.name})).blocks()))
         assert len({card.title for card in found}) == len(found)
         for card in found:
             header, *rows = rows_of(card)

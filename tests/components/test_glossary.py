@@ -1,8 +1,10 @@
 from components import glossary
 from components.drawing.blocks import DataTable, Folded, Text
 from components.drawing.render import render
+from components.drawing.terms import used_in
 from components.report import report
 from components.report.paper import for_paper
+from components.views import VIEWS
 from tests.components.pages import Shown, text_of, walk
 
 
@@ -25,14 +27,14 @@ def test_a_fold_neither_marks_its_title_nor_uses_up_a_mark():
 
 def test_every_term_is_found_and_is_one_sentence():
     for name, meaning in glossary.MEANINGS.items():
-        assert name in glossary.used_in([DataTable("", ["Measure"], [[f"The {name}."]])])
+        assert name in used_in([DataTable("", ["Measure"], [[f"The {name}."]])])
         assert meaning.endswith(".") and ". " not in meaning
 
 
 def test_words_in_tables_and_options_are_defined_at_the_foot_and_in_the_report():
     assert {"damping ratio", "R0"} <= set(map(text_of, Shown("study=indigo").nodes("Dt")))
     assert "seed" in map(text_of, Shown("study=concho&view=uncertainty").nodes("Dt"))
-    printed = report({"study": "indigo"}, ["overview"]).content.decode()
+    printed = report({"study": "indigo"}, [VIEWS["overview"]]).content.decode()
     assert glossary.MEANINGS["damping ratio"] in printed
 
 

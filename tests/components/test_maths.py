@@ -5,9 +5,9 @@ import pytest
 from scipy.special import expit, logit
 from scipy.stats import norm
 
-from components import links, maths
-from components.frame.regions import available
-from components.views import VIEWS
+from components import links
+from components.frame import maths
+from components.views import VIEWS, available
 from components.views.shared.substitution import written
 from demography import Model, Scenario, studies
 from demography.model.formula import parse
@@ -53,12 +53,12 @@ def adds_up(shown):
 
 
 def test_every_analytical_view_has_maths():
-    assert VIEWS.keys() - _TOOLS == maths.VIEWS_WITH_MATHS
+    assert VIEWS.keys() - _TOOLS == {name for name, view in VIEWS.items() if view.maths}
 
 
 @pytest.mark.parametrize("study", studies())
 def test_the_printed_arithmetic_adds_up(study):
-    names = {view.name for view in available(Scenario(studies()[study]))} & maths._WORKED.keys()
+    names = {view.name for view in available(Scenario(studies()[study])) if callable(view.maths)}
     pages = (Shown(f"study={study}&view={name}&maths=1&{_MOVED.get(study, '')}") for name in names)
     assert sum(map(adds_up, pages)) > 25
 

@@ -65,7 +65,7 @@ def test_a_bad_count_is_explained(count, words):
 )
 def test_any_model_gets_an_explanation(model, words):
     def text(view):
-        tree = render(view.draw(Page(Scenario(model, efforts={"share": 0.5}), {}, view.name)))
+        tree = render(view.draw(Page(Scenario(model, efforts={"share": 0.5}), {}, view)))
         assert to_json(tree)
         return text_of(tree)
 
@@ -76,6 +76,8 @@ def test_any_model_gets_an_explanation(model, words):
 def test_a_near_miss_does_not_read_as_the_target():
     model = matrix_model([[1]])
     page = Page(
-        Scenario(model, efforts={"share": 0.948}), {"eradication.start": "1", "eradication.years": "1"}, "x"
+        Scenario(model, efforts={"share": 0.948}),
+        {"eradication.start": "1", "eradication.years": "1"},
+        eradication.VIEW,
     )
     assert "after 1 year is 94.8%" in next(iter(eradication.draw(page))).text

@@ -9,6 +9,7 @@ import pytest
 
 from components import links
 from components.report import report, report_views
+from components.views import VIEWS, available
 from demography import Scenario, __version__, load_model, read_model
 from demography.cli import main
 from demography.files.importing import import_model
@@ -43,8 +44,8 @@ def test_the_report_has_the_answer_its_inputs_and_the_users_options():
 
 
 def test_every_view_goes_in_without_its_instructions():
-    views = report_views(Scenario(load_model("indigo")))
-    text = words(report({"study": "indigo"}, list(views)).content)
+    views = report_views(available(Scenario(load_model("indigo"))))
+    text = words(report({"study": "indigo"}, list(views.values())).content)
     assert "export" not in views and all(view.question in text for view in views.values())
     assert not re.search("Click|a slider|the sliders|Grey text|fault in Vital|Give a rate", text)
 
@@ -53,7 +54,7 @@ def test_a_users_text_stays_text_and_private_values_stay_out():
     odd = "</script><b>x</b><!--"
     model = matrix_model(*TWO_STAGES, stages=[odd, "Open water"], name=odd, caution=odd, description=odd)
     state = links.state_of(Scenario(model)) | {"export._secret": "nest-site"}
-    content = report(state, ["overview", "elasticity"]).content
+    content = report(state, [VIEWS["overview"], VIEWS["elasticity"]]).content
     text = content.decode()
     assert odd in words(content) and "<b>x" not in text and "nest-site" not in text
     assert json.loads(re.search('id="figures"[^>]*>(.*?)</script>', text)[1])

@@ -56,7 +56,7 @@ def test_odd_models_get_an_explanation(model):
     scenario = Scenario(model)
     for view in (targets.VIEW, two_rates.VIEW, short_term.VIEW):
         if view.applies(scenario):
-            tree = render(view.draw(Page(scenario, {}, view.name, progress=quiet)))
+            tree = render(view.draw(Page(scenario, {}, view, progress=quiet)))
             assert to_json(tree)
             assert text_of(tree).strip()
             assert not {"nan", "inf"} & set(text_of(tree).split())

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from components.drawing.blocks import Chart, DataTable, Text
-from components.frame.regions import available, blocks_of
 from components.page import Page
+from components.views import VIEWS, available
 from demography import Scenario, load_model
 from demography.cli import main
 from tests.analysis.test_variation import FOLLOWING, of_matrices, tabled
@@ -44,8 +44,8 @@ def test_they_are_shown_only_where_they_apply(study, views):
 
 @pytest.mark.parametrize(("view", "split"), SPLITS)
 def test_a_table_of_rates_is_used_and_a_simulated_one_says_so(view, split):
-    page = Page(tabled(FOLLOWING | {"simulated": True}), {"variation.split": split}, view)
-    titles = [block.title for block in blocks_of(page) if isinstance(block, Chart)]
+    page = Page(tabled(FOLLOWING | {"simulated": True}), {"variation.split": split}, VIEWS[view])
+    titles = [block.title for block in page.blocks() if isinstance(block, Chart)]
     assert titles
     assert all("simulated" in title for title in titles)
 
@@ -53,7 +53,7 @@ def test_a_table_of_rates_is_used_and_a_simulated_one_says_so(view, split):
 @pytest.mark.parametrize("split", ["rates", "buffering"])
 def test_a_set_of_matrices_is_split_by_cell(split):
     scenario = of_matrices([[[0.1, 0.9], [0.3, 0.5]], [[0.2, 0.5], [0.4, 0.8]]])
-    blocks = list(blocks_of(Page(scenario, {"variation.split": split}, "variation")))
+    blocks = list(Page(scenario, {"variation.split": split}, VIEWS["variation"]).blocks())
     assert "s1 → s2" in str([block for block in blocks if isinstance(block, Chart | DataTable)])
     assert not [block for block in blocks if isinstance(block, Text) and block.kind == "problem"]
 

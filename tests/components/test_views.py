@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from components.drawing import figures
-from components.frame.respond import available
+from components.views import available
 from demography import Scenario, studies
 from tests.components.pages import Shown, values
 from tests.support import POPULATIONS

@@ -24,6 +24,7 @@ from demography.estimation.variance import variance_sentence
 from ...drawing import controls
 from ...drawing.blocks import Block, Controls, DataTable, Folded, Text, Waiting
 from ...drawing.tags import button
+from ...drawing.working import Working
 from ...page import Page, View, gathered
 from ..shared.true_variation import variation_blocks
 from ..shared.using import use_estimates
@@ -237,6 +238,26 @@ def _fit_checks(
     return Folded("Goodness of fit" + (f": {checks.verdict(goodness)}" if goodness else ""), blocks)
 
 
+_MATHS = Working(
+    "The chance of a capture history",
+    [
+        "Pr(1 0 1) = φ₁ (1 − p₂) φ₂ p₃",
+        "Pr(never seen after t) = χₜ = 1 − φₜ + φₜ (1 − pₜ₊₁) χₜ₊₁",
+        "QAICc = −2 ln L / ĉ + 2K + 2K (K + 1) / (n − K − 1)",
+    ],
+    "φ is apparent survival and p is recapture probability; with states, each step also has a move ψ. The fit "
+    "maximises the likelihood L, the product over all animals. K counts parameters, and n is the effective "
+    "sample size. With ĉ = 1 this is AICc.",
+)
+
+
 VIEW = View(
-    "captures", "Field data", 1, "Marked animals", "What do your marked animals say?", draw, lasting=True
+    "captures",
+    "Field data",
+    1,
+    "Marked animals",
+    "What do your marked animals say?",
+    draw,
+    lasting=True,
+    maths=_MATHS,
 )

@@ -14,6 +14,7 @@ from ...drawing import controls, figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import by_cell, ranked_bars
 from ...drawing.tags import button
+from ...drawing.working import Working, added, largest, operand, plain, some_of
 from ...page import Page, View
 from .pins import MOST_PINS, Pin, pinned, pinning
 
@@ -161,4 +162,38 @@ def _pin_controls(pin: Pin) -> Controls:
     return Controls([name, opened, button("Unpin", pin.removed, aria_label=f"Unpin {pin.name}")])
 
 
-VIEW = View("compare", "Plan", 7, "Compare", "Why do two scenarios differ?", draw, lasting=True)
+def _maths(page: Page) -> Iterator[Working]:
+    scenarios = {pin.slot: pin.scenario for pin in pinned(page)} or {"published": page.published.scenario}
+    first, second = (
+        (scenarios | {"now": page.scenario})[page.state.get(page.key(name), default)]
+        for name, default in (("first", next(iter(scenarios))), ("second", "now"))
+    )
+    found, lines, note = compare(first, second), [], ""
+    if split := found.by_rate:
+        names, parts = list(split.rates), np.array(list(split.rates.values()))
+        for index in largest(parts, 8):
+            name = names[index]
+            before, after = first.values[name], second.values[name]
+            change = (
+                f"({plain(after, 6)} − {operand(before, 6)}) × {operand(parts[index] / (after - before))}"
+            )
+            lines.append(f"{first.definition.rates[name].label}: {change} = {plain(parts[index])}")
+        note = some_of(len(lines), len(names), "rates that differ")
+        total = added(parts) + (
+            f" + {operand(split.removal)} [removal and switches]" if split.removal else ""
+        )
+        lines.append(
+            f"λ₂ − λ₁ = {total} + {operand(split.remainder)} [remainder] = {plain(found.lambda_difference)}"
+        )
+    ends = f"{plain(found.second, 5)} − {plain(found.first, 5)}"
+    lines.append(f"λ₂ − λ₁ = {ends} = {fixed(found.lambda_difference, signed=True)}")
+    yield Working(
+        "Splitting the difference (LTRE)",
+        ["λ₂ − λ₁ = Σ (x₂ − x₁) ∂λ/∂x + remainder"],
+        "Each rate x contributes its change times λ's sensitivity to it, taken midway between the two scenarios.",
+        lines,
+        note,
+    )
+
+
+VIEW = View("compare", "Plan", 7, "Compare", "Why do two scenarios differ?", draw, lasting=True, maths=_maths)

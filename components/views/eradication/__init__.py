@@ -17,6 +17,7 @@ from ...drawing.blocks import Block, Cell, Chart, DataTable, Folded, Text
 from ...page import Page, View
 from ..shared import planning, risks
 from ..shared.planning import duration
+from .maths import extinction_maths
 
 _HEIGHT = 235
 _LEFT_OUT = "Immigration, and any gain to the survivors from thinning, are left out."
@@ -226,4 +227,12 @@ def _by_step(scenario: Scenario, answer: Appraisal) -> DataTable:
     )
 
 
-VIEW = View("eradication", "Plan", 3, "Eradication", "Will removal get rid of them, and how soon?", draw)
+VIEW = View(
+    "eradication",
+    "Plan",
+    3,
+    "Eradication",
+    "Will removal get rid of them, and how soon?",
+    draw,
+    maths=extinction_maths,
+)

@@ -1,15 +1,15 @@
-"""The working behind the matrix or kernel, λ, elasticity and removal."""
+"""Maths that several views show: the matrix or kernel, λ, removal, and a variance term by term."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from demography.analysis.perturbation import matrix_derivative
+from demography import Scenario
 from demography.analysis.summary import Analysis
+from demography.arrays import Array
 from demography.formats import fixed
 from demography.model.formula import Formula
 from demography.model.population import Grid
-from demography.wording.growth import ranked_rates
 
 from ...drawing.working import Working, added, equation, largest, operand, plain, some_of
 from ...page import Page
@@ -20,12 +20,12 @@ NO_VECTORS = "At these settings there is no single stable structure, so there ar
 _MOST_CELLS = 10
 
 
-def overview(page: Page) -> Iterator[Working]:
+def projection_maths(page: Page) -> Iterator[Working]:
     yield _kernel(page.result) if page.result.projection.mesh else _cells(page.result)
-    yield from removal(page) if page.scenario.efforts else [growth(page.result)]
+    yield from removal_maths(page) if page.scenario.efforts else [lambda_working(page.result)]
 
 
-def _key_cell(result: Analysis) -> tuple[int, int]:
+def key_cell(result: Analysis) -> tuple[int, int]:
     """The cell with the largest elasticity, or failing that the largest cell."""
     cells = result.elasticity
     cells = result.projection.matrix if cells is None else cells
@@ -58,7 +58,7 @@ def _kernel(result: Analysis) -> Working:
     scenario, mesh = result.scenario, result.projection.mesh
     survival, fertility = scenario.definition.survival, scenario.definition.fertility
     assert mesh and isinstance(survival, Formula) and isinstance(fertility, Formula)
-    to, source = cell = _key_cell(result)
+    to, source = cell = key_cell(result)
     at = Substitution(scenario, cell)
     parts = " + ".join(plain(at.value(part), 5) for part in (survival, fertility))
     spared = scenario.spared(scenario.evaluator, scenario.efforts)[source]
@@ -82,7 +82,7 @@ def _kernel(result: Analysis) -> Working:
     )
 
 
-def growth(result: Analysis, title: str = "From the matrix to λ") -> Working:
+def lambda_working(result: Analysis, title: str = "From the matrix to λ") -> Working:
     symbols = ["A w = λ w", "λ = Σⱼ cⱼ wⱼ"]
     meaning = (
         "w is the stable structure, which sums to 1: one step multiplies every part of it by the same λ. "
@@ -105,45 +105,7 @@ def growth(result: Analysis, title: str = "From the matrix to λ") -> Working:
     return Working(title, symbols, meaning, lines, some_of(len(rows), len(w), "rows"))
 
 
-def elasticity(page: Page) -> Iterator[Working]:
-    result, projection = page.result, page.result.projection
-    title, symbols = "The elasticity of a cell", ["sᵢⱼ = ∂λ/∂aᵢⱼ = vᵢ wⱼ / (v · w)", "eᵢⱼ = aᵢⱼ sᵢⱼ / λ"]
-    meaning = (
-        "aᵢⱼ is the cell from class j to class i, s its sensitivity and e its elasticity. "
-        "w is the stable structure and v is reproductive value."
-    )
-    w, v, slopes, cells = (
-        result.stable_structure,
-        result.reproductive_value,
-        result.sensitivity,
-        result.elasticity,
-    )
-    if w is None or v is None or slopes is None or cells is None:
-        yield Working(title, symbols, meaning, note=NO_VECTORS)
-        return
-    i, j = cell = _key_cell(result)
-    move, lambda_ = f"({projection.class_name(j)} → {projection.class_name(i)})", plain(result.lambda_)
-    lines = [
-        f"v · w = {added(v, w)} = {plain(v @ w)}",
-        f"s{move} = {plain(v[i])} × {plain(w[j])} / {plain(v @ w)} = {plain(slopes[cell])}",
-        f"e{move} = {plain(projection.matrix[cell])} × {plain(slopes[cell])} / {lambda_} = {plain(cells[cell], 3)}",
-    ]
-    yield Working(title, symbols, meaning, lines, "This cell has the largest. Together they sum to 1.")
-    for name, value in ranked_rates(result)[:1]:
-        effect, change = result.rates[name], matrix_derivative(page.scenario, name)
-        slope = effect.sensitivity or 0.0
-        yield Working(
-            f"The elasticity of a rate: {page.scenario.definition.rates[name].label}",
-            ["∂λ/∂x = Σᵢⱼ sᵢⱼ ∂aᵢⱼ/∂x", "e = (x / λ) ∂λ/∂x"],
-            "A rate x acts through every cell whose formula holds it, and the chain rule adds these up.",
-            [
-                f"∂λ/∂x = {added(slopes, change)} = {plain(slope)}",
-                f"e = ({plain(effect.value)} / {lambda_}) × {operand(slope)} = {plain(value, 3)}",
-            ],
-        )
-
-
-def removal(page: Page) -> Iterator[Working]:
+def removal_maths(page: Page) -> Iterator[Working]:
     scenario, result = page.scenario, page.result
     evaluator, projection = scenario.evaluator, result.projection
     spared = scenario.spared(evaluator, scenario.efforts)
@@ -177,4 +139,22 @@ def removal(page: Page) -> Iterator[Working]:
         lines,
         note,
     )
-    yield growth(result, "λ after removal")
+    yield lambda_working(result, "λ after removal")
+
+
+def variance_line(name: str, effects: Array, total: float) -> str:
+    """A variance as its squared terms, and what the correlations add to them."""
+    shared = total - float(effects @ effects)
+    more = f" + {operand(shared)} [correlations]" if abs(shared) > 1e-9 * total else ""
+    return f"{name} = {added(effects, effects)}{more} = {plain(total)}"
+
+
+def effect_lines(scenario: Scenario, sds: dict[str, float], effects: Array) -> list[str]:
+    """Sensitivity × spread, for the rates in which it is largest."""
+    names, rates = list(sds), scenario.definition.rates
+    return [
+        f"{rates[names[i]].label}: t = {plain(effects[i] / sds[names[i]])} "
+        f"× {plain(sds[names[i]])} = {plain(effects[i])}"
+        for i in largest(effects)
+        if effects[i]
+    ]

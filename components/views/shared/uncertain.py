@@ -1,16 +1,24 @@
 """What the views of uncertainty share: fields for the SEs, and what can be said without any."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from demography import InputError
 from demography.analysis.batch import seconds_each
-from demography.analysis.uncertainty.intervals import rates_behind, uncertain_rates
+from demography.analysis.uncertainty.draws import estimates
+from demography.analysis.uncertainty.intervals import (
+    delta_se,
+    rates_behind,
+    scaled_sensitivities,
+    uncertain_rates,
+)
 from demography.analysis.uncertainty.measure_next import ranged_rates, swings, trial_ses
 
 from ...drawing import controls, figures
 from ...drawing.blocks import Block, Chart, Controls, Folded, Text
 from ...drawing.tags import button
+from ...drawing.working import Working, plain
 from ...page import Page
+from .maths import NO_VECTORS, effect_lines, variance_line
 
 _MOST_SWINGS = 12
 
@@ -82,4 +90,24 @@ def entered_note(page: Page) -> str:
     count = len(page.scenario.ses)
     return f" {count} SE{'s were' if count > 1 else ' was'} entered here, not taken from the model." * (
         count > 0
+    )
+
+
+def delta_maths(page: Page, more: Callable[[float], list[str]], note: str) -> Working:
+    """The delta method's working. `more` gives the view's own last lines, from the SE of λ."""
+    scenario, growth, joint = page.scenario, page.result.growth, estimates(page.scenario)
+    effects, se, lines = scaled_sensitivities(scenario, joint, growth), delta_se(scenario, growth), []
+    if not uncertain_rates(scenario):
+        note = "No rate behind λ has an SE."
+    elif effects is None or se is None:
+        note = NO_VECTORS
+    else:
+        lines = [*effect_lines(scenario, dict(joint.sds), effects), variance_line("var(λ)", effects, se**2)]
+        lines += [f"SE(λ) = sqrt({plain(se**2)}) = {plain(se, 3)}", *more(se)]
+    return Working(
+        "The delta method",
+        ["tᵢ = ∂λ/∂xᵢ × SEᵢ", "var(λ) ≈ Σᵢⱼ tᵢ tⱼ rᵢⱼ", "95% interval ≈ λ exp(±1.96 SE(λ) / λ)"],
+        "tᵢ is how far one standard error in rate i moves λ, and rᵢⱼ is the correlation between two estimates.",
+        lines,
+        note,
     )

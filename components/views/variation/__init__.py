@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from demography import InputError, Scenario
 from demography.analysis.stochastic.covariance import (
     populations,
@@ -20,7 +22,9 @@ from demography.wording import variation as words
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, DataTable, Text
 from ...drawing.class_figures import ranked_bars, span_about_zero
+from ...drawing.working import Working, largest, plain, some_of
 from ...page import Page, View
+from ..shared.maths import variance_line
 from .buffering import buffering_blocks, can_be_tested
 
 _MOST_SHOWN = 10  # rates or cells
@@ -153,6 +157,43 @@ def _side_by_side(
     return Chart(title, figure, 6, caption, height)
 
 
+_SPLIT_MATHS = {
+    "states": Working(
+        "What each kind of year costs (LTRE)",
+        ["Cᵢ = Eᵢ (log σᵢ − log σ′ᵢ)"],
+        "σ is a rate's yearly SD, and σ′ the same with the effect of the year before taken out. "
+        "E is the elasticity of λs to that SD.",
+    ),
+    "buffering": Working(
+        "Pooling the correlations",
+        ["z = atanh r", "R = tanh(Σ (n − 3) z / Σ (n − 3))"],
+        "r is the correlation between the size of the elasticity and the relative CV, in a group of n points. "
+        "Buffering predicts that the pooled R is below 0.",
+    ),
+}
+
+
+def _maths(page: Page) -> Iterator[Working]:
+    if (split := page.state.get("variation.split", "")) in _SPLIT_MATHS:
+        yield _SPLIT_MATHS[split]
+        return
+    parts = yearly_variation(page.scenario)
+    found, sds = random_ltre(parts), np.sqrt((parts.deviations**2).sum(axis=1))
+    effects = parts.sensitivities * sds
+    shown = largest(effects)
+    lines = [
+        f"{parts.labels[i]}: t = {plain(parts.sensitivities[i])} × {plain(sds[i])} = {plain(effects[i])}"
+        for i in shown
+    ]
+    yield Working(
+        "The variance of λ (LTRE)",
+        ["var(λ) ≈ Σᵢⱼ tᵢ tⱼ rᵢⱼ,  tᵢ = ∂λ/∂xᵢ × SDᵢ"],
+        "tᵢ is how far one yearly SD in rate i moves λ, and rᵢⱼ is the correlation of two rates between years.",
+        [*lines, variance_line("var(λ)", effects, found.variance)],
+        some_of(len(shown), len(effects), "parts that vary"),
+    )
+
+
 VIEW = View(
     "variation",
     "Risk",
@@ -161,4 +202,5 @@ VIEW = View(
     "Which rates make λ vary from year to year?",
     draw,
     applies=lambda scenario: bool(populations(scenario)),
+    maths=_maths,
 )

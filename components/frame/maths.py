@@ -1,8 +1,7 @@
-"""A view's equations, in symbols and then with the present numbers. Every result is the engine's own."""
+"""The foot of a view: its equations, in symbols and then with the present numbers."""
 
 import copy
 import logging
-from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -11,27 +10,6 @@ from demography import InputError
 from ..drawing.tags import Tree, button, tag
 from ..drawing.working import Working
 from ..page import Page
-from ..views.shared import maths as life_cycle
-from . import plans, risks
-from .general import GENERAL
-
-_WORKED: dict[str, Callable[[Page], Iterable[Working]]] = {
-    "overview": life_cycle.overview,
-    "kernel": life_cycle.overview,
-    "elasticity": life_cycle.elasticity,
-    "removal": life_cycle.removal,
-    "targets": plans.targets,
-    "eradication": plans.eradication,
-    "short-term": plans.short_term,
-    "compare": plans.comparison,
-    "uncertainty": risks.uncertainty,
-    "measure": risks.uncertainty,
-    "years": risks.years,
-    "variation": risks.variation,
-    "weather": risks.weather,
-    "immigration": risks.immigration,
-}
-VIEWS_WITH_MATHS = frozenset(_WORKED | GENERAL)
 
 _ROUNDED = "Numbers are rounded as they are printed, so a line worked by hand may differ in its last digits."
 
@@ -40,17 +18,18 @@ _log = logging.getLogger(__name__)
 
 def workings(page: Page) -> list[Working]:
     """For a page whose view has been drawn, so that its state holds only options that were accepted."""
-    if page.view not in _WORKED:
-        return [GENERAL[page.view]]
+    maths = page.view.maths
+    if not callable(maths):
+        return [maths] if maths else []
     scratch = copy.copy(page)  # reading the options again must not repeat their messages
     scratch.state, scratch.problems = dict(page.state), []
     with np.errstate(all="ignore"):
-        return list(_WORKED[page.view](scratch))
+        return list(maths(scratch))
 
 
 def foot(page: Page) -> list[Tree]:
     """The control, and the place that it fills. Nothing is worked out while that is closed."""
-    if page.view not in VIEWS_WITH_MATHS:
+    if page.view.maths is None:
         return []
     shown = page.state.get("maths") == "1"
     label, edits = ("Hide the maths", {"maths": None}) if shown else ("Show the maths", {"maths": "1"})
@@ -64,7 +43,7 @@ def _cards(page: Page) -> list[Tree]:
     except InputError as error:
         return [tag("P", "note", f"There is nothing to work out yet. {error}")]
     except Exception:
-        _log.exception("The maths of the %s view failed", page.view)
+        _log.exception("The maths of the %s view failed", page.view.name)
         return [tag("P", "problem", "The maths failed here. That is a fault in Vital Rates, not yours.")]
     rounded = [tag("P", "caption", _ROUNDED)] if any(working.lines for working in found) else []
     return [*map(_card, found), *rounded]

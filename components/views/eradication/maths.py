@@ -1,0 +1,56 @@
+"""The working behind the chance that none is left."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from demography.formats import percent
+from demography.management.branching import Step, extinction_curve
+
+from ...drawing.working import Working, added, largest, plain, some_of
+from ...page import Page
+from ..shared import planning
+
+
+def extinction_maths(page: Page) -> Iterator[Working]:
+    title = "The chance that none is left"
+    symbols = [
+        "pⱼ ← sⱼ [aⱼ + (bⱼ − aⱼ) (1 − exp(−mⱼ))],  aⱼ = Σᵢ Uᵢⱼ pᵢ,  mⱼ = Σᵢ Lᵢⱼ pᵢ",
+        "chance = Πⱼ (1 − pⱼ)^nⱼ for counts n, or (1 − Σⱼ wⱼ pⱼ)^N for a total N",
+    ]
+    meaning = (
+        "pⱼ is the chance that a female of class j, or a descendant, is alive at the end. It starts at 1, and "
+        "this generating function takes it back one step at a time. s is the share that removal spares, U is "
+        "survival, b the chance of living to breed, L the mean litter of daughters and w the stable structure."
+    )
+    task = planning.read_task(page)
+    if page.waiting or task.start is None or not task.start.total:
+        yield Working(title, symbols, meaning)
+        return
+    step, start = Step.of(page.scenario), task.start
+    later = now = np.ones((step.projection.classes, 1))
+    for _ in range(task.steps):
+        later, now = now, step.earlier(now)
+    p, lines = now[:, 0], []
+    shown = largest(start.mean * p, 3)
+    for j in shown:
+        a, m = (plain(part[:, j] @ later[:, 0]) for part in (step.survival, step.litters))
+        b = plain(step.alive[j] if step.survivors_breed[j] else 1)
+        worked = f"{plain(step.spared[j])} × ({a} + ({b} − {a}) × (1 − exp(−{m})))"
+        lines.append(f"p({step.projection.class_name(j)}) = {worked} = {plain(p[j])}")
+    if start.counts is None:
+        mean = float(np.asarray(start.shares) @ p)
+        lines.append(f"Σ w p = {added(np.asarray(start.shares), p)} = {plain(mean, 6)}")
+        product = f"(1 − {plain(mean, 6)})^{start.total}"
+    else:
+        held = np.flatnonzero(start.counts)
+        powers = [f"(1 − {plain(p[j], 6)})^{start.counts[j]:.0f}" for j in held[:8]]
+        rest = np.prod((1 - p[held[8:]]) ** start.counts[held[8:]])
+        product = " × ".join(powers + [f"{plain(rest)} [the other classes]"] * (len(held) > 8))
+    chance = float(extinction_curve([step] * task.steps, start)[-1])
+    lines.append(f"chance = {product} = {plain(chance, 3)} [{percent(chance)}]")
+    note = (
+        f"This is the last of {task.steps} steps back, with years alike and no catastrophes; with either, the "
+        f"view averages it over sequences of years. {some_of(len(shown), len(p), 'classes')}"
+    )
+    yield Working(title, symbols, meaning, lines, note)
