@@ -11,7 +11,7 @@ import numpy as np
 import scipy.linalg
 
 from demography import Scenario, load_model
-from demography.analysis.uncertainty.bootstrap import chunks, scores_for
+from demography.analysis.uncertainty.bootstrap import scores_for, stack_at
 from demography.analysis.uncertainty.draws import estimates
 from demography.analysis.uncertainty.intervals import bootstrap_interval, quick_interval
 
@@ -22,8 +22,8 @@ _SES = {"yearly_survival": 0.05, "litter_size": 1.5, "growth_rate": 1e-4}
 # In a process of its own, since a peak cannot be reset.
 _PEAK = f"""
 from demography import Scenario, load_model
-from demography.analysis.effect_intervals import effect_intervals
-from demography.analysis.uncertainty import bootstrap_interval
+from demography.analysis.uncertainty.effects import effect_intervals
+from demography.analysis.uncertainty.intervals import bootstrap_interval
 scenario = Scenario(load_model("watersnake"), ses={_SES})
 bootstrap_interval(scenario, {_DRAWS})
 effect_intervals(scenario, {list(_SES)})
@@ -35,8 +35,8 @@ print(peak_megabytes())
 def run() -> Iterable[Result]:
     viper = Scenario(load_model("viper"))
     joint = estimates(viper)
-    stacks = (np.add(*chunk.parts()) for chunk in chunks(viper, joint, scores_for(joint, _DRAWS, 1)))
-    matrices = [matrix.copy() for stack in stacks for matrix in np.moveaxis(stack, -1, 0)]
+    stack = stack_at(viper, joint, scores_for(joint, _DRAWS, 1)).matrices()
+    matrices = [matrix.copy() for matrix in np.moveaxis(stack, -1, 0)]
 
     def one_by_one() -> list[float]:
         return [np.abs(scipy.linalg.eigvals(matrix)).max() for matrix in matrices]

@@ -46,10 +46,10 @@ def percent(share: float) -> str:
     return f"{number(100 * share, 3 if 0.99 < share < 1 else 2)}%"
 
 
-def years(count: float | None) -> str:
+def years(count: float | None, digits: int = 2) -> str:
     if count is None or not math.isfinite(count):
         return number(count)
-    text = number(count, 2)
+    text = number(count, digits)
     return f"{text} year{'' if text == '1' else 's'}"
 
 

@@ -13,6 +13,7 @@ from demography.management.branching import read_start
 from demography.management.density import BIRTHS, FORMS, Density, crowdable
 from demography.management.forecasts import RUNS, Forecast
 from demography.management.simulation import Plan, Simulation
+from demography.management.varying import refused_years
 from demography.model.counts import MOST_ANIMALS, counts_by_class
 from demography.wording import forecast as words
 
@@ -65,7 +66,7 @@ def draw(page: Page) -> Iterator[Block]:
             if not variation.environment:
                 raise
             waiting, simulation = simulated(forecast)
-            problems.append(words.refused_years(error))
+            problems.append(refused_years(error))
         finding, compensation = words.finding(forecast, simulation), words.compensation(forecast)
     except InputError as error:
         yield Text(str(error), "problem")
@@ -112,7 +113,7 @@ def _years(page: Page, name: str, label: str) -> int | None:
 
 def _yearly(page: Page, kind: str, label: str) -> tuple[Array | None, int | None]:
     def parse(text: str) -> Array | None:
-        return counts_by_class(page.scenario.projection, text, label) if text.strip() else None
+        return counts_by_class(page.scenario.axis, text, label) if text.strip() else None
 
     counts = page.text(f"{kind}s", label, "", parse, f"Such as {_example(page)}")
     return counts, _years(page, f"{kind}_years", f"Years of {kind}s")

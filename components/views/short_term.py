@@ -70,8 +70,8 @@ def _chosen_start(page: Page) -> Array | None:
             "counts",
             "Females by size, as size=number" if mesh else "Females by stage",
             f"{mesh.sizes[mother]:.6g}=1" if mesh else ", ".join(["10"] * projection.classes),
-            lambda text: checked_start(counts_by_class(projection, text, "Start", whole=False), "Start"),
-            how_to_count(projection),
+            lambda text: checked_start(counts_by_class(projection.axis, text, "Start", whole=False), "Start"),
+            how_to_count(projection.axis),
         )
     shares = page.result.stable_structure
     if kind == "one":

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..model.classes import ClassAxis
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from .coarsening import merge_classes
@@ -54,8 +55,9 @@ def age_classes(scenario: Scenario, count: int = MOST_CLASSES, grow_first: bool 
         births = np.interp(sizes[:-1], mesh.sizes, present.fertility.sum(axis=0))
     moves, fertility = np.diag(survival[:-1], -1), np.zeros((MOST_CLASSES, MOST_CLASSES))
     moves[-1, -1], fertility[0] = survival[-1], births
-    whole = replace(present, survival=moves, fertility=fertility, mesh=None, mature=None)
+    ages = [str(age + 1) for age in range(MOST_CLASSES)]
+    whole = replace(present, survival=moves, fertility=fertility, axis=ClassAxis.of(ages), mature=None)
     structure = growth(whole).stable_structure
-    names = [*map(str, range(1, count)), f"{count}+"]
+    names = [*ages[: count - 1], f"{count}+"]
     weights = np.ones(MOST_CLASSES) if structure is None else structure
     return AgeClasses(sizes[:count], merge_classes(whole, list(range(count)), names, weights))

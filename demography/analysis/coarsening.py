@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..model.classes import ClassAxis
 from ..model.mesh import Mesh
 from ..model.projection import Projection
 
@@ -25,8 +26,7 @@ def merge_classes(projection: Projection, starts: list[int], names: list[str], w
         projection,
         survival=merged(projection.survival),
         fertility=merged(projection.fertility),
-        stages=tuple(names),
-        mesh=None,
+        axis=ClassAxis.of(names),
         mature=None,
     )
 

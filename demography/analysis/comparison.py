@@ -67,9 +67,8 @@ def compare(first: Scenario, second: Scenario) -> Comparison:
 
 
 def _shape(projection: Projection) -> str:
-    mesh, step = projection.mesh, projection.time_step
-    classes = f"sizes from {mesh.lower:.12g} to {mesh.upper:.12g}" if mesh else f"{projection.classes} stages"
-    return classes + (f" in steps of {step:.12g} years" if step != 1 else "")
+    step = projection.time_step
+    return projection.axis.description + (f" in steps of {step:.12g} years" if step != 1 else "")
 
 
 def _formulas(population: Population) -> object:

@@ -3,18 +3,20 @@
 Caswell (2001), Matrix Population Models, chapter 4.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, eigs
 
 from .. import limits
-from ..arrays import Array, Value
+from ..arrays import Array
 from ..errors import InputError, whole_number
 from ..model.projection import Projection
 from ..numerics.eigen import dominant
+from ..numerics.spectrum import subdominant_size
 
-_LARGEST_POPULATION = 1e300
+MOST_EXPECTED = 1e100  # expected numbers are followed no further
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +48,33 @@ def per_year(lambda_: float, time_step: float) -> float:
         return float(np.float64(lambda_) ** (1 / time_step))
 
 
-def damping_ratio(projection: Projection) -> float | None:
+def damping_ratio(projection: Projection, lambda_: float) -> float | None:
     """λ over the size of the next eigenvalue: how fast the structure settles.
 
-    1 for a cyclic life cycle, infinite when it settles at once, and None when λ is 0.
+    1 for a cyclic life cycle, infinite when it settles in a few steps, and None when λ is 0.
     """
-    sizes = np.sort(np.abs(_leading_eigenvalues(projection.matrix)))[::-1]
-    if sizes[0] == 0:
+    if lambda_ == 0:
         return None
-    return float(sizes[0] / sizes[1]) if len(sizes) > 1 and sizes[1] > 1e-14 * sizes[0] else np.inf
+    following = subdominant_size(projection.matrix)
+    return max(lambda_ / following, 1.0) if following else np.inf
 
 
-def _leading_eigenvalues(matrix: Array) -> Value:
-    if len(matrix) > 100:
-        try:
-            return eigs(matrix, k=4, v0=np.ones(len(matrix)), maxiter=50, return_eigenvectors=False)
-        except ArpackError:
-            pass
-    return np.linalg.eigvals(matrix)
+def expected_numbers(
+    start: Array, steps: Iterable[Callable[[Array], Array]], most: float = MOST_EXPECTED
+) -> Iterator[Array]:
+    """Numbers at the start and after each step. The last axis runs over classes, and any other over populations.
+
+    A population that passes `most` is infinite from then on.
+    """
+    numbers, outgrown = start, np.zeros((*start.shape[:-1], 1), bool)
+    yield start
+    for step in steps:
+        with np.errstate(over="ignore", invalid="ignore"):
+            numbers = step(numbers)
+            outgrown |= ~(numbers.sum(axis=-1, keepdims=True) <= most)
+        if outgrown.any():
+            numbers = np.where(outgrown, 0, numbers)
+        yield np.where(outgrown, np.inf, numbers)
 
 
 def project(projection: Projection, start: Array, steps: int) -> Array:
@@ -71,13 +82,9 @@ def project(projection: Projection, start: Array, steps: int) -> Array:
 
     Ends early, with fewer rows, if the population outgrows what a number can hold.
     """
-    numbers = [np.asarray(start, dtype=float)]
-    if numbers[0].shape != (projection.classes,) or not np.all(np.isfinite(numbers[0]) & (numbers[0] >= 0)):
+    start = np.asarray(start, dtype=float)
+    if start.shape != (projection.classes,) or not np.all(np.isfinite(start) & (start >= 0)):
         raise InputError(f"Start: give a number of 0 or more for each of the {projection.classes} classes.")
-    for _ in range(whole_number(steps, "The number of steps", 0, limits.YEARS)):
-        with np.errstate(over="ignore", invalid="ignore"):
-            following = projection.matrix @ numbers[-1]
-            if not following.sum() < _LARGEST_POPULATION:
-                break
-        numbers.append(following)
-    return np.array(numbers)
+    each = repeat(projection.matrix.dot, whole_number(steps, "The number of steps", 0, limits.YEARS))
+    numbers = np.array(list(expected_numbers(start, each, 1e300)))
+    return numbers[np.isfinite(numbers[:, 0])]

@@ -6,13 +6,15 @@ A value is infinite where some animals never die, and None where it is not defin
 
 import math
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
 from ..arrays import Array, Mask
 from ..model.projection import Projection
-from ..numerics.eigen import dominant_value, reachable
-from .growth import Growth
+from ..numerics.eigen import dominant_value
+from ..numerics.graphs import reachable
+from .growth import Growth, expected_numbers
 
 _IMMORTAL = 1e9  # steps of life left; rounding in U cannot be told from no deaths beyond this
 
@@ -84,12 +86,7 @@ def lifespan(projection: Projection, start: Array) -> Lifespan:
 
 def survivorship(projection: Projection, start: Array, steps: int) -> Array:
     """The share of a cohort that is alive after 0, 1, …, `steps` steps."""
-    cohort, alive = start, []
-    with np.errstate(over="ignore", invalid="ignore"):  # only where survival is above 1
-        for _ in range(steps + 1):
-            alive.append(cohort.sum())
-            cohort = projection.survival @ cohort
-    return np.array(alive)
+    return np.sum(list(expected_numbers(start, repeat(projection.survival.dot, steps))), axis=1)
 
 
 def maturity(projection: Projection, start: Array) -> Passage:

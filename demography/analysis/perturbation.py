@@ -13,9 +13,8 @@ import numpy as np
 from ..arrays import Array
 from ..model.projection import Projection
 from ..model.scenario import Scenario
+from ..model.stacks import derivative
 from .growth import Growth
-
-STEP = 1e-30
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,7 @@ def elasticity(projection: Projection, growth: Growth) -> Array | None:
 def matrix_derivative(scenario: Scenario, name: str) -> Array:
     """∂A/∂x for a rate, or for a function of size (whose value at z_j moves column j alone)."""
     _ = scenario.projection  # refuses a faulty scenario, and leaves values for the nudged one to reuse
-    evaluator = scenario.evaluator.nudged(name, STEP * 1j)
-    with np.errstate(all="ignore"):
-        survival, fertility = scenario.parts(evaluator)
-        matrix = survival + fertility
-        return np.where(np.isnan(matrix), np.nan, np.imag(matrix) / STEP)
+    return derivative(scenario, scenario.evaluator, name)
 
 
 def rate_effects(scenario: Scenario, growth: Growth) -> dict[str, RateEffect]:

@@ -11,7 +11,7 @@ from . import growth, life_history, perturbation
 from .growth import Growth
 from .life_history import GenerationTime, Lifespan, Passage
 from .perturbation import FunctionEffect, RateEffect
-from .warnings import biology_warnings
+from .warnings import ModelWarning, biology_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Analysis:
 
     @cached_property
     def damping_ratio(self) -> float | None:
-        return growth.damping_ratio(self.projection) if self.lambda_ > 0 else None
+        return growth.damping_ratio(self.projection, self.lambda_)
 
     @cached_property
     def net_reproductive_rate(self) -> float:
@@ -70,9 +70,17 @@ class Analysis:
     def generation_time(self) -> GenerationTime:
         return life_history.generation_time(self.projection, self.growth, self.net_reproductive_rate)
 
+    @property
+    def age_first_counted(self) -> int:
+        """The age in steps from which lifespan, maturity and survivorship follow an animal.
+
+        0 under a post-breeding census. 1 under a pre-breeding one, where F holds the first step's deaths.
+        """
+        return int(self.projection.census == "pre")
+
     @cached_property
     def newborns(self) -> Array | None:
-        """The share of newborns that starts in each class."""
+        """The share of the young that is first counted in each class."""
         return life_history.newborn_mix(self.projection, self.growth)
 
     @cached_property
@@ -81,7 +89,7 @@ class Analysis:
 
     @property
     def life_expectancy(self) -> float | None:
-        """Of a newborn, counting the step in which it is first seen."""
+        """From `age_first_counted`, counting the step in which it is first seen."""
         return self.lifespan.mean if self.lifespan else None
 
     @cached_property
@@ -91,7 +99,7 @@ class Analysis:
         return life_history.maturity(self.projection, self.newborns)
 
     def survivorship(self, steps: int) -> Array | None:
-        """The share of newborns alive after 0, 1, …, `steps` steps."""
+        """Of the young at `age_first_counted`, the share alive after 0, 1, …, `steps` steps."""
         return (
             None
             if self.newborns is None
@@ -103,11 +111,13 @@ class Analysis:
         return growth.project(self.projection, start, steps)
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[ModelWarning]:
         found = biology_warnings(self.scenario, self.growth)
         if self.life_expectancy == math.inf:
             also = " and R0 are" if self.net_reproductive_rate == math.inf else " is"
-            found.append(f"Some animals never die, so life expectancy{also} infinite.")
+            found.append(
+                ModelWarning.of("immortal", f"Some animals never die, so life expectancy{also} infinite.")
+            )
         return found
 
 

@@ -7,12 +7,14 @@ linear in n or an extreme of such values, so its bounds come from starts in a si
 """
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
+from .growth import expected_numbers
 from .summary import Analysis
 
 SETTLED = 0.01  # the share of animals that may still be in the wrong class
@@ -124,11 +126,10 @@ def _inertia_by_class(result: Analysis) -> Array | None:
 def _path(matrix: Array, lambda_: float, start: Array) -> Array:
     """(A / λ)ᵗ start, for t from 0 to `limits.YEARS`. Values stop at 1e300 in place of overflowing."""
     path = np.empty((limits.YEARS + 1, len(start)))
-    path[0] = start
-    with np.errstate(over="ignore"):
-        for step in range(1, len(path)):
-            path[step] = now = np.minimum(matrix @ path[step - 1] / lambda_, 1e300)
-            if step % 10 == 0 and np.abs(now - path[step - 1]).max() <= _STILL * now.max():
-                path[step:] = now
-                break
+    steps = repeat(lambda numbers: np.minimum(matrix @ numbers / lambda_, 1e300), limits.YEARS)
+    for step, now in enumerate(expected_numbers(start, steps, np.inf)):
+        path[step] = now
+        if step % 10 == 9 and np.abs(now - path[step - 1]).max() <= _STILL * now.max():
+            path[step:] = now
+            break
     return path

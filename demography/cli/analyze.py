@@ -44,6 +44,7 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
             "damping_ratio": result.damping_ratio,
             "net_reproductive_rate": result.net_reproductive_rate,
             "generation_time": result.generation_time,
+            "age_first_counted": result.age_first_counted,
             "life_expectancy": result.life_expectancy,
             "lifespan_variance": result.lifespan.variance if result.lifespan else None,
             "maturity": result.maturity,

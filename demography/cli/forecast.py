@@ -58,7 +58,7 @@ def run(arguments: Namespace) -> None:
             raise InputError(f"--{option} needs --{needed} too.".replace("_", "-"))
     scenario = options.scenario_from(arguments)
     releases, removals = (
-        None if text is None else counts_by_class(scenario.projection, text, place)
+        None if text is None else counts_by_class(scenario.axis, text, place)
         for text, place in [(arguments.releases, "--releases"), (arguments.removals, "--removals")]
     )
     plan = Plan(

@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> None:
     start = result.stable_structure
     if arguments.start is not None:
         start = checked_start(
-            counts_by_class(result.projection, arguments.start, "--start", False), "--start"
+            counts_by_class(result.scenario.axis, arguments.start, "--start", False), "--start"
         )
     found, limit = None if start is None else transient(result, start), envelope(result)
     if arguments.json:

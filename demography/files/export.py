@@ -1,7 +1,5 @@
 """A scenario as things to take away: a model file, its matrices, and Python that gives it again."""
 
-from dataclasses import fields
-
 from ..model.scenario import Scenario
 from ..version import __version__
 from .scenarios import as_model
@@ -26,9 +24,7 @@ def model_text(scenario: Scenario) -> str:
 def matrix_rows(scenario: Scenario, symbol: str) -> Rows:
     """U, F or A after any removal, labelled, with the empty corner that marks labels on import."""
     projection = scenario.projection
-    names = list(projection.stages)
-    if projection.mesh:
-        names = [f"size {size:.10g}" for size in projection.mesh.sizes]
+    names = [label if isinstance(label, str) else f"size {label:.10g}" for label in scenario.axis.labels]
     cells = getattr(projection, MATRICES[symbol]).tolist()
     return [["", *names], *([name, *row] for name, row in zip(names, cells, strict=True))]
 
@@ -36,11 +32,8 @@ def matrix_rows(scenario: Scenario, symbol: str) -> Rows:
 def python_snippet(scenario: Scenario, model_file: str) -> str:
     """Uses the public API alone. A user's own model is read from `model_file`, which `model_text` fills."""
     arguments = [f"load_model({scenario.model.study or model_file!r})"]
-    for field in fields(scenario):
-        value = getattr(scenario, field.name)
-        idle = field.name == "model" or (field.name == "population" and len(scenario.model.populations) == 1)
-        if not idle and value is not None and value != {}:
-            arguments.append(f"{field.name}={value!r}")
+    idle = {"model", "population"} if len(scenario.model.populations) == 1 else {"model"}
+    arguments += [f"{name}={value!r}" for name, value in scenario.given.items() if name not in idle]
     lines = [
         "from demography import Scenario, analyze, load_model",
         "",

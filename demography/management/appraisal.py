@@ -10,10 +10,10 @@ from .. import limits
 from ..errors import InputError
 from ..model.scenario import Scenario
 from ..progress import Progress, part_of, quiet
-from ..wording.forecast import refused_years
 from . import bands, sequences
 from .bands import Band
 from .branching import Start
+from .density import is_large
 from .eradication import (
     SEARCHED,
     Campaign,
@@ -26,7 +26,7 @@ from .eradication import (
 )
 from .mixes import Mix, NoneLeft, Planner
 from .sequences import Sequences
-from .varying import is_large, pooled_if_large
+from .varying import pooled_if_large, refused_years
 
 _AFTERWARDS = 15  # steps followed after the work ends
 
@@ -40,7 +40,9 @@ class Appraisal:
     stops: list[Rebound]
     alone: Mapping[str, Mix | None]  # the least of each method that meets the target in time
     ceilings: Mapping[str, float]  # the chance from unlimited effort, where there is no such least
-    constant_years: Campaign  # with every year alike, as are `stops`, `alone`, `ceilings` and `band`
+    constant_years: (
+        Campaign  # with no variation between years, as are `stops`, `alone`, `ceilings` and `band`
+    )
     years: Sequences | None = None  # what `plan` and `needed` are averaged over
     searched: int = limits.YEARS  # steps, for `needed`
     band: Band | None = None
@@ -52,7 +54,7 @@ def seconds_to_appraise(scenario: Scenario, work: int, years: Sequences) -> floa
     seconds = 2e-8 * classes**2 * (work + 10) * len(scenario.definition.methods)
     if years.environment or years.catastrophe:
         seconds += 2 * sequences.seconds(classes, 1000, work, horizon)
-    if years.environment and is_large(years.environment):
+    if years.environment and is_large(years.environment.scenario):
         seconds += 1
     return seconds + bands.seconds(scenario, work, horizon)
 

@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..formats import percent
 from ..model.scenario import Scenario
+from ..model.stacks import RateStack
 from ..progress import Progress, part_of, quiet
 from . import sequences
 from .branching import Start
@@ -58,16 +59,17 @@ def band(
     uncertain, count = estimates(scenario), _count(scenario)
     if not uncertain.names:
         return None
-    drawn = uncertain.draw(np.random.default_rng(seed), (count,))
+    drawn = RateStack(scenario, uncertain.draw(np.random.default_rng(seed), (count,)), count, strict=True)
     work, classes = work if scenario.efforts else horizon, scenario.projection.classes
     parts = min(count, 1 + count * classes * (classes + horizon - work) // _CELLS)
     paths = []
     for index, some in enumerate(np.array_split(np.arange(count), parts)):
         try:
-            met = _met(scenario, {name: values[some] for name, values in drawn.items()}, len(some))
+            stack = drawn[some]
+            step = SequenceStep(Fates.of_stack(stack), stack.spared().T, np.ones(len(some)))
         except InputError as error:
             raise InputError(f"At some rates that their standard errors allow: {error}") from None
-        paths.append(follow(repeat(met), start, len(some), work, horizon, part_of(progress, index, parts)))
+        paths.append(follow(repeat(step), start, len(some), work, horizon, part_of(progress, index, parts)))
     ends = [int(0.025 * count), -1 - int(0.025 * count)]
     extinct = np.sort(np.vstack([path.extinct for path in paths]), axis=0)[ends]
     mean = np.sort(np.vstack([path.numbers for path in paths]), axis=0)[ends]
@@ -76,16 +78,3 @@ def band(
 
 def _count(scenario: Scenario) -> int:
     return 1000 if scenario.projection.classes <= 20 else 200
-
-
-def _met(scenario: Scenario, rates: dict[str, Array], count: int) -> SequenceStep:
-    def built(some: dict[str, Array], batch: tuple[int, ...] = ()) -> tuple[Array, Array, Array]:
-        evaluator = replace(scenario.evaluator, rates={**scenario.values, **some})
-        return *scenario.parts(evaluator, {}, batch), scenario.spared(evaluator, scenario.efforts, batch)
-
-    if scenario.definition.mesh:
-        each = (built({name: values[draw] for name, values in rates.items()}) for draw in range(count))
-        survival, fertility, spared = map(np.array, zip(*each, strict=True))
-    else:
-        survival, fertility, spared = (np.moveaxis(part, -1, 0) for part in built(rates, (count,)))
-    return SequenceStep(Fates(scenario.projection, survival, fertility), spared, np.ones(count))

@@ -5,9 +5,9 @@ spares. In one step a female of class j
 
 1. is removed with chance 1 − s_j, and then neither survives nor breeds;
 2. otherwise lives into class i with chance U_ij, and so survives with σ_j = Σ_i U_ij;
-3. has Poisson numbers of daughters, with the means `Step.litters[:, j]`. Where
-   `Step.survivors_breed[j]` (a post-breeding census, and σ_j > 0) only a survivor does, with means
-   F_ij / σ_j. Elsewhere every spared female does, with means F_ij, whether or not she survives.
+3. has Poisson numbers of daughters, with the means litters_ij. After a post-breeding census,
+   where σ_j > 0, only a survivor does, with means F_ij / σ_j.
+   Elsewhere every spared female does, with means F_ij, whether or not she survives.
 
 Let p_j be the chance that a female of class j, or a descendant, is alive at the horizon. It is 1 at
 the horizon, and one step earlier the generating function (Caswell 2001, chapter 15) gives
@@ -27,13 +27,14 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.growth import growth
-from ..arrays import Array, Mask
-from ..errors import InputError, quoted, whole_number
+from ..analysis.growth import expected_numbers, growth
+from ..arrays import Array
+from ..errors import InputError, whole_number
 from ..lazy import cached_property
 from ..model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario
+from .fates import Fates
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +76,17 @@ def read_start(scenario: Scenario, text: str, place: str) -> Start:
     A total is refused where there is no stable structure (λ is 0, or separate parts share it).
     """
     projection = scenario.without_removal().projection
-    if projection.classes == 1 and not projection.mesh and "=" not in text:
+    if projection.classes == 1 and "=" not in text:
         return Start.exactly(np.array([whole_number(text, place, 0, MOST_ANIMALS)]))
     if any(mark in text for mark in ",;="):
-        return Start.exactly(counts_by_class(projection, text, place))
+        return Start.exactly(counts_by_class(scenario.axis, text, place))
     total, shares = whole_number(text, place, 0, MOST_ANIMALS), growth(projection).stable_structure
     if total == 0:
         return Start.exactly(np.zeros(projection.classes))
     if shares is None:
         raise InputError(
             f"{place}: at these rates there is no stable structure to spread {total:,} females over. "
-            f"{how_to_count(projection)}"
+            f"{how_to_count(scenario.axis)}"
         )
     shares = np.maximum(shares, 0)
     return Start(total, shares / shares.sum())
@@ -107,41 +108,21 @@ class Step:
         return replace(self, spared=np.ones(self.projection.classes))
 
     @cached_property
-    def survival(self) -> Array:
-        """U as chances. A column that passes 1 by rounding or quadrature alone is scaled to 1."""
-        projection = self.projection
-        totals = projection.survival.sum(axis=0)
-        worst = int(totals.argmax())
-        if totals[worst] > projection.highest_survival:
-            mend = "Use a finer mesh, or lower survival." if projection.mesh else "Is a birth counted in it?"
-            raise InputError(
-                f"Survival of {quoted(projection.class_name(worst))} animals is {totals[worst]:.10g}, but "
-                f"whole animals cannot survive with a chance above 1. {mend}"
-            )
-        return projection.survival / np.maximum(totals, 1)
+    def fates(self) -> Fates:
+        return Fates.of(self.projection)
 
-    @cached_property
-    def alive(self) -> Array:
-        """σ: the chance that a spared female of each class survives."""
-        return np.minimum(self.survival.sum(axis=0), 1)
-
-    @cached_property
-    def survivors_breed(self) -> Mask:
-        """The classes in which a female must survive to breed."""
-        return (self.alive > 1e-250) & (self.projection.census == "post")
-
-    @cached_property
-    def litters(self) -> Array:
-        """Mean daughters in each class (rows) of a female that breeds (columns)."""
-        return self.projection.fertility / np.where(self.survivors_breed, self.alive, 1)
+    def later(self, numbers: Array) -> Array:
+        """Expected numbers by class, one step on."""
+        return self.projection.matrix @ (self.spared * numbers)
 
     def earlier(self, lasting: Array, spared: Array | None = None) -> Array:
         """p one step earlier, for each column of `lasting`. `spared` may give each column its own s."""
-        itself = self.survival.T @ lasting
-        breeds = np.where(self.survivors_breed, self.alive, 1)[:, None]
-        daughters = -np.expm1(-(self.litters.T @ lasting))
-        escapes = self.spared[:, None] if spared is None else spared
-        return escapes * (itself + (breeds - itself) * daughters)
+        return (self.spared[:, None] if spared is None else spared) * self.fates.earlier(lasting[None])[0]
+
+
+def expected_by_class(steps: Sequence[Step], start: Start) -> Array:
+    """A row for each census from the start; infinite once numbers have outgrown counting."""
+    return np.array(list(expected_numbers(start.mean, (step.later for step in steps))))
 
 
 def extinction_curve(steps: Sequence[Step], start: Start) -> Array:

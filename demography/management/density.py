@@ -9,16 +9,17 @@ so the model's own rates are those of a sparse population, and the last two halv
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
 
 from .. import limits
-from ..arrays import Array, Value
+from ..arrays import Array
 from ..errors import InputError, in_range, require
 from ..model.counts import MOST_ANIMALS
 from ..model.scenario import Scenario
+from ..model.stacks import RateStack
 from ..numerics.eigen import dominant, dominant_value
 from .fates import Conditions, Fates, Whole
 from .simulation import RunState
@@ -27,7 +28,7 @@ FORMS = {"ceiling": "Ceiling", "beverton-holt": "Beverton–Holt", "ricker": "Ri
 BIRTHS, SURVIVAL = "all-births", "all-survival"  # no rate's name can hold a hyphen
 
 _LEAST = 1e-30  # a factor is never quite 0, where a formula may divide by it
-EACH_RUN_UP_TO = 20  # stages, for which the formulas are evaluated for every run and step
+_EACH_RUN_UP_TO = 20  # stages, for which the formulas are evaluated for every run and step
 _LEVELS, _FEWEST_LEVELS = 33, 5
 _CELLS = 1_400_000  # in all the pairs held at once
 
@@ -79,22 +80,17 @@ class Density:
         For a matrix with `named` rates, `yearly` may give each factor its own year's rates.
         """
         factors, named = np.maximum(factors, _LEAST), self.named
-        values: dict[str, Value] = {**scenario.values, **(yearly or {})}
-
-        def parts(factor: Array, batch: tuple[int, ...] = ()) -> tuple[Array, Array]:
-            rates = {**values, **{name: values[name] * factor for name in named}}
+        if named:
+            rates = {**(yearly or {})}
+            rates |= {name: rates.get(name, scenario.values[name]) * factors for name in named}
             try:
-                return scenario.parts(replace(scenario.evaluator, rates=rates), {}, batch)
+                parts = RateStack(scenario, rates, len(factors), strict=True).parts()
             except InputError as error:
                 raise InputError(f"Once crowding lowers {', '.join(named)}: {error}") from None
-
-        if not named:
+            survival, fertility = (np.moveaxis(part, -1, 0) for part in parts)
+        else:
             own = scenario.without_removal().projection
             survival, fertility = own.survival[None], own.fertility[None]
-        elif scenario.definition.mesh:
-            survival, fertility = map(np.array, zip(*map(parts, factors), strict=True))
-        else:
-            survival, fertility = (np.moveaxis(part, -1, 0) for part in parts(factors, factors.shape))
         return self.scaled(survival, fertility, factors)
 
     def scaled(self, survival: Array, fertility: Array, factors: Array) -> tuple[Array, Array]:
@@ -106,6 +102,11 @@ class Density:
         known = crowdable(scenario)
         for name in self.rates:
             require(name, known, "rate of the life cycle", "Density dependence")
+
+
+def is_large(scenario: Scenario) -> bool:
+    """Whether it is too dear to build U and F for each run and step."""
+    return not scenario.axis.vectorized or len(scenario.axis) > _EACH_RUN_UP_TO
 
 
 def ladder_levels(count: int) -> Array:
@@ -134,7 +135,7 @@ class Crowded:
         self._like = like = scenario.without_removal().projection
         self._ladder: Fates | None = None
         self.most_runs = _CELLS // like.classes**2
-        if like.mesh or like.classes > EACH_RUN_UP_TO:
+        if is_large(scenario):
             self._levels = ladder_levels(min(max(self.most_runs, _FEWEST_LEVELS), _LEVELS))
             self._ladder, self.most_runs = Fates(like, *density.pairs(scenario, self._levels)), limits.RUNS
 

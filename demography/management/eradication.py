@@ -6,16 +6,18 @@ Times are in steps, and all numbers are of females.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat, takewhile
 
 import numpy as np
 
 from .. import limits
+from ..analysis.growth import expected_numbers
 from ..arrays import Array
 from ..errors import in_range, whole_number
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
-from .branching import Start, Step, extinction_curve, log_extinction_curve
-from .sequences import MOST_COUNTED, Sequences
+from .branching import Start, Step, expected_by_class, extinction_curve, log_extinction_curve
+from .sequences import Sequences
 
 SEARCHED = 100  # steps, for the time needed when years vary
 _SEASON = np.append(0, np.geomspace(1e-6, 1, 48))  # the shares of a step's effort at which catch is divided
@@ -24,7 +26,7 @@ _USUAL_STEPS = 40
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """`numbers` ends early, and `catch` with it, if the population passes `MOST_COUNTED`."""
+    """`numbers` ends early, and `catch` with it, if the population passes `MOST_EXPECTED`."""
 
     numbers: Array  # expected at each census, from the start
     catch: Mapping[str, Array]  # expected by each method in each step of the work
@@ -144,22 +146,12 @@ def rebounds(scenario: Scenario, start: Start, stops: Sequence[int]) -> list[Reb
 
 
 def _recovery(step: Step, numbers: Array, goal: int) -> int | None:
-    for count in range(limits.YEARS + 1):
-        total = numbers.sum()
-        if total >= goal * (1 - 1e-9):
-            return count
-        if total < 1e-12:
-            break
-        numbers = step.projection.matrix @ numbers
-    return None
+    censuses = expected_numbers(numbers, repeat(step.projection.matrix.dot, limits.YEARS))
+    totals = takewhile(lambda total: total >= 1e-12, map(np.sum, censuses))
+    return next((count for count, total in enumerate(totals) if total >= goal * (1 - 1e-9)), None)
 
 
 def _expected(steps: Sequence[Step], start: Start) -> Array:
-    """Numbers by class, one row for each census from the start."""
-    rows = [start.mean]
-    for step in steps:
-        following = step.projection.matrix @ (step.spared * rows[-1])
-        if following.sum() > MOST_COUNTED:
-            break
-        rows.append(following)
-    return np.array(rows)
+    """`expected_by_class`, for as long as it is finite."""
+    rows = expected_by_class(steps, start)
+    return rows[np.isfinite(rows[:, 0])]

@@ -1,4 +1,4 @@
-"""One random step of whole animals, by the rules in `branching`, for many runs at once.
+"""One step of whole animals, by the rules in `branching`: exactly, or at random for many runs at once.
 
 Only the occupied classes of each run are visited. Survivors are binomial, births are Poisson, and
 the survivors' next classes are drawn in the cheapest of three ways:
@@ -11,6 +11,7 @@ the survivors' next classes are drawn in the cheapest of three ways:
 """
 
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ from ..arrays import Array, Mask
 from ..errors import InputError, quoted
 from ..lazy import cached_property
 from ..model.projection import Projection
-from .branching import Step
+from ..model.stacks import RateStack
 
 Whole = NDArray[np.int64]
 
@@ -41,13 +42,8 @@ class Fates:
     def __init__(self, like: Projection, survival: Array, fertility: Array) -> None:
         self.classes = size = like.classes
         totals = survival.sum(axis=1)
-        if totals.max() > like.highest_survival:
-            _ = Step(like, np.ones(size)).survival  # refuses a fault that does not come from varying
-            raise InputError(
-                f"Survival of {quoted(like.class_name(int(totals.max(axis=0).argmax())))} animals reaches "
-                f"{totals.max():.10g} as rates vary, but whole animals cannot survive with a chance above 1. "
-                "Write total survival as one probability, and split it among the fates."
-            )
+        if totals.max() > like.axis.highest_survival:
+            _refuse(like, totals.max(axis=0))
         totals = totals.ravel()
         lives = totals > 1e-250
         self.alive = np.where(lives, np.minimum(totals, 1), 0)
@@ -61,6 +57,50 @@ class Fates:
     @classmethod
     def of(cls, projection: Projection) -> "Fates":
         return cls(projection, projection.survival[None], projection.fertility[None])
+
+    @classmethod
+    def of_stack(cls, stack: RateStack) -> "Fates":
+        survival, fertility = (np.moveaxis(part, -1, 0) for part in stack.parts())
+        return cls(stack.scenario.without_removal().projection, survival, fertility)
+
+    def later(self, numbers: Array, which: Whole | None = None) -> Array:
+        """Expected numbers at the next census, from those after removal, in shape (populations, classes).
+
+        Each population meets the pair `which`. By default there is one pair for each, or one for all.
+        """
+        after = self._times(self.moves, (numbers * self._each(self.alive, which))[..., None], which, True)
+        breeding = numbers * self._each(self.breeds, which)
+        after[:, self.newborn] += self._times(self.litters, breeding[..., None], which, True)
+        return after[..., 0]
+
+    def earlier(self, lasting: Array, which: Whole | None = None) -> Array:
+        """p just after removal, from p at the next census, in shape (populations, classes, horizons)."""
+        itself = self._each(self.alive, which)[..., None] * self._times(self.moves, lasting, which)
+        daughters = -np.expm1(-self._times(self.litters, lasting[:, self.newborn], which))
+        return itself + (self._each(self.breeds, which)[..., None] - itself) * daughters
+
+    @cached_property
+    def breeds(self) -> Array:
+        """The chance of living to breed."""
+        return np.where(self.survivors_breed, self.alive, 1)
+
+    def _each(self, rows: Array, which: Whole | None) -> Array:
+        by_pair = rows.reshape(-1, self.classes)
+        return by_pair if which is None else by_pair[which]
+
+    def _times(self, rows: Array, columns: Array, which: Whole | None, forwards: bool = False) -> Array:
+        size = self.classes
+        pairs = rows.reshape(len(rows) // size, size, rows.shape[1])
+        pairs = pairs.transpose(0, 2, 1) if forwards else pairs
+        if which is None and (len(pairs) == len(columns) or size <= 12):
+            return pairs @ columns
+        which = np.zeros(len(columns), int) if which is None else which
+        if size <= 12:
+            return pairs[which] @ columns
+        product = np.empty((len(columns), pairs.shape[1], columns.shape[2]))
+        for pair in np.unique(which):
+            product[which == pair] = np.tensordot(pairs[pair], columns[which == pair], (1, 1)).swapaxes(0, 1)
+        return product
 
     def in_groups(self, random: np.random.Generator, rows: Whole, survivors: Whole) -> tuple[Whole, Whole]:
         """The classes that each group can reach, and how many go to each."""
@@ -95,6 +135,20 @@ class Fates:
         slots = np.repeat(classes, np.diff(np.ceil(edges), prepend=0).astype(np.intp))
         slots[edges[edges % 1 > 0].astype(np.intp)] = -1
         return ladder, slots
+
+
+def _refuse(like: Projection, totals: Array) -> NoReturn:
+    own = like.survival.sum(axis=0)
+    if own.max() > like.axis.highest_survival:
+        totals, reaches = own, f"is {own.max():.10g}"
+        mend = "Use a finer mesh, or lower survival." if like.mesh else "Is a birth counted in it?"
+    else:
+        reaches = f"reaches {totals.max():.10g} as rates vary"
+        mend = "Write total survival as one probability, and split it among the fates."
+    raise InputError(
+        f"Survival of {quoted(like.class_name(int(totals.argmax())))} animals {reaches}, but whole animals "
+        f"cannot survive with a chance above 1. {mend}"
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from ..model.scenario import Scenario
 from ..progress import Progress, quiet
 from . import bands
 from .bands import Band
-from .branching import Step, extinction_curve
+from .branching import Step, expected_by_class, extinction_curve
 from .catastrophes import Catastrophe
 from .density import Crowded, Density, Equilibrium, equilibrium
 from .fates import MOST_COUNTED, NARROW, POOLED_ABOVE, Whole
@@ -49,7 +49,7 @@ class Forecast:
 
     @cached_property
     def constant_years(self) -> "Forecast":
-        """The same plan with every year alike, and no catastrophe."""
+        """The same plan with no variation between years, and no catastrophe."""
         return replace(self, environment=None, catastrophe=None) if self.varies else self
 
     @cached_property
@@ -128,14 +128,7 @@ class Forecast:
     @cached_property
     def _expected(self) -> tuple[Array, Array]:
         """Mean numbers at each census and mean catch in each step, from the rates and efforts alone."""
-        numbers, caught = np.full(len(self._steps) + 1, np.inf), np.zeros(len(self._steps))
-        counts, matrix = self.plan.start.mean, self.step.projection.matrix
-        numbers[0] = self.plan.start.total
-        for now, step in enumerate(self._steps):
-            if numbers[now] > 1e250:
-                caught[now] = np.inf if step.spared.min() < 1 else 0
-                continue
-            caught[now] = counts @ (1 - step.spared)
-            counts = matrix @ (counts * step.spared)
-            numbers[now + 1] = counts.sum()
-        return numbers, caught
+        by_class = expected_by_class(self._steps, self.plan.start)
+        taken = np.reshape([1 - step.spared for step in self._steps], by_class[1:].shape)
+        numbers = np.append(self.plan.start.total, by_class[1:].sum(axis=1))
+        return numbers, (np.where(taken > 0, by_class[:-1], 0) * taken).sum(axis=1)

@@ -17,11 +17,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .. import limits
-from ..analysis.batch import scaled_lambdas
 from ..arrays import Array
 from ..errors import in_range, whole_number
 from ..lazy import cached_property
 from ..model.scenario import Scenario
+from ..numerics.eigen import scaled_lambdas
 from ..progress import Progress, quiet
 from .branching import Start, Step
 from .removal import top_effort

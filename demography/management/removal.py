@@ -11,12 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ..analysis.batch import scaled_lambdas
 from ..arrays import Array
 from ..errors import to_number, whole_number
-from ..model import build
 from ..model.scenario import Scenario
-from ..numerics.eigen import dominant_value
+from ..numerics.eigen import dominant_value, scaled_lambdas
 
 _UNLIMITED = 1e250  # an effort that removes every animal within reach
 
@@ -51,7 +49,7 @@ def top_effort(scenario: Scenario, method: str) -> float:
     if chosen.max_effort:
         return chosen.max_effort
     published = Scenario(scenario.model, scenario.population).evaluator
-    best = max(float(np.max(build.bounded(formula, published))) for formula in chosen.catchability)
+    best = max(float(np.max(published.bounded(formula))) for formula in chosen.catchability)
     return float(f"{3 / best:.1g}") if best > 1e-200 else 1.0
 
 

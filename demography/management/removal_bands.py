@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.batch import scaled_lambdas, stack_lambdas
-from ..analysis.uncertainty.bootstrap import Chunk, chunks, default_draws, draw_seconds, scores_for, tails
+from ..analysis.uncertainty.bootstrap import default_draws, draw_seconds, scores_for, stack_at, tails
 from ..analysis.uncertainty.draws import estimates
 from ..analysis.uncertainty.intervals import check_enough
 from ..arrays import Array
 from ..model.scenario import Scenario
+from ..model.stacks import RateStack
+from ..numerics.eigen import scaled_lambdas, stack_lambdas
 from ..progress import Progress, quiet
 
 _PLACES = np.linspace(0, 1, 13) ** 1.5  # closest at low effort, where a curve bends most
@@ -27,7 +28,7 @@ class RemovalBand:
 
 def band_seconds(scenario: Scenario, methods: int) -> float:
     """Roughly what `removal_bands` costs with its default draws."""
-    solves = 3 if scenario.definition.mesh else len(_PLACES)  # a kernel's efforts are solved together
+    solves = len(_PLACES) if scenario.axis.vectorized else 3  # a kernel's efforts are solved together
     return _draws(scenario) * draw_seconds(scenario) * solves * methods
 
 
@@ -43,10 +44,10 @@ def removal_bands(
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
     count = scores.shape[1]
     lambdas = {name: np.empty((len(_PLACES), count)) for name in tops}
-    for chunk in chunks(scenario, joint, scores, progress):
-        stack = np.add(*chunk.parts({}))
+    for where, some in stack_at(scenario, joint, scores).chunks(progress):
+        stack = some.matrices({})
         for name, top in tops.items():
-            lambdas[name][:, chunk.where] = _along(chunk, stack, name, top * _PLACES)
+            lambdas[name][:, where] = _along(some, stack, name, top * _PLACES)
     bands = {}
     for name, found in lambdas.items():
         usable = found[:, np.isfinite(found).all(axis=0)]
@@ -60,11 +61,9 @@ def _draws(scenario: Scenario) -> int:
     return max(default_draws(scenario) // 5, 300)
 
 
-def _along(chunk: Chunk, stack: Array, method: str, efforts: Array) -> Array:
+def _along(some: RateStack, stack: Array, method: str, efforts: Array) -> Array:
     """λ in shape (efforts, draws)."""
-    if chunk.batch:
-        return np.array([stack_lambdas(stack * chunk.spared({method: effort})) for effort in efforts])
-    spared = chunk.scenario.spared(chunk.evaluator, {method: efforts}, efforts.shape)
-    if np.isnan(stack.sum() + spared.sum()):
-        return np.full((len(efforts), 1), np.nan)
-    return scaled_lambdas(stack[..., 0], spared)[:, None]
+    spared = np.array([some.spared({method: effort}) for effort in efforts])
+    if some.scenario.axis.vectorized:
+        return np.array([stack_lambdas(stack * each) for each in spared])
+    return np.transpose([scaled_lambdas(stack[..., draw], spared[..., draw].T) for draw in range(some.count)])

@@ -8,21 +8,21 @@ chances, are as likely backwards as forwards. So the d-th year drawn serves as t
 horizon, and one pass gives them all.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice, tee
 
 import numpy as np
 
+from ..analysis.growth import expected_numbers
 from ..analysis.stochastic.environments import Environment
 from ..analysis.stochastic.years import WholeYear, WholeYears, Year
 from ..arrays import Array
 from ..progress import Progress, quiet
 from .branching import Start, Step
 from .catastrophes import Catastrophe
+from .density import is_large
 from .fates import Fates, Whole
-from .varying import is_large
-
-MOST_COUNTED = 1e100  # expected numbers are followed no further
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,40 +36,11 @@ class SequenceStep:
 
     def later(self, numbers: Array) -> Array:
         """Expected numbers at the next census, from those after removal, in shape (sequences, classes)."""
-        fates, numbers = self.fates, numbers * self.kept[:, None]
-        after = self._times(fates.moves, (numbers * self._each(fates.alive))[..., None], forwards=True)
-        born = self._times(fates.litters, (numbers * self._breeds)[..., None], forwards=True)
-        after[:, fates.newborn] += born
-        return after[..., 0]
+        return self.fates.later(numbers * self.kept[:, None], self.which)
 
     def earlier(self, lasting: Array) -> Array:
         """p just after removal, from p at the next census, in shape (sequences, classes, horizons)."""
-        fates = self.fates
-        itself = self._each(fates.alive)[..., None] * self._times(fates.moves, lasting)
-        daughters = -np.expm1(-self._times(fates.litters, lasting[:, fates.newborn]))
-        return self.kept[:, None, None] * (itself + (self._breeds[..., None] - itself) * daughters)
-
-    @property
-    def _breeds(self) -> Array:
-        return self._each(np.where(self.fates.survivors_breed, self.fates.alive, 1))
-
-    def _each(self, rows: Array) -> Array:
-        by_pair = rows.reshape(-1, self.fates.classes)
-        return by_pair if self.which is None else by_pair[self.which]
-
-    def _times(self, rows: Array, columns: Array, forwards: bool = False) -> Array:
-        size = self.fates.classes
-        pairs = rows.reshape(len(rows) // size, size, rows.shape[1])
-        pairs = pairs.transpose(0, 2, 1) if forwards else pairs
-        if self.which is None and (len(pairs) > 1 or size <= 12):
-            return pairs @ columns
-        which = np.zeros(len(columns), int) if self.which is None else self.which
-        if size <= 12:
-            return pairs[which] @ columns
-        product = np.empty((len(columns), pairs.shape[1], columns.shape[2]))
-        for pair in np.unique(which):
-            product[which == pair] = np.tensordot(pairs[pair], columns[which == pair], (1, 1)).swapaxes(0, 1)
-        return product
+        return self.kept[:, None, None] * self.fates.earlier(lasting, self.which)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +48,7 @@ class Paths:
     """Each row is a sequence and each column a census, from the start."""
 
     extinct: Array
-    numbers: Array  # infinite once they have passed `MOST_COUNTED`
+    numbers: Array  # infinite once they have passed `MOST_EXPECTED`
     by_class: Array  # the mean over the sequences, in shape (censuses, classes)
 
 
@@ -90,19 +61,22 @@ def follow(
     progress: Progress = quiet,
 ) -> Paths:
     """`count` sequences, with removal in the first `work` steps of `horizon`."""
-    numbers = np.tile(start.mean, (count, 1))
     extinct, totals = np.full((2, count, horizon + 1), [[[start.total == 0]], [[start.total]]], dtype=float)
-    by_class = [start.mean]
+    by_class, (backwards, forwards) = [start.mean], tee(islice(steps, horizon))
+
+    def move(done: int, step: SequenceStep) -> Callable[[Array], Array]:
+        return lambda numbers: step.later(numbers * step.spared if done < work else numbers)
+
+    censuses = expected_numbers(
+        np.tile(start.mean, (count, 1)), (move(*pair) for pair in enumerate(forwards))
+    )
     # Column k is for the horizon k steps after the work; column 0 serves every earlier one too.
     lasting = np.ones((count, len(start.mean), horizon - work + 1))
-    for done, met in zip(range(1, horizon + 1), steps, strict=False):
-        numbers = met.later(numbers * met.spared if done <= work else numbers)
-        outgrown = np.isinf(totals[:, done - 1]) | (numbers.sum(axis=1) > MOST_COUNTED)
-        numbers[outgrown] = 0
-        totals[:, done] = np.where(outgrown, np.inf, numbers.sum(axis=1))
+    for done, (step, numbers) in enumerate(zip(backwards, islice(censuses, 1, None), strict=True), 1):
+        totals[:, done] = numbers.sum(axis=1)
         by_class.append(numbers.mean(axis=0))
-        lasting = met.earlier(lasting[..., 1:] if done > work else lasting)
-        lasting[..., : min(done, work)] *= met.spared[..., None]
+        lasting = step.earlier(lasting[..., 1:] if done > work else lasting)
+        lasting[..., : min(done, work)] *= step.spared[..., None]
         extinct[:, done] = np.exp(start.log_extinction(lasting[..., 0].T))
         progress(done / horizon)
     return Paths(extinct, totals, np.array(by_class))
@@ -117,7 +91,7 @@ class Sequences:
     seed: int = 1
 
     def count(self, step: Step) -> int:
-        large = is_large(self.environment) if self.environment else step.projection.classes > 20
+        large = is_large(self.environment.scenario) if self.environment else step.projection.classes > 20
         return 300 if large else 1000
 
     def steps(self, step: Step, count: int) -> Iterator[SequenceStep]:
@@ -146,8 +120,8 @@ class Sequences:
         """The mean chance that none is left after each step of unbroken work, as `follow` gives it."""
         count = self.count(step)
         lasting = np.ones((count, step.projection.classes, 1))
-        for met in self.steps(step, count):
-            lasting = met.earlier(lasting) * met.spared[..., None]
+        for each in self.steps(step, count):
+            lasting = each.earlier(lasting) * each.spared[..., None]
             yield float(np.exp(start.log_extinction(lasting[..., 0].T)).mean())
 
 

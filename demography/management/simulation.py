@@ -13,6 +13,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError, whole_number
+from ..model.classes import ClassAxis
 from ..model.counts import MOST_ANIMALS
 from ..model.projection import Projection
 from ..progress import Progress, quiet
@@ -233,18 +234,15 @@ class _Tally:
             present = np.nonzero(counts > 0)
             counts[present] = self.random.binomial(counts[present], self.step.spared[present[1]])
         if plan.removals is not None and self.removing[now]:
-            _take(counts, plan.removals * self.removing[now], by_size=bool(self.step.projection.mesh))
+            _take(counts, plan.removals * self.removing[now], self.step.projection.axis)
         self.caught[now] += (before - counts.sum(axis=1)).sum(dtype=float)
         if plan.releases is not None and self.releasing[now]:
             counts += plan.releases.astype(np.int64) * self.releasing[now]
 
 
-def _take(counts: Whole, wanted: Array, by_size: bool) -> None:
-    """Removes up to `wanted`. A mesh cell is seldom occupied, so by size the nearest animals are taken."""
-    if not by_size:
-        counts -= np.minimum(counts, wanted.astype(np.int64))
-        return
-    for cell in np.flatnonzero(wanted):
-        nearest = np.argsort(np.abs(np.arange(len(wanted)) - cell), kind="stable")
-        taken = np.minimum(np.cumsum(counts[:, nearest], axis=1), int(wanted[cell]))
+def _take(counts: Whole, wanted: Array, axis: ClassAxis) -> None:
+    """Removes up to `wanted` of each class, or of the classes that can stand in for it."""
+    for index in np.flatnonzero(wanted):
+        nearest = axis.substitutes(int(index))
+        taken = np.minimum(np.cumsum(counts[:, nearest], axis=1), int(wanted[index]))
         counts[:, nearest] -= np.diff(taken, axis=1, prepend=0)

@@ -9,7 +9,7 @@ import numpy as np
 from .. import limits
 from ..analysis.batch import lambdas_over, seconds_each
 from ..analysis.growth import growth
-from ..analysis.warnings import biology_warnings
+from ..analysis.warnings import ModelWarning, biology_warnings
 from ..errors import in_range, require
 from ..model.rate import Rate
 from ..model.scenario import Scenario
@@ -67,15 +67,13 @@ def rank_rates(
     """Plausible values first, each group by the size of the move; rates that cannot get there last."""
     target, found = checked_target(target), []
     names = list(scenario.values if names is None else names)
-    known = {_kind_of(warning) for warning in _warnings(scenario)}
+    known = {"range", *(warning.kind for warning in _warnings(scenario))}  # a target reports its own range
     for name in names:
         value, closest = _solve(scenario, name, target)
         present, ends = scenario.values[name], scenario.definition.rates[name].range
         share, plausible, warnings = None, None, []
         if value is not None:
-            warnings = [
-                w for w in _warnings(scenario.with_rates(**{name: value})) if _kind_of(w) not in known
-            ]
+            warnings = [w for w in _warnings(scenario.with_rates(**{name: value})) if w.kind not in known]
             if ends:
                 width = ends[1] - ends[0]
                 share = abs(value - present) / width if width else None
@@ -173,12 +171,5 @@ def _search_outwards(search: Search, rate: Rate, costly: bool) -> float | None:
     return None
 
 
-def _warnings(scenario: Scenario) -> list[str]:
-    """All but those on plausible ranges, which a target reports for itself."""
-    found = biology_warnings(scenario, growth(scenario.projection))
-    return [warning for warning in found if "plausible range" not in warning]
-
-
-def _kind_of(warning: str) -> str:
-    """A warning without its figures."""
-    return "".join(filter(str.isalpha, warning))
+def _warnings(scenario: Scenario) -> list[ModelWarning]:
+    return biology_warnings(scenario, growth(scenario.projection))

@@ -1,45 +1,54 @@
 """Numbers of animals by class, as people type them."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, in_range, quoted, require, whole_number
-from .projection import Projection
+from ..errors import InputError, in_range, quoted, whole_number
+from .classes import ClassAxis
 
 MOST_ANIMALS = 1e12
 
+Counts = str | Mapping[Any, float] | Sequence[float] | Array
 
-def counts_by_class(projection: Projection, text: str, place: str, whole: bool = True) -> Array:
-    """From one number for each stage (`5,0,3`), or from pairs (`Adult=3`; in an IPM, by size: `650=3`)."""
-    read = whole_number if whole else in_range
-    items = [item.strip() for item in text.replace(";", ",").split(",")]
-    counts, mesh = np.zeros(projection.classes), projection.mesh
-    if not any("=" in item for item in items):
-        if mesh or len(items) != projection.classes:
-            raise InputError(f"{place}: {quoted(text)} does not fit this model. {how_to_count(projection)}")
-        for index, item in enumerate(items):
-            counts[index] = read(item, f"{place}, {projection.class_name(index)}", 0, MOST_ANIMALS)
-        return counts
-    stages = {stage.casefold(): index for index, stage in enumerate(projection.stages)}
-    for item in filter(None, items):
-        name, equals, count = (part.strip() for part in item.rpartition("="))
-        if not equals:
-            raise InputError(f"{place}: {quoted(item)} has no = sign. {how_to_count(projection)}")
-        if mesh:
-            size = in_range(name, f"{place}: the size", mesh.lower, mesh.upper)
-            index = min(int((size - mesh.lower) / mesh.width), mesh.cells - 1)
-        elif name in projection.stages or name.casefold() not in stages:
-            index = projection.stages.index(require(name, projection.stages, "stage", place))
-        else:
-            index = stages[name.casefold()]
-        counts[index] += read(count, f"{place}, {name}", 0, MOST_ANIMALS)
+
+def counts_by_class(axis: ClassAxis, given: Counts, place: str, whole: bool = True) -> Array:
+    """From one number for each stage (`5,0,3`), or from pairs (`Adult=3`; by size, `650=3`).
+
+    Either may be text, or a list or a dict.
+    """
+    read, counts = whole_number if whole else in_range, np.zeros(len(axis))
+    if isinstance(given, str) and "=" in given:
+        pairs = [_pair(axis, item, place) for item in _items(given) if item]
+    elif hasattr(given, "items"):
+        pairs = list(given.items())
+    else:
+        numbers = _items(given) if isinstance(given, str) else np.ravel(np.array(given, dtype=object))
+        if len(numbers) != len(axis):
+            raise InputError(f"{place}: {quoted(given)} does not fit this model. {how_to_count(axis)}")
+        by_name = zip(axis.names, numbers, strict=True)
+        return np.array([read(count, f"{place}, {name}", 0, MOST_ANIMALS) for name, count in by_name], float)
+    for label, count in pairs:
+        counts[axis.index(label, place)] += read(count, f"{place}, {label}", 0, MOST_ANIMALS)
     return counts
 
 
-def how_to_count(projection: Projection) -> str:
-    if mesh := projection.mesh:
+def how_to_count(axis: ClassAxis) -> str:
+    if mesh := axis.mesh:
         return f"Give size=number pairs, such as {(mesh.lower + mesh.upper) / 2:.3g}=5."
-    last = projection.class_name(projection.classes - 1)
     return (
-        f"Give a number for each of the {projection.classes} stages, with commas, or pairs such as {last}=5."
+        f"Give a number for each of the {len(axis)} stages, with commas, or pairs such as {axis.names[-1]}=5."
     )
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.replace(";", ",").split(",")]
+
+
+def _pair(axis: ClassAxis, item: str, place: str) -> tuple[Any, Any]:
+    label, equals, count = (part.strip() for part in item.rpartition("="))
+    if not equals:
+        raise InputError(f"{place}: {quoted(item)} has no = sign. {how_to_count(axis)}")
+    return label, count

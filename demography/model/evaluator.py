@@ -10,13 +10,19 @@ from typing import NoReturn
 
 import numpy as np
 
+from .. import limits
 from ..arrays import Value
 from ..errors import InputError, quoted
 from . import functions
 from .formula import Call, Chain, Formula, Node, names_in
 from .mesh import Mesh
+from .schema import Integration
 
 SIZES = frozenset(["z", "z1"])
+
+_ROUNDING = 1e-12  # 1 - a - b can land a hair below 0 when a + b is 1
+# SDs across one cell. Midpoints hold a normal density's mass to 1e-5 at the first, and to 2e-3 at the second.
+_MIDPOINTS_UP_TO, _INTEGRATED_FROM = 1 / 0.8, 1 / 0.6
 
 _PLAIN: dict[str, Callable[..., Value]] = {
     "+": np.add,
@@ -71,6 +77,22 @@ class Steps:
             for name, behind in self._behind.items()
         }
 
+    def only_through_normal(self, node: Node) -> bool:
+        """Whether z1 reaches this formula only within `normal`, whose integrals are known."""
+        nodes, seen = [node], set()
+        while nodes:
+            node = nodes.pop()
+            if isinstance(node, Chain):
+                nodes += [node.first, *(operand for _, operand in node.rest)]
+            elif isinstance(node, Call):
+                nodes += node.arguments[2 * (node.function == "normal") :]
+            elif isinstance(node, str) and node in self.formulas and node not in seen:
+                seen.add(node)
+                nodes.append(self.formulas[node].tree)
+            elif node == "z1":
+                return False
+        return True
+
     def depends(self, name: str, on: str) -> bool:
         return name == on or on in self._behind.get(name, ())
 
@@ -93,18 +115,46 @@ class Evaluator:
     mesh: Mesh | None = None
     truncate: bool = False  # rescale each normal(z1, ...) to hold all its mass within the mesh
     strict: bool = True
+    integration: Integration = "auto"
     nudges: Mapping[str, Value] = field(default_factory=dict)  # added to a rate or a named formula
-    _sizes: Mapping[str, Value] | None = None  # z and z1, where they are not the cells' midpoints
+    cells: tuple[Mesh, Mesh] | None = None  # those of z and of z1, where they are not the mesh's own
+    flat: bool = False  # spread the whole of each normal(z1, ...) evenly within the limits
+    _sizes: Mapping[str, Value] | None = None  # z and z1, where they are points and not cells
     _known: dict[str, Value] = field(default_factory=dict, init=False)
 
     def __call__(self, formula: Formula) -> Value:
         with np.errstate(all="ignore"):
             return self._value(formula.tree, formula)
 
+    def bounded(self, formula: Formula, highest: float = limits.CELL_VALUE) -> Value:
+        """The formula's value, which must lie from 0 to `highest`."""
+        value = self(formula)
+        real = np.real(value)
+        low, high = real.min(), real.max()
+        if low >= 0 and high <= highest:
+            return value
+        valid = (real >= -_ROUNDING) & (real <= highest + _ROUNDING)
+        if self.strict and not valid.all():
+            if np.isnan(low) or high > limits.CELL_VALUE:
+                self.fail(formula, "is too large, or not a number,")
+            self.fail(
+                formula, f"is negative ({low:.4g})" if low < 0 else f"is above {highest:g} ({high:.4g})"
+            )
+        return np.where(valid, value - real + np.clip(real, 0, highest), np.nan)
+
     def nudged(self, name: str, amount: Value) -> "Evaluator":
         """An evaluator with `amount` added to `name`, which keeps what does not depend on it."""
         other = replace(self, nudges={**self.nudges, name: amount}, strict=False)
-        other._known.update({k: v for k, v in self._known.items() if not self.steps.depends(k, name)})
+        other._known.update({k: v for k, v in list(self._known.items()) if not self.steps.depends(k, name)})
+        return other
+
+    def with_rates(self, rates: Mapping[str, Value]) -> "Evaluator":
+        """An evaluator with these rates changed, which keeps what does not depend on them."""
+        moved = {name for name, value in rates.items() if np.ndim(value) or value != self.rates[name]}
+        other = replace(self, rates={**self.rates, **rates})
+        other._known.update(
+            {k: v for k, v in list(self._known.items()) if not moved & self.steps.behind([k])}
+        )
         return other
 
     def fail(self, formula: Formula, cause: str) -> NoReturn:
@@ -138,7 +188,7 @@ class Evaluator:
                     formula = self.steps.formulas[step]
                     self._remember(step, self._value(formula.tree, formula))
         elif self.mesh and name in SIZES:
-            self._remember(name, (self._sizes or _grid(self.mesh.sizes))[name])
+            self._remember(name, (self._sizes or _grid(*(side.sizes for side in self._cells)))[name])
         else:
             self._remember(name, np.asarray(self.rates[name], dtype=float))
         return self._known[name]
@@ -161,41 +211,102 @@ class Evaluator:
         return value
 
     def _call(self, call: Call, formula: Formula) -> Value:
-        subject = call.arguments[0]
-        others = [self._value(argument, formula) for argument in call.arguments[1:]]
         if call.function in ("above", "between"):
+            subject, *ends = call.arguments
             edges = self._at_cell_edges(subject, formula)
-            share = functions.share_above(*edges, others[0])
+            share = functions.share_above(*edges, self._value(ends[0], formula))
             if call.function == "above":
                 return share
             # On a point, as opposed to a cell, the upper end belongs to the range too.
-            beyond = 1 - functions.share_above(-edges[0], -edges[1], -others[1])
+            beyond = 1 - functions.share_above(-edges[0], -edges[1], -self._value(ends[1], formula))
             return functions.largest(share - beyond, 0.0)
-        value = self._apply(call.function, [self._value(subject, formula), *others], formula)
-        if call.function == "normal" and self.truncate and self.mesh and "z1" in self._behind(subject):
-            ends = [
-                self._at({"z": self._named("z"), "z1": np.float64(limit)}, subject, formula)
-                for limit in (self.mesh.lower, self.mesh.upper)
+        if call.function == "normal" and self.mesh and not self._sizes:
+            x, mean, _ = call.arguments
+            if "z1" in self._behind(x) | self._behind(mean):
+                return self._density(call, formula)
+        return self._apply(call.function, [self._value(node, formula) for node in call.arguments], formula)
+
+    def _density(self, call: Call, formula: Formula) -> Value:
+        """A normal density in z1: at the midpoints where it is wide, and its mean over each cell where narrow."""
+        assert self.mesh
+        (sources, targets), mesh = self._cells, self.mesh
+        arguments = [self._value(node, formula) for node in call.arguments]
+
+        def arguments_at(z: Value | None, z1: Value) -> list[Value]:
+            """Without `z`, at its midpoints."""
+            moved, sizes = {"z1"} if z is None else SIZES, _grid(sources.sizes if z is None else z, z1)
+            return [
+                self._at(sizes, node, formula) if moved & self._behind(node) else value
+                for node, value in zip(call.arguments, arguments, strict=True)
             ]
-            mass = functions.normal_mass(ends[0], ends[1], others[0], others[1])
-            return value / np.where(np.real(mass) > 0, mass, 1)
-        return value
+
+        if self.flat or self.truncate:
+            x, mean, sd = arguments_at(None, np.array([mesh.lower, mesh.upper]))
+            if self.flat:
+                return 1 / np.abs(np.subtract(*(x - mean)))
+        density = self._apply("normal", arguments, formula)
+        if self.truncate:
+            density = _over(density, functions.normal_mass(*((x - mean) / sd)))
+        if self.integration != "midpoint":
+            x, mean, sd = arguments_at(None, targets.edges)
+            share = 1.0 if self.integration == "cells" else _share_integrated(x, mean, sd)
+            if np.any(share):
+                x_corner, mean_corner, sd = arguments_at(sources.edges, targets.edges)
+                corners = np.broadcast_to(
+                    (x_corner - mean_corner) / sd, (targets.cells + 1, sources.cells + 1)
+                )
+                masses = functions.normal_cell_masses(corners)
+                masses = _over(masses, masses.sum(axis=0)) if self.truncate else masses
+                means = masses / functions.size_of(np.diff(x - mean, axis=0))
+                density = np.where(np.isfinite(means), density + share * (means - density), density)
+        return 0 * density if self.truncate and not mesh.lower < targets.sizes[0] < mesh.upper else density
 
     def _at_cell_edges(self, node: Node, formula: Formula) -> tuple[Value, Value]:
-        centre = self._value(node, formula)
-        if not self.mesh or self._sizes or not SIZES & self._behind(node):
+        """Across the cell of z1 if it depends on z1, and otherwise across that of z."""
+        centre, used = self._value(node, formula), SIZES & self._behind(node)
+        if not self.mesh or self._sizes or not used:
             return centre, centre
+        sources, targets = self._cells
         lower, upper = (
-            self._at(_grid(z), node, formula) for z in (self.mesh.edges[:-1], self.mesh.edges[1:])
+            self._at(
+                _grid(sources.sizes if "z1" in used else sources.edges[end], targets.edges[end]),
+                node,
+                formula,
+            )
+            for end in (slice(-1), slice(1, None))
         )
         return np.where(np.isfinite(lower), lower, centre), np.where(np.isfinite(upper), upper, centre)
 
+    @property
+    def _cells(self) -> tuple[Mesh, Mesh]:
+        assert self.mesh
+        return self.cells or (self.mesh, self.mesh)
+
     def _at(self, sizes: Mapping[str, Value], node: Node, formula: Formula) -> Value:
-        return replace(self, _sizes=sizes, truncate=False, strict=False)._value(node, formula)
+        if isinstance(node, str) and node in SIZES:
+            return sizes[node]
+        return replace(self, _sizes=sizes, strict=False)._value(node, formula)
 
     def _behind(self, node: Node) -> frozenset[str]:
         return self.steps.behind(names_in(node))
 
 
-def _grid(sizes: Value) -> dict[str, Value]:
-    return {"z": sizes, "z1": sizes[:, None]}
+def _grid(z: Value, z1: Value) -> dict[str, Value]:
+    return {"z": z, "z1": z1[:, None]}
+
+
+def _over(density: Value, mass: Value) -> Value:
+    return density / np.where(np.real(mass) > 0, mass, 1)
+
+
+def _share_integrated(x: Value, mean: Value, sd: Value) -> Value:
+    """For each column, from 0 where the density is wide to 1 where it is narrow. Smooth, so that λ never jumps."""
+    x, mean, sd = np.real(x), np.real(mean), np.real(sd)
+    steepest = sum(np.abs(np.diff(side, axis=0)).max() for side in (x, mean) if np.ndim(side) == 2)
+    if steepest <= _MIDPOINTS_UP_TO * sd.min():
+        return 0.0
+    scores = (x - mean) / sd
+    peak = np.nan_to_num(np.abs(scores[1:] + scores[:-1]), nan=np.inf).argmin(axis=0, keepdims=True)
+    width = np.abs(np.take_along_axis(np.diff(scores, axis=0), peak, axis=0))
+    along = np.clip((np.nan_to_num(width) - _MIDPOINTS_UP_TO) / (_INTEGRATED_FROM - _MIDPOINTS_UP_TO), 0, 1)
+    return along**2 * (3 - 2 * along)

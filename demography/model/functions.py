@@ -7,7 +7,7 @@ input (Squire & Trapp 1998), so every comparison here looks at real parts alone.
 from functools import reduce
 
 import numpy as np
-from scipy.special import expit, ndtr
+import scipy
 
 from ..arrays import Value
 
@@ -16,8 +16,6 @@ _FARTHEST = 20**2 / 2
 
 
 def logistic(x: Value) -> Value:
-    if not np.iscomplexobj(x):
-        return expit(x)
     positive = np.real(x) > 0
     tail = np.exp(np.where(positive, -x, x))
     return np.where(positive, 1, tail) / (1 + tail)
@@ -54,16 +52,38 @@ def normal(x: Value, mean: Value, sd: Value) -> Value:
     return density
 
 
-def normal_mass(one_end: Value, other_end: Value, mean: Value, sd: Value) -> Value:
-    """The chance that a normal value lies between two ends, accurate far into either tail."""
-    a, b = (one_end - mean) / sd, (other_end - mean) / sd
-    flip = np.where(np.real(a + b) > 0, -1, 1)
-    mass = _normal_below(flip * b) - _normal_below(flip * a)
-    return np.where(np.real(mass) < 0, -mass, mass)
+def size_of(x: Value) -> Value:
+    """|x|, keeping the imaginary step."""
+    return np.where(np.real(x) < 0, -x, x)
+
+
+def normal_mass(one_score: Value, other_score: Value) -> Value:
+    """The chance that a standard normal value lies between two others, accurate far into either tail."""
+    flip = np.where(np.real(one_score + other_score) > 0, -1, 1)
+    return size_of(_normal_below(flip * other_score) - _normal_below(flip * one_score))
+
+
+def normal_cell_masses(scores: Value) -> Value:
+    """The chance of landing in each cell (rows), from anywhere in each cell (columns).
+
+    `scores` holds (x − mean) / sd at the cells' corners, and is taken as straight between them. The mean of Φ
+    along a column is then a difference of its integral Ψ(s) = s Φ(s) + φ(s). That is split into max(s, 0)
+    and a tail Ψ(−|s|), so that nothing cancels far from the mean.
+    """
+
+    def tail(s: Value) -> Value:
+        return np.where(np.real(s) ** 2 / 2 > _FARTHEST, 0, s * _normal_below(s) + normal(s, 0.0, 1.0))
+
+    run, middle = np.diff(scores), (scores[:, 1:] + scores[:, :-1]) / 2
+    level, side = np.abs(np.real(run)) < 1e-4, np.real(middle) > 0
+    near = np.where(np.real(middle) ** 2 / 2 > _FARTHEST, 0, _normal_below(-size_of(middle)))
+    ramps = np.where(level, side, np.diff(np.where(np.real(scores) > 0, scores, 0)) / run)
+    tails = np.where(level, np.where(side, -near, near), np.diff(tail(-size_of(scores))) / run)
+    return size_of(np.diff(ramps, axis=0) + np.diff(tails, axis=0))
 
 
 def _normal_below(score: Value) -> Value:
-    below = ndtr(np.real(score))
+    below = scipy.special.ndtr(np.real(score))
     return below + 1j * np.imag(score) * normal(np.real(score), 0.0, 1.0) if np.iscomplexobj(score) else below
 
 
@@ -74,5 +94,7 @@ def share_above(one_edge: Value, other_edge: Value, threshold: Value) -> Value:
     else:
         low, high = np.minimum(one_edge, other_edge), np.maximum(one_edge, other_edge)
     inside = (np.real(low) <= np.real(threshold)) & (np.real(threshold) < np.real(high))
-    share = np.where(inside, (high - threshold) / (high - low), np.real(low) >= np.real(threshold))
+    share = np.where(
+        inside, (high - threshold) / np.where(inside, high - low, 1), np.real(low) >= np.real(threshold)
+    )
     return np.where(np.isnan(low) | np.isnan(threshold), np.nan, share)

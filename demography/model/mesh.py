@@ -1,4 +1,4 @@
-"""The size axis of an integral projection model, cut into equal cells for the midpoint rule."""
+"""The size axis of an integral projection model, cut into equal cells."""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,7 @@
 """One population of a model, with its file's tables merged, parsed and checked."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -14,7 +14,16 @@ from .evaluator import SIZES, Steps
 from .formula import NAME, Formula, parse
 from .mesh import Mesh
 from .rate import Rate, label_from
-from .schema import Eviction, FormulaSpec, MethodSpec, ModelFile, PopulationSpec, Structure, Table
+from .schema import (
+    Eviction,
+    FormulaSpec,
+    Integration,
+    MethodSpec,
+    ModelFile,
+    PopulationSpec,
+    Structure,
+    Table,
+)
 from .variation import Correlations, Years
 
 SHARE = "share"  # the removal method of a model that names none
@@ -65,6 +74,7 @@ class Population:
     mesh: Mesh | None = None
     mature: tuple[Formula, ...] = ()  # one formula of size, or one for each stage
     eviction: Eviction = "none"
+    integration: Integration = "auto"
 
     @property
     def functions(self) -> dict[str, FormulaSpec]:
@@ -77,6 +87,11 @@ class Population:
     def life_cycle_formulas(self) -> Iterator[Formula]:
         for part in (self.survival, self.fertility):
             yield from part.formulas.values() if isinstance(part, Grid) else [part]
+
+    def rates_in(self, formulas: Iterable[Formula]) -> list[str]:
+        """The rates that these formulas are computed from, in the model's order."""
+        used = self.steps.behind(name for formula in formulas for name in formula.names)
+        return [name for name in self.rates if name in used]
 
     def removal_formulas(self) -> Iterator[Formula]:
         for method in self.methods.values():
@@ -143,6 +158,7 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         else None,
         mature=_mature(shape, len(stages), place),
         eviction=kernel.eviction if kernel else "none",
+        integration=kernel.integration if kernel else "auto",
     )
     _check_names(population, place)
     return population

@@ -1,26 +1,29 @@
 """The pair (U, F) that every model becomes, and that every analysis takes.
 
 n(t + 1) = (U + F) n(t). Columns are "from" and rows are "to". For an integral projection model
-the cells are the kernel at the mesh midpoints times the cell width.
+the cells are the kernel's integrals over the cells of its mesh.
 """
 
 from dataclasses import dataclass
 
 from ..arrays import Array
 from ..lazy import cached_property
+from ..results import Frame, Result, matrix_frame
+from .classes import ClassAxis
 from .mesh import Mesh
 from .schema import Census
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(Result):
     survival: Array  # U: animals that live through the step
     fertility: Array  # F: daughters counted at the next census
-    stages: tuple[str, ...] = ()  # empty for an IPM
-    mesh: Mesh | None = None
+    axis: ClassAxis
     census: Census = "pre"
     time_step: float = 1.0  # years
     mature: Array | None = None  # the share of each class that can breed, where the model says
+
+    _shown = ("classes", "census", "time_step")
 
     @cached_property
     def matrix(self) -> Array:
@@ -29,15 +32,21 @@ class Projection:
 
     @property
     def classes(self) -> int:
-        """How many stages or mesh cells there are."""
+        """How many classes there are."""
         return len(self.survival)
 
     @property
-    def highest_survival(self) -> float:
-        """What a column of U may sum to: 1, give or take rounding, or a mesh's error in integrating."""
-        return 1 + (1e-3 if self.mesh else 1e-9)
+    def stages(self) -> tuple[str, ...]:
+        return self.axis.stages
+
+    @property
+    def mesh(self) -> Mesh | None:
+        return self.axis.mesh
+
+    @property
+    def summary(self) -> Frame:
+        """A, labelled."""
+        return matrix_frame(self.axis.labels, self.matrix)
 
     def class_name(self, index: int) -> str:
-        if self.mesh:
-            return f"{self.mesh.sizes[index]:.4g} {self.mesh.unit}".strip()
-        return self.stages[index] if self.stages else f"stage {index + 1}"
+        return self.axis.names[index]

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, Value
+from ..arrays import Value
 from ..errors import InputError, in_range, require, to_number, whole_number
 from ..lazy import cached_property
 from . import build
+from .classes import ClassAxis
 from .evaluator import Evaluator
-from .functions import share_above
-from .mesh import Mesh
 from .model import Model
 from .population import Method, Population
 from .projection import Projection
@@ -22,7 +21,7 @@ from .projection import Projection
 FORMAT = 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """Everything that a result depends on. Checked when made, and never changed afterwards.
 
@@ -82,10 +81,17 @@ class Scenario:
 
     def to_json(self) -> str:
         """Canonical JSON: equal scenarios give equal text. `read_scenario` reads it back."""
-        data = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        data = {name: value for name, value in data.items() if value is not None and value != {}}
-        data["model"] = self.model.study or self.model.file.as_data()
+        data = self.given | {"model": self.model.study or self.model.file.as_data()}
         return json.dumps({"format": FORMAT, **data}, separators=(",", ":"))
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The arguments that are not empty."""
+        data = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {name: value for name, value in data.items() if value is not None and value != {}}
+
+    def __repr__(self) -> str:
+        return f"Scenario({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
 
     @cached_property
     def projection(self) -> Projection:
@@ -96,17 +102,23 @@ class Scenario:
         if definition.mature:
             mature = build.by_class(definition.mature, evaluator, (len(survival),), highest=1)
         file = self.model.file
-        return Projection(
-            survival, fertility, definition.stages, evaluator.mesh, file.census, file.time_step, mature
+        return Projection(survival, fertility, self.axis, file.census, file.time_step, mature)
+
+    @cached_property
+    def axis(self) -> ClassAxis:
+        """The classes, on the scenario's own mesh."""
+        mesh = self.definition.mesh
+        return ClassAxis.of(
+            self.definition.stages, replace(mesh, cells=self.mesh) if mesh and self.mesh else mesh
         )
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        mesh: Mesh | None = self.definition.mesh
-        if mesh and self.mesh:
-            mesh = replace(mesh, cells=self.mesh)
-        truncate = (self.eviction or self.definition.eviction) == "truncate"
-        return Evaluator(self.definition.steps, self.values, mesh, truncate)
+        definition = self.definition
+        truncate = (self.eviction or definition.eviction) == "truncate"
+        return Evaluator(
+            definition.steps, self.values, self.axis.mesh, truncate, True, definition.integration
+        )
 
     def parts(
         self, evaluator: Evaluator, efforts: Mapping[str, Value] | None = None, batch: tuple[int, ...] = ()
@@ -124,7 +136,7 @@ class Scenario:
         self, evaluator: Evaluator, efforts: Mapping[str, Value], batch: tuple[int, ...] = ()
     ) -> Value:
         """The share of each class that escapes every method, in shape (classes, *batch)."""
-        spared = np.ones((evaluator.mesh.cells if evaluator.mesh else len(self.definition.stages), *batch))
+        spared = np.ones((len(self.axis), *batch))
         for name, effort in efforts.items():
             method = self.method(name)
             spared = spared * (
@@ -133,20 +145,12 @@ class Scenario:
         return spared
 
     def _reach(self, method: Method, evaluator: Evaluator, batch: tuple[int, ...]) -> Value:
-        mesh, stages = evaluator.mesh, self.definition.stages
         if method.reach:
             # A kernel's formulas run along the sizes, so they take the batch axes afterwards.
-            shape = (mesh.cells,) if mesh else (len(stages), *batch)
+            shape = (len(self.axis), *(() if evaluator.mesh else batch))
             reach = build.by_class(method.reach, evaluator, shape, highest=1)
-        elif mesh:
-            low, high = self.removal_sizes or (mesh.lower, mesh.upper)
-            with np.errstate(all="ignore"):
-                beyond: list[Array] = [
-                    share_above(mesh.edges[:-1], mesh.edges[1:], end) for end in (low, high)
-                ]
-            reach = beyond[0] - beyond[1]
         else:
-            reach = np.isin(stages, stages if self.removal_stages is None else self.removal_stages) * 1.0
+            reach = self.axis.select(self.removal_stages, self.removal_sizes)
         return reach.reshape(reach.shape + (1,) * (len(batch) + 1 - reach.ndim))
 
     def _checked_rates(self) -> dict[str, float]:
@@ -212,3 +216,12 @@ class Scenario:
             "mesh": None if cells == own.cells else cells,
             "eviction": None if eviction == self.definition.eviction else eviction,
         }
+
+
+def as_scenario(subject: Scenario | Model) -> Scenario:
+    """A model stands for its first population, at its own rates."""
+    if not isinstance(subject, Scenario | Model):
+        raise InputError(
+            f"Give a Scenario or a Model, not a {type(subject).__name__}. load_model makes a Model."
+        )
+    return subject if isinstance(subject, Scenario) else Scenario(subject)

@@ -56,6 +56,7 @@ Kind = Literal["probability", "positive", "real", "switch"]
 Origin = Literal["published", "derived", "assumed", "estimated"]
 Census = Literal["pre", "post"]
 Eviction = Literal["none", "truncate"]
+Integration = Literal["auto", "midpoint", "cells"]
 
 
 class Table(BaseModel):
@@ -101,6 +102,7 @@ class KernelSpec(Table):
     fertility: Cell
     mature: Cell | None = None
     eviction: Eviction = "none"
+    integration: Integration = "auto"
     size_label: str = "Size"
     size_unit: str = ""
 

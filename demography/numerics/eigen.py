@@ -1,20 +1,25 @@
-"""The dominant eigenvalue λ of a non-negative matrix A, with A w = λ w and vᵀ A = λ vᵀ.
+"""The dominant eigenvalue λ of non-negative matrices A, with A w = λ w and vᵀ A = λ vᵀ.
 
-λ is real and no eigenvalue is larger in size (Perron–Frobenius). Large matrices are solved by
-iteration; an answer is kept only if it passes a check, and the dense solver is the fallback.
+λ is real and no eigenvalue is larger in size (Perron–Frobenius). It is the greatest λ of A's strongly
+connected components, so each is solved alone: a matrix without a loop gives exactly 0, and classes that
+lead nowhere cannot disturb the rest. A component's answer is kept only if `squaring.bounds_gap` proves it.
+
+The last axis of a stack runs over its matrices. Every function here goes through `_solve`.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
-from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, Mask
-from .iteration import inverse_iterate, iterate
+from ..arrays import Array, Index
+from .graphs import components
+from .iteration import iterate
+from .squaring import balanced, bounds_gap, squared
 
-DENSE_UP_TO = 40  # classes; above this, iteration is faster
-_RESIDUAL = 1e-11
+_ITERATED_ABOVE = 64  # classes; below this, squaring is faster
+_ITERATED_GAP = 1e-9
+_TIE = 1e-11
+_SCALED_CELLS = 400_000  # at a time, to bound memory
 _BOUNDING_STEPS = 16
 
 
@@ -27,46 +32,63 @@ class Eigen:
     left: Array | None
 
 
+@dataclass(frozen=True, eq=False)
+class Eigens:
+    """λ in shape (count,), and vectors in shape (classes, count) that each sum to 1.
+
+    All are NaN for a matrix that holds a NaN. The vectors are NaN too where an `Eigen`'s are None.
+    """
+
+    values: Array
+    right: Array
+    left: Array
+
+    @property
+    def sensitivity(self) -> Array:
+        """∂λ/∂a_ij = v_i w_j / (v · w), in the shape of the stack."""
+        return (self.left / (self.left * self.right).sum(axis=0))[:, None] * self.right
+
+    def elasticity(self, stack: Array) -> Array:
+        return self.sensitivity * stack / self.values
+
+
 def dominant(matrix: Array) -> Eigen:
-    if len(matrix) > DENSE_UP_TO:
-        sides = (matrix, matrix.T)
-        values, (right, left) = iterate(
-            lambda rows, which: np.array([sides[side] @ row for side, row in zip(which, rows, strict=True)]),
-            count=2,
-            size=len(matrix),
-            residual=_RESIDUAL,
-        )
-        if np.isnan(values).any():
-            found = [inverse_iterate(side, _RESIDUAL) for side in sides]
-            values, (right, left) = map(np.array, zip(*found, strict=True))
-        overlap = left @ right
-        agree = abs(values[0] - values[1]) < 1e-9 * values[0] and overlap > 1e-7 / len(matrix)
-        if agree and _is_one_part(matrix, left * right / overlap):
-            return Eigen(float(left @ (matrix @ right) / overlap), right, left)
-    return _dense(matrix)
+    found = stack_eigens(matrix[..., None])
+    value, right, left = float(found.values[0]), found.right[:, 0], found.left[:, 0]
+    return Eigen(value, None, None) if np.isnan(right[0]) else Eigen(value, right, left)
 
 
 def dominant_value(matrix: Array) -> float:
-    """λ alone."""
-    if len(matrix) > DENSE_UP_TO:
-        (value,), _ = iterate(lambda rows, _: rows @ matrix.T, 1, len(matrix), _RESIDUAL)
-        if value > 0:
-            return float(value)
-    return stubborn_value(matrix)
+    return float(stack_lambdas(matrix[..., None])[0])
 
 
-def stubborn_value(matrix: Array) -> float:
-    """λ of a matrix that is small, or that `iterate` could not solve."""
-    if len(matrix) > DENSE_UP_TO and (value := inverse_iterate(matrix.T, _RESIDUAL)[0]) > 0:
-        return value
-    return float(np.abs(np.linalg.eigvals(matrix)).max())
+def stack_lambdas(stack: Array) -> Array:
+    """λ of each matrix in `stack`, which has shape (classes, classes, count); NaN for one that holds a NaN."""
+    return _solve(stack, vectors=False).values
+
+
+def stack_eigens(stack: Array) -> Eigens:
+    """λ and both dominant vectors of each matrix in `stack`, which has shape (classes, classes, count)."""
+    return _solve(stack, vectors=True)
+
+
+def scaled_lambdas(matrix: Array, scales: Array) -> Array:
+    """λ of A diag(s) for each column s of `scales`. Iteration needs none of those matrices to be built."""
+    size, count = scales.shape
+    values = np.full(count, np.nan)
+    if _mixes_fast(matrix):
+        rows = np.ascontiguousarray(scales.T)
+        with np.errstate(all="ignore"):
+            left, image = iterate(lambda vectors, which: vectors @ matrix * rows[which], count, size)
+            values = _proved(image, left)
+    rest = np.flatnonzero(np.isnan(values))
+    for some in np.array_split(rest, 1 + len(rest) * size**2 // _SCALED_CELLS):
+        values[some] = stack_lambdas(matrix[:, :, None] * scales[:, some])
+    return values
 
 
 def lies_within(matrix: Array, left: Array, low: float, high: float) -> bool:
-    """Whether a few steps from a guess at v prove that λ lies from `low` to `high`. False proves nothing.
-
-    For any v > 0, λ lies between the least and the greatest (vᵀ A)_j / v_j (Collatz–Wielandt).
-    """
+    """Whether a few steps from a guess at v prove that λ lies from `low` to `high`. False proves nothing."""
     with np.errstate(all="ignore"):
         for _ in range(_BOUNDING_STEPS):
             following = left @ matrix
@@ -77,36 +99,98 @@ def lies_within(matrix: Array, left: Array, low: float, high: float) -> bool:
     return False
 
 
-def reachable(matrix: Array, start: Mask) -> Mask:
-    """The classes that the `start` classes lead to, themselves included."""
-    found = frontier = start
-    while frontier.any():
-        frontier = (matrix @ frontier > 0) & ~found
-        found = found | frontier
+def _solve(stack: Array, vectors: bool) -> Eigens:
+    """Matrices are solved together, by the components of all their links; any that is left, by its own."""
+    stack = np.asarray(stack, dtype=float)
+    size, _, count = stack.shape
+    with np.errstate(all="ignore"):
+        usable = np.isfinite(stack.sum(axis=(0, 1)))
+        if not (count and usable.all()):
+            found = Eigens(np.full(count, np.nan), *np.full((2, size, count), np.nan))
+            return _filled(found, usable, _solve(stack[..., usable], vectors)) if usable.any() else found
+        links = stack.max(axis=2) if count > 1 else stack[..., 0]
+        parts = components(links)
+        found = _reducible(stack, links, parts, vectors) if parts[1:] else _irreducible(stack, links, vectors)
+        for index in np.flatnonzero(np.isnan(found.values)) if count > 1 else ():
+            _filled(found, [index], _solve(stack[..., index, None], vectors))
+        if vectors:
+            for side in (found.right, found.left):
+                side /= side.sum(axis=0)
+            undefined = ~((found.values > 0) & ((found.right * found.left).sum(axis=0) > 1e-290))
+            found.right[:, undefined] = found.left[:, undefined] = np.nan
     return found
 
 
-def loops(matrix: Array) -> list[Mask]:
-    """The strongly connected parts of the life cycle: within each, every class leads to every other."""
-    count, labels = connected_components(matrix > 0, connection="strong")
-    return [labels == label for label in range(count)]
+def _filled(whole: Eigens, where: object, part: Eigens) -> Eigens:
+    for name, array in vars(whole).items():
+        array[..., where] = getattr(part, name)
+    return whole
 
 
-def _is_one_part(matrix: Array, shares: Array) -> bool:
-    """Whether the classes with a share in λ all lead to each other. Iteration alone cannot see a tie."""
-    leader = np.arange(len(matrix)) == shares.argmax()
-    return bool(shares[~(reachable(matrix, leader) & reachable(matrix.T, leader))].sum() < 1e-7)
+def _irreducible(stack: Array, links: Array, vectors: bool) -> Eigens:
+    size, _, count = stack.shape
+    if size == 1:
+        return Eigens(stack[0, 0].copy(), *np.ones((2, 1, count)))
+    if _mixes_fast(links):
+        found = _iterated(stack, vectors)
+        if (rest := np.isnan(found.values)).any():
+            _filled(found, rest, Eigens(*squared(stack[..., rest])))
+    else:
+        found = Eigens(*squared(stack))
+    if count == 1 and np.isnan(found.values[0]):
+        found.values[0], found.right[:, 0], _ = balanced(stack[..., 0])
+        if vectors:
+            found.left[:, 0] = balanced(stack[..., 0].T)[1]
+    return found
 
 
-def _dense(matrix: Array) -> Eigen:
-    parts = loops(matrix)
-    # Part by part, λ is a simple root and so is found to full precision, and 0 is exactly 0.
-    roots = np.array([np.abs(np.linalg.eigvals(matrix[np.ix_(part, part)])).max() for part in parts])
-    value = float(roots.max())
-    if value == 0 or np.sum(roots >= value * (1 - 1e-11)) > 1:
-        return Eigen(value, None, None)
-    values, left, right = scipy.linalg.eig(matrix, left=True)
-    index, leader = np.abs(values - value).argmin(), parts[roots.argmax()]
-    w = np.abs(right[:, index]) * reachable(matrix, leader)
-    v = np.abs(left[:, index]) * reachable(matrix.T, leader)
-    return Eigen(value, w / w.sum(), v / v.sum()) if v @ w > 0 else Eigen(value, None, None)
+def _reducible(stack: Array, links: Array, parts: list[Index], vectors: bool) -> Eigens:
+    """The leading component's w spreads to the classes that it leads to, and its v to those that lead to it."""
+    size, _, count = stack.shape
+    roots, (right, left) = np.empty((len(parts), count)), np.zeros((2, size, count))
+    for number, part in enumerate(parts):
+        own = _irreducible(stack[part[:, None], part], links[part[:, None], part], vectors)
+        roots[number], right[part], left[part] = own.values, own.right, own.left
+    values = roots.max(axis=0)
+    if vectors:
+        leads = roots >= values * (1 - _TIE)
+        alone = (leads.sum(axis=0) == 1) & (values > 0)
+        for side, matrices, order in ((right, stack, 1), (left, stack.transpose(1, 0, 2), -1)):
+            own_side, side[:] = side.copy(), 0
+            for part, leading in list(zip(parts, leads, strict=True))[::order]:
+                inflow, inner = np.einsum("ijn,jn->ni", matrices[part], side), matrices[part[:, None], part]
+                fed = alone & ~leading
+                system = values[fed, None, None] * np.eye(len(part)) - inner.transpose(2, 0, 1)[fed]
+                inflow[fed] = np.abs(np.linalg.solve(system, inflow[fed, :, None])[..., 0])
+                side[part] = np.where(leading, own_side[part], inflow.T)
+                side /= np.maximum(side.max(axis=0), 1)
+            side[:, ~alone] = np.nan
+    return Eigens(values, right, left)
+
+
+def _mixes_fast(links: Array) -> bool:
+    """Whether iteration is worth trying, as for a kernel. It is not for a chain, whose roots crowd λ."""
+    return len(links) > _ITERATED_ABOVE and int(np.count_nonzero(links[::4])) > links.size / 40
+
+
+def _iterated(stack: Array, vectors: bool) -> Eigens:
+    """v proves λ, since a kernel's w has tails too thin for iteration to get their digits."""
+    size, _, count = stack.shape
+    matrices = np.ascontiguousarray(stack.transpose(2, 0, 1))
+    sides = [*matrices, *(matrices.transpose(0, 2, 1) if vectors else ())]
+    found, images = iterate(
+        lambda rows, which: np.array([row @ sides[k] for k, row in zip(which, rows, strict=True)]),
+        len(sides),
+        size,
+    )
+    left, right = found[:, :count], found[:, -count:]
+    values = _proved(images[:, :count], left)
+    if vectors:
+        overlap, forward = (left * right).sum(axis=0), images[:, count:]
+        settled = (left * np.abs(forward - values * right)).sum(axis=0) < _ITERATED_GAP * values * overlap
+        values = np.where(settled, (left * forward).sum(axis=0) / overlap, np.nan)
+    return Eigens(values, right, left)
+
+
+def _proved(images: Array, vectors: Array) -> Array:
+    return np.where(bounds_gap(images, vectors) < _ITERATED_GAP, images.sum(axis=0), np.nan)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from ..analysis.stochastic.environments import Environment
-from ..errors import InputError
 from ..formats import become, females, number, percent, step_name, years
 from ..management.bands import NO_BAND, Band, has_errors
 from ..management.catastrophes import Catastrophe
@@ -25,7 +24,7 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
     chance = float(known.extinct[-1])
     if exact and chance == 1 and exact.mean[-1] > 0:
         chance = 1 - 1e-9  # it is 1 by rounding alone
-    if exact and chance == 0 and plan.start.total and forecast.step.alive.max() < 1:
+    if exact and chance == 0 and plan.start.total and forecast.step.fates.alive.max() < 1:
         chance = 1e-9 if forecast.step.projection.time_step <= plan.years else 0  # too small for a float
     if exact or simulation is None or 0 < chance < 1:
         said = [f"The chance that no female is left after {years(plan.years)} is {percent(chance)}."]
@@ -59,10 +58,6 @@ def finding(forecast: Forecast, simulation: Simulation | None) -> str:
 
 def bad_years(environment: Environment | None, catastrophe: Catastrophe | None) -> str:
     return " and ".join(["variable years"] * bool(environment) + ["catastrophes"] * bool(catastrophe))
-
-
-def refused_years(error: InputError) -> str:
-    return f"{error} Until then, the rates here are the same every year."
 
 
 def assumptions(environment: Environment | None, catastrophe: Catastrophe | None) -> str:

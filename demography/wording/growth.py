@@ -3,7 +3,8 @@
 import math
 
 from ..analysis.summary import Analysis
-from ..formats import fixed, in_sentence, number, percent, years
+from ..formats import fixed, in_sentence, number, percent, step_name, years
+from ..model.projection import Projection
 
 _MOST_TIED = 3
 
@@ -52,12 +53,22 @@ def elasticity_sentence(result: Analysis) -> str:
     return f"{rates[name].label} matters most: 1% more of it {effect}.{also}"
 
 
+def first_counted(projection: Projection) -> str:
+    """Whom the life-history figures are for. A census before the births never sees a newborn."""
+    if projection.census == "post":
+        return "a newborn"
+    return "a one-year-old" if projection.time_step == 1 else f"an animal aged {years(projection.time_step)}"
+
+
 def life_history(result: Analysis) -> list[tuple[str, str, str]]:
     """Each life-history figure: its name, its value and what it means."""
     step, times, maturity = result.projection.time_step, result.generation_time, result.maturity
 
     def time(steps: float | None) -> str:
-        return number(steps) if steps is None or math.isinf(steps) else f"{number(steps * step)} years"
+        return years(None if steps is None else steps * step, 3)
+
+    who = first_counted(result.projection)
+    unseen = " Deaths before that first census are left out." * (result.projection.census == "pre")
 
     return [
         (
@@ -68,12 +79,12 @@ def life_history(result: Analysis) -> list[tuple[str, str, str]]:
         (
             "Life expectancy",
             time(result.life_expectancy),
-            "Of a newborn, counting the year in which it is first seen.",
+            f"Of {who}, counting the {step_name(step)} in which it is first seen.{unseen}",
         ),
         (
             "Chance of maturing",
             "not defined" if math.isnan(maturity.chance) else percent(maturity.chance),
-            "That a newborn reaches a stage or size that breeds.",
+            f"That {who} reaches a {result.scenario.axis.noun} that breeds.{unseen}",
         ),
         (
             "Age at maturity",

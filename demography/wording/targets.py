@@ -60,7 +60,7 @@ def survival_sentence(scenario: Scenario, target: float, found: SurvivalTarget) 
     goal = f"λ = {number(target, 6)}"
     if found.factor is None:
         return f"No common change in survival reaches {goal}."
-    said = f"Multiplying survival at every {'size' if scenario.projection.mesh else 'stage'} by "
+    said = f"Multiplying survival at every {scenario.axis.noun} by "
     said += f"{fixed(found.factor, 4)} gives {goal}"
     if found.possible:
         return f"{said}."

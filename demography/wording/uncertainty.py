@@ -31,10 +31,15 @@ def signed_percent(share: float) -> str:
 
 
 def interval_sentence(found: Interval) -> str:
-    if found.upper < 1:
+    if found.upper - found.lower < 1e-9:
+        value = "exactly 1" if abs(found.median - 1) < 1e-9 else fixed(found.median)
+        return f"λ is {value} at every value that the uncertain rates could have: none of them moves it."
+    if found.upper < 1 - 1e-9:
         verdict = "At these rates the population is declining"
-    elif found.lower > 1:
+    elif found.lower > 1 + 1e-9:
         verdict = "At these rates the population is growing"
+    elif found.lower > 1 - 1e-9:
+        verdict = "At these rates the population is steady or growing"
     else:
         verdict = "The data cannot tell growth from decline"
     chance = found.chance_of_decline

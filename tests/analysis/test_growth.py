@@ -7,9 +7,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from demography import InputError, Scenario, analyze, read_model
-from demography.analysis.batch import scaled_lambdas
 from demography.analysis.coarsening import merge_classes
-from demography.numerics.eigen import DENSE_UP_TO, dominant, dominant_value
+from demography.numerics.eigen import dominant, dominant_value, scaled_lambdas
 from tests.support import (
     BIRD,
     TWO_STAGE_LAMBDA,
@@ -86,7 +85,7 @@ def test_projection_through_time():
             result.project(start, steps)
 
 
-@given(life_cycles(DENSE_UP_TO + 1, 70))
+@given(life_cycles(41, 70))
 def test_iteration_agrees_with_the_dense_solver(parts):
     matrix = sum(parts)
     expected, found = dense_lambda(matrix), dominant(matrix)

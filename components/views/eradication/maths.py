@@ -31,11 +31,11 @@ def extinction_maths(page: Page) -> Iterator[Working]:
     later = now = np.ones((step.projection.classes, 1))
     for _ in range(task.steps):
         later, now = now, step.earlier(now)
-    p, lines = now[:, 0], []
+    p, lines, fates = now[:, 0], [], step.fates
     shown = largest(start.mean * p, 3)
     for j in shown:
-        a, m = (plain(part[:, j] @ later[:, 0]) for part in (step.survival, step.litters))
-        b = plain(step.alive[j] if step.survivors_breed[j] else 1)
+        a = plain(fates.alive[j] * fates.moves[j] @ later[:, 0])
+        m, b = plain(fates.litters[j] @ later[fates.newborn, 0]), plain(fates.breeds[j])
         worked = f"{plain(step.spared[j])} × ({a} + ({b} − {a}) × (1 − exp(−{m})))"
         lines.append(f"p({step.projection.class_name(j)}) = {worked} = {plain(p[j])}")
     if start.counts is None:

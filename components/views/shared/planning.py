@@ -30,7 +30,7 @@ class RemovalTask:
 
 def read_task(page: Page) -> RemovalTask:
     scenario, label = page.scenario, "Starting number"
-    hint = f"A total. Or: {how_to_count(scenario.projection)}"
+    hint = f"A total. Or: {how_to_count(scenario.axis)}"
     animals, note = None, ""
     try:
         animals = page.text("eradication.start", label, "100", lambda t: read_start(scenario, t, label), hint)

@@ -10,7 +10,7 @@ from demography.analysis.stochastic.environments import Environment
 from demography.arrays import Array
 from demography.errors import in_range
 from demography.management.catastrophes import Catastrophe
-from demography.wording.forecast import refused_years
+from demography.management.varying import refused_years
 
 from ...drawing import figures
 from ...page import Page

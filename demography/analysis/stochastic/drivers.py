@@ -13,8 +13,9 @@ from ...arrays import Array
 from ...errors import require
 from ...model.evaluator import Evaluator, Steps
 from ...model.scenario import Scenario
+from ...model.stacks import STEP
 from ..growth import growth
-from ..perturbation import STEP, sensitivity_by_class
+from ..perturbation import sensitivity_by_class
 
 
 @dataclass(frozen=True)

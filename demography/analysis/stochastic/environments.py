@@ -18,7 +18,7 @@ from ...errors import InputError, in_range, require
 from ...formats import in_sentence
 from ...model.scenario import Scenario
 from ..uncertainty import draws
-from ..uncertainty.bootstrap import chunks
+from ..uncertainty.bootstrap import stack_at
 from .year_tables import column_sd, good_and_bad, moved_parts, moved_rates
 from .years import DrawnRates, WholeYears, check_size, whole_years
 
@@ -133,10 +133,9 @@ def _survival_above_one(environment: Environment) -> list[str]:
     else:
         count = int(np.clip(_CHECKED_CELLS // projection.classes**2, 5, 1000))
         scores = environment.draws.scores(np.random.default_rng(0), (count,))
-        some = chunks(scenario, environment.draws, scores)
-        totals = np.hstack([chunk.parts({})[0].sum(axis=0) for chunk in some])
+        totals = stack_at(scenario, environment.draws, scores).parts()[0].sum(axis=0)
         chances = np.full(count, 1 / count)
-    over = totals > projection.highest_survival
+    over = totals > projection.axis.highest_survival
     share = chances @ over.any(axis=0)
     if not share:
         return []

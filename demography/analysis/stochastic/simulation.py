@@ -17,13 +17,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from ...arrays import Array, Mask
 from ...errors import InputError, in_range
-from ...numerics.eigen import dominant, dominant_value, loops
+from ...numerics.eigen import dominant, dominant_value, stack_lambdas
+from ...numerics.graphs import components, phases
 from ...progress import Progress, quiet
-from ..batch import stack_lambdas
 from ..perturbation import matrix_derivative
 from .environments import Environment
 from .years import DrawnRates, WholeYear, WholeYears, Year
@@ -55,7 +54,8 @@ def simulate(
     best = Simulated(0.0, 0.0, 0)
     with _naming_the_draw():
         mean, ceiling = _typical(environment)
-        bounds = [(dominant_value(ceiling[np.ix_(loop, loop)]), loop) for loop in loops(mean)]
+        loops = [np.isin(range(len(mean)), part) for part in components(mean)]
+        bounds = [(dominant_value(ceiling[np.ix_(loop, loop)]), loop) for loop in loops]
         for bound, loop in sorted(bounds, key=lambda pair: -pair[0]):
             if bound > best.lambda_s and not _can_die_out(environment, loop):
                 found = _of_loop(environment, mean, loop, seed, error, progress)
@@ -68,7 +68,7 @@ def seconds_for(environment: Environment) -> float:
     runs, classes = _runs(environment), environment.scenario.projection.classes
     if isinstance(environment, WholeYears):
         step = 4e-5 + runs * classes**2 * 1e-9 + (classes > 12) * min(len(environment.labels), runs) * 3e-5
-    elif environment.scenario.projection.mesh:
+    elif _builds_singly(environment):
         step = runs * (2e-4 + 1.5e-8 * classes**2)
     else:
         step = classes * (3e-5 + runs * 2e-8)
@@ -96,7 +96,7 @@ def cell_elasticities(
     This is the elasticity of λs to a cell's value in every year, so its mean and SD change together.
     None if a run dies out. A kernel is built anew for each drawn year, so it gets a tenth of the steps.
     """
-    if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
+    if _builds_singly(environment):
         steps = math.ceil(steps / 10)
     classes = environment.scenario.projection.classes
     margin = _steps(environment) // 2  # at each end, for w and v to forget their starts
@@ -142,8 +142,12 @@ def _sample(environment: Environment, seed: int, count: int) -> Array:
     return next(environment.years(np.random.default_rng(seed), count)).matrices()
 
 
+def _builds_singly(environment: Environment) -> bool:
+    return isinstance(environment, DrawnRates) and not environment.scenario.axis.vectorized
+
+
 def _runs(environment: Environment) -> int:
-    if isinstance(environment, DrawnRates) and environment.scenario.projection.mesh:
+    if _builds_singly(environment):
         return 12
     return 200 if environment.scenario.projection.classes <= 30 else 50
 
@@ -177,15 +181,6 @@ def _can_die_out(environment: Environment, loop: Mask) -> bool:
     return False
 
 
-def _one_cohort(block: Array) -> Mask:
-    """The classes that are occupied together with the first: all of them, unless the loop is cyclic."""
-    if block.diagonal().any():
-        return np.ones(len(block), bool)
-    depth = shortest_path(block > 0, unweighted=True, indices=0).astype(int)
-    rows, columns = np.nonzero(block)
-    return depth % np.gcd.reduce(depth[rows] + 1 - depth[columns]) == 0
-
-
 def _control(environment: Environment, v: Array, w: Array) -> Callable[[Year], Array]:
     """Each run's luck in a year: close to its log growth, less a constant, and with a mean of exactly 0."""
     if isinstance(environment, WholeYears):
@@ -206,7 +201,7 @@ def _of_loop(
     v[loop], w[loop] = (
         1.0 if side is None else np.maximum(side, 1e-100) for side in (eigen.left, eigen.right)
     )
-    start[loop] = w[loop] * _one_cohort(block)
+    start[loop] = w[loop] * (phases(block) == 0)
     control, random = _control(environment, v, w), np.random.default_rng(seed)
     runs, steps = _runs(environment), _steps(environment)
     most = 1 if target is None else max(1, int(_MOST_SECONDS / seconds_for(environment)))

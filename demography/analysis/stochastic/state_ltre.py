@@ -16,6 +16,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...arrays import Index
 from ...errors import InputError, in_range, quoted, require, whole_number
 from ...formats import in_sentence
 from ...model.scenario import Scenario
@@ -23,7 +24,6 @@ from ...model.variation import Years
 from ..uncertainty import draws
 from .covariance import of_table, present_table, yearly_variation
 from .ltre import random_ltre
-from .years import Index
 
 EXAMPLE_YEARS = 41
 EXAMPLE_SHARE = 0.5
@@ -109,8 +109,8 @@ def example_years(scenario: Scenario, rate: str = "", share: float = EXAMPLE_SHA
     scores = drawn.scores(random, (EXAMPLE_YEARS,))
     # So that the assumed effect is the only one, and has its assumed size whatever the seed.
     for state in (1, -1):
-        alike = 1 + np.flatnonzero(signs[:-1] == state)
-        scores[:, alike] -= scores[:, alike].mean(axis=1, keepdims=True)
+        following = 1 + np.flatnonzero(signs[:-1] == state)
+        scores[:, following] -= scores[:, following].mean(axis=1, keepdims=True)
     scores /= scores[:, 1:].std(axis=1, keepdims=True)
     push = math.copysign(math.sqrt(share), parts.sensitivities[row]) * np.roll(signs, 1)
     scores[row] = push + math.sqrt(1 - share) * scores[row]

@@ -13,65 +13,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from ...arrays import Array
+from ...arrays import Array, Index, Mask
 from ...errors import InputError, to_number
 from ...lazy import cached_property
-from ...model import build
-from ...model.evaluator import Evaluator
-from ...model.population import Grid
 from ...model.scenario import Scenario
+from ...model.stacks import RateStack
 from ..uncertainty import draws
 
-_HELD_CELLS = 12_000_000  # years × classes², for each of U, F and their sum
-
-Index = NDArray[np.intp]
-
-
-@dataclass(frozen=True, eq=False)
-class DrawnYear:
-    """One step of many runs, each with its own rates."""
-
-    scenario: Scenario
-    rates: Mapping[str, Array]  # those that vary, each in shape (runs,)
-    runs: int
-
-    def parts(self) -> tuple[Array, Array]:
-        """U and F without removal, in shape (classes, classes, runs)."""
-        return self._built({})
-
-    def matrices(self) -> Array:
-        """U + F with removal, in shape (classes, classes, runs)."""
-        return np.add(*self._built(self.scenario.efforts))
-
-    def project(self, numbers: Array) -> Array:
-        """Next step's expected numbers, with removal. Both are in shape (classes, runs)."""
-        scenario = self.scenario
-        survival, fertility = scenario.definition.survival, scenario.definition.fertility
-        if not (isinstance(survival, Grid) and isinstance(fertility, Grid)):
-            pairs = (scenario.parts(self._evaluator(run)) for run in range(self.runs))
-            return np.array([u @ n + f @ n for (u, f), n in zip(pairs, numbers.T, strict=True)]).T
-        # Cell by cell: most cells are 0 or constant, so no matrix is built.
-        evaluator = self._evaluator(slice(None))
-        if scenario.efforts:
-            numbers = numbers * scenario.spared(evaluator, scenario.efforts, (self.runs,))
-        after = (survival.numbers + fertility.numbers) @ numbers
-        for (row, column), formula in [*survival.formulas.items(), *fertility.formulas.items()]:
-            after[row] += build.bounded(formula, evaluator) * numbers[column]
-        return after
-
-    def _evaluator(self, runs: int | slice) -> Evaluator:
-        drawn = {name: values[runs] for name, values in self.rates.items()}
-        return replace(self.scenario.evaluator, rates={**self.scenario.values, **drawn})
-
-    def _built(self, efforts: Mapping[str, float]) -> tuple[Array, Array]:
-        if not self.scenario.evaluator.mesh:
-            return self.scenario.parts(self._evaluator(slice(None)), efforts, (self.runs,))
-        pairs = np.array([self.scenario.parts(self._evaluator(run), efforts) for run in range(self.runs)])
-        survival, fertility = np.moveaxis(pairs, 0, -1)
-        return survival, fertility
+_STORED_CELLS = 12_000_000  # years × classes², for each of U, F and their sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +36,11 @@ class DrawnRates:
     def years(self, random: np.random.Generator, runs: int) -> Iterator["Year"]:
         """Step after step, without end."""
         while True:
-            yield DrawnYear(self.scenario, self.draws.draw(random, (runs,)), runs)
+            yield RateStack(self.scenario, self.draws.draw(random, (runs,)), runs, strict=True)
 
     def pooled(self, random: np.random.Generator, count: int) -> "WholeYears":
         """At most `count` equally likely years in place of all, one from each equal slice of each rate."""
-        count = max(2, min(count, _HELD_CELLS // self.scenario.projection.classes**2))
+        count = max(2, min(count, _STORED_CELLS // self.scenario.projection.classes**2))
         ranks = self.draws.scores(random, (count,)).argsort(axis=1).argsort(axis=1)
         scores = ndtri((ranks + 0.5) / count)
         rates = self.draws.values(scores / scores[0].std())
@@ -164,7 +115,7 @@ class WholeYears:
         return "markov" if self.states else "table"
 
     @cached_property
-    def second_state(self) -> NDArray[np.bool_]:
+    def second_state(self) -> Mask:
         """Which years are not in the first year's state."""
         return np.array([state != self.states[0] for state in self.states], bool)
 
@@ -187,7 +138,7 @@ class WholeYears:
             chance = share + self.persistence * (state - share)
 
 
-Year = DrawnYear | WholeYear
+Year = RateStack | WholeYear
 
 
 def whole_years(
@@ -197,12 +148,11 @@ def whole_years(
     classes = scenario.projection.classes
     check_size(len(labels), classes)
     parts, spared = np.empty((len(labels), 2, classes, classes)), np.empty((len(labels), classes))
+    stack = RateStack(scenario, rates, len(labels), strict=True)
     for index, label in enumerate(labels):
-        own = {name: values[index] for name, values in rates.items()}
-        evaluator = replace(scenario.evaluator, rates={**scenario.values, **own})
+        year = stack[index : index + 1]
         try:
-            parts[index] = scenario.parts(evaluator, {})
-            spared[index] = scenario.spared(evaluator, scenario.efforts)
+            parts[index], spared[index] = np.array(year.parts())[..., 0], year.spared()[:, 0]
         except InputError as error:
             raise InputError(f'In the year "{label}": {error}') from None
     return WholeYears(scenario, labels, parts, spared, chances, rates)
@@ -214,8 +164,8 @@ def _pick(weights: Array, uniforms: Array) -> Index:
 
 
 def check_size(years: int, classes: int) -> None:
-    if years * classes**2 > _HELD_CELLS:
+    if years * classes**2 > _STORED_CELLS:
         raise InputError(
-            f"Years: {years} years of {classes} classes are over the limit of {_HELD_CELLS:,} cells. "
+            f"Years: {years} years of {classes} classes are over the limit of {_STORED_CELLS:,} cells. "
             "Use fewer years or a coarser mesh."
         )

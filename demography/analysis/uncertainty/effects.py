@@ -5,22 +5,21 @@ by a complex step through the formulas.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import require
 from ...model.scenario import Scenario
+from ...numerics.eigen import stack_eigens
 from ...progress import Progress, quiet
-from ..batch import stack_eigens
-from ..perturbation import STEP
-from .bootstrap import chunks, default_draws, draw_seconds, scores_for, tails
+from .bootstrap import default_draws, draw_seconds, scores_for, stack_at, tails
 from .draws import estimates
 from .intervals import rates_behind
 
 MOST_STAGES = 30  # for which each cell gets an interval
-_HELD_CELLS = 2_000_000  # values of cells over all draws; past this, the cells use the first draws
+_STORED_CELLS = 2_000_000  # values of cells over all draws; past this, the cells use the first draws
 
 
 @dataclass(frozen=True)
@@ -74,30 +73,32 @@ def effect_intervals(
     names = rates_behind(scenario) if names is None else [require(n, known, "rate", "Rates") for n in names]
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
     count = scores.shape[1]
-    with_cells = not scenario.definition.mesh and size <= MOST_STAGES
-    held = min(count, _HELD_CELLS // size**2) if with_cells else 0
-    by_rate, by_cell = np.empty((2, len(names), count)), np.empty((2, size, size, held))
+    with_cells = len(scenario.axis.stages) == size <= MOST_STAGES
+    stored = min(count, _STORED_CELLS // size**2) if with_cells else 0
+    by_rate, by_cell = np.empty((2, len(names), count)), np.empty((2, size, size, stored))
     undefined = np.zeros(count, bool)
     with np.errstate(all="ignore"):
-        for chunk in chunks(scenario, joint, scores, progress):
-            stack = np.add(*chunk.parts())
+        for where, some in stack_at(scenario, joint, scores).chunks(progress):
+            stack = some.matrices()
             eigens = stack_eigens(stack)
             cells = eigens.sensitivity
-            undefined[chunk.where] = np.isnan(cells[0, 0])
+            undefined[where] = np.isnan(cells[0, 0])
             for row, name in enumerate(names):
-                nudged = np.add(*replace(chunk, evaluator=chunk.evaluator.nudged(name, STEP * 1j)).parts())
-                slope = np.einsum("ijn,ijn->n", cells, np.imag(nudged)) / STEP
-                slope[np.isnan(nudged.sum(axis=(0, 1))) | np.isinf(slope)] = np.nan
-                by_rate[:, row, chunk.where] = slope, slope * chunk.evaluator.rates[name] / eigens.values
-            if room := by_cell[..., chunk.where].shape[-1]:
-                by_cell[0, ..., chunk.where] = cells[..., :room]
-                by_cell[1, ..., chunk.where] = (cells * stack / eigens.values)[..., :room]
+                slope = np.einsum("ijn,ijn->n", cells, some.derivatives(name))
+                slope[np.isinf(slope)] = np.nan
+                by_rate[:, row, where] = (
+                    slope,
+                    slope * some.rates.get(name, scenario.values[name]) / eigens.values,
+                )
+            if room := by_cell[..., where].shape[-1]:
+                by_cell[0, ..., where] = cells[..., :room]
+                by_cell[1, ..., where] = (cells * stack / eigens.values)[..., :room]
     undefined |= np.isnan(by_rate).any(axis=(0, 1))
     rates = {
         name: RateLimits(*(Limits(*map(float, tails(kind[row]))) for kind in by_rate))
         for row, name in enumerate(names)
     }
-    sensitivity, elasticity = (_cell_limits(kind) if held else None for kind in by_cell)
+    sensitivity, elasticity = (_cell_limits(kind) if stored else None for kind in by_cell)
     return EffectIntervals(rates, sensitivity, elasticity, count, int(undefined.sum()))
 
 

@@ -7,7 +7,7 @@ Caswell (2001), chapter 12. Neither says anything of variation between years.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import ndtr
@@ -16,6 +16,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ...model.formula import Formula
 from ...model.scenario import Scenario
+from ...model.stacks import RateStack
 from ...progress import Progress, quiet
 from ..growth import Growth, growth
 from ..perturbation import sensitivity_by_class
@@ -68,16 +69,11 @@ def without_uncertainty(scenario: Scenario) -> tuple[str, ...]:
 
 def _idle(scenario: Scenario, names: list[str]) -> set[str]:
     """Rates that change no cell here, such as the slope on a driver that stands at 0."""
-    definition = scenario.definition
-    if definition.mesh:
-        return set()
     steps = np.eye(len(names), len(names) + 1) * 1e-3  # the last column moves nothing
     moved = {name: scenario.values[name] + step for name, step in zip(names, steps, strict=True)}
-    evaluator = replace(scenario.evaluator, rates={**scenario.values, **moved}, strict=False)
-    same = np.ones(len(names) + 1, bool)
-    for formula in [*definition.life_cycle_formulas(), *definition.removal_formulas()]:
-        values = np.broadcast_to(evaluator(formula), same.shape)
-        same &= values == values[-1]
+    stack = RateStack(scenario, moved, len(names) + 1)
+    still = stack[-1:].matrices()
+    same = np.concatenate([(some.matrices() == still).all(axis=(0, 1)) for _, some in stack.chunks()])
     return {name for name, idle in zip(names, same, strict=False) if idle}
 
 
