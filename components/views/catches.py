@@ -8,7 +8,7 @@ from demography.estimation.catch_records import ROLES, read_catches
 from demography.estimation.columns import is_simulated
 from demography.estimation.depletion import (
     ESTIMATORS,
-    Depletion,
+    DepletionFit,
     catchability_rate,
     fit_depletion,
     share_within_reach,
@@ -64,7 +64,7 @@ def draw(page: Page) -> Iterator[Block]:
     ricker = page.choice("ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
     folded = page.options(folded="Leslie or DeLury")
 
-    def estimate(_: Mapping[str, str]) -> Depletion:
+    def estimate(_: Mapping[str, str]) -> DepletionFit:
         catch, effort = read_catches(sheet, chosen)
         suited = "delury" if catch.all() else "leslie"
         return fit_depletion(catch, effort, suited if estimator == "auto" else estimator, ricker)
@@ -83,7 +83,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield from (folded, data)
 
 
-def _use(page: Page, fit: Depletion, method: str, has_effort: bool, simulated: bool) -> Iterator[Block]:
+def _use(page: Page, fit: DepletionFit, method: str, has_effort: bool, simulated: bool) -> Iterator[Block]:
     scenario = page.scenario
     if not method:
         yield Text("This model removes a share of its animals, and has no catchability to set.", "note")
@@ -108,7 +108,7 @@ def _whole(count: float) -> str:
     return number(round(count))
 
 
-def _finding(fit: Depletion, both: bool) -> str:
+def _finding(fit: DepletionFit, both: bool) -> str:
     start, animals = fit.start, "animals" if both else "females"
     span = f"95% interval {_whole(max(start.lower, fit.caught))} to {_whole(start.upper)}"
     known = span if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
@@ -119,7 +119,7 @@ def _finding(fit: Depletion, both: bool) -> str:
     )
 
 
-def _chart(fit: Depletion) -> Chart:
+def _chart(fit: DepletionFit) -> Chart:
     spent = np.linspace(0, fit.spent[-1], 60)
     traces = [
         figures.points(fit.spent, fit.success, "Catches", size=9),
@@ -132,7 +132,7 @@ def _chart(fit: Depletion) -> Chart:
     return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 190)
 
 
-def _table(fit: Depletion) -> DataTable:
+def _table(fit: DepletionFit) -> DataTable:
     rows: list[list[str | Cell]] = [
         [
             label,
@@ -145,7 +145,7 @@ def _table(fit: Depletion) -> DataTable:
     return DataTable(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
 
 
-def _plan(page: Page, fit: Depletion, method: str, share: float) -> Iterator[Block]:
+def _plan(page: Page, fit: DepletionFit, method: str, share: float) -> Iterator[Block]:
     """The planner turns a count of both sexes into females."""
     counted = {"eradication.counted": "females"}
     if share < 1:

@@ -9,7 +9,7 @@ import numpy as np
 from demography import InputError, Scenario, formats
 from demography.estimation.columns import guess_columns, is_simulated
 from demography.estimation.curves import CurveFit, Kind
-from demography.estimation.sizes.curve_rates import Placed, curves_of, likely_curve, place_curve
+from demography.estimation.sizes.curve_rates import CurveRates, curves_of, likely_curve, place_curve
 from demography.estimation.sizes.size_examples import example_sizes, size_study
 from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
@@ -145,7 +145,7 @@ def _finding(fit: CurveFit, records: SizeRecords) -> str:
     return f"{subject} is {small}, {middle} and {large}, from {fit.rows:,} records.{doubt}"
 
 
-def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tuple[Placed | None, str]:
+def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tuple[CurveRates | None, str]:
     scenario = page.scenario
     if not (curves := curves_of(scenario.definition)):
         return None, "This model has no named curve of size. Name one under [formulas] to send the fit to it."
@@ -163,7 +163,7 @@ def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tup
     return replace(placed, estimates=replace(placed.estimates, simulated=is_simulated(sheet))), ""
 
 
-def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: Placed | None) -> Chart:
+def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: CurveRates | None) -> Chart:
     sizes = np.linspace(records.sizes.min(), records.sizes.max(), 80)
     label = {"survival": "Survival", "litter": "Litter"}.get(fit.kind, "Next size")
     if fit.kind == "survival":
@@ -233,7 +233,7 @@ def _coefficients(fit: CurveFit) -> DataTable:
     return DataTable("Coefficients", ["Term", "Estimate", "SE"], rows, 6, scale + likelihood)
 
 
-def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Iterator[Block]:
+def _use(page: Page, placed: CurveRates, records: SizeRecords, fit: CurveFit) -> Iterator[Block]:
     if placed.replaced:
         dropped = f" These rates go with it: {', '.join(placed.dropped)}." if placed.dropped else ""
         yield Text(
@@ -241,7 +241,7 @@ def _use(page: Page, placed: Placed, records: SizeRecords, fit: CurveFit) -> Ite
             "caution",
         )
     notes = ["The coefficients go all together, and make the model's curve equal the fit."]
-    notes += [f"Held as now: {', '.join(placed.held)}."] * bool(placed.held)
+    notes += [f"Held as now: {', '.join(placed.unchanged)}."] * bool(placed.unchanged)
     if fit.kind == "litter":
         notes.append(
             "The litter is as you counted it: if that is both sexes, the model must hold a share of daughters."

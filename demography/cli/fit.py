@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..estimation.captures.constraints import read_age_cuts, read_fixed, read_forbidden
-from ..estimation.captures.results import EACH_MOVE, KINDS, Fit, Specification
+from ..estimation.captures.results import EACH_MOVE, KINDS, CaptureFit, Specification
 from ..estimation.estimates import APPARENT
 from ..formats import fixed, number
 from . import options
@@ -76,7 +76,7 @@ def run(arguments: Namespace) -> None:
         print("", *notes, sep="\n", file=sys.stderr if arguments.json else sys.stdout)
 
 
-def _as_json(found: Fit) -> dict[str, Any]:
+def _as_json(found: CaptureFit) -> dict[str, Any]:
     """`estimates` leaves out what is fixed, and what a product stands in for."""
     products = [one.parameter for one in found.estimates if one.family == "product"]
     within = {name.partition("^")[0] for product in products for name in product.split(" * ")}
@@ -101,7 +101,7 @@ def _figures(*values: float | None) -> Sequence[str]:
     return ["–" if value is None else fixed(value, 4) for value in values]
 
 
-def _print_tables(found: Fit, animals: int) -> None:
+def _print_tables(found: CaptureFit, animals: int) -> None:
     kind, scope = found.specification.kind, found.scope
     print(f"{KINDS[kind]}: {found.name}, for {animals:,} animals")
     print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {_aicc(found)}")
@@ -136,5 +136,5 @@ def _print_tables(found: Fit, animals: int) -> None:
     print_warnings(found.warnings)
 
 
-def _aicc(found: Fit) -> str:
+def _aicc(found: CaptureFit) -> str:
     return number(None) if found.aicc is None else f"{found.aicc:.3f}"

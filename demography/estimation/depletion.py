@@ -23,7 +23,7 @@ ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
 
 
 @dataclass(frozen=True)
-class Figure:
+class IntervalEstimate:
     """An estimate with its SE and 95% interval."""
 
     value: float
@@ -33,11 +33,11 @@ class Figure:
 
 
 @dataclass(frozen=True, eq=False)
-class Depletion:
+class DepletionFit:
     estimator: str
     ricker: bool
-    catchability: Figure
-    start: Figure
+    catchability: IntervalEstimate
+    start: IntervalEstimate
     caught: float
     spent: Array  # K or F, for each period
     success: Array  # C / E
@@ -58,7 +58,9 @@ class Depletion:
         return ESTIMATORS[self.estimator] + " with Ricker's variant" * self.ricker
 
 
-def fit_depletion(catch: Array, effort: Array, estimator: str = "delury", ricker: bool = True) -> Depletion:
+def fit_depletion(
+    catch: Array, effort: Array, estimator: str = "delury", ricker: bool = True
+) -> DepletionFit:
     """Periods are in order of time. SEs are by the delta method, and intervals use Student's t."""
     leslie = require(estimator, ESTIMATORS, "estimator", "Depletion") == "leslie"
     if not (np.all(catch >= 0) and np.all(effort > 0)):
@@ -83,18 +85,18 @@ def fit_depletion(catch: Array, effort: Array, estimator: str = "delury", ricker
     q = -slope
     start = (intercept if leslie else np.exp(intercept)) / q
 
-    def figure(value: float, *gradient: float) -> Figure:
+    def figure(value: float, *gradient: float) -> IntervalEstimate:
         se = float(np.sqrt(max(np.array(gradient) @ covariance @ gradient, 0)))
         half = float(stdtrit(freedom, 0.975)) * se
-        return Figure(float(value), se, float(value - half), float(value + half))
+        return IntervalEstimate(float(value), se, float(value - half), float(value + half))
 
     line = CurveFit("growth" if leslie else "litter", coefficients, covariance, len(catch), None, freedom)
     number = figure(start, 1 / q if leslie else start, start / q)
-    found = Depletion(estimator, ricker, figure(q, 0, 1), number, catch.sum(), spent, success, line, ())
+    found = DepletionFit(estimator, ricker, figure(q, 0, 1), number, catch.sum(), spent, success, line, ())
     return replace(found, cautions=_cautions(found, float(effort.max())))
 
 
-def _cautions(found: Depletion, effort: float) -> tuple[str, ...]:
+def _cautions(found: DepletionFit, effort: float) -> tuple[str, ...]:
     cautions = []
     if not found.is_clear:
         cautions.append(

@@ -15,7 +15,7 @@ from ..model.model import Model
 from ..model.rate import Rate
 from ..model.scenario import Scenario
 
-Role = Literal["survival", "transition", "catchability", "other"]
+RateKind = Literal["survival", "transition", "catchability", "other"]
 
 _YOURS = ", with your estimates"
 APPARENT = "Survival from recaptures is apparent survival: an animal that leaves counts as dead, so λ may be too low."
@@ -26,7 +26,7 @@ class Estimate:
     name: str  # as the fit shows it
     value: float
     se: float | None = None  # None where it cannot be trusted or was not estimated
-    role: Role = "other"
+    role: RateKind = "other"
     words: tuple[str, ...] = ()  # of which the rate's name or label may hold some: a state, or a usual name
     yearly_sd: float | None = None
     years: float | None = None  # the span that a survival is for; it is converted to the model's step

@@ -8,16 +8,23 @@ from demography import InputError
 from demography.errors import in_range
 from demography.estimation.captures.capture_rates import (
     FAMILIES,
-    Series,
+    RateSeries,
     as_rates,
     is_yearly,
     joined,
     series_of,
 )
-from demography.estimation.captures.dispersion import FEWEST_RUNS, MOST_RUNS, obstacle
-from demography.estimation.captures.model_sets import About, ModelSet, usual_set
-from demography.estimation.captures.ranking import LARGEST_C_HAT, Ranked, average, comparable, inflated, rank
-from demography.estimation.captures.results import Family, Fit, Prediction
+from demography.estimation.captures.dispersion import FEWEST_RUNS, MOST_RUNS, bootstrap_obstacle
+from demography.estimation.captures.model_sets import FitContext, ModelSet, standard_models
+from demography.estimation.captures.ranking import (
+    LARGEST_C_HAT,
+    RankedModel,
+    average_models,
+    comparable,
+    inflated,
+    rank_models,
+)
+from demography.estimation.captures.results import CaptureFit, Family, Prediction
 from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
@@ -52,12 +59,12 @@ def draw(page: Page) -> Iterator[Block]:
         return
     histories, digest, simulated = found.histories, found.digest, found.simulated
     current = saved is not None and saved.about.digest == digest
-    known = saved if saved and current else ModelSet(About(digest, histories.source, simulated))
+    known = saved if saved and current else ModelSet(FitContext(digest, histories.source, simulated))
     choice = choose_model(page, histories)
     wanted = choice.specification
     working: list[Block] = []
     if action in ("one", "set"):
-        models = [wanted] if action == "one" else usual_set(histories, wanted)
+        models = [wanted] if action == "one" else standard_models(histories, wanted)
         working, known = gathered(work.fitting(page, known, histories, models, action))
         if known.fits and not page.waiting:
             _show(page, known, wanted.name if action == "one" else "", fresh=not current)
@@ -106,7 +113,7 @@ def _before_fitting(
 def _results(
     page: Page,
     known: ModelSet,
-    fits: list[Fit],
+    fits: list[CaptureFit],
     more: list[Block] | None = None,
     histories: Histories | None = None,
     action: str = "",
@@ -120,10 +127,10 @@ def _results(
     c_hat_field, about = page.options(), known.about
     name = page.state.get(page.key(results.SHOWN))
     if action == "remove" and len(fits) > 1:
-        gone = next((fit for fit in fits if fit.name == name), None) or rank(fits, c_hat)[0].fit
+        gone = next((fit for fit in fits if fit.name == name), None) or rank_models(fits, c_hat)[0].fit
         fits = [fit for fit in fits if fit is not gone]
         known = work.keep(page, replace(known, fits=tuple(fit for fit in known.fits if fit is not gone)))
-    ranked = rank(fits, c_hat)
+    ranked = rank_models(fits, c_hat)
     shown = next((each for each in ranked if each.fit.name == name), ranked[0])
     fit, found = shown.fit, inflated(shown.fit, c_hat)
     yield Text("Simulated data. " * about.simulated + results.finding(shown, ranked, found))
@@ -166,19 +173,19 @@ def _results(
     yield Folded("Coefficients, and removing fits", rest)
 
 
-def _averaged(fits: list[Fit], c_hat: float) -> dict[Family, Prediction]:
+def _averaged(fits: list[CaptureFit], c_hat: float) -> dict[Family, Prediction]:
     families: list[Family] = ["lambda" if f in ("f", "gamma") else f for f in fits[0].specification.formulas]
     averaged: dict[Family, Prediction] = {}
     for family in families:
         with suppress(InputError):  # too many separate rates
-            averaged[family] = average(fits, family, c_hat)
+            averaged[family] = average_models(fits, family, c_hat)
     return averaged
 
 
 def _using(
     page: Page,
-    about: About,
-    fit: Fit,
+    about: FitContext,
+    fit: CaptureFit,
     found: Prediction,
     averaged: dict[Family, Prediction] | None,
     c_hat: float,
@@ -202,7 +209,7 @@ def _using(
         yield Text("For a yearly SD too, choose a model with a survival for each occasion.", "note")
 
 
-def _variation(series: Series, yearly: bool) -> Block:
+def _variation(series: RateSeries, yearly: bool) -> Block:
     assert series.components
     times = [each.levels["time"] for each in series.members]
     blocks: list[Block] = [*variation_blocks(series.components, series.name, times)]
@@ -214,13 +221,13 @@ def _variation(series: Series, yearly: bool) -> Block:
 
 
 def _fit_checks(
-    page: Page, known: ModelSet, ranked: list[Ranked], histories: Histories | None, action: str
+    page: Page, known: ModelSet, ranked: list[RankedModel], histories: Histories | None, action: str
 ) -> Folded:
     goodness, blocks = known.about.goodness, list[Block]()
-    general = max(ranked, key=lambda each: (not obstacle(each.fit), each.fit.k)).fit
+    general = max(ranked, key=lambda each: (not bootstrap_obstacle(each.fit), each.fit.k)).fit
     if goodness:
         blocks += checks.goodness_blocks(page, goodness, len(general.scope.states))
-    if reason := obstacle(general):
+    if reason := bootstrap_obstacle(general):
         blocks.append(Text(reason, "note"))
     elif histories:
         names = {each.fit.name: each.fit for each in ranked}

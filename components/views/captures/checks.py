@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from demography.estimation.captures.dispersion import Dispersion
-from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, Goodness
+from demography.estimation.captures.dispersion import Overdispersion
+from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, GoodnessOfFit
 from demography.estimation.captures.ranking import LARGEST_C_HAT
 from demography.formats import fixed
 
@@ -16,7 +16,7 @@ _LEVEL = 0.05
 _WRONG_MODEL = 3  # a ĉ past this is more than overdispersion
 
 
-def verdict(goodness: Goodness) -> str:
+def verdict(goodness: GoodnessOfFit) -> str:
     total = goodness.total()
     if not total.df:
         return "there are too few recaptures to test it"
@@ -28,7 +28,7 @@ def verdict(goodness: Goodness) -> str:
     )
 
 
-def misfit_warning(page: Page, goodness: Goodness, c_hat: float, multistate: bool) -> Iterator[Block]:
+def misfit_warning(page: Page, goodness: GoodnessOfFit, c_hat: float, multistate: bool) -> Iterator[Block]:
     total = goodness.total()
     if total.p >= _LEVEL or not total.c_hat or c_hat > 1:
         return
@@ -52,7 +52,7 @@ def _adopt(page: Page, c_hat: float | None, words: str = "Use") -> list[Tree]:
     return [button(f"{words} ĉ = {fixed(c_hat, 2)}", {page.key(C_HAT): f"{c_hat:.2f}"})]
 
 
-def goodness_blocks(page: Page, goodness: Goodness, states: int) -> Iterator[Block]:
+def goodness_blocks(page: Page, goodness: GoodnessOfFit, states: int) -> Iterator[Block]:
     def row(name: str, part: ChiSquare, detail: str = "") -> list[str | Cell]:
         p = "under 0.001" if part.p < 0.001 else fixed(part.p)
         chance = Cell(p, badge="bad" if part.p < _LEVEL else "", value=part.p) if part.df else "no test"
@@ -73,7 +73,7 @@ def goodness_blocks(page: Page, goodness: Goodness, states: int) -> Iterator[Blo
     yield Controls(_adopt(page, goodness.total().c_hat))
 
 
-def dispersion_blocks(page: Page, found: Dispersion) -> Iterator[Block]:
+def dispersion_blocks(page: Page, found: Overdispersion) -> Iterator[Block]:
     failed = f" {found.failed} more could not be fitted." * bool(found.failed)
     yield Text(
         f"Bootstrap ĉ = {fixed(found.c_hat, 2)} for {found.model}: its deviance is {fixed(found.deviance, 1)}, against "

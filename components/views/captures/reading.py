@@ -12,11 +12,11 @@ from demography import InputError, formats
 from demography.errors import Question
 from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns, summaries
-from demography.estimation.records.coding import Reading
+from demography.estimation.records.coding import CaptureReading
 from demography.estimation.records.example import example
 from demography.estimation.records.histories import Histories
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
-from demography.estimation.records.reading import LAYOUTS, Records, open_records, read_records
+from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
 
 from ...drawing import controls
 from ...drawing.blocks import Block, DataTable, Folded, Text
@@ -56,11 +56,11 @@ class Captures:
 class _Attempt:
     """As far as the file could be read."""
 
-    records: Records | None = None
-    reading: Reading | None = None
+    records: CaptureFile | None = None
+    reading: CaptureReading | None = None
     error: InputError | None = None
 
-    def result(self, _: Mapping[str, str]) -> Reading | None:
+    def result(self, _: Mapping[str, str]) -> CaptureReading | None:
         if self.error:
             raise self.error
         return self.reading

@@ -8,8 +8,8 @@ from demography import InputError
 from demography.arrays import Array
 from demography.estimation.captures.capture_rates import FAMILIES, FLAGS, described, title_of
 from demography.estimation.captures.prediction import levels_for, predict
-from demography.estimation.captures.ranking import Averaged, Ranked, inflated
-from demography.estimation.captures.results import Fit, Prediction, RealEstimate
+from demography.estimation.captures.ranking import ModelAverage, RankedModel, inflated
+from demography.estimation.captures.results import CaptureFit, Prediction, RealEstimate
 from demography.formats import fixed, percent
 
 from ...drawing import controls, figures
@@ -22,12 +22,12 @@ _MOST_LINES = 8
 _CURVE_POINTS = 30
 
 
-def undated(fit: Fit) -> bool:
+def undated(fit: CaptureFit) -> bool:
     """Whether nothing says how long the intervals are."""
     return set(fit.scope.intervals) == {1} and fit.scope.occasions[0] == "1"
 
 
-def finding(shown: Ranked, ranked: Sequence[Ranked], found: Prediction) -> str:
+def finding(shown: RankedModel, ranked: Sequence[RankedModel], found: Prediction) -> str:
     fit = shown.fit
     if not fit.converged:
         return f"{fit.name} did not converge, so its estimates cannot be trusted. Try a simpler model."
@@ -72,8 +72,8 @@ def _cell(value: float | None, decimals: int = 3) -> Cell:
     return Cell("–" if value is None else fixed(value, decimals), value=value)
 
 
-def model_table(page: Page, ranked: Sequence[Ranked], shown: Ranked, c_hat: float) -> DataTable:
-    def row(each: Ranked) -> list[str | Cell]:
+def model_table(page: Page, ranked: Sequence[RankedModel], shown: RankedModel, c_hat: float) -> DataTable:
+    def row(each: RankedModel) -> list[str | Cell]:
         fit = each.fit
         unsound = sum(estimate.flag in ("confounded", "boundary") for estimate in fit.estimates)
         remarks = ["shown"] * (each is shown) + [f"{unsound} flagged"] * bool(unsound)
@@ -105,14 +105,14 @@ def estimate_table(
             continue
         flag = Cell(FLAGS.get(each.flag, ""), badge="neutral" if each.flag == "fixed" else "bad")
         value = None if each.flag == "confounded" else each.estimate
-        ses = [each.se, *([float(found.buckland_ses[position])] if isinstance(found, Averaged) else [])]
+        ses = [each.se, *([float(found.buckland_ses[position])] if isinstance(found, ModelAverage) else [])]
         cells = [_cell(value), *(_cell(None if each.flag else se) for se in ses)]
         rows.append([title_of(each), *cells, flag if each.flag else _interval(each)])
-    header = ["Rate", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, Averaged), "95% interval"]
+    header = ["Rate", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, ModelAverage), "95% interval"]
     return DataTable(title, header, rows, width, caption)
 
 
-def coefficient_table(fit: Fit, c_hat: float) -> DataTable:
+def coefficient_table(fit: CaptureFit, c_hat: float) -> DataTable:
     rows: list[list[str | Cell]] = [
         [f"{each.family}: {each.term}", _cell(each.estimate, 5), _cell(each.se and each.se * c_hat**0.5, 5)]
         for each in fit.coefficients
@@ -121,7 +121,7 @@ def coefficient_table(fit: Fit, c_hat: float) -> DataTable:
     return DataTable("Coefficients", ["Term", "Estimate", "SE"], rows, caption=caption)
 
 
-def survival_chart(page: Page, fit: Fit, c_hat: float) -> Iterator[Block]:
+def survival_chart(page: Page, fit: CaptureFit, c_hat: float) -> Iterator[Block]:
     """Against a covariate if survival has one, and otherwise against time."""
     used = [name for column in fit.solution.columns if column.family == "phi" for name in column.numbers]
     spans = {name: span for name in used if (span := _span(fit, name))}
@@ -164,12 +164,12 @@ def survival_chart(page: Page, fit: Fit, c_hat: float) -> Iterator[Block]:
         yield page.options()
 
 
-def _moves_with(fit: Fit, name: str, against: str) -> bool:
+def _moves_with(fit: CaptureFit, name: str, against: str) -> bool:
     """Whether a factor's level is set by the place along the axis."""
     return name == against or (against == "time" and name in fit.scope.occasion_factors)
 
 
-def _span(fit: Fit, name: str) -> tuple[float, float] | None:
+def _span(fit: CaptureFit, name: str) -> tuple[float, float] | None:
     if spread := fit.scope.covariates.get(name):
         return spread.lowest, spread.highest
     values = [value for value in fit.scope.occasion_covariates.get(name, ()) if value is not None]

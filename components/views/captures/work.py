@@ -10,7 +10,7 @@ from demography import InputError
 from demography.estimation.captures.dispersion import bootstrap_c_hat
 from demography.estimation.captures.fitting import seconds_for
 from demography.estimation.captures.model_sets import ModelSet, with_fits
-from demography.estimation.captures.results import Fit, Specification
+from demography.estimation.captures.results import CaptureFit, Specification
 from demography.estimation.records.histories import Histories
 from demography.progress import Progress
 
@@ -53,7 +53,7 @@ def fitting(
 
 
 def bootstrapping(
-    page: Page, known: ModelSet, histories: Histories, fit: Fit, runs: int, seed: int
+    page: Page, known: ModelSet, histories: Histories, fit: CaptureFit, runs: int, seed: int
 ) -> Generator[Block, None, ModelSet]:
     seconds = runs * _seconds(histories, fit.specification)
     found = yield from _worked(

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ..estimates import Estimate, Estimates
 from ..variance import FEWEST_YEARS, VarianceComponents, variance_components
-from .results import Fit, Prediction, RealEstimate
+from .results import CaptureFit, Prediction, RealEstimate
 
 FAMILIES = {
     "phi": "Survival",
@@ -28,11 +28,11 @@ FLAGS = {
     "unconverged": "did not converge",
     "fixed": "fixed",
 }
-_ALIKE = 0.25  # how far a span may be from a year, or from the model's step, and stand for it
+_NEAR_ENOUGH = 0.25  # how far a span may be from a year, or from the model's step, and stand for it
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class RateSeries:
     """One rate over time: a single estimate, if it is constant."""
 
     name: str
@@ -64,7 +64,7 @@ def title_of(estimate: RealEstimate) -> str:
     return described(estimate.family, estimate.levels)
 
 
-def series_of(found: Prediction, components: bool = True) -> list[Series]:
+def series_of(found: Prediction, components: bool = True) -> list[RateSeries]:
     """Survival and moves, each over the times at which it is sound."""
     groups: dict[str, list[int]] = {}
     for position, each in enumerate(found.estimates):
@@ -80,7 +80,7 @@ def series_of(found: Prediction, components: bool = True) -> list[Series]:
             with suppress(InputError):  # the times are tied to one another, as by a trend
                 parts = variance_components(values, found.covariance[np.ix_(kept, kept)])
         series.append(
-            Series(name, members, kept, [found.estimates[p] for p in every if p not in kept], parts)
+            RateSeries(name, members, kept, [found.estimates[p] for p in every if p not in kept], parts)
         )
     return series
 
@@ -91,17 +91,17 @@ def joined(parts: Sequence[Prediction]) -> Prediction:
     return Prediction(estimates, block_diag(*(part.covariance for part in parts)))
 
 
-def is_yearly(fit: Fit) -> bool:
+def is_yearly(fit: CaptureFit) -> bool:
     """Whether the usual interval is about a year."""
-    return abs(_usual_span(fit) - 1) <= _ALIKE
+    return abs(_usual_span(fit) - 1) <= _NEAR_ENOUGH
 
 
-def _usual_span(fit: Fit) -> float:
+def _usual_span(fit: CaptureFit) -> float:
     return float(np.median(fit.scope.intervals))
 
 
 def as_rates(
-    fit: Fit, series: Sequence[Series], covariance: Array, source: str, step: float = 1
+    fit: CaptureFit, series: Sequence[RateSeries], covariance: Array, source: str, step: float = 1
 ) -> Estimates:
     """An estimate for each series: its mean over time, and its true SD if the intervals are years.
 
@@ -125,7 +125,7 @@ def as_rates(
         )
         if first.family == "phi":
             item = replace(item, role="survival", years=1, apparent=fit.specification.kind != "known-fate")
-        elif abs((span := _usual_span(fit)) / step - 1) > _ALIKE:  # a move does not scale with time
+        elif abs((span := _usual_span(fit)) / step - 1) > _NEAR_ENOUGH:  # a move does not scale with time
             item = replace(item, flag=flag or f"for {span:.2g} years, not for the model's step")
         items.append(item)
     ses = np.array([item.se or np.inf for item in items])

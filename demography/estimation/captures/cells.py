@@ -64,9 +64,9 @@ class Cells:
         return matrix, uncovered.reshape(self.shape) & self.free
 
     @cached_property
-    def held(self) -> Array:
+    def fixed_values(self) -> Array:
         """The fixed values; NaN elsewhere."""
-        effects, held = self.effects, np.full(self.shape, np.nan)
+        effects, values = self.effects, np.full(self.shape, np.nan)
         for fixed in effects.specification.fixed:
             if fixed.family == effects.family:
                 applies = np.ones(self.shape, bool)
@@ -75,23 +75,23 @@ class Cells:
                     applies &= self.values[name] == (1 - index if effects.is_switch(name) else index)
                 if effects.family == "psi" and not {"to", "move"} & set(fixed.levels):
                     applies &= ~np.eye(len(effects.states), dtype=bool)[..., None]
-                held[applies] = fixed.value
+                values[applies] = fixed.value
         if effects.family == "psi":
             for start, end in effects.specification.forbidden:
-                held[:, effects.states.index(start), effects.states.index(end)] = 0
-            total, closed = np.nansum(held, axis=2), ~np.isnan(held).any(axis=2)
+                values[:, effects.states.index(start), effects.states.index(end)] = 0
+            total, closed = np.nansum(values, axis=2), ~np.isnan(values).any(axis=2)
             if (wrong := (total > 1 + 1e-9) | (closed & (total < 1 - 1e-9))).any():
                 raise InputError(
                     f"The fixed moves from state {effects.states[np.argwhere(wrong)[0, 1]]} add up to "
                     f"{total[wrong][0]:g}. With staying they must add up to 1: change or free one."
                 )
-        return held
+        return values
 
     @cached_property
     def free(self) -> Mask:
         """Cells that follow the formula. Of the moves from a state, one takes what the others leave:
         staying, or if that is fixed the first move that is not."""
-        free: Mask = np.isnan(self.held)
+        free: Mask = np.isnan(self.fixed_values)
         if self.effects.family == "psi":
             order = np.arange(self.shape[2]).reshape(1, 1, -1, 1)
             staying = order == order.swapaxes(1, 2)
@@ -101,22 +101,25 @@ class Cells:
     @cached_property
     def room(self) -> Array:
         """What the fixed moves from a state leave for the others."""
-        return np.maximum(1 - np.nansum(self.held, axis=2, keepdims=True), 0)
+        return np.maximum(1 - np.nansum(self.fixed_values, axis=2, keepdims=True), 0)
 
     def real(self, linear: Array) -> Array:
         """The inverse link: logit, log for recruitment, and multinomial logit for moves."""
-        linear, loose = np.clip(linear, -LINK_LIMIT, LINK_LIMIT).reshape(self.shape), np.isnan(self.held)
+        linear, loose = (
+            np.clip(linear, -LINK_LIMIT, LINK_LIMIT).reshape(self.shape),
+            np.isnan(self.fixed_values),
+        )
         if self.effects.family == "psi":
             odds = np.exp(linear) * loose
             rates = self.room * odds / np.maximum(odds.sum(axis=2, keepdims=True), 1e-300)
         else:
             rates = np.exp(linear) if self.effects.family == "f" else expit(linear)
-        return np.where(loose, rates, self.held)
+        return np.where(loose, rates, self.fixed_values)
 
     def pull_back(self, rates: Array, slopes: Array) -> Array:
         """Slopes with respect to the rates, as slopes with respect to the linear predictor."""
         if self.effects.family == "psi":
-            loose = rates * np.isnan(self.held)
+            loose = rates * np.isnan(self.fixed_values)
             mean = (loose * slopes).sum(axis=2, keepdims=True) / np.maximum(self.room, 1e-300)
             return np.ravel(loose * (slopes - mean))
         return np.ravel(slopes * (rates if self.effects.family == "f" else rates * (1 - rates)))

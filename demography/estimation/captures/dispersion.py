@@ -17,14 +17,14 @@ from ..records.histories import FIRST_AGE, NOT_SAMPLED, Histories
 from .effects import AGE_TRENDS
 from .fitting import fit
 from .prediction import probabilities
-from .results import Fit, Probabilities
+from .results import CaptureFit, Probabilities
 
 FEWEST_RUNS, MOST_RUNS = 20, 2_000
 _MOST_ANIMALS = 500_000
 
 
 @dataclass(frozen=True)
-class Dispersion:
+class Overdispersion:
     model: str
     deviance: float
     mean_deviance: float  # of the runs
@@ -38,7 +38,7 @@ class Dispersion:
         return self.deviance / self.mean_deviance
 
 
-def obstacle(fitted: Fit) -> str:
+def bootstrap_obstacle(fitted: CaptureFit) -> str:
     """Why this fit cannot be bootstrapped, if it cannot."""
     if fitted.specification.kind == "known-fate":
         return "Known fates have no test of fit: a model by time already fits them exactly."
@@ -56,12 +56,12 @@ def obstacle(fitted: Fit) -> str:
 
 
 def bootstrap_c_hat(
-    histories: Histories, fitted: Fit, runs: int = 100, seed: int = 1, progress: Progress = quiet
-) -> Dispersion:
+    histories: Histories, fitted: CaptureFit, runs: int = 100, seed: int = 1, progress: Progress = quiet
+) -> Overdispersion:
     """`fitted` should be the most general model of the set, without individual covariates."""
     runs = whole_number(runs, "Bootstrap runs", FEWEST_RUNS, MOST_RUNS)
     limits.at_most(histories.animals, _MOST_ANIMALS, "animals", "Bootstrap")
-    if reason := obstacle(fitted):
+    if reason := bootstrap_obstacle(fitted):
         raise InputError(reason)
     if fitted.specification.kind == "cjs":
         histories = replace(histories, codes=np.minimum(histories.codes, 1))
@@ -79,10 +79,10 @@ def bootstrap_c_hat(
         raise InputError(f"{fitted.name} is too general for these data to give a ĉ. Try a simpler model.")
     observed, kept = deviance(histories, fitted), len(deviances)
     p = (1 + sum(each >= observed for each in deviances)) / (1 + kept)
-    return Dispersion(fitted.name, observed, float(np.mean(deviances)), p, kept, runs - kept, seed)
+    return Overdispersion(fitted.name, observed, float(np.mean(deviances)), p, kept, runs - kept, seed)
 
 
-def deviance(histories: Histories, fitted: Fit) -> float:
+def deviance(histories: Histories, fitted: CaptureFit) -> float:
     """Animals are alike if they share their missed occasions and the factors and ages that the model uses."""
     codes, counts = histories.codes, histories.counts
     first = (codes > 0).argmax(axis=1)

@@ -12,7 +12,7 @@ from ...arrays import Array
 from ...errors import InputError, require
 from ...lazy import cached_property
 from ..records.histories import FIRST_AGE, Histories
-from .results import EACH_MOVE, SYMBOLS, Family, Kind, Scope, Specification, Spread
+from .results import EACH_MOVE, SYMBOLS, CovariateRange, Family, Kind, Scope, Specification
 from .terms import Term, terms_of
 
 AGE_CLASSES = ("age", "true_age")
@@ -41,10 +41,14 @@ def scope_of(histories: Histories) -> Scope:
     for name, values in histories.covariates.items():
         known = np.isfinite(values)
         seen, counts = (values[known], histories.counts[known]) if known.any() else (np.zeros(1), None)
-        covariates[name] = Spread(float(np.average(seen, weights=counts)), float(min(seen)), float(max(seen)))
-    covariates.setdefault("age_trend", Spread(span / 2, 0, span))
+        covariates[name] = CovariateRange(
+            float(np.average(seen, weights=counts)), float(min(seen)), float(max(seen))
+        )
+    covariates.setdefault("age_trend", CovariateRange(span / 2, 0, span))
     if first := covariates.get(FIRST_AGE):
-        covariates.setdefault("true_age_trend", Spread(first.mean, first.lowest, first.highest + span))
+        covariates.setdefault(
+            "true_age_trend", CovariateRange(first.mean, first.lowest, first.highest + span)
+        )
     factors = {name: tuple(dict.fromkeys(labels.tolist())) for name, labels in histories.factors.items()}
     for name, levels in factors.items():
         if all(level.isdecimal() for level in levels):

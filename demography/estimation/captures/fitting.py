@@ -21,10 +21,10 @@ from .likelihood import Likelihood, pool
 from .listing import listed
 from .maximum import MULTISTATE_STARTS, Maximum, maximize, start_for
 from .recursions import TINY
-from .results import KINDS, Coefficient, Fit, Solution, Specification
+from .results import KINDS, CaptureFit, Coefficient, Solution, Specification
 
 
-def fit(histories: Histories, specification: Specification, progress: Progress = quiet) -> Fit:
+def fit(histories: Histories, specification: Specification, progress: Progress = quiet) -> CaptureFit:
     _check(histories, specification)
     likelihood = Likelihood(histories, specification)
     _check_possible(histories, specification, likelihood)
@@ -37,7 +37,7 @@ def fit(histories: Histories, specification: Specification, progress: Progress =
     k, n, deviance = top.rank, _sample_size(histories, specification), 2 * top.value + 0.0
     aicc = deviance + 2 * k + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else None
     solution, coefficients = _solution(likelihood, top)
-    bare = Fit(
+    bare = CaptureFit(
         specification, deviance, k, n, aicc, (), np.zeros((0, 0)), coefficients, top.converged, (),
         likelihood.scope, solution,
     )  # fmt: skip
@@ -154,7 +154,7 @@ def _solution(likelihood: Likelihood, top: Maximum) -> tuple[Solution, tuple[Coe
     return Solution(columns, tuple(values.tolist()), root, blind, edge, levels), tuple(coefficients)
 
 
-def _fit_warnings(found: Fit, top: Maximum) -> list[str]:
+def _fit_warnings(found: CaptureFit, top: Maximum) -> list[str]:
     def named(flag: str) -> str:
         names = [estimate.parameter for estimate in found.estimates if estimate.flag == flag]
         return "; ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
@@ -185,7 +185,7 @@ def _fit_warnings(found: Fit, top: Maximum) -> list[str]:
     return warnings
 
 
-def _design_warnings(histories: Histories, found: Fit) -> list[str]:
+def _design_warnings(histories: Histories, found: CaptureFit) -> list[str]:
     specification, codes, warnings = found.specification, histories.codes, []
     for family, formula in specification.formulas.items():
         own = [one for one in found.coefficients if one.family == family]

@@ -50,7 +50,7 @@ class ChiSquare:
 
 
 @dataclass(frozen=True)
-class Goodness:
+class GoodnessOfFit:
     parts: Sequence[ChiSquare]  # each test in each group
 
     def total(self, test: str | None = None, group: str | None = None) -> ChiSquare:
@@ -59,7 +59,7 @@ class Goodness:
         return ChiSquare(test or "", group or "", sum(p.statistic for p in parts), sum(p.df for p in parts))
 
 
-def goodness_of_fit(histories: Histories, by: Sequence[str] = ()) -> Goodness:
+def goodness_of_fit(histories: Histories, by: Sequence[str] = ()) -> GoodnessOfFit:
     """The four tests in each combination of the factors `by`. States are not told apart."""
     if histories.kind != "live":
         raise InputError(f"{histories.source}: Tests 2 and 3 are for recaptures, and these are known fates.")
@@ -74,7 +74,7 @@ def goodness_of_fit(histories: Histories, by: Sequence[str] = ()) -> Goodness:
         for test, table in _tables(seen, histories.counts[rows], histories.lost[rows]):
             sums[test] += _independence(_pooled(table))
         parts += [ChiSquare(test, group, float(value), int(df)) for test, (value, df) in sums.items()]
-    return Goodness(parts)
+    return GoodnessOfFit(parts)
 
 
 def _tables(seen: Mask, counts: NDArray[np.int64], lost: Mask) -> Iterator[tuple[str, Array]]:

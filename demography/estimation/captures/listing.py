@@ -7,14 +7,14 @@ import numpy as np
 from ...arrays import Array
 from .effects import Effects
 from .prediction import describe, levels_for, linked, product_of
-from .results import Family, Fit, RealEstimate
+from .results import CaptureFit, Family, RealEstimate
 
 MOST_LISTED = 600  # of one family
 
 _Known = tuple[RealEstimate, Array]  # with its logit's gradient, or its row of the covariance's root
 
 
-def listed(fit: Fit) -> tuple[tuple[RealEstimate, ...], Array, list[str]]:
+def listed(fit: CaptureFit) -> tuple[tuple[RealEstimate, ...], Array, list[str]]:
     """Survival, products, p, then ψ or λ; their covariance; and what was left out."""
     families: list[Family] = ["lambda" if f in ("f", "gamma") else f for f in fit.specification.formulas]
     found: dict[Family, list[_Known]] = {"phi": [], "product": []}
@@ -39,7 +39,7 @@ def listed(fit: Fit) -> tuple[tuple[RealEstimate, ...], Array, list[str]]:
     return tuple(estimate for estimate, _ in pairs), root @ root.T, notes
 
 
-def _names(fit: Fit, family: Family, at: list[dict[str, str]]) -> dict[int, dict[str, str]]:
+def _names(fit: CaptureFit, family: Family, at: list[dict[str, str]]) -> dict[int, dict[str, str]]:
     """The levels that name each distinct rate. Under young:time, time does not matter to the old."""
     if family == "lambda":
         return dict(enumerate(at))
@@ -57,7 +57,7 @@ def _names(fit: Fit, family: Family, at: list[dict[str, str]]) -> dict[int, dict
     return {index: dict(levels) for levels, index in found.items()}
 
 
-def _products(fit: Fit, survivals: list[_Known], captures: list[_Known]) -> Iterator[_Known]:
+def _products(fit: CaptureFit, survivals: list[_Known], captures: list[_Known]) -> Iterator[_Known]:
     """Survival across missed occasions, and the last survival times the last p."""
     occasions, intervals = fit.scope.occasions, fit.scope.intervals
 

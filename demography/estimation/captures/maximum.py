@@ -151,7 +151,7 @@ def _near_bounds(likelihood: Likelihood, theta: Array) -> list[Mask]:
         design = likelihood.designs[family]
         near = (rates < NEAR_BOUND) | ((rates > 1 - NEAR_BOUND) & (family != "f"))
         if family == "psi":  # where staying has run to 0, the odds of every move have run off together
-            rest = np.isnan(design.cells.held) & ~design.cells.free
+            rest = np.isnan(design.cells.fixed_values) & ~design.cells.free
             near |= (near & rest).any(axis=2, keepdims=True)
         found.append(near.ravel() & (design.weights > 0))
     return found

@@ -11,11 +11,11 @@ from ... import limits
 from ...errors import InputError
 from ...progress import Progress, part_of, quiet
 from ..records.histories import FIRST_AGE, Histories
-from .dispersion import Dispersion
+from .dispersion import Overdispersion
 from .effects import effects_for
 from .fitting import fit
-from .goodness import Goodness, goodness_of_fit
-from .results import Fit, Specification
+from .goodness import GoodnessOfFit, goodness_of_fit
+from .results import CaptureFit, Specification
 
 FORMAT = 1
 MOST_FITS = 40
@@ -23,23 +23,23 @@ _MOST_TRIED = 2  # factors, and covariates, in the usual set
 
 
 @dataclass(frozen=True)
-class About:
+class FitContext:
     """What a set knows besides its fits. None of it is an animal's record."""
 
     digest: str  # of the data
     source: str
     simulated: bool = False
-    goodness: Goodness | None = None
-    dispersion: Dispersion | None = None
+    goodness: GoodnessOfFit | None = None
+    dispersion: Overdispersion | None = None
 
 
-_ABOUT = TypeAdapter(About)
+_ABOUT = TypeAdapter(FitContext)
 
 
 @dataclass(frozen=True)
 class ModelSet:
-    about: About
-    fits: tuple[Fit, ...] = ()
+    about: FitContext
+    fits: tuple[CaptureFit, ...] = ()
 
     def to_json(self) -> str:
         data = {"format": FORMAT, "about": asdict(self.about), "fits": [each.as_data() for each in self.fits]}
@@ -54,7 +54,9 @@ class ModelSet:
                     "The saved fits are in a format that this version cannot read. Fit them again."
                 )
             limits.at_most(len(data["fits"]), MOST_FITS, "fits", "Saved fits")
-            return ModelSet(_ABOUT.validate_python(data["about"]), tuple(map(Fit.from_data, data["fits"])))
+            return ModelSet(
+                _ABOUT.validate_python(data["about"]), tuple(map(CaptureFit.from_data, data["fits"]))
+            )
         except InputError:
             raise
         except (ValueError, TypeError, KeyError, RecursionError):
@@ -86,7 +88,7 @@ def main_factors(histories: Histories) -> list[str]:
     return [name for name, labels in histories.factors.items() if 1 < len(set(labels)) <= 6][:_MOST_TRIED]
 
 
-def usual_set(histories: Histories, base: Specification) -> list[Specification]:
+def standard_models(histories: Histories, base: Specification) -> list[Specification]:
     """Survival and capture constant or by time, and survival by state, group or covariate.
 
     Each keeps the fixed values, the forbidden moves and the formula for moves of `base`.

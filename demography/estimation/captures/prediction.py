@@ -15,7 +15,7 @@ from .cells import LINK_LIMIT, Cells
 from .design import table_for
 from .effects import AGE_CLASSES, Effects, age_labels
 from .maximum import NEAR_BOUND
-from .results import Family, Fit, Flag, Prediction, Probabilities, RealEstimate, parameter_name
+from .results import CaptureFit, Family, Flag, Prediction, Probabilities, RealEstimate, parameter_name
 
 At = Mapping[str, str | float]
 
@@ -24,7 +24,7 @@ _MOST_LEVELS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Linked:
+class LinkedRates:
     """Rates, each of which is `room` × the inverse link of something with the gradient `slopes`."""
 
     rates: Array
@@ -36,14 +36,14 @@ class Linked:
     logarithmic: bool = False
 
 
-def predict(fit: Fit, family: Family, at: Sequence[At]) -> Prediction:
+def predict(fit: CaptureFit, family: Family, at: Sequence[At]) -> Prediction:
     """One estimate for each of `at`. What the model does not use is ignored; a covariate left out is at
     its mean. "time" is the occasion at which an interval starts, or for p the occasion itself."""
     estimates, root = describe(fit, family, at, linked(fit, family, at))
     return Prediction(tuple(estimates), root @ root.T)
 
 
-def families_of(fit: Fit, family: Family) -> list[Family]:
+def families_of(fit: CaptureFit, family: Family) -> list[Family]:
     """The fitted families from which `family` is had."""
     specification = fit.specification
     if specification.kind == "pradel" and family in ("lambda", "f", "gamma"):
@@ -52,7 +52,7 @@ def families_of(fit: Fit, family: Family) -> list[Family]:
     return [family]
 
 
-def linked(fit: Fit, family: Family, at: Sequence[At]) -> Linked:
+def linked(fit: CaptureFit, family: Family, at: Sequence[At]) -> LinkedRates:
     parts = [_fitted(fit, one, at) for one in families_of(fit, family)]
     if len(parts) == 1:
         return parts[0]
@@ -71,7 +71,7 @@ def linked(fit: Fit, family: Family, at: Sequence[At]) -> Linked:
         rates = phi / np.maximum(growth, 1e-100)
         slopes = (by_phi - rates[:, None] * by_growth) / np.maximum(growth, 1e-100)[:, None]
     steepness = rates * (1 - rates) if family == "gamma" else rates
-    return Linked(
+    return LinkedRates(
         rates,
         slopes / np.maximum(steepness, 1e-100)[:, None],
         np.ones(len(at)),
@@ -82,7 +82,7 @@ def linked(fit: Fit, family: Family, at: Sequence[At]) -> Linked:
     )
 
 
-def _steepness(found: Linked) -> Array:
+def _steepness(found: LinkedRates) -> Array:
     """The slope of each rate on its link."""
     return (
         found.rates if found.logarithmic else found.rates * (1 - found.rates / np.maximum(found.room, 1e-100))
@@ -95,7 +95,7 @@ def moved_by(slopes: Array, directions: Array) -> Mask:
     return np.asarray((np.abs(slopes @ directions) > NOTICEABLE).any(axis=1))
 
 
-def _fitted(fit: Fit, family: Family, at: Sequence[At]) -> Linked:
+def _fitted(fit: CaptureFit, family: Family, at: Sequence[At]) -> LinkedRates:
     effects, solution, each = Effects(fit.scope, fit.specification, family), fit.solution, np.arange(len(at))
     count = len(effects.states) if family == "psi" else 1
     values = {}
@@ -109,20 +109,20 @@ def _fitted(fit: Fit, family: Family, at: Sequence[At]) -> Linked:
     if family == "psi":
         start, end = (np.array([_value(effects, name, one) for one in at], int) for name in ("state", "to"))
         rows = (start[:, None] * count + np.arange(count)) * len(at) + each[:, None]
-        others = np.isnan(cells.held.ravel()[rows]) & (np.arange(count) != end[:, None])
+        others = np.isnan(cells.fixed_values.ravel()[rows]) & (np.arange(count) != end[:, None])
         odds = np.exp(np.clip(linear[rows], -LINK_LIMIT, LINK_LIMIT)) * others
         odds /= -np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
         odds[each, end] = 1
         slopes = sum(odds[:, [to]] * matrix[rows[:, to]].toarray() for to in range(count))
         rates, room = table[start, end, each], cells.room[0, start, 0, each]
-        fixed = ~np.isnan(cells.held[0, start, end, each]) | ~others.any(axis=1) | (room == 0)
+        fixed = ~np.isnan(cells.fixed_values[0, start, end, each]) | ~others.any(axis=1) | (room == 0)
         unknown = uncovered.ravel()[rows].any(axis=1)
     else:
         rates, slopes, room = table.ravel(), matrix.toarray(), np.ones(len(at))
         fixed, unknown = ~cells.free.ravel(), uncovered.ravel()
     near = (rates < NEAR_BOUND) | ((rates > room - NEAR_BOUND) & (family != "f"))
     boundary = near & moved_by(np.asarray(slopes), solution.edge) & ~fixed
-    return Linked(rates, np.asarray(slopes), room, fixed, unknown & ~fixed, boundary, family == "f")
+    return LinkedRates(rates, np.asarray(slopes), room, fixed, unknown & ~fixed, boundary, family == "f")
 
 
 def _value(effects: Effects, name: str, at: At) -> float:
@@ -148,7 +148,9 @@ def _youngest(label: str) -> float:
     return to_number(label.partition(" to ")[0].removesuffix("+"), "An age class")
 
 
-def describe(fit: Fit, family: Family, at: Sequence[At], found: Linked) -> tuple[list[RealEstimate], Array]:
+def describe(
+    fit: CaptureFit, family: Family, at: Sequence[At], found: LinkedRates
+) -> tuple[list[RealEstimate], Array]:
     """The estimates, and a root of their covariance."""
     solution, steepness = fit.solution, _steepness(found)
     root = found.slopes @ solution.root if solution.columns else np.zeros((len(at), 0))
@@ -174,7 +176,7 @@ def describe(fit: Fit, family: Family, at: Sequence[At], found: Linked) -> tuple
     return estimates, root
 
 
-def levels_for(fits: Sequence[Fit], family: Family) -> list[dict[str, str]]:
+def levels_for(fits: Sequence[CaptureFit], family: Family) -> list[dict[str, str]]:
     """Every combination of levels that any of the fits tells apart, for comparing or averaging them."""
     cuts = sorted({cut for fit in fits for cut in fit.specification.age_cuts})
     joined: list[dict[str, str]] = [{}]
@@ -222,7 +224,7 @@ def _possible(effects: Effects, levels: Mapping[str, str]) -> bool:
     return not (ages.get("new") == "yes" and _youngest(ages.get("age", "0")) > 0)
 
 
-def probabilities(histories: Histories, fit: Fit) -> Probabilities:
+def probabilities(histories: Histories, fit: CaptureFit) -> Probabilities:
     """Each row's rates at the estimates. Ages count from the row's first capture."""
     rows, steps = np.arange(len(histories.codes)), len(histories.intervals)
     states = len(Effects(fit.scope, fit.specification, "phi").states)
@@ -244,13 +246,13 @@ def probabilities(histories: Histories, fit: Fit) -> Probabilities:
 
 
 def product_of(
-    fit: Fit, factors: Sequence[tuple[RealEstimate, float, Array]]
+    fit: CaptureFit, factors: Sequence[tuple[RealEstimate, float, Array]]
 ) -> tuple[RealEstimate, Array] | None:
     """The product of rates, each given with its power and its logit's gradient, if it can be estimated."""
     rate = math.prod(estimate.estimate**power for estimate, power, _ in factors)
     slope = np.sum([power * (1 - one.estimate) * slope for one, power, slope in factors], axis=0)
     slopes, no = slope[None] / max(1 - rate, 1e-100), np.zeros(1, bool)
-    found = Linked(np.array([rate]), slopes, np.ones(1), no, no, no)
+    found = LinkedRates(np.array([rate]), slopes, np.ones(1), no, no, no)
     [whole], root = describe(fit, "product", [factors[0][0].levels], found)
     if whole.se is None:
         return None

@@ -18,7 +18,7 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, in_range
 from .prediction import levels_for, predict
-from .results import Family, Fit, Flag, Prediction, RealEstimate, parameter_name
+from .results import CaptureFit, Family, Flag, Prediction, RealEstimate, parameter_name
 
 LARGEST_C_HAT = 100
 _MOST_UNSOUND = 0.1  # the weight of flagged estimates past which their average is flagged too
@@ -27,8 +27,8 @@ _Z = float(ndtri(0.975))
 
 
 @dataclass(frozen=True, eq=False)
-class Ranked:
-    fit: Fit
+class RankedModel:
+    fit: CaptureFit
     score: float | None  # AICc or QAICc
     delta: float | None
     weight: float
@@ -36,13 +36,13 @@ class Ranked:
 
 
 @dataclass(frozen=True, eq=False)
-class Averaged(Prediction):
+class ModelAverage(Prediction):
     """Its SEs and covariance are those of 2004."""
 
     buckland_ses: Array
 
 
-def comparable(one: Fit, other: Fit) -> bool:
+def comparable(one: CaptureFit, other: CaptureFit) -> bool:
     """Whether they share a likelihood, and their data as far as a fit can tell."""
     first, second = (
         (fit.specification.kind, fit.n, fit.scope.occasions, fit.scope.states) for fit in (one, other)
@@ -50,29 +50,29 @@ def comparable(one: Fit, other: Fit) -> bool:
     return first == second
 
 
-def rank(fits: Sequence[Fit], c_hat: float = 1.0) -> list[Ranked]:
+def rank_models(fits: Sequence[CaptureFit], c_hat: float = 1.0) -> list[RankedModel]:
     """The best first. One model written in two ways is weighted once."""
     in_range(c_hat, "ĉ", 1, LARGEST_C_HAT)
     if other := next((fit for fit in fits if not comparable(fits[0], fit)), None):
         raise InputError(
             f"{fits[0].name} and {other.name} differ in their data or their kind, so AICc cannot compare them."
         )
-    scores: dict[Fit, float] = {}
+    scores: dict[CaptureFit, float] = {}
     rest = []
     for fit in fits:
         if fit.aicc is None:
-            rest.append(Ranked(fit, None, None, 0.0, "too many parameters for the data"))
+            rest.append(RankedModel(fit, None, None, 0.0, "too many parameters for the data"))
         elif not fit.converged:
-            rest.append(Ranked(fit, None, None, 0.0, "did not converge"))
+            rest.append(RankedModel(fit, None, None, 0.0, "did not converge"))
         elif twin := next(
             (f for f in scores if f.k == fit.k and abs(f.neg2loglik - fit.neg2loglik) < 1e-6), None
         ):
-            rest.append(Ranked(fit, scores[twin], None, 0.0, f"the same as {twin.name}"))
+            rest.append(RankedModel(fit, scores[twin], None, 0.0, f"the same as {twin.name}"))
         else:
             scores[fit] = fit.aicc - fit.neg2loglik * (1 - 1 / c_hat)
     deltas = {fit: scores[fit] - min(scores.values()) for fit in sorted(scores, key=scores.__getitem__)}
     total = sum(math.exp(-delta / 2) for delta in deltas.values())
-    return [Ranked(fit, scores[fit], d, math.exp(-d / 2) / total) for fit, d in deltas.items()] + rest
+    return [RankedModel(fit, scores[fit], d, math.exp(-d / 2) / total) for fit, d in deltas.items()] + rest
 
 
 def with_se(estimate: RealEstimate, se: float) -> RealEstimate:
@@ -85,7 +85,7 @@ def with_se(estimate: RealEstimate, se: float) -> RealEstimate:
     return replace(estimate, se=se, lower=float(ends[0]), upper=float(ends[1]))
 
 
-def inflated(found: Fit | Prediction, c_hat: float) -> Prediction:
+def inflated(found: CaptureFit | Prediction, c_hat: float) -> Prediction:
     """The estimates with their variances multiplied by ĉ."""
     if in_range(c_hat, "ĉ", 1, LARGEST_C_HAT) == 1:
         return Prediction(found.estimates, found.covariance)
@@ -93,9 +93,9 @@ def inflated(found: Fit | Prediction, c_hat: float) -> Prediction:
     return Prediction(tuple(estimates), found.covariance * c_hat)
 
 
-def average(fits: Sequence[Fit], family: Family, c_hat: float = 1.0) -> Averaged:
+def average_models(fits: Sequence[CaptureFit], family: Family, c_hat: float = 1.0) -> ModelAverage:
     """Each rate that any of the models tells apart, averaged over the models that can estimate it."""
-    ranked = [each for each in rank(fits, c_hat) if each.delta is not None]
+    ranked = [each for each in rank_models(fits, c_hat) if each.delta is not None]
     if not ranked:
         raise InputError("None of these models has a weight, so there is nothing to average.")
     at = levels_for([each.fit for each in ranked], family)
@@ -121,7 +121,7 @@ def average(fits: Sequence[Fit], family: Family, c_hat: float = 1.0) -> Averaged
         estimates.append(
             bare if flag not in ("", "fixed") else with_se(bare, math.sqrt(covariance[index, index]))
         )
-    return Averaged(tuple(estimates), covariance, buckland)
+    return ModelAverage(tuple(estimates), covariance, buckland)
 
 
 def _flag(flags: Sequence[str], weights: Array) -> Flag:

@@ -54,7 +54,7 @@ def _matrix(value: Any) -> Array:
     return found
 
 
-Matrix = Annotated[Array, PlainValidator(_matrix), PlainSerializer(lambda matrix: matrix.tolist())]
+_SavedMatrix = Annotated[Array, PlainValidator(_matrix), PlainSerializer(lambda matrix: matrix.tolist())]
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ class Coefficient:
 
 
 @dataclass(frozen=True)
-class Spread:
+class CovariateRange:
     mean: float
     lowest: float
     highest: float
@@ -168,7 +168,7 @@ class Scope:
     intervals: tuple[float, ...]
     states: tuple[str, ...]
     factors: dict[str, tuple[str, ...]]  # each one's levels
-    covariates: dict[str, Spread]  # of the animals, and of the trends in age
+    covariates: dict[str, CovariateRange]  # of the animals, and of the trends in age
     occasion_factors: dict[str, tuple[str, ...]]  # by occasion
     occasion_covariates: dict[str, tuple[float | None, ...]]
 
@@ -188,21 +188,21 @@ class Solution:
 
     columns: tuple[DesignColumn, ...]
     values: tuple[FiniteFloat, ...]
-    root: Matrix  # the coefficients' covariance is root × rootᵀ
-    blind: Matrix  # directions in which the likelihood does not change
-    edge: Matrix  # directions in which rates run to a boundary
+    root: _SavedMatrix  # the coefficients' covariance is root × rootᵀ
+    blind: _SavedMatrix  # directions in which the likelihood does not change
+    edge: _SavedMatrix  # directions in which rates run to a boundary
     levels: dict[str, tuple[dict[str, str], ...]]  # by family: the combinations that the data hold
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class CaptureFit:
     specification: Specification
     neg2loglik: FiniteFloat
     k: int  # how many parameters can be estimated
     n: int  # AICc's sample size
     aicc: FiniteFloat | None  # None where n is no more than k + 1
     estimates: tuple[RealEstimate, ...]  # survival, then p, then ψ or λ; covariates at their means
-    covariance: Matrix  # of `estimates`; 0 where there is no SE
+    covariance: _SavedMatrix  # of `estimates`; 0 where there is no SE
     coefficients: tuple[Coefficient, ...]
     converged: bool
     warnings: tuple[str, ...]
@@ -214,13 +214,13 @@ class Fit:
         return self.specification.name
 
     def as_data(self) -> dict[str, Any]:
-        return {"format": FORMAT, **_adapter(Fit).dump_python(self, mode="json")}
+        return {"format": FORMAT, **_adapter(CaptureFit).dump_python(self, mode="json")}
 
     @staticmethod
-    def from_data(data: object) -> "Fit":
+    def from_data(data: object) -> "CaptureFit":
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise InputError("This saved fit is in a format that this version cannot read. Fit it again.")
-        found: Fit = _read(Fit, data, "fit")
+        found: CaptureFit = _read(CaptureFit, data, "fit")
         solution, size = found.solution, len(found.solution.columns)
         if found.covariance.shape != (len(found.estimates),) * 2 or (
             size

@@ -16,7 +16,7 @@ from ...files.tables import Sheet
 from ...files.tables.numbers import kind_of
 from ..dates import Days
 from . import log_columns as cells
-from .coding import Integers, Reading, check_size, formula_name, listed
+from .coding import CaptureReading, Integers, check_size, formula_name, listed
 from .histories import FIRST_AGE, GROUP, Histories, Labels
 from .log_columns import UNKNOWN, Columns
 from .occasions import cut_occasions
@@ -58,7 +58,7 @@ class _Visits:
         return np.asarray(totals / np.where(counts > 0, counts, np.nan))
 
 
-def read_log(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
+def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     if answers.get("kind") == "known-fate":
         raise InputError(
             f"{sheet.source} is a log of captures, which does not say when an animal was at risk. "
@@ -120,7 +120,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
         source=sheet.source,
         notes=tuple(log.notes),
     )
-    return Reading(histories, "log")
+    return CaptureReading(histories, "log")
 
 
 def _animals(log: _Log) -> Integers:

@@ -26,7 +26,7 @@ Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Reading:
+class CaptureReading:
     """Histories, with what a form needs in order to correct them."""
 
     histories: Histories

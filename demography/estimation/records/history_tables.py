@@ -13,8 +13,8 @@ from ...files.tables import Sheet
 from ...files.tables.numbers import is_number, kind_of
 from ..dates import MONTHS, is_year
 from .coding import (
+    CaptureReading,
     Integers,
-    Reading,
     check_size,
     counted,
     formula_name,
@@ -94,7 +94,7 @@ def occasion_columns(sheet: Sheet) -> list[int]:
     return longest if len(longest) > 1 else []
 
 
-def read_history_column(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
+def read_history_column(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     if (column := history_column(sheet)) is None:
         raise InputError(f"{sheet.place(0)}: no column holds histories. Call that column ch.")
     texts = [text.removeprefix("'").replace(" ", "") for text in sheet.column(column)]
@@ -102,7 +102,7 @@ def read_history_column(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
     return _described(single, sheet, [column], answers)
 
 
-def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
+def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     columns = list(map(sheet.index, listed(answers.get("occasion-columns", "")))) or occasion_columns(sheet)
     if not columns:
         raise InputError(f"{sheet.place(0)}: name the columns that are occasions, or number their headers.")
@@ -145,7 +145,7 @@ def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> Reading:
     if single.codes.shape[1] == len(columns):
         single = _named(single, headers, answers)
     found = _described(single, sheet, columns, answers)
-    return Reading(found.histories, "wide", {**found.used, "occasion-columns": ", ".join(headers)})
+    return CaptureReading(found.histories, "wide", {**found.used, "occasion-columns": ", ".join(headers)})
 
 
 def _lines(sheet: Sheet) -> Integers:
@@ -169,7 +169,9 @@ def _named(histories: Histories, headers: list[str], answers: Mapping[str, str])
     return replace(histories, occasions=tuple(years))
 
 
-def _described(single: Histories, sheet: Sheet, taken: list[int], answers: Mapping[str, str]) -> Reading:
+def _described(
+    single: Histories, sheet: Sheet, taken: list[int], answers: Mapping[str, str]
+) -> CaptureReading:
     """With counts, groups and covariates from the other columns."""
     counts, notes = single.counts, list(single.notes)
     if (column := sheet.find(*_COUNT)) is not None:
@@ -209,7 +211,7 @@ def _described(single: Histories, sheet: Sheet, taken: list[int], answers: Mappi
     ]
     described = replace(single, factors=factors, covariates=covariates, notes=tuple(notes))
     used = {role: ", ".join(sheet.header[column] for column in columns) for role, columns in roles.items()}
-    return Reading(counted(described, np.arange(len(counts)), counts), "histories", used)
+    return CaptureReading(counted(described, np.arange(len(counts)), counts), "histories", used)
 
 
 def _role(sheet: Sheet, column: int) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import numpy as np
 from ... import limits
 from ...arrays import Array
 from ...errors import InputError, quoted, to_number
-from .coding import Reading, counted, formula_name, from_text, listed, whole_counts
+from .coding import CaptureReading, counted, formula_name, from_text, listed, whole_counts
 from .histories import GROUP
 
 _MOST_COLUMNS = 500
@@ -34,7 +34,7 @@ def is_inp(text: str) -> bool:
     return bool(_RECORD.search(_COMMENT.sub(" ", start)) or (_BARE_RECORD.match(start) and ";" in start))
 
 
-def read_inp(text: str, source: str, answers: Mapping[str, str]) -> Reading:
+def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReading:
     comments: list[str] = []
 
     def blank(comment: re.Match[str]) -> str:
@@ -80,7 +80,7 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> Reading:
         notes=tuple(notes),
     )
     used = {"groups": ", ".join(groups), "covariates": ", ".join(names)}
-    return Reading(counted(spread, np.arange(len(rows)), counts[rows, columns]), "inp", used)
+    return CaptureReading(counted(spread, np.arange(len(rows)), counts[rows, columns]), "inp", used)
 
 
 def _records(text: str, source: str) -> tuple[list[list[str]], list[int]]:

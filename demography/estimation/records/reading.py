@@ -14,7 +14,7 @@ from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet, read_tables
 from ...files.text import decode
 from .capture_log import read_log
-from .coding import KINDS, Reading, formula_name, listed
+from .coding import KINDS, CaptureReading, formula_name, listed
 from .histories import GROUP, Histories
 from .history_tables import history_column, occasion_columns, read_history_column, read_wide, with_header
 from .inp import is_inp, read_inp
@@ -31,7 +31,7 @@ NamedContent = tuple[str, bytes]
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class CaptureFile:
     """A file that is open, and whose layout is known: "inp", or one of `LAYOUTS`."""
 
     source: str
@@ -46,21 +46,21 @@ def read_histories(
     return read_records(open_records(content, source, answers), answers, occasion_table).histories
 
 
-def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -> Records:
+def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -> CaptureFile:
     limits.at_most(len(content), limits.FILE_BYTES, "bytes", source)
     if not content.startswith((b"PK", b"\xd0\xcf")) and is_inp(text := decode(content, source, answers)):
-        return Records(source, "inp", text)
+        return CaptureFile(source, "inp", text)
     sheet = with_header(_chosen(read_tables(content, source, answers), source, answers))
     if sheet.shape[0] < 2:
         raise InputError(
             f"{sheet.source} has one row, {quoted(' '.join(sheet.header))}, and no captures below it."
         )
-    return Records(source, answered(answers, "layout", LAYOUTS) or _layout(sheet, answers), sheet=sheet)
+    return CaptureFile(source, answered(answers, "layout", LAYOUTS) or _layout(sheet, answers), sheet=sheet)
 
 
 def read_records(
-    records: Records, answers: Mapping[str, str] = {}, occasion_table: NamedContent | None = None
-) -> Reading:
+    records: CaptureFile, answers: Mapping[str, str] = {}, occasion_table: NamedContent | None = None
+) -> CaptureReading:
     answered(answers, "kind", KINDS)
     if (sheet := records.sheet) is None:
         reading = read_inp(records.text, records.source, answers)

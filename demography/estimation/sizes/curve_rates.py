@@ -35,12 +35,12 @@ _TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class CurveRates:
     scenario: Scenario  # the one to put `estimates` on; it has the new formula if that was replaced
     estimates: Estimates
     curve: Array  # the model's formula at the estimates, on its mesh
     replaced: bool
-    held: tuple[str, ...]  # labels of the formula's rates that keep their values
+    unchanged: tuple[str, ...]  # labels of the formula's rates that keep their values
     dropped: tuple[str, ...]  # labels of those that only the old formula used
 
 
@@ -61,7 +61,7 @@ def likely_curve(definition: Population, kind: Kind) -> str:
 
 def place_curve(
     scenario: Scenario, name: str, fit: CurveFit, sizes: Array, source: str, spread: bool = True
-) -> Placed:
+) -> CurveRates:
     """Estimates that make the formula `name` equal `fit`, which was fitted to animals of these `sizes`.
 
     With `spread`, the SD about a growth curve is offered as the SD of the model's growth.
@@ -107,8 +107,8 @@ def place_curve(
     np.fill_diagonal(correlation, 1)
     curve = _curve(scenario, now.steps.formulas[name], values, mesh)
     labels = tuple(rates[n].label for n in others)
-    held, dropped = (labels, ()) if matched else ((), labels)
-    return Placed(scenario, Estimates(items, source, correlation), curve, not matched, held, dropped)
+    unchanged, dropped = (labels, ()) if matched else ((), labels)
+    return CurveRates(scenario, Estimates(items, source, correlation), curve, not matched, unchanged, dropped)
 
 
 def _split(definition: Population, name: str, kind: Kind) -> tuple[Formula, list[Node]]:

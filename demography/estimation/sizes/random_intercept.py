@@ -19,7 +19,7 @@ _LOG_WEIGHTS = np.log(_WEIGHTS / np.sqrt(2 * np.pi)) + _NODES**2 / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Mixed:
+class RegressionFit:
     coefficients: Array
     covariance: Array
     study_sd: float
@@ -28,7 +28,7 @@ class Mixed:
 
 
 @dataclass(frozen=True, eq=False)
-class Marginal:
+class MarginalLikelihood:
     design: Array
     outcome: Array
     study: NDArray[np.intp]  # 0, 1, … for each row
@@ -50,7 +50,7 @@ class Marginal:
         terms = np.array([self._given(fixed + sd * v[self.study]) - v**2 / 2 for v in points])
         return float(np.sum(logsumexp(terms + _LOG_WEIGHTS[:, None], axis=0) - np.log(curvature) / 2))
 
-    def fit(self, start: Array) -> Mixed:
+    def fit(self, start: Array) -> RegressionFit:
         from statsmodels.tools.numdiff import approx_hess
 
         rows = len(self.outcome)
@@ -66,7 +66,7 @@ class Marginal:
             )
         size, constant = len(start), 0 if self.binomial else gammaln(self.outcome + 1).sum()
         covariance = np.linalg.inv(information)[:size, :size]
-        return Mixed(found.x[:-1], covariance, sd, float(-found.fun * rows - constant))
+        return RegressionFit(found.x[:-1], covariance, sd, float(-found.fun * rows - constant))
 
     def _totals(self, values: Array) -> Array:
         return np.bincount(self.study, values).astype(float)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ...arrays import Array
 from ...errors import InputError, require
 from ..curves import CurveFit, Kind
-from .random_intercept import Marginal, Mixed
+from .random_intercept import MarginalLikelihood, RegressionFit
 
 _FEW_STUDIES = 8
 _UNSETTLED = "The fit did not settle. Check the columns, or fit a simpler curve."
@@ -52,7 +52,7 @@ def fit_regression(
             found = (
                 _mixed_gaussian(design, outcome, study, found.sd or 1.0)
                 if kind == "growth"
-                else Marginal(design, outcome, study, kind == "survival").fit(found.coefficients)
+                else MarginalLikelihood(design, outcome, study, kind == "survival").fit(found.coefficients)
             )
             if freedom + 1 < _FEW_STUDIES:
                 cautions.append(
@@ -115,7 +115,7 @@ def _numbered(studies: Sequence[str]) -> NDArray[np.intp]:
     return study
 
 
-def _plain(kind: Kind, design: Array, outcome: Array) -> tuple[Mixed, float]:
+def _plain(kind: Kind, design: Array, outcome: Array) -> tuple[RegressionFit, float]:
     """The fit without studies, and Pearson's χ² for each degree of freedom."""
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -128,11 +128,11 @@ def _plain(kind: Kind, design: Array, outcome: Array) -> tuple[Mixed, float]:
     if not (found.converged and np.isfinite(found.bse).all()):
         raise InputError(_UNSETTLED)
     sd = math.sqrt(found.scale) if kind == "growth" else None
-    plain = Mixed(found.params, found.cov_params(), 0.0, float(found.llf), sd)
+    plain = RegressionFit(found.params, found.cov_params(), 0.0, float(found.llf), sd)
     return plain, found.pearson_chi2 / found.df_resid
 
 
-def _mixed_gaussian(design: Array, outcome: Array, study: NDArray[np.intp], unit: float) -> Mixed:
+def _mixed_gaussian(design: Array, outcome: Array, study: NDArray[np.intp], unit: float) -> RegressionFit:
     """By REML. The covariance is that of generalised least squares, which holds at a study SD of 0 too."""
     from statsmodels.regression.mixed_linear_model import MixedLM
 
@@ -146,4 +146,4 @@ def _mixed_gaussian(design: Array, outcome: Array, study: NDArray[np.intp], unit
     totals = np.array([np.bincount(study, column) for column in design.T])
     shrunk = totals * among / (within + among * totals[0])
     covariance = within * np.linalg.inv(design.T @ design - shrunk @ totals.T)
-    return Mixed(found.fe_params * unit, covariance, math.sqrt(among), None, math.sqrt(within))
+    return RegressionFit(found.fe_params * unit, covariance, math.sqrt(among), None, math.sqrt(within))

@@ -57,7 +57,7 @@ class StageEntries:
 
 
 @dataclass(frozen=True)
-class Span:
+class StageAges:
     """When a stage is lived, in steps from birth."""
 
     start: int  # the earliest age on entry
@@ -99,9 +99,9 @@ class StageRecipe:
         }
         return Model.from_dict(data, "The form")
 
-    def spans(self) -> list[Span]:
+    def spans(self) -> list[StageAges]:
         whole_number(len(self.stages), "The number of stages", 1, MOST_STAGES)
-        spans: list[Span] = []
+        spans: list[StageAges] = []
         age, certain = 0, True
         for position, stage in enumerate(self.stages):
             name = stage_name(stage.name, [other.name for other in self.stages[:position]])
@@ -119,12 +119,12 @@ class StageRecipe:
                 steps = (
                     whole_number(stage.length, f"The age at which {name} ends", age + 1, limits.STAGES) - age
                 )
-            spans.append(Span(age, certain, steps))
+            spans.append(StageAges(age, certain, steps))
             age, certain = age + (steps or 1), certain and steps is not None
         limits.at_most(age, limits.STAGES, "one-step classes", "The stages' lengths")
         return spans
 
-    def first_breeding(self) -> Span:
+    def first_breeding(self) -> StageAges:
         """The span of the first stage that breeds, from the first birth pulse that finds a female in it."""
         for stage, span in zip(self.stages, self.spans(), strict=True):
             if not stage.breeds:
@@ -134,7 +134,7 @@ class StageRecipe:
                     f"{stage.name.strip()} cannot breed: it ends as a female reaches her first breeding "
                     "season. For first breeding at age 1, let the next stage breed instead."
                 )
-            return Span(max(span.start, 1), span.certain, span.steps)
+            return StageAges(max(span.start, 1), span.certain, span.steps)
         raise InputError("No stage breeds. Choose at least one that does.")
 
     def breeding_sentence(self) -> str:
@@ -144,7 +144,9 @@ class StageRecipe:
             return f"Females can first give birth at {age}, counting their own birth as age 0."
         return f"Females can first give birth at {age} at the earliest, counting their own birth as age 0."
 
-    def _parts(self, spans: list[Span], step: float) -> tuple[dict[str, Any], dict[str, Any], list["_Class"]]:
+    def _parts(
+        self, spans: list[StageAges], step: float
+    ) -> tuple[dict[str, Any], dict[str, Any], list["_Class"]]:
         rates: dict[str, Any] = {}
         formulas: dict[str, Any] = {}
         classes: list[_Class] = []
@@ -263,7 +265,7 @@ def _matrices(classes: list[_Class], census: str) -> tuple[list[list[Given]], li
     return survival, fertility
 
 
-def _class_name(name: str, span: Span, position: int, step: float) -> str:
+def _class_name(name: str, span: StageAges, position: int, step: float) -> str:
     if span.steps == 1:
         return name
     if span.certain and step == 1:

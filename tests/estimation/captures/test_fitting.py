@@ -14,7 +14,7 @@ from demography.estimation.captures.fitting import fit, seconds_for
 from demography.estimation.captures.likelihood import Likelihood
 from demography.estimation.captures.maximum import start_for
 from demography.estimation.captures.prediction import levels_for, predict, probabilities
-from demography.estimation.captures.results import Fit, Fixed, Specification
+from demography.estimation.captures.results import CaptureFit, Fixed, Specification
 from demography.estimation.captures.terms import terms_of
 from demography.estimation.records.histories import Histories
 
@@ -186,7 +186,7 @@ def test_moves_seen_for_certain_are_multinomial_shares():
 def test_a_fit_survives_json_and_predicts_without_the_records():
     histories = simulated()
     found = fit(histories, Specification(phi="season + mass"))
-    again = Fit.from_data(json.loads(json.dumps(found.as_data(), allow_nan=False)))
+    again = CaptureFit.from_data(json.loads(json.dumps(found.as_data(), allow_nan=False)))
     intercept, dry, slope, _ = (one.estimate for one in found.coefficients)
     [heavy] = predict(again, "phi", [{"time": "2", "mass": 120, "sex": "f"}]).estimates
     assert heavy.estimate == pytest.approx(expit(intercept + dry + 120 * slope))
@@ -194,13 +194,13 @@ def test_a_fit_survives_json_and_predicts_without_the_records():
     assert survival[:, 0, 0] == pytest.approx(expit(intercept + slope * histories.covariates["mass"]))
     assert str(histories.covariates["mass"][0]) not in json.dumps(found.as_data())
     with pytest.raises(InputError, match="damaged"):
-        Fit.from_data(found.as_data() | {"covariance": [[1.0]]})
+        CaptureFit.from_data(found.as_data() | {"covariance": [[1.0]]})
 
 
 def test_a_model_with_everything_fixed_has_a_likelihood():
     found = fit(written("11 3; 10 7"), Specification(fixed=(Fixed("phi", 0.6), Fixed("p", 0.5))))
     assert (found.k, found.neg2loglik) == (0, pytest.approx(-2 * (3 * np.log(0.3) + 7 * np.log(0.7))))
-    assert predict(Fit.from_data(found.as_data()), "phi", [{}]).estimates[0].flag == "fixed"
+    assert predict(CaptureFit.from_data(found.as_data()), "phi", [{}]).estimates[0].flag == "fixed"
 
 
 def test_models_share_their_levels():

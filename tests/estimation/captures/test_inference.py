@@ -10,8 +10,8 @@ from demography.estimation.captures.capture_rates import as_rates, series_of
 from demography.estimation.captures.dispersion import bootstrap_c_hat, deviance, simulated
 from demography.estimation.captures.fitting import fit
 from demography.estimation.captures.goodness import goodness_of_fit
-from demography.estimation.captures.model_sets import About, ModelSet, unseen_moves, with_fits
-from demography.estimation.captures.ranking import average, inflated, rank
+from demography.estimation.captures.model_sets import FitContext, ModelSet, unseen_moves, with_fits
+from demography.estimation.captures.ranking import average_models, inflated, rank_models
 from demography.estimation.captures.results import Probabilities, Specification
 from demography.estimation.records.histories import Histories
 from demography.estimation.records.reading import read_histories
@@ -81,20 +81,20 @@ def test_test_2_cl_compares_when_the_late_ones_come_back():
 
 def test_weights_and_averages_agree_with_the_reference(fits, expected):
     theirs = expected["model_averaging_dipper"]
-    assert [each.weight for each in rank(fits)] == pytest.approx(theirs["weights"], abs=1e-5)
-    found = average(fits, "phi")
+    assert [each.weight for each in rank_models(fits)] == pytest.approx(theirs["weights"], abs=1e-5)
+    found = average_models(fits, "phi")
     second = found.estimates[1]
     assert [second.estimate, second.se] == pytest.approx(theirs["estimate_se_revised_2004"], abs=1e-5)
     assert found.buckland_ses[1] == pytest.approx(theirs["estimate_se_Buckland_1997"][1], abs=1e-5)
 
 
 def test_an_average_that_rests_on_a_confounded_estimate_is_flagged(fits):
-    last = average(fits[2:], "phi").estimates[-1]
+    last = average_models(fits[2:], "phi").estimates[-1]
     assert (last.flag, last.se) == ("confounded", None)
 
 
 def test_c_hat_divides_the_likelihood_and_widens_the_ses(fits):
-    assert rank(fits, 2)[0].score == pytest.approx(666.83766 / 2 + 4 + 12 / 423, abs=1e-3)
+    assert rank_models(fits, 2)[0].score == pytest.approx(666.83766 / 2 + 4 + 12 / 423, abs=1e-3)
     survival = inflated(fits[0], 4).estimates[0]
     assert survival.se == pytest.approx(2 * 0.025133, abs=1e-5)
     assert survival.lower < fits[0].estimates[0].lower
@@ -102,8 +102,8 @@ def test_c_hat_divides_the_likelihood_and_widens_the_ses(fits):
 
 def test_only_like_is_compared_and_a_model_counts_once(dippers, fits):
     with pytest.raises(InputError, match="cannot compare"):
-        rank([fits[0], fit(dippers, Specification("pradel"))])
-    twice = rank([fits[1], fit(dippers, Specification(phi="time + trend"))])
+        rank_models([fits[0], fit(dippers, Specification("pradel"))])
+    twice = rank_models([fits[1], fit(dippers, Specification(phi="time + trend"))])
     assert [each.weight for each in twice] == [1, 0]
 
 
@@ -135,7 +135,7 @@ def test_yearly_survival_reaches_the_rates_as_a_mean_and_a_true_sd():
 
 def test_a_failed_fit_costs_none_of_the_others_and_the_set_survives_as_json():
     wanted = [Specification(phi="weight"), Specification()]
-    found, failures = with_fits(ModelSet(About("digest", "a test")), released([0.7] * 3), wanted)
+    found, failures = with_fits(ModelSet(FitContext("digest", "a test")), released([0.7] * 3), wanted)
     assert "weight" in failures[0]
     again = ModelSet.from_json(found.to_json())
     assert [each.name for each in again.fits] == ["φ(.) p(.)"]

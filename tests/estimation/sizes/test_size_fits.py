@@ -7,7 +7,7 @@ from demography import InputError
 from demography.errors import Question
 from demography.estimation.columns import guess_columns
 from demography.estimation.sizes.bertalanffy import fit_bertalanffy
-from demography.estimation.sizes.random_intercept import Marginal
+from demography.estimation.sizes.random_intercept import MarginalLikelihood
 from demography.estimation.sizes.size_records import ROLES, read_sizes
 from demography.estimation.sizes.size_regression import fit_regression
 from demography.files.tables import read_tables
@@ -72,7 +72,9 @@ def test_quadrature_agrees_with_direct_integration(binomial):
 
     for group in range(3):
         expected += np.log(integrate.quad(density, -8, 8, (study == group,), epsabs=0, epsrel=1e-7)[0])
-    found = Marginal(np.vander(z, 2, True), y, study, binomial).log_likelihood(np.array([0.2, 0.7, 1.3]))
+    found = MarginalLikelihood(np.vander(z, 2, True), y, study, binomial).log_likelihood(
+        np.array([0.2, 0.7, 1.3])
+    )
     assert found - (0 if binomial else np.log(24) * np.sum(y > 0)) == pytest.approx(expected, abs=1e-5)
 
 
