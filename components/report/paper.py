@@ -1,6 +1,5 @@
 """A view's blocks as they read on paper: nothing to press, nothing folded, and its options in words."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,13 +9,6 @@ from ..drawing.downloads import cards
 from ..drawing.tags import Tree
 
 Printed = Text | Chart | DataTable
-
-# A sentence that tells the reader to do something on the page, where a view has not made it a `hint`.
-_INSTRUCTION = re.compile(
-    r"(Click|Drag|Press|Hover) (to|on|over|a|the)\b|Choose (an)?other\b|.*, and enter the\b"
-    r"|(Move|Put|Enter|Change|Give|Pin|Open|To plan, set) (an?|any|the|this)\b.*\b(sliders?|below|above|to see)\b"
-)
-_SENTENCE_END = re.compile(r"(?<=[.?!]) ")
 
 
 @dataclass(frozen=True)
@@ -47,10 +39,8 @@ def for_paper(title: str, blocks: Sequence[Block], problems: Iterable[str] = ())
 def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
     for block in blocks:
         match block:
-            case Text() if text := _without_instructions(block.text):
-                yield replace(block, text=text, hint="")
-            case Chart():
-                yield replace(block, caption=_without_instructions(block.caption))
+            case Text() | Chart():
+                yield replace(block, hint="")
             case DataTable():
                 yield _without_buttons(block)
             case Folded(title, inner) if any(cards(inner)):
@@ -63,17 +53,11 @@ def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
                 )
 
 
-def _without_instructions(text: str) -> str:
-    return " ".join(sentence for sentence in _SENTENCE_END.split(text) if not _INSTRUCTION.match(sentence))
-
-
 def _without_buttons(table: DataTable) -> DataTable:
-    """A button that shows a number is a result. One with words alone goes, with the lines that it leaves empty."""
+    """A button with a `value` is a result. Any other goes, with the lines that it leaves empty."""
 
     def is_action(cell: str | Cell) -> bool:
-        if isinstance(cell, str) or cell.edits is None:
-            return False
-        return cell.value is None and not re.search(r"\d", cell.text)
+        return isinstance(cell, Cell) and cell.edits is not None and cell.value is None
 
     rows: list[list[str | Cell]] = []
     for name, *cells in table.rows:
@@ -85,7 +69,7 @@ def _without_buttons(table: DataTable) -> DataTable:
         table,
         header=[table.header[n] for n in used],
         rows=[[row[n] for n in used if n < len(row)] for row in rows],
-        caption=_without_instructions(table.caption),
+        hint="",
     )
 
 

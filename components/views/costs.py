@@ -23,9 +23,10 @@ from .shared import planning, risks
 _FIND = {"cheapest": "Cheapest mix", "budget": "Best for a budget"}
 _AIMS = {"chance": "None left", "lambda": "Low λ"}
 _POINTS = 25
-_VARIES = (
-    "Years vary here, but this search takes every year as alike. "
-    "Put the mix on the sliders and open Eradication to see its chance with good and bad years."
+_VARIES = Text(
+    "Years vary here, but this search takes every year as alike.",
+    "caution",
+    hint="Put the mix on the sliders and open Eradication to see its chance with good and bad years.",
 )
 
 
@@ -74,7 +75,7 @@ def draw(page: Page) -> Iterator[Block]:
     for caution in filter(None, [_past_sliders(scenario, answer.mix), scenario.model.file.removal_caution]):
         yield Text(caution, "caution")
     if risks.has_catastrophes(page) or (kinds_for(scenario) and page.state.get("years.kind") != "none"):
-        yield Text(_VARIES, "caution")
+        yield _VARIES
     same = f"The effort is the same every {step_name(scenario.model.file.time_step)}."
     yield Text(f"Costs are in any one currency. {same} {note}".strip(), "note")
 

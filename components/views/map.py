@@ -98,16 +98,14 @@ def _curve(page: Page, rate: Rate, values: Array, lambdas: Array, width: int) ->
     ]
     y = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], lambdas, 1.5)))
     figure = figures.figure(traces, _axis(rate, values), y, [figures.rule(1, "λ = 1")], hovermode="x")
-    caption = "Click to set the slider." + _gaps(lambdas)
-    return Chart(
-        f"λ against {in_sentence(rate.label)}", figure, width, caption, _HEIGHT, (f"set.{rate.name}",)
-    )
+    title, sets = f"λ against {in_sentence(rate.label)}", (f"set.{rate.name}",)
+    return Chart(title, figure, width, _gaps(lambdas).strip(), _HEIGHT, sets, hint="Click to set the slider.")
 
 
 def _map(page: Page, across: Rate, up: Rate, found: Surface) -> Block:
     lambdas = found.lambdas[np.isfinite(found.lambdas)]
     if not len(lambdas):
-        return Text("The model's formulas fail at every pair of values tried. Choose other rates.", "caution")
+        return Text("The model's formulas fail at every pair tried.", "caution", hint="Choose other rates.")
     if lambdas.min() < 1 < lambdas.max():
         caption = "Numbers grow on the blue side of the line and shrink on the orange side."
     else:
@@ -120,8 +118,8 @@ def _map(page: Page, across: Rate, up: Rate, found: Surface) -> Block:
     traces = [*figures.growth_map(found.x, found.y, found.lambdas), *map(figures.inert, marks)]
     x, y = _axis(across, found.x, grid=False), _axis(up, found.y, grid=False)
     figure = figures.figure(traces, x, y, plot_bgcolor=figures.FAINT)
-    caption += " Click to set both sliders." + _gaps(found.lambdas)
-    return Chart("λ over both rates", figure, 7, caption, _HEIGHT, (f"set.{across.name}", f"set.{up.name}"))
+    caption, sets = caption + _gaps(found.lambdas), (f"set.{across.name}", f"set.{up.name}")
+    return Chart("λ over both rates", figure, 7, caption, _HEIGHT, sets, hint="Click to set both sliders.")
 
 
 def _gaps(lambdas: Array) -> str:

@@ -26,8 +26,8 @@ def _answer(page: Page) -> Iterator[Block]:
     scenario = page.scenario
     if not uncertain.has_uncertainty(page):
         yield Text(
-            "No rate has a standard error (SE) yet, so none can be ranked by it. Start with a rate that "
-            "could move λ far, and enter the SEs that you have."
+            "No rate has a standard error (SE) yet, so none can be ranked by it.",
+            hint="Start with a rate that could move λ far, and enter the SEs that you have.",
         )
         yield from uncertain.swing_chart(page)
         return

@@ -27,7 +27,9 @@ def draw(page: Page) -> Iterator[Block]:
     start = _chosen_start(page)
     steps = page.whole("steps", f"{time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
     if start is None:
-        yield Text("At these settings there is no stable structure to start from. Choose another start.")
+        yield Text(
+            "At these settings there is no stable structure to start from.", hint="Choose another start."
+        )
         yield page.options()
         return
     found, limit = transient(result, start), envelope(result)

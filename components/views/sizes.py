@@ -137,11 +137,11 @@ def _finding(fit: CurveFit, records: SizeRecords) -> str:
         )
     sizes = np.quantile(records.sizes, [0.05, 0.5, 0.95])
     shown = percent if fit.kind == "survival" else number
-    small, middle, large = (f"{shown(y)} at {number(z)}" for z, y in zip(sizes, fit.at(sizes), strict=True))
+    points = zip(fit.at(sizes), ("a size of ", "", ""), sizes, strict=True)
+    small, middle, large = (f"{shown(y)} at {words}{number(z)}" for y, words, z in points)
     subject = {"survival": "Survival", "growth": "Mean next size", "litter": "The mean litter"}[fit.kind]
     unclear = abs(fit.coefficients[-1]) < 1.96 * fit.ses[-1]
     doubt = f" The {'bend' if len(fit.terms) == 3 else 'change with size'} could be chance." * bool(unclear)
-    small = small.replace(" at ", " at a size of ")
     return f"{subject} is {small}, {middle} and {large}, from {fit.rows:,} records.{doubt}"
 
 

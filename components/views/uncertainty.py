@@ -36,7 +36,7 @@ def draw(page: Page) -> Iterator[Block]:
 def _answer(page: Page, draws: int, seed: int) -> Iterator[Block]:
     scenario, result = page.scenario, page.result
     if not uncertain.has_uncertainty(page):
-        yield Text(f"{words.NO_UNCERTAINTY} Enter any SEs below.")
+        yield Text(words.NO_UNCERTAINTY, hint="Enter any SEs below.")
         yield from uncertain.swing_chart(page)
         return
     ranked = [name for name, _ in ranked_rates(result) if not scenario.definition.rates[name].driver]

@@ -87,7 +87,7 @@ def _nothing_varies(page: Page, controls: Block) -> Iterator[Block]:
         if isinstance(controls, Controls) and controls.controls
         else "To let years vary, name the model's rates or add a [years] table to its file."
     )
-    yield Text(f"No rate varies between years, so λs equals λ = {fixed(page.result.lambda_)}. {mend}")
+    yield Text(f"No rate varies between years, so λs equals λ = {fixed(page.result.lambda_)}.", hint=mend)
     yield controls
     if ranked := ranked_rates(page.result)[:_MOST_BARS]:
         losses = [loss_if_varying(elasticity, _EXAMPLE_CV) for _, elasticity in ranked]

@@ -47,7 +47,9 @@ def test_every_view_goes_in_without_its_instructions():
     views = report_views(available(Scenario(load_model("indigo"))))
     text = words(report({"study": "indigo"}, list(views.values())).content)
     assert "export" not in views and all(view.question in text for view in views.values())
-    assert not re.search("Click|a slider|the sliders|Grey text|fault in Vital|Give a rate", text)
+    assert not re.search(
+        "Click|a slider|the sliders|Grey text|fault in Vital|Give a rate|Removal sliders", text
+    )
 
 
 def test_a_users_text_stays_text_and_private_values_stay_out():
@@ -58,6 +60,12 @@ def test_a_users_text_stays_text_and_private_values_stay_out():
     text = content.decode()
     assert odd in words(content) and "<b>x" not in text and "nest-site" not in text
     assert json.loads(re.search('id="figures"[^>]*>(.*?)</script>', text)[1])
+
+
+def test_a_users_sentence_that_reads_like_an_instruction_stays():
+    said = "Click on the map to see the sites. Choose another site for winter."
+    state = links.state_of(Scenario(matrix_model(*TWO_STAGES, description=said)))
+    assert said in words(report(state, [VIEWS["overview"]]).content)
 
 
 def test_simulated_years_are_labelled():

@@ -234,5 +234,5 @@ def _by_size(form: Form, name: str, census: str) -> SizeRecipe:
     ask(*sizes.SHARED_RATES)
     form.row()
     curve("offspring")
-    form.section("The young", entries["offspring_mean"].explanation.replace("Their size", "Give their size"))
+    form.section("The young", entries["offspring_mean"].explanation)
     return SizeRecipe(name, (lower, upper), curves, rates, census, label, unit)

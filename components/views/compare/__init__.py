@@ -45,7 +45,7 @@ def draw(page: Page) -> Iterator[Block]:
     except InputError as error:
         yield from (Text(str(error)), page.options())
     else:
-        yield from (Text(_finding(first, second, result)), page.options())
+        yield from (_finding(first, second, result), page.options())
         yield from _contributions(first[1], result)
     if len(pins) == MOST_PINS:
         yield Text(f"{MOST_PINS} scenarios are pinned, which is the most. Unpin one to add another.", "note")
@@ -68,22 +68,21 @@ def _parts(first: Analysis, result: Comparison) -> list[tuple[str, float]]:
     return sorted(parts, key=lambda pair: -abs(pair[1]))
 
 
-def _finding(first: Named, second: Named, result: Comparison) -> str:
+def _finding(first: Named, second: Named, result: Comparison) -> Text:
     if np.array_equal(first[1].projection.matrix, second[1].projection.matrix):
-        return (
-            "These two are the same. Move a slider to compare, or pin a scenario and pick another population."
-        )
+        hint = "Move a slider to compare, or pin a scenario and pick another population."
+        return Text("These two are the same.", hint=hint)
     change = fixed(result.lambda_difference, signed=True)
     said = (
         f"λ goes from {fixed(result.first)} ({first[0]}) to {fixed(result.second)} ({second[0]}): {change}."
     )
+    why = "It cannot be split among rates, as the two do not share formulas with a slope between them."
     if parts := _parts(first[1], result):
-        if len(parts) == 1:
-            return f"{said} The change comes from {in_sentence(parts[0][0])}."
-        return f"{said} The largest part comes from {in_sentence(parts[0][0])} ({fixed(parts[0][1], signed=True)})."
-    return (
-        f"{said} It cannot be split among rates, as the two do not share formulas with a slope between them."
-    )
+        name, part = in_sentence(parts[0][0]), fixed(parts[0][1], signed=True)
+        why = (
+            f"The largest part comes from {name} ({part})." if parts[1:] else f"The change comes from {name}."
+        )
+    return Text(f"{said} {why}")
 
 
 def _contributions(first: Analysis, result: Comparison) -> Iterator[Block]:

@@ -46,7 +46,8 @@ def draw(page: Page) -> Iterator[Block]:
     if answer is None:
         yield from (options, folded)
         return
-    yield Text(f"{_finding(scenario, answer)} {_dead_ends(scenario, answer)}".strip())
+    hint = "" if scenario.efforts else "Set an effort from the table, or on the Removal sliders."
+    yield Text(f"{_finding(scenario, answer)} {_dead_ends(scenario, answer)}".strip(), hint=hint)
     yield from (Text(problem, "caution") for problem in (*variation.problems, *answer.problems))
     yield options
     if not scenario.efforts:  # the next thing to do is to choose one
@@ -87,7 +88,7 @@ def _finding(scenario: Scenario, answer: Appraisal) -> str:
     else:
         time = f"{target} takes {duration(scenario, answer.needed)}{' of work' if scenario.efforts else ''}."
     if not scenario.efforts:
-        return f"With no removal, {reached} {time} Set an effort from the table, or on the Removal sliders."
+        return f"With no removal, {reached} {time}"
     last = answer.stops[-1]
     if last.recovery and not answer.years:
         time += (

@@ -28,7 +28,7 @@ def around_fields(page: Page, answer: Iterator[Block]) -> Iterator[Block]:
     try:
         blocks, trial = list(answer), trial_ses(page.scenario)
     except InputError as error:
-        blocks, trial = [Text(f"{error} Change the SEs just below.", "problem")], {}
+        blocks, trial = [Text(str(error), "problem", hint="Change the SEs just below.")], {}
     yield blocks[0]
     yield _se_fields(page)
     yield from blocks[1:]
