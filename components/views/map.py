@@ -9,7 +9,7 @@ from demography.analysis.batch import lambdas_over, seconds_each
 from demography.analysis.surface import Surface, points_for, surface, values_of
 from demography.arrays import Array
 from demography.formats import fixed, in_sentence
-from demography.management.targets import rank_rates, seconds_to_rank
+from demography.management.targets import is_met, rank_rates, seconds_to_rank
 from demography.model.rate import Rate
 from demography.progress import Progress
 from demography.wording import targets as words
@@ -74,6 +74,8 @@ def _chosen(page: Page) -> list[Rate]:
 
 
 def _finding(page: Page, chosen: list[Rate]) -> str:
+    if is_met(page.result.lambda_, 1):
+        return "Numbers already hold steady at these rates."
     found = {one.rate: one for one in rank_rates(page.scenario, 1.0, [rate.name for rate in chosen])}
     ways = [
         f"if {in_sentence(rate.label)} alone is {words.needed(rate, one)} (now {words.amount(rate, one.present)})"

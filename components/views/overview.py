@@ -27,7 +27,7 @@ def draw(page: Page) -> Iterator[Block]:
     counts, usual = (_numbers(page, now) for now in (True, False))
     steps, time_step = len(counts) - 1, projection.time_step
     yield Text(
-        f"At these rates, {formats.become(_START, counts[-1])} in "
+        f"At these rates, {formats.become(_START, counts[-1])} {'in' if counts[-1] else 'within'} "
         f"{formats.years(steps * time_step)}. {growth_wording.elasticity_sentence(result)}"
     )
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""

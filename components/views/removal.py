@@ -7,6 +7,7 @@ from demography.analysis.uncertainty.intervals import uncertain_rates, without_u
 from demography.formats import capital, fixed, in_sentence, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import RemovalBand, band_seconds, removal_bands
+from demography.management.targets import is_met
 
 from ..drawing import controls, figures
 from ..drawing.blocks import Block, Chart, Controls, Text
@@ -44,11 +45,13 @@ def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
     methods = scenario.definition.methods
     untouched = analyze(scenario.without_removal()) if scenario.efforts else page.result
     said, before = [], untouched.lambda_
-    if scenario.efforts and before > 0:
+    if not before:
+        return "λ is 0 even without removal: the population dies out by itself."
+    if scenario.efforts:
         said.append(
             f"This removal cuts λ by {percent(1 - now / before)}, from {fixed(before)} to {fixed(now)}."
         )
-    elif 1 < untouched.yearly_lambda < _BARELY_GROWING:
+    elif 1 < untouched.yearly_lambda < _BARELY_GROWING and not is_met(before, 1):
         said.append("Numbers barely grow, so a little removal starts a decline.")
     if untouched.yearly_lambda >= _BARELY_GROWING:
         needed = {name: effort_for(scenario, name, 1.0) for name in methods}
