@@ -39,6 +39,8 @@ def for_paper(title: str, blocks: Sequence[Block], problems: Iterable[str] = ())
 def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
     for block in blocks:
         match block:
+            case Text(""):
+                continue
             case Text() | Chart():
                 yield replace(block, hint="")
             case DataTable():
