@@ -1,70 +1,30 @@
 """Two gunicorn processes and a Celery worker on a real Redis, all started here and all on loopback."""
 
-import contextlib
-import os
-import shutil
-import socket
-import subprocess
 import sys
-import time
 import urllib.request
 from urllib.parse import parse_qsl
 
-import psutil
 import pytest
 import redis
 
 from components.frame.callbacks import run_job
-from tests.browser.driver import ROOT, serving
+from tests.browser.driver import serving
 from tests.browser.test_page import concho_lambda
+from tests.processes import free_port, processes, start_redis, wait_for
 
 LONG = "study=watersnake&view=forecast&forecast.years=100&forecast.runs=100000"
 SHORT = "study=watersnake&view=forecast"
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def wait_for(condition):
-    for _ in range(600):
-        with contextlib.suppress(OSError, redis.RedisError):
-            if condition():
-                return
-        time.sleep(0.1)
-    pytest.fail("A server did not come up.")
-
-
 @pytest.fixture
 def start():
-    """Starts a process, and ends it and its children afterwards."""
-    processes = []
-
-    def started(*command, **environment):
-        processes.append(
-            psutil.Popen(command, cwd=ROOT, env=os.environ | environment, stdout=subprocess.DEVNULL)
-        )
-        return processes[-1]
-
-    yield started
-    for process in processes:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            for each in [*reversed([*process.children(recursive=True), process])]:
-                each.kill()
-        process.wait()
+    with processes() as started:
+        yield started
 
 
 def test_a_cluster_outlives_a_web_process_and_its_redis(start, new_tab, tmp_path):
-    if not shutil.which("redis-server"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("redis-server is not installed.")
-    redis_port, port = free_port(), free_port()
-    store = start(
-        "redis-server", "--bind", "127.0.0.1", "--port", str(redis_port), "--save", "", "--dir", tmp_path
-    )
+    (store, redis_port), port = start_redis(start, tmp_path), free_port()
     client = redis.Redis("127.0.0.1", redis_port)
-    wait_for(client.ping)
     shared = {"REDIS_URL": f"redis://127.0.0.1:{redis_port}/0", "DASH_URL_BASE_PATHNAME": "/snakes/"}
     python, address = (sys.executable, "-m"), f"http://127.0.0.1:{port}/snakes/"
     start(*python, "celery", "-A", "app.celery", "worker", "-c", "1", "--without-mingle", **shared)
