@@ -130,7 +130,7 @@ class Page:
         slider: tuple[float, float] | None = None,
     ) -> float:
         value = self.read(name, lambda text: in_range(text, label, lowest, highest), default)
-        self._add_number(name, label, value, default, slider, whole=False)
+        self.add(controls.number(self.key(name), label, value, default, slider))
         return value
 
     def whole(
@@ -143,7 +143,7 @@ class Page:
         slider: tuple[float, float] | None = None,
     ) -> int:
         value = self.read(name, lambda text: whole_number(text, label, lowest, highest), default)
-        self._add_number(name, label, value, default, slider, whole=True)
+        self.add(controls.number(self.key(name), label, value, default, slider, whole=True))
         return value
 
     def text(
@@ -216,23 +216,6 @@ class Page:
         """The controls queued since the last call, in the open or behind the title `folded`."""
         block, self._queued = Controls(self._queued), []
         return Folded(folded, [block]) if folded else block
-
-    def _add_number(
-        self,
-        name: str,
-        label: str,
-        value: float,
-        default: float,
-        ends: tuple[float, float] | None,
-        whole: bool,
-    ) -> None:
-        key = self.key(name)
-        typed = controls.field(key, controls.shown(value))
-        if ends:
-            slider = controls.slider(key, value, ends, default, whole)
-            self.add(controls.labelled(label, typed, slider, classes="sliding"))
-        else:
-            self.add(controls.labelled(label, typed))
 
 
 def published(scenario: Scenario) -> Analysis:

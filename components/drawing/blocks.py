@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from demography.formats import number
+
 from .tags import Edits, Tree
 
 Figure = dict[str, Any]
@@ -43,6 +45,10 @@ class Cell:
     badge: Literal["", "good", "neutral", "bad"] = ""
     value: float | None = None  # the number behind the text, at full precision
     edits: Edits | None = None  # makes the cell a button
+
+    @classmethod
+    def of(cls, value: float, digits: int = 3) -> "Cell":
+        return cls(number(value, digits), value=float(value))
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from demography.arrays import Array
+from demography.formats import fixed
 from demography.model.projection import Projection
 
 from . import figures
-from .blocks import Figure
+from .blocks import Cell, Chart, DataTable, Figure
 from .figures import Part
 
 
@@ -68,3 +69,16 @@ def span_about_zero(usual: ArrayLike, present: ArrayLike) -> tuple[float, float]
     lowest = [np.minimum(values, 0) for values in (usual, present)]
     below = figures.steady([top / 8], np.concatenate(lowest), 1) if any(np.any(v < 0) for v in lowest) else 0
     return -below, top
+
+
+def matrix_chart(projection: Projection, width: int, caption: str = "") -> Chart:
+    figure = by_cell(projection, projection.matrix, "Matrix", figures.steady(projection.matrix), root=3)
+    return Chart("Matrix", figure, width, caption)
+
+
+def matrix_table(projection: Projection, caption: str = "") -> DataTable:
+    rows: list[list[str | Cell]] = [
+        [stage, *(Cell(fixed(cell) if cell else "0", value=cell) for cell in row)]
+        for stage, row in zip(projection.stages, projection.matrix, strict=True)
+    ]
+    return DataTable("Matrix", ["", *projection.stages], rows, 6, caption)

@@ -75,6 +75,14 @@ def labelled(text: str, control: Tree, *more: Tree, classes: str = "") -> Tree:
     return tag("Div", f"option {classes}", label_for(control, text), control, *more, data_option=key)
 
 
+def number(
+    key: str, text: str, value: float, mark: float, ends: tuple[float, float] | None, whole: bool = False
+) -> Tree:
+    """A field, with a slider if it has `ends`."""
+    sliders = [slider(key, value, ends, mark, whole)] if ends else []
+    return labelled(text, field(key, shown(value)), *sliders, classes="sliding" if ends else "")
+
+
 def dropdown(key: str, value: str, choices: Mapping[str, str]) -> Tree:
     options = [{"value": name, "label": label} for name, label in choices.items()]
     return core(

@@ -1,7 +1,7 @@
 """Blocks as components."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from .blocks import Block, Cell, Chart, Controls, DataTable, Editable, Folded, Text, Waiting
 from .downloads import as_table, file_name
@@ -20,25 +20,13 @@ _AS_TABLE = "Show as a table"
 _PROJECTOR_SCALE = 1.35  # as in the style sheet
 
 
-@dataclass(frozen=True)
-class Display:
-    numbers: str = ""  # the title of a figure to show as a table
-    projector: bool = False
-
-    @classmethod
-    def of(cls, state: Mapping[str, str]) -> "Display":
-        return cls(state.get("numbers", ""), state.get("projector") == "1")
-
-
-_PLAIN = Display()
-
-
-def render(blocks: Iterable[Block], display: Display = _PLAIN, mark: Marker | None = None) -> Tree:
+def render(blocks: Iterable[Block], state: Mapping[str, str] = {}, mark: Marker | None = None) -> Tree:
+    """In the page's `state`, `numbers` names a figure to show as a table, and `projector` enlarges type."""
     mark = mark or Marker()
-    return tag("Div", "blocks", *(_block(block, display, mark) for block in blocks))
+    return tag("Div", "blocks", *(_block(block, state, mark) for block in blocks))
 
 
-def _block(block: Block, display: Display, mark: Marker) -> Tree:
+def _block(block: Block, state: Mapping[str, str], mark: Marker) -> Tree:
     match block:
         case Text(text, "heading"):
             return tag("H3", "heading", mark(text))
@@ -49,14 +37,14 @@ def _block(block: Block, display: Display, mark: Marker) -> Tree:
         case Controls(controls):
             return tag("Div", "options", *controls)
         case Folded(title, blocks):
-            inner = render(blocks, display, mark.aside())
+            inner = render(blocks, state, mark.aside())
             return tag("Details", "folded", tag("Summary", "", title), inner, open=block.open or None)
-        case Chart() if block.title == display.numbers:
+        case Chart() if block.title == state.get("numbers"):
             table = as_table(block)
             back = button("Show the figure", {"numbers": None}, "")
             return _card(replace(table, width=block.width), _table(table, "scrolls short"), mark, back)
         case Chart():
-            scale = _PROJECTOR_SCALE if display.projector else 1
+            scale = _PROJECTOR_SCALE if state.get("projector") == "1" else 1
             figure, height = drawn(block.figure, scale), round(block.height * scale**0.5)
             graph = core("Graph", figure=figure, config=_GRAPH, style={"height": height})
             if block.sets:

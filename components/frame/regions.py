@@ -3,7 +3,7 @@
 from ..drawing import terms
 from ..drawing.blocks import Folded, Text
 from ..drawing.downloads import card_file
-from ..drawing.render import Display, render
+from ..drawing.render import render
 from ..drawing.tags import tag
 from ..lessons.panel import panel
 from ..page import Page
@@ -16,7 +16,7 @@ def regions_of(page: Page) -> dict[str, object]:
     blocks = list(page.blocks())
     if not page.waiting:
         page.file = page.file or card_file(blocks, page.state.get("download", ""))
-    body = render(blocks, Display.of(page.state))
+    body = render(blocks, page.state)
     warnings = [Text(warning, "caution") for warning in page.result.warnings]
     count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     # One line that is always there, so that a warning does not move the figures during a drag.

@@ -136,8 +136,8 @@ def _table(fit: DepletionFit) -> DataTable:
     rows: list[list[str | Cell]] = [
         [
             label,
-            Cell(number(figure.value), value=figure.value),
-            Cell(number(figure.se, 2), value=figure.se),
+            Cell.of(figure.value),
+            Cell.of(figure.se, 2),
             f"{number(figure.lower)} to {number(figure.upper)}",
         ]
         for label, figure in (("Starting number", fit.start), ("Catchability q", fit.catchability))
@@ -182,7 +182,6 @@ _MATHS = Working(
     "C and E are a period's catch and effort, and K and F their totals before it. "
     "The fitted line gives the catchability q and the starting number N.",
 )
-
 
 VIEW = View(
     "catches",

@@ -68,7 +68,6 @@ _MATHS = Working(
     "The mesh cells a are merged into classes I and J. With the stable structure as the weights w, λ is unchanged.",
 )
 
-
 VIEW = View(
     "classes",
     "Understand",

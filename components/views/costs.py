@@ -48,31 +48,31 @@ class _MixResult:
 
 def draw(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    question, note = _question(page)
+    search, note = _read_search(page)
     options = page.options()
-    answer = None
-    if question is None:
+    result = None
+    if search is None:
         yield Text(note)
     else:
         try:
-            answer = yield from page.slow(
+            result = yield from page.slow(
                 "Searching the mixes",
-                _seconds(question.planner),
-                lambda progress: _answer(question, progress),
+                _seconds(search.planner),
+                lambda progress: _solve(search, progress),
             )
         except InputError as error:
             yield Text(str(error), "caution")
-    if question is None or answer is None:
+    if search is None or result is None:
         yield options
         return
     priced = any(key.startswith("costs.unit.") for key in page.state)
     yield Text(
-        _finding(question, answer) + ("" if priced else " Each unit costs 1 until you enter your own costs.")
+        _finding(search, result) + ("" if priced else " Each unit costs 1 until you enter your own costs.")
     )
     yield options
-    yield _table(question, answer)
-    yield _chart(question, answer)
-    for caution in filter(None, [_past_sliders(scenario, answer.mix), scenario.model.file.removal_caution]):
+    yield _table(search, result)
+    yield _chart(search, result)
+    for caution in filter(None, [_past_sliders(scenario, result.mix), scenario.model.file.removal_caution]):
         yield Text(caution, "caution")
     if risks.has_catastrophes(page) or (kinds_for(scenario) and page.state.get("years.kind") != "none"):
         yield _VARIES
@@ -80,7 +80,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(f"Costs are in any one currency. {same} {note}".strip(), "note")
 
 
-def _question(page: Page) -> tuple[_MixSearch | None, str]:
+def _read_search(page: Page) -> tuple[_MixSearch | None, str]:
     scenario = page.scenario
     spending = page.choice("find", "Find", _FIND) == "budget"
     aim: Aim = LowLambda()
@@ -115,13 +115,13 @@ def _seconds(planner: Planner) -> float:
     return methods**3 * (steps + 10) * (5e-5 + 1.2e-8 * classes**2)
 
 
-def _answer(question: _MixSearch, progress: Progress) -> _MixResult:
-    planner, target = question.planner, question.target
+def _solve(search: _MixSearch, progress: Progress) -> _MixResult:
+    planner, target = search.planner, search.target
     names = list(planner.scenario.definition.methods)
 
     def solve(method: str | None) -> Mix | None:
         if target is None:
-            return planner.best(question.budget, method)
+            return planner.best(search.budget, method)
         return planner.cheapest(target, method, progress)
 
     alone = {name: solve(name) for name in names}
@@ -134,17 +134,17 @@ def _answer(question: _MixSearch, progress: Progress) -> _MixResult:
     return _MixResult(mix, alone, {name: planner.limit(name) for name in [*names, None]}, budgets, curves)
 
 
-def _finding(question: _MixSearch, answer: _MixResult) -> str:
-    scenario, aim, mix = question.planner.scenario, question.planner.aim, answer.mix
+def _finding(search: _MixSearch, result: _MixResult) -> str:
+    scenario, aim, mix = search.planner.scenario, search.planner.aim, result.mix
     each, when, total = planning.each_step(scenario), "", ""
     if isinstance(aim, NoneLeft):
         when = f" that no female is left after {planning.duration(scenario, aim.deadline)}"
         total = f", {number(mix.cost * aim.deadline, 4)} in all" if mix else ""
-    goal = "" if question.target is None else planning.target_text(aim, question.target) + when
+    goal = "" if search.target is None else planning.target_text(aim, search.target) + when
     if mix is None:
         return (
             f"No effort reaches {goal}. Even unlimited effort gives only "
-            f"{planning.outcome(aim, answer.limits[None], question.target)}, as some animals are out of reach. "
+            f"{planning.outcome(aim, result.limits[None], search.target)}, as some animals are out of reach. "
             f"Ease the target{', allow more time' if when else ''} or remove other animals too."
         )
     gives = planning.outcome(aim, mix.outcome) + when
@@ -153,11 +153,11 @@ def _finding(question: _MixSearch, answer: _MixResult) -> str:
     plan = f"{planning.describe(scenario, mix.efforts)} {each}"
     cost = f"It costs {number(mix.cost, 4)} {each}{total}"
     if not goal:
-        spent = " Unlimited effort does no better." if abs(mix.outcome - answer.limits[None]) < 1e-9 else ""
+        spent = " Unlimited effort does no better." if abs(mix.outcome - result.limits[None]) < 1e-9 else ""
         return f"The best use of this budget is {plan}. {cost}, and gives {gives}.{spent}"
     stuck = [
         f"{planning.alone(scenario.method(name))} cannot get there."
-        for name, alone in answer.alone.items()
+        for name, alone in result.alone.items()
         if alone is None
     ]
     return " ".join([f"The cheapest way to {goal} is {plan}. {cost}.", *stuck])
@@ -172,12 +172,12 @@ def _past_sliders(scenario: Scenario, mix: Mix | None) -> str:
     )
 
 
-def _table(question: _MixSearch, answer: _MixResult) -> DataTable:
-    scenario, aim = question.planner.scenario, question.planner.aim
+def _table(search: _MixSearch, result: _MixResult) -> DataTable:
+    scenario, aim = search.planner.scenario, search.planner.aim
 
     def row(label: str, name: str | None, mix: Mix | None) -> list[str | Cell]:
         if mix is None:
-            best = Cell(planning.figure(aim, answer.limits[name], question.target), "at unlimited effort")
+            best = Cell(planning.figure(aim, result.limits[name], search.target), "at unlimited effort")
             return [label, Cell("Cannot get there", badge="bad"), best, ""]
         efforts = " + ".join(planning.amount(scenario.method(n), e) for n, e in mix.efforts.items())
         use = (
@@ -187,36 +187,36 @@ def _table(question: _MixSearch, answer: _MixResult) -> DataTable:
         )
         return [
             Cell(label, efforts),
-            Cell(number(mix.cost, 4), value=mix.cost),
+            Cell.of(mix.cost, 4),
             planning.figure(aim, mix.outcome),
             use,
         ]
 
-    rows = [row(planning.alone(scenario.method(name)), name, mix) for name, mix in answer.alone.items()]
+    rows = [row(planning.alone(scenario.method(name)), name, mix) for name, mix in result.alone.items()]
     if len(rows) > 1:
-        rows.insert(0, row("Best mix", None, answer.mix))
-    result = "None left" if isinstance(aim, NoneLeft) else "λ"
-    return DataTable("The choices", ["Plan", f"Cost {planning.each_step(scenario)}", result, ""], rows, 6)
+        rows.insert(0, row("Best mix", None, result.mix))
+    outcome = "None left" if isinstance(aim, NoneLeft) else "λ"
+    return DataTable("The choices", ["Plan", f"Cost {planning.each_step(scenario)}", outcome, ""], rows, 6)
 
 
-def _chart(question: _MixSearch, answer: _MixResult) -> Chart:
-    scenario, chance = question.planner.scenario, isinstance(question.planner.aim, NoneLeft)
+def _chart(search: _MixSearch, result: _MixResult) -> Chart:
+    scenario, chance = search.planner.scenario, isinstance(search.planner.aim, NoneLeft)
     traces = [
         figures.line(
-            answer.budgets, curve, scenario.method(name).label if name else "This mix, scaled", shade
+            result.budgets, curve, scenario.method(name).label if name else "This mix, scaled", shade
         )
-        for shade, (name, curve) in enumerate(answer.curves.items())
+        for shade, (name, curve) in enumerate(result.curves.items())
     ]
-    if answer.mix:
-        traces.append(figures.unlisted(figures.points([answer.mix.cost], [answer.mix.outcome], "Chosen")))
-    untouched = next(iter(answer.curves.values()))[:1]
+    if result.mix:
+        traces.append(figures.unlisted(figures.points([result.mix.cost], [result.mix.outcome], "Chosen")))
+    untouched = next(iter(result.curves.values()))[:1]
     y = (
         figures.axis("None left", (0, 1.1), percent=True)
         if chance
         else figures.axis("λ", (0, figures.steady([1], untouched)))
     )
-    x = figures.axis(f"Cost {planning.each_step(scenario)}", (0, answer.budgets[-1]))
-    rules = [] if question.target is None else [figures.rule(question.target, "Target")]
+    x = figures.axis(f"Cost {planning.each_step(scenario)}", (0, result.budgets[-1]))
+    rules = [] if search.target is None else [figures.rule(search.target, "Target")]
     return Chart("What the money buys", figures.figure(traces, x, y, rules), height=235)
 
 
@@ -225,7 +225,6 @@ _MATHS = Working(
     ["minimise Σₘ cₘ Eₘ, such that the target is met", "s = Πₘ [1 − rₘ (1 − exp(−qₘ Eₘ))]"],
     "Method m has the effort E, unit cost c, reach r and catchability q. s is the share of a class that is spared.",
 )
-
 
 VIEW = View(
     "costs", "Plan", 4, "Cheapest mix", "Which mix of removal methods costs least?", draw, maths=_MATHS

@@ -186,7 +186,6 @@ _MATHS = Working(
     "year's survival and L its mean litter of daughters. A risk is the share of runs in which it happens.",
 )
 
-
 VIEW = View(
     "forecast", "Plan", 5, "Forecast", "How many will there be, and could they die out?", draw, maths=_MATHS
 )

@@ -8,6 +8,8 @@ from demography import Scenario, analyze
 from demography.analysis.immigration import Immigration, immigration
 from demography.analysis.uncertainty.draws import Z95
 from demography.formats import fixed, number, percent
+from demography.model.population import Population
+from demography.model.schema import DirectSpec
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
@@ -17,19 +19,13 @@ from ..page import Page, View
 
 
 def draw(page: Page) -> Iterator[Block]:
-    model, here = page.scenario.model, page.scenario.population
-    own = [estimate for estimate in model.file.direct if model.population(estimate.population).name == here]
-    population = model.population((own or model.file.direct)[0].population)
-    direct = [
-        estimate for estimate in model.file.direct if model.population(estimate.population) is population
-    ]
-    value = (page.result if own else analyze(Scenario(model, population.name))).yearly_lambda
+    population, direct, value = _compared(page)
     gaps = [immigration(value, estimate) for estimate in direct]
     yield Text(
         f"{population.label}: the life cycle gives λ = {fixed(value)}, and a direct estimate gives "
         f"{number(direct[0].value)}. {_explanation(gaps[0])}"
     )
-    if not own:
+    if population.name != page.scenario.population:
         yield Text(
             "The direct estimates are for that population, so the sliders do not move this view.", "caution"
         )
@@ -60,7 +56,7 @@ def draw(page: Page) -> Iterator[Block]:
             [
                 Cell(estimate.label, estimate.source and f"Source: {estimate.source}"),
                 number(estimate.value) + (f" ({number(estimate.se)})" if estimate.se else ""),
-                Cell(number(100 * gap.per_resident, 2), value=100 * gap.per_resident),
+                Cell.of(100 * gap.per_resident, 2),
                 " to ".join(number(100 * end, 2) for end in gap.interval or ()) or "–",
                 percent(gap.share) if gap.share > 0 else "none",
             ]
@@ -69,6 +65,16 @@ def draw(page: Page) -> Iterator[Block]:
         caption="Immigrants are taken to be a mix like the residents. The interval counts the direct estimate's "
         "error alone; where it includes 0, the data do not show that any immigration is needed.",
     )
+
+
+def _compared(page: Page) -> tuple[Population, list[DirectSpec], float]:
+    """This population, or else the first with direct estimates; those estimates; and its life cycle's λ."""
+    model, here = page.scenario.model, page.scenario.population
+    names = [model.population(estimate.population).name for estimate in model.file.direct]
+    name = here if here in names else names[0]
+    direct = [estimate for estimate, own in zip(model.file.direct, names, strict=True) if own == name]
+    result = page.result if name == here else analyze(Scenario(model, name))
+    return model.population(name), direct, result.yearly_lambda
 
 
 def _explanation(gap: Immigration) -> str:
@@ -80,12 +86,7 @@ def _explanation(gap: Immigration) -> str:
 
 
 def _maths(page: Page) -> Iterator[Working]:
-    model = page.scenario.model
-    names = [model.population(estimate.population).name for estimate in model.file.direct]
-    here = page.scenario.population in names
-    position = names.index(page.scenario.population) if here else 0
-    direct = model.file.direct[position]
-    lambda_ = (page.result if here else analyze(Scenario(model, names[0]))).yearly_lambda
+    _, (direct, *_), lambda_ = _compared(page)
     gap = immigration(lambda_, direct)
     yield Working(
         f"The gap to a direct estimate: {direct.label}",

@@ -134,7 +134,6 @@ _MATHS = Working(
     "The matrix A is built again and solved at each pair of values x and y, with every other rate held still.",
 )
 
-
 VIEW = View(
     "map",
     "Plan",

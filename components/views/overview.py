@@ -11,8 +11,8 @@ from demography.model.projection import Projection
 from demography.wording import growth as growth_wording
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, DataTable, Text
-from ..drawing.class_figures import by_cell, by_class
+from ..drawing.blocks import Block, Chart, DataTable, Text
+from ..drawing.class_figures import by_class, matrix_chart, matrix_table
 from ..drawing.life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, View
 from .shared.maths import projection_maths
@@ -31,14 +31,10 @@ def draw(page: Page) -> Iterator[Block]:
         f"{formats.years(steps * time_step)}. {growth_wording.elasticity_sentence(result)}"
     )
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
-    if projection.classes <= MOST_STAGES:
+    if small := projection.classes <= MOST_STAGES:
         caption = f"{merged}Each arrow gives the females at the next census for each one now."
-        yield Chart(
-            "Life cycle",
-            life_cycle(projection, 0.02 if merged else 0),
-            caption=caption,
-            numbers=_table(projection),
-        )
+        figure = life_cycle(projection, 0.02 if merged else 0)
+        yield Chart("Life cycle", figure, caption=caption, numbers=matrix_table(projection))
     traces = [
         figures.line(np.arange(len(counts)) * time_step, counts, "Now"),
         figures.faint(np.arange(len(usual)) * time_step, usual, page.reference),
@@ -53,7 +49,8 @@ def draw(page: Page) -> Iterator[Block]:
         caption=f"From {_START} females in the {page.reference.lower()} stable structure, with no luck and no limits.",
     )
     yield from _structure(page)
-    yield _matrix(projection, f'{merged}Columns are "from" and rows are "to".')
+    caption = f'{merged}Columns are "from" and rows are "to".'
+    yield matrix_table(projection, caption) if small else matrix_chart(projection, 6, caption)
     yield from _survivorship(page)
     yield DataTable("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result))
     about = [model.species and f"{model.species}.", model.description, page.scenario.definition.description]
@@ -100,23 +97,6 @@ def _structure(page: Page) -> Iterator[Block]:
         y = figures.axis(label, (0, figures.steady(usual, values)), percent=name == "stable_structure")
         figure = by_class(projection, {"Now": values}, y, (page.reference, usual))
         yield Chart(title, figure, caption=caption, height=230)
-
-
-def _matrix(projection: Projection, caption: str) -> Block:
-    matrix = projection.matrix
-    if projection.classes > MOST_STAGES:
-        return Chart(
-            "Matrix", by_cell(projection, matrix, "Matrix", figures.steady(matrix), root=3), 6, caption
-        )
-    return _table(projection, caption)
-
-
-def _table(projection: Projection, caption: str = "") -> DataTable:
-    rows: list[list[str | Cell]] = [
-        [stage, *(Cell(formats.fixed(cell) if cell else "0", value=cell) for cell in row)]
-        for stage, row in zip(projection.stages, projection.matrix, strict=True)
-    ]
-    return DataTable("Matrix", ["", *projection.stages], rows, 6, caption)
 
 
 def _survivorship(page: Page) -> Iterator[Block]:

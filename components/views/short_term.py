@@ -65,12 +65,12 @@ def draw(page: Page) -> Iterator[Block]:
 def _chosen_start(page: Page) -> Array | None:
     projection = page.result.projection
     mesh, mother = projection.mesh, typical_mother(page.published)
-    starts = {"one": f"One {'size' if mesh else 'stage'}", "typed": "Typed", "stable": "Stable"}
+    starts = {"one": f"One {projection.axis.noun}", "typed": "Typed", "stable": "Stable"}
     kind = page.choice("start", "Start from", starts)
     if kind == "typed":
         return page.text(
             "counts",
-            "Females by size, as size=number" if mesh else "Females by stage",
+            f"Females by {projection.axis.noun}",
             f"{mesh.sizes[mother]:.6g}=1" if mesh else ", ".join(["10"] * projection.classes),
             lambda text: checked_start(counts_by_class(projection.axis, text, "Start", whole=False), "Start"),
             how_to_count(projection.axis),

@@ -266,7 +266,6 @@ _MATHS = Working(
     "A chance p, such as survival, follows a line on the logit scale.",
 )
 
-
 VIEW = View(
     "sizes",
     "Field data",

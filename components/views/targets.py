@@ -22,15 +22,8 @@ from .shared.maths import lambda_working
 
 
 def draw(page: Page) -> Iterator[Block]:
-    scenario = page.scenario
-    rates = scenario.definition.rates
-    label = "Target λ" if scenario.projection.time_step == 1 else "Target λ for one step"
-    target = page.number("lambda", label, 1.0, 0, limits.CELL_VALUE, slider=(0.5, 1.5))
-    names = [name for name, rate in rates.items() if not rate.advanced]
-    if not names or (
-        len(names) < len(rates) and page.choice("rates", "Rates", {"main": "Main", "all": "All"}) == "all"
-    ):
-        names = list(rates)
+    scenario, rates = page.scenario, page.scenario.definition.rates
+    target, names = _options(page)
     ranked = yield from page.slow(
         "Solving for each rate",
         seconds_to_rank(scenario, len(names)),
@@ -55,6 +48,19 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(words.what_is_multiplied(scenario, survival), "note")
 
 
+def _options(page: Page) -> tuple[float, list[str]]:
+    """The target, and the rates to solve for."""
+    rates = page.scenario.definition.rates
+    label = "Target λ" if page.scenario.projection.time_step == 1 else "Target λ for one step"
+    target = page.number("lambda", label, 1.0, 0, limits.CELL_VALUE, slider=(0.5, 1.5))
+    names = [name for name, rate in rates.items() if not rate.advanced]
+    if not names or (
+        len(names) < len(rates) and page.choice("rates", "Rates", {"main": "Main", "all": "All"}) == "all"
+    ):
+        return target, list(rates)
+    return target, names
+
+
 def _row(rate: Rate, found: RateTarget) -> list[str | Cell]:
     verdict: str | Cell = words.verdict(found)
     button: str | Cell = ""
@@ -75,12 +81,9 @@ def _row(rate: Rate, found: RateTarget) -> list[str | Cell]:
 
 def _maths(page: Page) -> Iterator[Working]:
     scenario, rates = page.scenario, page.scenario.definition.rates
-    target = page.read("lambda", float, 1.0)
-    main = [
-        name for name, rate in rates.items() if not rate.advanced and page.state.get("targets.rates") != "all"
-    ]
+    target, names = _options(page)
     meaning = "The rate x is moved, with every other held still, until λ meets the target."
-    best = [] if page.waiting else rank_rates(scenario, target, main or None)[:1]
+    best = [] if page.waiting else rank_rates(scenario, target, names)[:1]
     if best and (value := best[0].value) is not None:
         name, result = best[0].rate, page.result
         lines = [f"The search finds x = {plain(value)}"]

@@ -73,7 +73,6 @@ _MATHS = Working(
     "The true variance σ² is the value that solves the second equation.",
 )
 
-
 VIEW = View(
     "yearly-estimates",
     "Field data",

@@ -14,10 +14,10 @@ from demography.wording import growth as growth_wording
 from ... import links
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
-from ...drawing.class_figures import by_cell, by_class
+from ...drawing.class_figures import by_class, matrix_chart, matrix_table
 from ...drawing.downloads import card_file
 from ...drawing.life_cycle import MOST_STAGES, life_cycle
-from ...drawing.render import Display, render
+from ...drawing.render import render
 from ...drawing.tags import Tree, button, tag
 from ...page import Page, Redirect, View
 from .forms import Form, read_recipe
@@ -40,7 +40,7 @@ def draw(page: Page) -> Iterator[Block]:
     preview = list(_preview(recipe, draft)) if draft else [Text(problem, "problem") for problem in problems]
     page.file = card_file(preview, page.state.get("download", ""))
     # The preview is nested so that its changing shape never redraws the field that is being typed in.
-    beside = tag("Aside", "build-preview", _summary(page, draft), render(preview, Display.of(page.state)))
+    beside = tag("Aside", "build-preview", _summary(page, draft), render(preview, page.state))
     yield Controls([tag("Div", "build", tag("Div", "build-form", *form.sections), beside)])
     written = list(_formulas(draft)) if draft else [Text("They appear once the form is complete.", "note")]
     yield Folded("The formulas written for you", written)
@@ -76,15 +76,9 @@ def _preview(recipe: StageRecipe | SizeRecipe, draft: Analysis) -> Iterator[Bloc
         return
     yield Text(recipe.breeding_sentence())
     if projection.classes <= MOST_STAGES:
-        arrows = [
-            [name, *map(formats.number, row)]
-            for name, row in zip(projection.stages, projection.matrix, strict=True)
-        ]
-        numbers = DataTable("Life cycle", ["", *projection.stages], arrows)
-        yield Chart("Life cycle", life_cycle(projection), 12, height=190, numbers=numbers)
+        yield Chart("Life cycle", life_cycle(projection), 12, height=190, numbers=matrix_table(projection))
     else:
-        top = figures.steady(projection.matrix)
-        yield Chart("Matrix", by_cell(projection, projection.matrix, "Matrix", top, root=3), 12)
+        yield matrix_chart(projection, 12)
     yield _ages(recipe)
 
 

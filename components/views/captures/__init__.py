@@ -257,7 +257,6 @@ _MATHS = Working(
     "sample size. With ĉ = 1 this is AICc.",
 )
 
-
 VIEW = View(
     "captures",
     "Field data",

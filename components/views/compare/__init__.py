@@ -7,7 +7,7 @@ import numpy as np
 from demography import InputError, Scenario, analyze
 from demography.analysis.comparison import Comparison, compare
 from demography.analysis.summary import Analysis
-from demography.formats import fixed, in_sentence, number
+from demography.formats import fixed, in_sentence
 
 from ... import links
 from ...drawing import controls, figures
@@ -26,14 +26,7 @@ Named = tuple[str, Analysis]
 
 def draw(page: Page) -> Iterator[Block]:
     pins, scenario = pinned(page), page.scenario
-    shown: dict[str, Named] = {pin.slot: (pin.name, analyze(pin.scenario)) for pin in pins}
-    shown = (shown or {"published": (page.reference, page.published)}) | {"now": ("Now", page.result)}
-    names = {key: name for key, (name, _) in shown.items()}
-    for key in map(page.key, ("first", "second")):
-        if page.state.get(key) not in names:  # its pin is gone
-            page.state.pop(key, None)
-    first = shown[page.choice("first", "From", names)]
-    second = shown[page.choice("second", "To", names, default="now")]
+    shown, first, second = _chosen(page, pins)
     populations = [Scenario(scenario.model, name) for name in scenario.model.populations]
     for text, edits in [
         ("Pin this scenario", pinning(pins, [scenario])),
@@ -56,6 +49,18 @@ def draw(page: Page) -> Iterator[Block]:
     yield _side_by_side(list(shown.values()))
     if pins:
         yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
+
+
+def _chosen(page: Page, pins: list[Pin]) -> tuple[dict[str, Named], Named, Named]:
+    """Every scenario on show, and the two to compare."""
+    shown: dict[str, Named] = {pin.slot: (pin.name, analyze(pin.scenario)) for pin in pins}
+    shown = (shown or {"published": (page.reference, page.published)}) | {"now": ("Now", page.result)}
+    names = {key: name for key, (name, _) in shown.items()}
+    for key in map(page.key, ("first", "second")):
+        if page.state.get(key) not in names:  # its pin is gone
+            page.state.pop(key, None)
+    first = shown[page.choice("first", "From", names)]
+    return shown, first, shown[page.choice("second", "To", names, default="now")]
 
 
 def _parts(first: Analysis, result: Comparison) -> list[tuple[str, float]]:
@@ -140,7 +145,7 @@ def _side_by_side(shown: list[Named]) -> DataTable:
         if len(set(values := [own.get(label) for own in settings])) > 1:
             rows[label] = values
     cells: list[list[str | Cell]] = [
-        [label, *("–" if value is None else Cell(number(value, 4), value=value) for value in values)]
+        [label, *("–" if value is None else Cell.of(value, 4) for value in values)]
         for label, values in rows.items()
     ]
     cells.insert(0, ["λ a year", *(Cell(fixed(r.yearly_lambda), value=r.yearly_lambda) for r in results)])
@@ -162,11 +167,7 @@ def _pin_controls(pin: Pin) -> Controls:
 
 
 def _maths(page: Page) -> Iterator[Working]:
-    scenarios = {pin.slot: pin.scenario for pin in pinned(page)} or {"published": page.published.scenario}
-    first, second = (
-        (scenarios | {"now": page.scenario})[page.state.get(page.key(name), default)]
-        for name, default in (("first", next(iter(scenarios))), ("second", "now"))
-    )
+    first, second = (result.scenario for _, result in _chosen(page, pinned(page))[1:])
     found, lines, note = compare(first, second), [], ""
     if split := found.by_rate:
         names, parts = list(split.rates), np.array(list(split.rates.values()))

@@ -111,7 +111,7 @@ def removal_maths(page: Page) -> Iterator[Working]:
     spared = scenario.spared(evaluator, scenario.efforts)
     w = result.stable_structure
     j = int(((1 - spared) * (1 if w is None else w)).argmax())
-    at, lines, each = Substitution(scenario, (0, j) if projection.mesh else (0, 0)), [], []
+    at, lines, each = Substitution(scenario, (0, j)), [], []
     for name, effort in scenario.efforts.items():
         method, taken = scenario.method(name), 1 - scenario.spared(evaluator, {name: effort})[j]
         if method.catchability:

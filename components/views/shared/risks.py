@@ -22,17 +22,17 @@ _CHANCE, _CHANCE_LABEL = "forecast.catastrophe_chance", "Catastrophe: chance in 
 
 
 @dataclass(frozen=True)
-class Variation:
+class YearsOption:
     environment: Environment | None
     problems: tuple[str, ...] = ()
 
 
-def read_variation(page: Page) -> Variation:
+def read_variation(page: Page) -> YearsOption:
     """Queues the switch for variable years. Years that are refused are taken as alike, with the reason."""
     try:
-        return Variation(read_environment(page, allow_none=True))
+        return YearsOption(read_environment(page, allow_none=True))
     except InputError as error:
-        return Variation(None, (refused_years(error),))
+        return YearsOption(None, (refused_years(error),))
 
 
 def has_catastrophes(page: Page) -> bool:

@@ -44,9 +44,8 @@ class Substitution:
     cell: tuple[int, int] = (0, 0)
 
     def value(self, formula: Formula) -> float:
-        evaluator = self.scenario.evaluator
-        size = evaluator.mesh.cells if evaluator.mesh else 1
-        return float(np.broadcast_to(evaluator(formula), (size, size))[self.cell])
+        size = len(self.scenario.axis)
+        return float(np.broadcast_to(self.scenario.evaluator(formula), (size, size))[self.cell])
 
     def line(self, name: str, formula: Formula) -> str:
         evaluator, result = self.scenario.evaluator, plain(self.value(formula), _DIGITS)

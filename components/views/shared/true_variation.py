@@ -11,11 +11,6 @@ from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, DataTable, Text
 
 
-def measured(value: float, digits: int = 3) -> Cell:
-    """A cell that saves its number at full precision."""
-    return Cell(number(value, digits), value=float(value))
-
-
 def variation_blocks(found: VarianceComponents, what: str, years: Sequence[str]) -> Iterator[Block]:
     places = np.arange(len(years))
     raw = figures.points(places, found.estimates, "As estimated, ± 1 SE", size=8)
@@ -25,10 +20,10 @@ def variation_blocks(found: VarianceComponents, what: str, years: Sequence[str])
     figure = figures.figure(traces, *axes, [figures.rule(found.mean)])
     yield Chart(f"{what}, with and without sampling error", figure, 7, "The dashed line is the mean.", 230)
     rows: list[list[str | Cell]] = [
-        ["Mean", measured(found.mean), f"SE {number(found.mean_se, 2)}"],
-        ["True SD", measured(found.sd), " to ".join(map(number, found.sd_interval))],
-        ["True variance, σ²", measured(found.variance), " to ".join(map(number, found.variance_interval))],
-        ["SD of the raw estimates", measured(found.raw_sd), ""],
+        ["Mean", Cell.of(found.mean), f"SE {number(found.mean_se, 2)}"],
+        ["True SD", Cell.of(found.sd), " to ".join(map(number, found.sd_interval))],
+        ["True variance, σ²", Cell.of(found.variance), " to ".join(map(number, found.variance_interval))],
+        ["SD of the raw estimates", Cell.of(found.raw_sd), ""],
     ]
     caption = "Burnham and White's random effects. A negative variance is used as 0."
     yield DataTable(f"{what}: variance components", ["", "Estimate", "SE or 95% interval"], rows, 5, caption)
