@@ -46,6 +46,9 @@ class Cell:
     value: float | None = None  # the number behind the text, at full precision
     edits: Edits | None = None  # makes the cell a button
 
+    def __str__(self) -> str:
+        return self.text
+
     @classmethod
     def of(cls, value: float, digits: int = 3) -> "Cell":
         return cls(number(value, digits), value=float(value))

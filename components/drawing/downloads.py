@@ -50,7 +50,7 @@ def rows_of(card: Chart | DataTable) -> Rows:
     """The header, then the rows, with numbers at full precision."""
     if isinstance(card, Chart):
         return rows_of(card.numbers) if card.numbers else _figure_rows(card)
-    return [list(card.header), *([_text(row[0]), *map(_value, row[1:])] for row in card.rows)]
+    return [list(card.header), *([str(row[0]), *map(_value, row[1:])] for row in card.rows)]
 
 
 def as_table(chart: Chart) -> DataTable:
@@ -71,14 +71,10 @@ def _thinned(items: Sequence) -> list:
     return [items[0], *items[1 :: -(-len(items) // _MOST_SHOWN)]]
 
 
-def _text(cell: str | Cell) -> str:
-    return cell if isinstance(cell, str) else cell.text
-
-
 def _value(cell: str | Cell) -> str | float:
     if isinstance(cell, Cell) and cell.value is not None:
         return cell.value
-    text = _text(cell)
+    text = str(cell)
     return float(text.replace("−", "-").replace(",", "")) if _NUMBER.fullmatch(text) else text
 
 

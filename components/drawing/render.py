@@ -111,7 +111,7 @@ def _table(table: DataTable, classes: str = "scrolls") -> Tree:
 
 def _header(cell: str | Cell, scope: str) -> Tree:
     """A cell without words heads nothing."""
-    if (cell if isinstance(cell, str) else cell.text).strip():
+    if str(cell).strip():
         return tag("Th", "", *_cell(cell), scope=scope)
     return tag("Td", "", *_cell(cell))
 

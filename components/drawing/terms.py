@@ -69,7 +69,7 @@ def _texts(blocks: Iterable[Block]) -> Iterator[str]:
             case DataTable():
                 yield from (block.title, block.caption, *block.header[:_COLUMNS_READ])
                 for row in block.rows[:_ROWS_READ]:
-                    yield from (cell if isinstance(cell, str) else cell.text for cell in row[:_COLUMNS_READ])
+                    yield from map(str, row[:_COLUMNS_READ])
 
 
 def _labels(node: Tree) -> Iterator[str]:

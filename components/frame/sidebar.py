@@ -15,7 +15,7 @@ def sidebar(scenario: Scenario) -> Tree:
     groups: dict[tuple[bool, str], list[Tree]] = {}
     for rate in scenario.definition.rates.values():
         title = rate.group or ("More rates" if rate.advanced else "Rates")
-        groups.setdefault((rate.advanced, title), []).append(rate_control(scenario, rate))
+        groups.setdefault((rate.advanced, title), []).append(_rate_control(scenario, rate))
     main = [_group(title, items) for (advanced, title), items in groups.items() if not advanced]
     folded = [_folded(title, items) for (advanced, title), items in groups.items() if advanced]
     # A model that names its methods is about removal, so they come right after its main rates.
@@ -27,30 +27,17 @@ def sidebar(scenario: Scenario) -> Tree:
     return tag("Div", "", tag("Div", "sidebar-top", tag("H2", "", "Vital rates"), reset), *main, *folded)
 
 
-def rate_control(scenario: Scenario, rate: Rate) -> Tree:
+def _rate_control(scenario: Scenario, rate: Rate) -> Tree:
     key, value = f"set.{rate.name}", scenario.values[rate.name]
     plausible = f"Plausible range: {number(rate.range[0])} to {number(rate.range[1])}." if rate.range else ""
     source = f" ({rate.source})" if rate.source else ""
     origin = f"{rate.origin_in_full.capitalize()}: {controls.shown(rate.value)}{source}."
     about = [rate.explanation, origin, plausible]
     if rate.kind == "switch":
-        return tag(
-            "Div",
-            "switch",
-            controls.switch(rate, value),
-            tag("P", "caption", *about[:1]),
-            data_control=rate.name,
-        )
-    return _slider_row(
-        key,
-        f"{rate.label} {rate.symbol}".strip(),
-        rate.unit,
-        about,
-        value,
-        rate.value,
-        rate.slider,
-        rate.origin,
-    )
+        caption = tag("P", "caption", rate.explanation)
+        return tag("Div", "switch", controls.switch(rate, value), caption, data_control=rate.name)
+    label = f"{rate.label} {rate.symbol}".strip()
+    return _slider_row(key, label, rate.unit, about, value, rate.value, rate.slider, rate.origin)
 
 
 def _effort_control(scenario: Scenario, method: Method) -> Tree:

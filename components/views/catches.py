@@ -176,13 +176,6 @@ def _plan(page: Page, fit: DepletionFit, method: str, share: float) -> Iterator[
         yield Text(" ".join(notes), "note")
 
 
-_MATHS = Working(
-    "Numbers from falling catches",
-    ["Leslie: C / E = q (N − K)", "DeLury: ln(C / E) = ln(q N) − q F"],
-    "C and E are a period's catch and effort, and K and F their totals before it. "
-    "The fitted line gives the catchability q and the starting number N.",
-)
-
 VIEW = View(
     "catches",
     "Field data",
@@ -191,5 +184,10 @@ VIEW = View(
     "How many are there, judging by the catches?",
     draw,
     lasting=True,
-    maths=_MATHS,
+    maths=Working(
+        "Numbers from falling catches",
+        ["Leslie: C / E = q (N − K)", "DeLury: ln(C / E) = ln(q N) − q F"],
+        "C and E are a period's catch and effort, and K and F their totals before it. "
+        "The fitted line gives the catchability q and the starting number N.",
+    ),
 )

@@ -62,12 +62,6 @@ def draw(page: Page) -> Iterator[Block]:
     yield DataTable("λ by model", ["Model", "λ", "Against the IPM"], rows, caption=caption)
 
 
-_MATHS = Working(
-    "From a kernel to size classes",
-    ["b(J → I) = Σᵢ Σⱼ aᵢⱼ wⱼ / Σⱼ wⱼ,  for cells i in I and j in J"],
-    "The mesh cells a are merged into classes I and J. With the stable structure as the weights w, λ is unchanged.",
-)
-
 VIEW = View(
     "classes",
     "Understand",
@@ -76,5 +70,9 @@ VIEW = View(
     "What would size classes hide?",
     draw,
     applies=lambda scenario: scenario.definition.mesh is not None,
-    maths=_MATHS,
+    maths=Working(
+        "From a kernel to size classes",
+        ["b(J → I) = Σᵢ Σⱼ aᵢⱼ wⱼ / Σⱼ wⱼ,  for cells i in I and j in J"],
+        "The mesh cells a are merged into classes I and J. With the stable structure as the weights w, λ is unchanged.",
+    ),
 )

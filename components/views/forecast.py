@@ -14,7 +14,7 @@ from demography.management.density import BIRTHS, FORMS, Density, crowdable
 from demography.management.forecasts import RUNS, Forecast
 from demography.management.simulation import Plan, Simulation
 from demography.management.varying import refused_years
-from demography.model.counts import MOST_ANIMALS, counts_by_class
+from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import forecast as words
 
 from ..drawing import figures
@@ -33,7 +33,7 @@ def draw(page: Page) -> Iterator[Block]:
         "Females at the start",
         "50",
         lambda text: read_start(scenario, text, "Females at the start"),
-        f"A total, or {_example(page)}",
+        f"A total. Or: {how_to_count(scenario.axis)}",
     )
     years = page.whole("years", "Years ahead", 30, 1, limits.YEARS, slider=(1, 100))
     threshold = page.whole("threshold", "Danger level (females)", 0, 0, MOST_ANIMALS)
@@ -97,13 +97,6 @@ def draw(page: Page) -> Iterator[Block]:
     yield Text(f"Counts are of females. {words.assumptions(environment, catastrophe)}", "note")
 
 
-def _example(page: Page) -> str:
-    projection = page.scenario.projection
-    if mesh := projection.mesh:
-        return f"size=number: {(mesh.lower + mesh.upper) / 2:.3g}=5"
-    return f"{projection.class_name(projection.classes - 1)}=5"
-
-
 def _years(page: Page, name: str, label: str) -> int | None:
     def parse(text: str) -> int | None:
         return whole_number(text, label, 0, limits.YEARS) if text.strip() else None
@@ -115,7 +108,7 @@ def _yearly(page: Page, kind: str, label: str) -> tuple[Array | None, int | None
     def parse(text: str) -> Array | None:
         return counts_by_class(page.scenario.axis, text, label) if text.strip() else None
 
-    counts = page.text(f"{kind}s", label, "", parse, f"Such as {_example(page)}")
+    counts = page.text(f"{kind}s", label, "", parse, how_to_count(page.scenario.axis))
     return counts, _years(page, f"{kind}_years", f"Years of {kind}s")
 
 

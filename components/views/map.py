@@ -128,12 +128,6 @@ def _gaps(lambdas: Array) -> str:
     return " The model's formulas fail where there is a gap." if np.isnan(lambdas).any() else ""
 
 
-_MATHS = Working(
-    "λ over two rates",
-    ["A(x, y) w = λ w", "the line: λ(x, y) = target"],
-    "The matrix A is built again and solved at each pair of values x and y, with every other rate held still.",
-)
-
 VIEW = View(
     "map",
     "Plan",
@@ -142,5 +136,9 @@ VIEW = View(
     "Which pairs of rates keep the population growing?",
     draw,
     lambda scenario: bool(_sliding(scenario)),
-    maths=_MATHS,
+    maths=Working(
+        "λ over two rates",
+        ["A(x, y) w = λ w", "the line: λ(x, y) = target"],
+        "The matrix A is built again and solved at each pair of values x and y, with every other rate held still.",
+    ),
 )

@@ -19,18 +19,13 @@ _MOST_RATES = 8
 
 
 def draw(page: Page) -> Iterator[Block]:
-    yield from uncertain.around_fields(page, _answer(page))
+    hint = "Start with a rate that could move λ far, and enter the SEs that you have."
+    no_ses = Text("No rate has a standard error (SE) yet, so none can be ranked by it.", hint=hint)
+    yield from uncertain.around_fields(page, _answer(page), no_ses)
 
 
 def _answer(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    if not uncertain.has_uncertainty(page):
-        yield Text(
-            "No rate has a standard error (SE) yet, so none can be ranked by it.",
-            hint="Start with a rate that could move λ far, and enter the SEs that you have.",
-        )
-        yield from uncertain.swing_chart(page)
-        return
     every = variance_shares(scenario, page.result.growth)
     if not (shares := every[:_MOST_RATES]):
         yield Text(words.NO_SHARES)

@@ -259,13 +259,6 @@ def _use(page: Page, placed: CurveRates, records: SizeRecords, fit: CurveFit) ->
     yield Text(" ".join(notes), "note")
 
 
-_MATHS = Working(
-    "Curves of size",
-    ["z1 = L∞ − (L∞ − z) exp(−k Δt)", "logit(p) = a + b z"],
-    "On a von Bertalanffy curve, size z becomes z1 in the time Δt, and nears the full size L∞ at the rate k. "
-    "A chance p, such as survival, follows a line on the logit scale.",
-)
-
 VIEW = View(
     "sizes",
     "Field data",
@@ -274,5 +267,10 @@ VIEW = View(
     "How do growth, survival and litters change with size?",
     draw,
     lasting=True,
-    maths=_MATHS,
+    maths=Working(
+        "Curves of size",
+        ["z1 = L∞ − (L∞ − z) exp(−k Δt)", "logit(p) = a + b z"],
+        "On a von Bertalanffy curve, size z becomes z1 in the time Δt, and nears the full size L∞ at the rate k. "
+        "A chance p, such as survival, follows a line on the logit scale.",
+    ),
 )

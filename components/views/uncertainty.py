@@ -29,16 +29,13 @@ def draw(page: Page) -> Iterator[Block]:
     draws = page.whole("draws", "Draws", default_draws(scenario), FEWEST_DRAWS, limits.RUNS)
     seed = page.seed()
     options = page.options(folded="Draws and seed")
-    yield from uncertain.around_fields(page, _answer(page, draws, seed))
+    no_ses = Text(words.NO_UNCERTAINTY, hint="Enter any SEs below.")
+    yield from uncertain.around_fields(page, _answer(page, draws, seed), no_ses)
     yield options
 
 
 def _answer(page: Page, draws: int, seed: int) -> Iterator[Block]:
     scenario, result = page.scenario, page.result
-    if not uncertain.has_uncertainty(page):
-        yield Text(words.NO_UNCERTAINTY, hint="Enter any SEs below.")
-        yield from uncertain.swing_chart(page)
-        return
     ranked = [name for name, _ in ranked_rates(result) if not scenario.definition.rates[name].driver]
     names = ranked[:_MOST_RATES]
 

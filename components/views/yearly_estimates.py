@@ -66,13 +66,6 @@ def _as_name(heading: str) -> str:
     return "_".join(heading.casefold().split())
 
 
-_MATHS = Working(
-    "True variance, apart from sampling error",
-    ["D = σ² I + W", "(S − μ)′ D⁻¹ (S − μ) = k − 1"],
-    "The k yearly estimates S have the sampling covariance W and the mean μ. "
-    "The true variance σ² is the value that solves the second equation.",
-)
-
 VIEW = View(
     "yearly-estimates",
     "Field data",
@@ -81,5 +74,10 @@ VIEW = View(
     "How much does a rate really vary from year to year?",
     draw,
     lasting=True,
-    maths=_MATHS,
+    maths=Working(
+        "True variance, apart from sampling error",
+        ["D = σ² I + W", "(S − μ)′ D⁻¹ (S − μ) = k − 1"],
+        "The k yearly estimates S have the sampling covariance W and the mean μ. "
+        "The true variance σ² is the value that solves the second equation.",
+    ),
 )

@@ -245,18 +245,6 @@ def _fit_checks(
     return Folded("Goodness of fit" + (f": {checks.verdict(goodness)}" if goodness else ""), blocks)
 
 
-_MATHS = Working(
-    "The chance of a capture history",
-    [
-        "Pr(1 0 1) = φ₁ (1 − p₂) φ₂ p₃",
-        "Pr(never seen after t) = χₜ = 1 − φₜ + φₜ (1 − pₜ₊₁) χₜ₊₁",
-        "QAICc = −2 ln L / ĉ + 2K + 2K (K + 1) / (n − K − 1)",
-    ],
-    "φ is apparent survival and p is recapture probability; with states, each step also has a move ψ. The fit "
-    "maximises the likelihood L, the product over all animals. K counts parameters, and n is the effective "
-    "sample size. With ĉ = 1 this is AICc.",
-)
-
 VIEW = View(
     "captures",
     "Field data",
@@ -265,5 +253,15 @@ VIEW = View(
     "What do your marked animals say?",
     draw,
     lasting=True,
-    maths=_MATHS,
+    maths=Working(
+        "The chance of a capture history",
+        [
+            "Pr(1 0 1) = φ₁ (1 − p₂) φ₂ p₃",
+            "Pr(never seen after t) = χₜ = 1 − φₜ + φₜ (1 − pₜ₊₁) χₜ₊₁",
+            "QAICc = −2 ln L / ĉ + 2K + 2K (K + 1) / (n − K − 1)",
+        ],
+        "φ is apparent survival and p is recapture probability; with states, each step also has a move ψ. The fit "
+        "maximises the likelihood L, the product over all animals. K counts parameters, and n is the effective "
+        "sample size. With ĉ = 1 this is AICc.",
+    ),
 )

@@ -65,8 +65,7 @@ def each_step(scenario: Scenario) -> str:
 
 
 def duration(scenario: Scenario, steps: int) -> str:
-    length = number(steps * scenario.model.file.time_step, 4)
-    return f"{length} year{'' if length == '1' else 's'}"
+    return years(steps * scenario.model.file.time_step, 4)
 
 
 def amount(method: Method, effort: float, digits: int = 4) -> str:

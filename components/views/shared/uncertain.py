@@ -23,10 +23,11 @@ from .maths import NO_VECTORS, effect_lines, variance_line
 _MOST_SWINGS = 12
 
 
-def around_fields(page: Page, answer: Iterator[Block]) -> Iterator[Block]:
-    """The answer, with the SE fields under its finding. A refused SE takes the answer's place."""
+def around_fields(page: Page, answer: Iterator[Block], no_ses: Text) -> Iterator[Block]:
+    """The answer, or else `no_ses`, with the SE fields under it. A refused SE takes the answer's place."""
     try:
-        blocks, trial = list(answer), trial_ses(page.scenario)
+        blocks = list(answer) if uncertain_rates(page.scenario) else [no_ses, *swing_chart(page)]
+        trial = trial_ses(page.scenario)
     except InputError as error:
         blocks, trial = [Text(str(error), "problem", hint="Change the SEs just below.")], {}
     yield blocks[0]
@@ -80,10 +81,6 @@ def _se_fields(page: Page) -> Folded:
         else "This model has no named rates. Name them under [rates] in its file to give them SEs."
     )
     return Folded("Enter or change standard errors (SEs)", [Text(note, "note"), Controls(fields)])
-
-
-def has_uncertainty(page: Page) -> bool:
-    return bool(uncertain_rates(page.scenario))
 
 
 def entered_note(page: Page) -> str:
