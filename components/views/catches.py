@@ -1,19 +1,19 @@
 """How many animals there were, and how catchable they are, from catches that fall as they are removed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from demography.estimation.catch_records import ROLES, read_catches
-from demography.estimation.columns import is_simulated
+from demography.estimation import fit_depletion
+from demography.estimation.catch_records import ROLES
 from demography.estimation.depletion import (
     ESTIMATORS,
     DepletionFit,
     catchability_rate,
-    fit_depletion,
     share_within_reach,
 )
 from demography.estimation.estimates import Estimate, Estimates
+from demography.estimation.field_tables import is_simulated
 from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
 
@@ -63,21 +63,16 @@ def draw(page: Page) -> Iterator[Block]:
     estimator = page.choice("estimator", "Estimator", {"auto": "Best suited", **ESTIMATORS})
     ricker = page.choice("ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
     folded = page.options(folded="Leslie or DeLury")
-
-    def estimate(_: Mapping[str, str]) -> DepletionFit:
-        catch, effort = read_catches(sheet, chosen)
-        suited = "delury" if catch.all() else "leslie"
-        return fit_depletion(catch, effort, suited if estimator == "auto" else estimator, ricker)
-
-    fit = yield from questions.asking(page, answers, estimate)
+    columns = dict.fromkeys(ROLES) | chosen
+    fit = yield from questions.asking(
+        page, answers, lambda _: fit_depletion(sheet, estimator, ricker=ricker, columns=columns)
+    )
     if not fit:
         yield from (options, folded, data)
         return
     yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, both))
     yield from (Text(caution, "caution") for caution in fit.cautions)
-    if "effort" not in chosen:
-        yield Text("No column of effort is chosen, so every period counts as the same effort.", "caution")
-    yield from (options, _chart(fit), _table(fit))
+    yield from (options, _chart(fit), _table(fit), Text(" ".join(fit.notes), "note"))
     yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
     yield from _plan(page, fit, method, share)
     yield from (folded, data)

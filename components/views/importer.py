@@ -7,6 +7,7 @@ import numpy as np
 from demography import Scenario, analyze
 from demography.errors import in_range
 from demography.files.importing import PASTED, Imported, Named, import_model, split
+from demography.files.importing.matrices import STEP_LIMITS
 from demography.formats import fixed, number
 from demography.wording.growth import headline
 
@@ -73,7 +74,7 @@ def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Impo
     """The matrix with its census, its time step and the user's corrections to its births."""
 
     def step(text: str) -> str:
-        return repr(in_range(text, "The time step, in years,", 0.001, 100))
+        return repr(in_range(text, "The time step, in years,", *STEP_LIMITS))
 
     def births(text: str) -> str:
         if (whole := found.proposed) is not None:
@@ -82,12 +83,13 @@ def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Impo
 
     census = page.choice(questions.answer_key(page, "census"), "Animals are counted", _CENSUS)
     key = questions.answer_key(page, "time-step")
-    more = {"census": census, "time-step": page.read(key, step, "1.0")}
-    page.add(controls.labelled("Time step, in years", controls.field(key, page.state.get(key, "1"))))
+    own = found.model.file.time_step
+    more = {"census": census, "time-step": page.read(key, step, "")}
+    page.add(controls.labelled("Time step, in years", controls.field(key, page.state.get(key, f"{own:g}"))))
     if found.proposed is not None:
         label, hint = "Births in a cell that holds both", "row,column=0.2"
         more["births"] = page.text(questions.answer_key(page, "births"), label, "", births, hint)
-    unchanged = (census, more["time-step"], more.get("births", "")) == ("pre", "1.0", "")
+    unchanged = (census, more["time-step"], more.get("births", "")) == ("pre", "", "")
     return found if unchanged else read(more)
 
 

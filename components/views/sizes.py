@@ -7,12 +7,14 @@ from typing import cast
 import numpy as np
 
 from demography import InputError, Scenario, formats
-from demography.estimation.columns import guess_columns, is_simulated
+from demography.estimation import fit_size_curve
 from demography.estimation.curves import CurveFit, Kind
+from demography.estimation.field_tables import is_simulated
 from demography.estimation.sizes.curve_rates import CurveRates, curves_of, likely_curve, place_curve
 from demography.estimation.sizes.size_examples import example_sizes, size_study
 from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
+from demography.files.tables.columns import guess_columns
 from demography.formats import number, percent
 
 from .. import links
@@ -77,7 +79,11 @@ def draw(page: Page) -> Iterator[Block]:
         seconds = len(records.sizes) * (5e-5 if records.studies else 1e-5)
         try:
             step = scenario.model.file.time_step
-            fit = yield from page.slow("Fitting the curve", seconds, lambda _: records.fit(quadratic, step))
+            fit = yield from page.slow(
+                "Fitting the curve",
+                seconds,
+                lambda _: fit_size_curve(records, kind, quadratic=quadratic, years=step),
+            )
         except InputError as error:
             yield Text(" ".join([str(error), *records.notes]), "problem")
     if not (records and fit):

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from demography.estimation.columns import is_simulated
+from demography.estimation import fit_variance_components
 from demography.estimation.estimates import Estimate, Estimates
+from demography.estimation.field_tables import is_simulated
 from demography.estimation.variance import variance_sentence
-from demography.estimation.yearly import example_years, read_yearly
+from demography.estimation.yearly import example_years
 
 from ..drawing.blocks import Block, DataTable, Text
 from ..drawing.working import Working
@@ -38,24 +39,22 @@ def draw(page: Page) -> Iterator[Block]:
         return
     sheet, answers, data = table
     sheet_choice = page.options()
-    found = yield from questions.asking(
-        page, answers, lambda _: {each.name: (each, each.components()) for each in read_yearly(sheet)}
-    )
+    found = yield from questions.asking(page, answers, lambda _: fit_variance_components(sheet))
     if not found:
         yield from (sheet_choice, data)
         return
     names = {name: name for name in found}
     name = next(iter(names))
     name = field_tables.pick(page, "_rate", "Show", names, name) if len(names) > 1 else name
-    shown, components = found[name]
+    components = found[name]
     title, simulated = name[:1].upper() + name[1:], is_simulated(sheet)
     yield Text("Simulated data. " * simulated + variance_sentence(components, title))
     yield from (sheet_choice, page.options())
-    yield from variation_blocks(components, title, shown.years)
-    yield Text(" ".join(["The years' errors are taken as independent.", *shown.notes]), "note")
+    yield from variation_blocks(components, title, components.years)
+    yield Text(" ".join(["The years' errors are taken as independent.", *components.notes]), "note")
     items = [
         Estimate(f"Mean of {name}", parts.mean, parts.mean_se, words=(_as_name(name),), yearly_sd=parts.sd)
-        for name, (_, parts) in found.items()
+        for name, parts in found.items()
     ]
     source = f"Variance components of {sheet.source}"
     yield from use_estimates(page, Estimates(items, source, simulated=simulated))

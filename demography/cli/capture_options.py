@@ -1,11 +1,9 @@
 """The options that say how to read capture data, and the histories that they give."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
+from .. import estimation
 from ..estimation.records.histories import Histories
-from ..estimation.records.reading import read_histories
-from ..files.text import read_bytes
 
 _ANY_FILE = {
     "groups": ("A,B", "names for an .inp file's count columns, or the columns of a table that are groups"),
@@ -61,6 +59,4 @@ def histories_from(arguments: Namespace, kind: str) -> Histories:
     """`kind` is cjs, multistate, pradel or known-fate."""
     given = {name: getattr(arguments, name.replace("-", "_")) for name in (*_ANY_FILE, *_LOG)}
     answers = {name: answer for name, answer in given.items() if answer} | {"kind": kind}
-    path = arguments.occasion_table
-    table = (path, read_bytes(Path(path))) if path else None
-    return read_histories(read_bytes(Path(arguments.file)), str(arguments.file), answers, table)
+    return estimation.read_captures(arguments.file, answers, occasion_table=arguments.occasion_table or None)

@@ -5,24 +5,14 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import InputError
-from ..estimation.captures.constraints import read_age_cuts, read_fixed, read_forbidden
-from ..estimation.captures.results import EACH_MOVE, KINDS, CaptureFit, Specification
+from .. import estimation
+from ..estimation.captures.constraints import read_specification
+from ..estimation.captures.results import KINDS, CaptureFit
 from ..estimation.estimates import APPARENT
 from ..formats import fixed, number
 from . import options
 from .capture_options import add_capture_options, histories_from
 from .output import plain, print_json, print_table, print_warnings
-
-# The kinds of model that each option is for.
-_ONLY_FOR = {
-    "p": ("cjs", "multistate", "pradel"),
-    "psi": ("multistate",),
-    "forbid": ("multistate",),
-    "lambda": ("pradel",),
-    "through": ("pradel",),
-    "age-classes": ("cjs", "multistate", "known-fate"),
-}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,7 +24,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--phi", metavar="F", help="survival (default: 1)")
     add("--p", metavar="F", help="capture probability (default: 1)")
     add("--psi", metavar="F", help="moves between states (default: one value for each move)")
-    add("--lambda", metavar="F", help="Pradel's recruitment or seniority, which gives λ (default: 1)")
+    add(
+        "--lambda",
+        dest="lambda_",
+        metavar="F",
+        help="Pradel's recruitment or seniority, which gives λ (default: 1)",
+    )
     add("--through", choices=["recruitment", "seniority"], help="which of those (default: recruitment)")
     add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value")
     add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
@@ -43,30 +38,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_capture_options(parser)
 
 
-def specification_from(arguments: Namespace) -> Specification:
-    for name, kinds in _ONLY_FOR.items():
-        if getattr(arguments, name.replace("-", "_")) and arguments.kind not in kinds:
-            raise InputError(f"--{name} is not for a {arguments.kind} model. Leave it out.")
-    return Specification(
-        arguments.kind,
-        phi=arguments.phi or "1",
-        p=arguments.p or "1",
-        psi=arguments.psi or EACH_MOVE,
-        growth=getattr(arguments, "lambda") or "1",
-        through="gamma" if arguments.through == "seniority" else "f",
-        fixed=read_fixed(";".join(arguments.fix or []), "--fix"),
-        forbidden=read_forbidden(";".join(arguments.forbid or []), "--forbid"),
-        age_cuts=read_age_cuts(arguments.age_classes or "", "--age-classes"),
-    )
-
-
 def run(arguments: Namespace) -> None:
-    from ..estimation.captures.fitting import fit
-
     options.seed_from(arguments)
-    specification = specification_from(arguments)
+    given = {
+        name: getattr(arguments, name) for name in ("phi", "p", "psi", "lambda_", "through", "age_classes")
+    }
+    given |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
+    specification = read_specification(arguments.kind, given, as_flags=True)
     histories = histories_from(arguments, arguments.kind)
-    found = fit(histories, specification)
+    found = estimation.fit_captures(histories, specification)
     if arguments.json:
         print_json(_as_json(found))
     else:

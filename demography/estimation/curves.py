@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, logit, ndtri, stdtrit
 
 from ..arrays import Array
+from ..results import Frame, Result, frame
 
 Kind = Literal["survival", "growth", "litter", "bertalanffy"]
 
@@ -18,7 +20,7 @@ _LINKS: dict[str, tuple[Callable[..., Array], Callable[..., Array]]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class CurveFit:
+class CurveFit(Result):
     """A polynomial on the scale of its link, or von Bertalanffy's L∞ and k (per year).
 
     With a random intercept it is the curve of a typical study, whose own intercept is 0.
@@ -34,6 +36,26 @@ class CurveFit:
     study_sd: float | None = None
     cautions: tuple[str, ...] = ()
     years: float = 1.0  # the span over which von Bertalanffy's curve is drawn
+    notes: tuple[str, ...] = ()  # on how the table was read
+
+    _shown = ("kind", "rows", "terms")
+
+    @property
+    def summary(self) -> Frame:
+        """The coefficients on the link's scale, with 95% intervals."""
+        half = self.ses * self._quantile
+        ends = {"lower": self.coefficients - half, "upper": self.coefficients + half}
+        return frame("term", self.terms, {"estimate": self.coefficients, "se": self.ses, **ends})
+
+    def curve_table(self, sizes: ArrayLike) -> Frame:
+        """The curve at these sizes, with its 95% band."""
+        sizes = np.atleast_1d(np.asarray(sizes, float))
+        lower, upper = self.band(sizes)
+        return frame("size", sizes.tolist(), {"estimate": self.at(sizes), "lower": lower, "upper": upper})
+
+    @property
+    def _quantile(self) -> float:
+        return float(stdtrit(self.freedom, 0.975) if self.freedom else ndtri(0.975))
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -67,7 +89,7 @@ class CurveFit:
         """The 95% interval of the curve at each size."""
         gradient, centre = self.gradient(sizes), self.linked(sizes)
         variance = np.maximum(np.sum(gradient @ self.covariance * gradient, axis=1), 0)
-        half = np.sqrt(variance) * (stdtrit(self.freedom, 0.975) if self.freedom else ndtri(0.975))
+        half = np.sqrt(variance) * self._quantile
         return self._unlinked(centre - half), self._unlinked(centre + half)
 
     def formula(self, names: list[str]) -> str:

@@ -9,7 +9,7 @@ Ricker's variant counts half of the period's own catch or effort in K or F. A mo
 1 − exp(−q E); with equal efforts DeLury's slope is that q, and plain Leslie's is (1 − exp(−q E)) / E.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
@@ -17,6 +17,7 @@ from scipy.special import stdtrit
 from ..arrays import Array
 from ..errors import InputError, require
 from ..model.scenario import Scenario
+from ..results import Frame, Result, frame
 from .curves import CurveFit
 
 ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
@@ -33,7 +34,7 @@ class IntervalEstimate:
 
 
 @dataclass(frozen=True, eq=False)
-class DepletionFit:
+class DepletionFit(Result):
     estimator: str
     ricker: bool
     catchability: IntervalEstimate
@@ -43,6 +44,16 @@ class DepletionFit:
     success: Array  # C / E
     line: CurveFit  # of `success` on `spent`
     cautions: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # on how the table was read
+
+    _shown = ("name", "caught", "left")
+
+    @property
+    def summary(self) -> Frame:
+        """The starting number and the catchability q, with 95% intervals."""
+        rows = astuple(self.start), astuple(self.catchability)
+        columns = zip(("estimate", "se", "lower", "upper"), zip(*rows, strict=True), strict=True)
+        return frame("parameter", ["start", "catchability"], dict(columns))
 
     @property
     def left(self) -> float:
@@ -58,7 +69,7 @@ class DepletionFit:
         return ESTIMATORS[self.estimator] + " with Ricker's variant" * self.ricker
 
 
-def fit_depletion(
+def regress_catches(
     catch: Array, effort: Array, estimator: str = "delury", ricker: bool = True
 ) -> DepletionFit:
     """Periods are in order of time. SEs are by the delta method, and intervals use Student's t."""

@@ -17,16 +17,18 @@ from scipy.optimize import brentq
 from scipy.special import chdtri
 
 from .. import limits
+from ..analysis.uncertainty.draws import Z95
 from ..arrays import Array
 from ..errors import InputError
 from ..formats import number, percent
+from ..results import Frame, Result, frame
 
 FEWEST_YEARS = 3
 ENOUGH_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class VarianceComponents:
+class VarianceComponents(Result):
     estimates: Array
     ses: Array
     variance: float  # σ²; negative if the estimates differ less than sampling error alone would make them
@@ -35,6 +37,25 @@ class VarianceComponents:
     mean_se: float
     shrunk: Array
     weights: Array  # of each year in the mean
+    years: tuple[str, ...] = ()  # a label for each estimate
+    notes: tuple[str, ...] = ()  # on what was left out
+
+    _shown = ("mean", "mean_se", "sd", "raw_sd")
+
+    @property
+    def summary(self) -> Frame:
+        """The mean and the true SD between years, with 95% intervals."""
+        half, (lower, upper) = Z95 * self.mean_se, self.sd_interval
+        ends = {"lower": [self.mean - half, lower], "upper": [self.mean + half, upper]}
+        return frame(
+            "parameter",
+            ["mean", "sd"],
+            {"estimate": [self.mean, self.sd], "se": [self.mean_se, None], **ends},
+        )
+
+    @property
+    def year_table(self) -> Frame:
+        return frame("year", self.years, {"estimate": self.estimates, "se": self.ses, "shrunk": self.shrunk})
 
     @property
     def sd(self) -> float:

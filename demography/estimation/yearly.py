@@ -1,33 +1,24 @@
-"""A table of yearly estimates with their standard errors, as a paper or MARK prints it."""
+"""True variation between years, from a capture model or from a table of estimates as a paper or MARK prints it."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
 from ..files.tables import Sheet
-from .variance import VarianceComponents, variance_components
+from ..files.tables.columns import Role, unused_columns
+from .captures.capture_rates import series_of
+from .captures.ranking import inflated
+from .captures.results import CaptureFit
+from .field_tables import table_of
+from .variance import FEWEST_YEARS, VarianceComponents, variance_components
 
-_SE = re.compile(r"(?<![a-z])(s\.?e\.?|std\.?[ _]?err(or)?|standard[ _]error)(?![a-z])", re.IGNORECASE)
-_YEAR = ("year", "years", "time", "occasion", "interval", "period", "season")
+_SE = Role("SE", (r"(?<![a-z])(s ?e|std ?err(or)?|standard error)(?![a-z])",))
+_YEAR = Role("Year", names=("year", "years", "time", "occasion", "interval", "period", "season"))
 _LAYOUT = "Use a row for each year, under the headings year, estimate and se."
-
-
-@dataclass(frozen=True, eq=False)
-class YearlyEstimates:
-    name: str  # the column's heading
-    years: list[str]
-    values: Array
-    ses: Array
-    source: str
-    notes: tuple[str, ...]
-
-    def components(self) -> VarianceComponents:
-        """Such a table gives no covariances, so the years' errors are taken as independent."""
-        return variance_components(self.values, np.diag(self.ses**2), self.source)
 
 
 def example_years() -> str:
@@ -39,12 +30,42 @@ def example_years() -> str:
     return "\n".join([f"Simulated with mean {mean} and true SD {sd}", "", "year,adult survival,se", *rows])
 
 
-def read_yearly(sheet: Sheet) -> list[YearlyEstimates]:
-    """One series for each column of SEs, which belongs to the column on its left."""
-    errors = [column for column, name in enumerate(sheet.header) if _SE.search(name)]
+def fit_variance_components(
+    data: Any, *, c_hat: float = 1.0, answers: Mapping[str, str] = {}
+) -> dict[str, VarianceComponents]:
+    """Each rate's mean and true SD between years, apart from sampling error, by the rate's name.
+
+    Args:
+        data: A capture model's fit in which survival or a move varies by time. Or a path or a DataFrame
+            with a row for each year, and a column "se" on the right of each column of estimates;
+            such years' errors are taken as independent.
+        c_hat: For a fit, the overdispersion by which its variances are multiplied.
+        answers: For a file, "sheet", "decimal", "separator" or "encoding", where it leaves that open.
+    """
+    if not isinstance(data, CaptureFit):
+        if c_hat != 1:
+            raise InputError("ĉ is for a fitted model. A table's SEs are taken as they stand.")
+        return _from_table(table_of(data, answers))
+    found = {}
+    for series in series_of(inflated(data, c_hat)):
+        notes = tuple(
+            f"{each.parameter} is flagged {each.flag}, and is left out." for each in series.left_out
+        )
+        if series.components:
+            found[series.name] = replace(series.components, notes=notes)
+    if not found:
+        raise InputError(
+            f"{data.name} has no rate with its own sound estimate in {FEWEST_YEARS} years or more. "
+            "Fit one whose survival varies by time."
+        )
+    return found
+
+
+def _from_table(sheet: Sheet) -> dict[str, VarianceComponents]:
+    errors = list(_SE.candidates(sheet))
     if not errors:
         raise InputError(f"{sheet.place(0)}: no column is headed se. {_LAYOUT}")
-    year = sheet.find(*_YEAR)
+    year = _YEAR.column_in(sheet)
     for column in errors:
         if column == 0 or column - 1 in (*errors, year):
             raise InputError(
@@ -53,14 +74,14 @@ def read_yearly(sheet: Sheet) -> list[YearlyEstimates]:
     if year is None and errors[0] > 1:
         year = 0
     labels = [str(row) for row in range(1, sheet.shape[0])] if year is None else sheet.column(year)
-    series = [_series(sheet, column, labels) for column in errors]
-    if len({each.name for each in series}) < len(series):
+    names = {sheet.header[column - 1] or "Estimate": column for column in errors}
+    if len(names) < len(errors):
         raise InputError(f"{sheet.place(0)}: two columns of estimates have the same heading. Rename one.")
-    return series
+    unused = unused_columns(sheet, {year, *errors, *(column - 1 for column in errors)})
+    return {name: _series(sheet, name, column, labels, unused) for name, column in names.items()}
 
 
-def _series(sheet: Sheet, column: int, labels: list[str]) -> YearlyEstimates:
-    name = sheet.header[column - 1] or "Estimate"
+def _series(sheet: Sheet, name: str, column: int, labels: list[str], notes: list[str]) -> VarianceComponents:
     values, ses = (sheet.numbers(each, allow_missing=True) for each in (column - 1, column))
     kept = ~np.isnan(values)
     if len(bad := np.flatnonzero(kept & ~(ses > 0))):
@@ -70,4 +91,5 @@ def _series(sheet: Sheet, column: int, labels: list[str]) -> YearlyEstimates:
         )
     years = np.array(labels, dtype=str)
     skipped = [f"{name} has no estimate for {', '.join(years[~kept][:20])}."] * (not kept.all())
-    return YearlyEstimates(name, years[kept].tolist(), values[kept], ses[kept], sheet.source, tuple(skipped))
+    found = variance_components(values[kept], np.diag(ses[kept] ** 2), sheet.source)
+    return replace(found, years=tuple(years[kept].tolist()), notes=(*skipped, *notes))

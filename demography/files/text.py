@@ -4,13 +4,18 @@ import codecs
 import re
 from collections.abc import Mapping
 from itertools import filterfalse, islice
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from .. import limits
 from ..errors import InputError, Question, answered
 
 PASTED = "Pasted text"  # how messages name what came in no file
 WRITTEN_OUT = "The matrix"
+FRAME = "The DataFrame"
+
+Named = tuple[str, bytes]  # a file's name and content
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
@@ -57,6 +62,17 @@ def read_bytes(path: Path) -> bytes:
     if len(content) > limits.FILE_BYTES:
         raise InputError(f"{path} is over the limit of {limits.FILE_BYTES // 10**6} MB.")
     return content
+
+
+def content_of(data: Any) -> Named:
+    """Of a path, or of a pandas DataFrame as the CSV that it would save. A named index counts as a column."""
+    if isinstance(data, str | PathLike):
+        return str(data), read_bytes(Path(data))
+    if not hasattr(data, "to_csv"):
+        raise InputError(f"Give the path of a file or a pandas DataFrame, not a {type(data).__name__}.")
+    # One missing value makes floats of a column of years or tags.
+    text = data.convert_dtypes().to_csv(index=any(data.index.names), na_rep="NA")
+    return FRAME, text.encode(errors="replace")
 
 
 def decode(content: bytes, source: str, answers: Mapping[str, str] = {}) -> str:

@@ -2,24 +2,17 @@ import numpy as np
 import pytest
 
 from demography import InputError, Scenario, load_model
-from demography.estimation.catch_records import ROLES, read_catches
-from demography.estimation.columns import guess_columns
-from demography.estimation.depletion import catchability_rate, fit_depletion
-from demography.files.tables import read_tables
+from demography.estimation import fit_depletion
+from demography.estimation.depletion import catchability_rate, regress_catches
+from demography.files.tables import read_table
 from tests.conftest import REFERENCE
-
-
-def series(content):
-    sheet = read_tables(content, "test.csv")[0]
-    return read_catches(sheet, guess_columns(sheet, ROLES))
 
 
 @pytest.mark.parametrize("estimator", ["Leslie", "DeLury"])
 @pytest.mark.parametrize("variant", ["plain", "Ricker"])
 def test_the_bass_agree_with_fsa(reference, estimator, variant):
     expected = reference("capture/expected.json")["depletion_FSA"][f"SMBassLS {estimator} {variant}"]
-    bass = series((REFERENCE / "capture/SMBassLS.csv").read_bytes())
-    fit = fit_depletion(*bass, estimator.lower(), variant == "Ricker")
+    fit = fit_depletion(REFERENCE / "capture/SMBassLS.csv", estimator.lower(), ricker=variant == "Ricker")
     found = [fit.start.value, fit.start.se, fit.catchability.value, fit.catchability.se]
     assert found == pytest.approx([expected[key] for key in ("N0", "N0_se", "q", "q_se")])
     assert [fit.start.lower, fit.start.upper] == pytest.approx(expected["N0_ci"])
@@ -27,9 +20,9 @@ def test_the_bass_agree_with_fsa(reference, estimator, variant):
 
 def test_delury_gives_the_q_of_the_removal_model_and_leslie_less():
     catch, effort = -np.diff(1000 * np.exp(-0.004 * 100 * np.arange(7))), np.full(6, 100.0)
-    assert fit_depletion(catch, effort).catchability.value == pytest.approx(0.004)
-    assert fit_depletion(catch, effort).start.value == pytest.approx(1000 * np.sinh(0.2) / 0.2)
-    leslie = fit_depletion(catch, effort, "leslie", ricker=False)
+    assert regress_catches(catch, effort).catchability.value == pytest.approx(0.004)
+    assert regress_catches(catch, effort).start.value == pytest.approx(1000 * np.sinh(0.2) / 0.2)
+    leslie = regress_catches(catch, effort, "leslie", ricker=False)
     assert leslie.catchability.value == pytest.approx(-np.expm1(-0.4) / 100)
     assert "too low" in leslie.cautions[0]
 
@@ -46,7 +39,7 @@ def test_delury_gives_the_q_of_the_removal_model_and_leslie_less():
 )
 def test_series_without_an_answer(estimator, catch, words):
     with pytest.raises(InputError, match=words):
-        fit_depletion(np.array(catch, float), np.ones(len(catch)), estimator)
+        regress_catches(np.array(catch, float), np.ones(len(catch)), estimator)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +48,7 @@ def test_series_without_an_answer(estimator, catch, words):
 )
 def test_a_bad_period_is_placed(row, words):
     with pytest.raises(InputError, match=f"row 3.*{words}"):
-        series(f"day,catch,effort\n1,9,5\n{row}\n3,2,5".encode())
+        fit_depletion(read_table(f"day,catch,effort\n1,9,5\n{row}\n3,2,5".encode(), "t.csv"))
 
 
 def test_q_goes_to_the_rate_that_the_method_uses():

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import chdtri
 
 from demography import InputError
+from demography.estimation import fit_variance_components
 from demography.estimation.variance import variance_components, variance_sentence
-from demography.estimation.yearly import read_yearly
 from demography.files.tables import read_tables
 
 
@@ -37,11 +37,11 @@ def test_equal_years_have_no_true_variation():
 
 def test_a_table_gives_a_series_for_each_column_of_ses():
     table = b"Year,phi,SE(phi),litter size,litter_se\n2001,.5,.1,8,1\n2002,NA,NA,9,1\n2003,.7,.1,13,1\n"
-    survival, litter = read_yearly(*read_tables(table, "t.csv"))
-    assert (survival.years, litter.name) == (["2001", "2003"], "litter size")
-    assert litter.components().variance == pytest.approx(7 - 1)
     with pytest.raises(InputError, match="needs 3 years"):
-        survival.components()
+        fit_variance_components(*read_tables(table, "t.csv"))
+    found = fit_variance_components(*read_tables(table + b"2004,.6,.1,NA,NA\n", "t.csv"))
+    assert found["phi"].years == ("2001", "2003", "2004")
+    assert found["litter size"].variance == pytest.approx(7 - 1)
 
 
 @pytest.mark.parametrize(
@@ -55,4 +55,4 @@ def test_a_table_gives_a_series_for_each_column_of_ses():
 )
 def test_a_bad_table_is_refused_with_its_place(table, words):
     with pytest.raises(InputError, match=words):
-        read_yearly(*read_tables(table.encode(), "t.csv"))
+        fit_variance_components(*read_tables(table.encode(), "t.csv"))

@@ -14,7 +14,7 @@ from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns, summaries
 from demography.estimation.records.coding import CaptureReading
 from demography.estimation.records.example import example
-from demography.estimation.records.histories import Histories
+from demography.estimation.records.histories import Caution, Histories
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
 
@@ -111,7 +111,7 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
         if reading.layout == "log"
         else "groups, covariates and intervals"
     )
-    yield from (Text(note, "caution") for note in histories.notes if _needs_a_look(note))
+    yield from (Text(note, "caution") for note in histories.notes if isinstance(note, Caution))
     yield Folded(f"How the file was read: check or change its {what}", [*notes, *form, page.options()])
     cards = list(_summaries(histories, "Simulated data. " * simulated))
     if histories.codes.shape[1] > _MOST_OPEN_OCCASIONS:
@@ -119,14 +119,6 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
     else:
         yield from cards
     return Captures(histories, summaries.digest(histories), simulated)
-
-
-def _needs_a_look(note: str) -> bool:
-    """A guess or a loss of records is not left behind a fold."""
-    return any(
-        words in note
-        for words in ("a guess", "left out", "not a number", "Consider", "different animals", "both sexes")
-    )
 
 
 def _file(page: Page) -> tuple[File | None, bool]:
@@ -143,7 +135,7 @@ def _file(page: Page) -> tuple[File | None, bool]:
 
 
 def _finding(histories: Histories, simulated: bool) -> str:
-    counts, size = summaries.counts_by_occasion(histories), histories.codes.shape[1]
+    counts, size = histories.by_occasion(), histories.codes.shape[1]
     animals = f"{histories.animals:,} {'simulated ' * simulated}animal{'s' * (histories.animals != 1)}"
     if histories.kind == "known-fate":
         return f"{animals} of known fate over {size} intervals; {counts.lost.sum():,} died."
@@ -186,7 +178,7 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
             typed("seasons", "Seasons", USUAL_SEASONS)
         typed("size-classes", "Size classes", "Small, 60, Medium, 120, Large")
         yield page.options()
-        guessed = log_columns.guess_columns(sheet)
+        guessed = log_columns.log_columns(sheet)
         choices = {"none": "None"} | {header: header for header in sheet.header if header}
         for role in log_columns.ROLES:
             guess = sheet.header[guessed[role]] if role in guessed else "none"
@@ -209,7 +201,7 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
 
 
 def _summaries(histories: Histories, label: str) -> Iterator[Block]:
-    counts, live = summaries.counts_by_occasion(histories), histories.kind == "live"
+    counts, live = histories.by_occasion(), histories.kind == "live"
     names = [histories.occasion_name(column) for column in range(histories.codes.shape[1])]
     totals = [("Caught" if live else "At risk", counts.caught), ("For the first time", counts.new)]
     if histories.states[1:]:

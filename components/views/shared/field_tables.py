@@ -4,9 +4,10 @@ import hashlib
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import replace
 
-from demography.estimation.columns import Role, guess_columns, is_simulated
+from demography.estimation.field_tables import is_simulated
 from demography.files.importing import PASTED
 from demography.files.tables import Sheet, read_tables
+from demography.files.tables.columns import Role, guess_columns
 
 from ...drawing import controls
 from ...drawing.blocks import Block, DataTable, Folded, Text

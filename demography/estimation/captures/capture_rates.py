@@ -79,6 +79,9 @@ def series_of(found: Prediction, components: bool = True) -> list[RateSeries]:
             values = np.array([each.estimate for each in members])
             with suppress(InputError):  # the times are tied to one another, as by a trend
                 parts = variance_components(values, found.covariance[np.ix_(kept, kept)])
+                parts = replace(
+                    parts, years=tuple(each.levels.get("time", each.parameter) for each in members)
+                )
         series.append(
             RateSeries(name, members, kept, [found.estimates[p] for p in every if p not in kept], parts)
         )

@@ -5,6 +5,7 @@ measured from the saturated model, in which what happens next may depend on the 
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +14,10 @@ from scipy.special import xlogy
 from ... import limits
 from ...errors import InputError, whole_number
 from ...progress import Progress, quiet
+from ...results import Frame, Result, frame
 from ..records.histories import FIRST_AGE, NOT_SAMPLED, Histories
-from .effects import AGE_TRENDS
+from ..records.reading import histories_of
+from .effects import AGE_TRENDS, scope_of
 from .fitting import fit
 from .prediction import probabilities
 from .results import CaptureFit, Probabilities
@@ -24,7 +27,7 @@ _MOST_ANIMALS = 500_000
 
 
 @dataclass(frozen=True)
-class Overdispersion:
+class Overdispersion(Result):
     model: str
     deviance: float
     mean_deviance: float  # of the runs
@@ -32,6 +35,13 @@ class Overdispersion:
     runs: int  # those that converged
     failed: int
     seed: int
+
+    _shown = ("model", "c_hat", "p", "runs")
+
+    @property
+    def summary(self) -> Frame:
+        keys = ("c_hat", "deviance", "mean_deviance", "p", "runs", "failed")
+        return frame("model", [self.model], {key: getattr(self, key) for key in keys})
 
     @property
     def c_hat(self) -> float:
@@ -56,13 +66,26 @@ def bootstrap_obstacle(fitted: CaptureFit) -> str:
 
 
 def bootstrap_c_hat(
-    histories: Histories, fitted: CaptureFit, runs: int = 100, seed: int = 1, progress: Progress = quiet
+    data: Any, fitted: CaptureFit, runs: int = 100, seed: int = 1, progress: Progress = quiet
 ) -> Overdispersion:
-    """`fitted` should be the most general model of the set, without individual covariates."""
+    """The overdispersion ĉ of a Cormack–Jolly–Seber or multistate model, by parametric bootstrap.
+
+    Args:
+        data: What `read_captures` gave, or a path or a DataFrame that it reads without answers.
+        fitted: The most general model of those data that has no individual covariates.
+        runs: How many data sets to simulate and fit, from 20 to 2,000.
+        seed: Makes the draws repeatable.
+        progress: Called with the share of the work that is done.
+    """
     runs = whole_number(runs, "Bootstrap runs", FEWEST_RUNS, MOST_RUNS)
+    histories = histories_of(data, fitted.specification.kind)
     limits.at_most(histories.animals, _MOST_ANIMALS, "animals", "Bootstrap")
     if reason := bootstrap_obstacle(fitted):
         raise InputError(reason)
+    if scope_of(histories).intervals != fitted.scope.intervals:
+        raise InputError(
+            f"{fitted.name} was fitted to other occasions. Read the data as they were read for it."
+        )
     if fitted.specification.kind == "cjs":
         histories = replace(histories, codes=np.minimum(histories.codes, 1))
     rates, random = probabilities(histories, fitted), np.random.default_rng(seed)

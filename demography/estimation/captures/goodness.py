@@ -13,6 +13,7 @@ under 2, Fisher's exact p is turned into the chi-square that has that p.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,9 @@ from scipy.special import chdtrc, chdtri
 
 from ...arrays import Array, Mask
 from ...errors import InputError, require
-from ..records.histories import NOT_SAMPLED, Histories
+from ...results import Frame, Result, frame
+from ..records.histories import NOT_SAMPLED
+from ..records.reading import histories_of
 
 POOLING = "Sparse tables are pooled as in R2ucare; RELEASE pools otherwise, and gives other figures."
 TESTS = {  # what each one detects
@@ -50,8 +53,27 @@ class ChiSquare:
 
 
 @dataclass(frozen=True)
-class GoodnessOfFit:
+class GoodnessOfFit(Result):
     parts: Sequence[ChiSquare]  # each test in each group
+
+    _shown = ("c_hat", "p")
+
+    @property
+    def c_hat(self) -> float | None:
+        return self.total().c_hat
+
+    @property
+    def p(self) -> float:
+        return self.total().p
+
+    @property
+    def summary(self) -> Frame:
+        """Each test in each group, then their total."""
+        parts = [*self.parts, self.total()]
+        columns = {
+            key: [getattr(one, key) for one in parts] for key in ("group", "statistic", "df", "p", "c_hat")
+        }
+        return frame("test", [one.test or "total" for one in parts], columns)
 
     def total(self, test: str | None = None, group: str | None = None) -> ChiSquare:
         """The sum over the tests and the groups that are not named."""
@@ -59,8 +81,14 @@ class GoodnessOfFit:
         return ChiSquare(test or "", group or "", sum(p.statistic for p in parts), sum(p.df for p in parts))
 
 
-def goodness_of_fit(histories: Histories, by: Sequence[str] = ()) -> GoodnessOfFit:
-    """The four tests in each combination of the factors `by`. States are not told apart."""
+def goodness_of_fit(data: Any, by: Sequence[str] = ()) -> GoodnessOfFit:
+    """Tests 3.SR, 3.Sm, 2.CT and 2.CL of the Cormack–Jolly–Seber model. States are not told apart.
+
+    Args:
+        data: What `read_captures` gave, or a path or a DataFrame that it reads without answers.
+        by: Factors, such as ["sex"]. Each combination of their levels is tested apart.
+    """
+    histories, by = histories_of(data, "live"), [by] if isinstance(by, str) else by
     if histories.kind != "live":
         raise InputError(f"{histories.source}: Tests 2 and 3 are for recaptures, and these are known fates.")
     columns = [histories.factors[require(name, histories.factors, "group", "Goodness of fit")] for name in by]

@@ -1,8 +1,10 @@
-"""A set of fits of one data set: which models to try, fitting them, and the set as JSON."""
+"""Fitting capture models, alone or as a set: which to try, and the set as JSON."""
 
 import json
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -11,6 +13,8 @@ from ... import limits
 from ...errors import InputError
 from ...progress import Progress, part_of, quiet
 from ..records.histories import FIRST_AGE, Histories
+from ..records.reading import histories_of
+from .constraints import read_specification
 from .dispersion import Overdispersion
 from .effects import effects_for
 from .fitting import fit
@@ -19,7 +23,7 @@ from .results import CaptureFit, Specification
 
 FORMAT = 1
 MOST_FITS = 40
-_MOST_TRIED = 2  # factors, and covariates, in the usual set
+_MOST_TRIED = 2  # factors, and covariates, in the standard models
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,60 @@ class ModelSet:
             raise InputError("The saved fits are damaged. Fit them again.") from None
 
 
+def fit_captures(
+    data: Any,
+    model: str | Specification = "cjs",
+    *,
+    answers: Mapping[str, str] = {},
+    progress: Progress = quiet,
+    **options: str,
+) -> CaptureFit:
+    """Survival, and capture, moves or λ, from marked animals by maximum likelihood.
+
+    Args:
+        data: A path or a DataFrame, or what `read_captures` gave.
+        model: "cjs", "multistate", "pradel" or "known-fate"; or another fit's `specification`.
+        answers: How to read `data`, as for `read_captures`.
+        progress: Called with the share of the work that is done.
+        **options: Text, as the command takes it. The formulas `phi`, `p`, `psi` and `lambda_`, such as
+            "group + time"; `through`, "recruitment" or "seniority"; `fix`, such as "p[time=3]=0; phi=1";
+            `forbid`, such as "large:small"; and `age_classes`, such as "1, 3".
+    """
+    if isinstance(model, str):
+        model = read_specification(model, options)
+    elif options:
+        raise InputError(f"A specification is a whole model, so {next(iter(options))} cannot be added to it.")
+    histories = histories_of(data, model.kind, answers)
+    return replace(fit(histories, model, progress), notes=histories.notes)
+
+
+def fit_standard_models(
+    data: Any,
+    kind: str = "cjs",
+    *,
+    answers: Mapping[str, str] = {},
+    progress: Progress = quiet,
+    **options: str,
+) -> list[CaptureFit]:
+    """Survival and capture constant or by time, and survival by state, group or covariate: for `rank_models`.
+
+    The arguments are those of `fit_captures`, but for `phi`, `p` and `lambda_`, which vary. Without `forbid`,
+    the moves that no animal made are forbidden. A model that cannot be fitted is left out, with a warning.
+    """
+    if varied := options.keys() & {"phi", "p", "lambda_"}:
+        raise InputError(f"The standard models vary {min(varied)} themselves. Leave it out.")
+    base, histories = read_specification(kind, options), histories_of(data, kind, answers)
+    if kind == "multistate" and "forbid" not in options:
+        base = replace(base, forbidden=tuple(unseen_moves(histories)))
+    none = ModelSet(FitContext("", histories.source))
+    found, failures = with_fits(none, histories, standard_models(histories, base), progress)
+    if not found.fits:
+        raise InputError(failures[0])
+    for failure in failures:
+        warnings.warn(failure, stacklevel=2)
+    return list(found.fits)
+
+
 def with_fits(
     known: ModelSet, histories: Histories, wanted: Sequence[Specification], progress: Progress = quiet
 ) -> tuple[ModelSet, list[str]]:
@@ -73,7 +131,9 @@ def with_fits(
         raise InputError(f"At most {MOST_FITS} fits are kept. Remove some first.")
     for index, specification in enumerate(new):
         try:
-            fits[specification.name] = fit(histories, specification, part_of(progress, index, len(new)))
+            fits[specification.name] = fit_captures(
+                histories, specification, progress=part_of(progress, index, len(new))
+            )
         except InputError as error:
             failures.setdefault(str(error), []).append(specification.name)
     about = known.about

@@ -37,8 +37,15 @@ class LinkedRates:
 
 
 def predict(fit: CaptureFit, family: Family, at: Sequence[At]) -> Prediction:
-    """One estimate for each of `at`. What the model does not use is ignored; a covariate left out is at
-    its mean. "time" is the occasion at which an interval starts, or for p the occasion itself."""
+    """A fitted rate at chosen times, groups and covariates, with SEs by the delta method.
+
+    Args:
+        fit: From `fit_captures`.
+        family: "phi", "p" or "psi"; for a Pradel model also "lambda", "f" or "gamma".
+        at: A mapping for each estimate, such as {"time": "3", "group": "males", "mass": 110.0}. What the
+            model does not use is ignored, and a covariate left out is at its mean. "time" is the occasion at
+            which an interval starts, or for p the occasion itself. A move goes from "state" to "to".
+    """
     estimates, root = describe(fit, family, at, linked(fit, family, at))
     return Prediction(tuple(estimates), root @ root.T)
 

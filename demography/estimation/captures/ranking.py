@@ -12,18 +12,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit, ndtri
+from scipy.special import expit, logit
 
 from ... import limits
+from ...analysis.uncertainty.draws import Z95
 from ...arrays import Array
 from ...errors import InputError, in_range
+from ...results import Frame, Result, frame
 from .prediction import levels_for, predict
 from .results import CaptureFit, Family, Flag, Prediction, RealEstimate, parameter_name
 
 LARGEST_C_HAT = 100
 _MOST_UNSOUND = 0.1  # the weight of flagged estimates past which their average is flagged too
 _MOST_AVERAGED = 1_000
-_Z = float(ndtri(0.975))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +36,33 @@ class RankedModel:
     left_out: str = ""  # why it has no weight
 
 
+class Ranking(Result, list[RankedModel]):
+    """The models, the best first."""
+
+    _shown = ("names",)
+
+    @property
+    def names(self) -> list[str]:
+        return [each.fit.name for each in self]
+
+    @property
+    def summary(self) -> Frame:
+        """`score` is AICc, or QAICc at a ĉ above 1."""
+        fitted = {key: [getattr(each.fit, key) for each in self] for key in ("k", "neg2loglik")}
+        own = {key: [getattr(each, key) for each in self] for key in ("score", "delta", "weight", "left_out")}
+        return frame("model", self.names, fitted | own)
+
+
 @dataclass(frozen=True, eq=False)
 class ModelAverage(Prediction):
     """Its SEs and covariance are those of 2004."""
 
     buckland_ses: Array
+
+    @property
+    def summary(self) -> Frame:
+        table = super().summary
+        return table.assign(buckland_se=np.where(table["se"].isna(), np.nan, self.buckland_ses))
 
 
 def comparable(one: CaptureFit, other: CaptureFit) -> bool:
@@ -50,8 +73,13 @@ def comparable(one: CaptureFit, other: CaptureFit) -> bool:
     return first == second
 
 
-def rank_models(fits: Sequence[CaptureFit], c_hat: float = 1.0) -> list[RankedModel]:
-    """The best first. One model written in two ways is weighted once."""
+def rank_models(fits: Sequence[CaptureFit], c_hat: float = 1.0) -> Ranking:
+    """The models by AICc, the best first, with their weights. One written in two ways is weighted once.
+
+    Args:
+        fits: Of one kind of model, to the same data.
+        c_hat: The overdispersion to allow for, from 1 to 100. Above 1, the score is QAICc.
+    """
     in_range(c_hat, "ĉ", 1, LARGEST_C_HAT)
     if other := next((fit for fit in fits if not comparable(fits[0], fit)), None):
         raise InputError(
@@ -72,12 +100,13 @@ def rank_models(fits: Sequence[CaptureFit], c_hat: float = 1.0) -> list[RankedMo
             scores[fit] = fit.aicc - fit.neg2loglik * (1 - 1 / c_hat)
     deltas = {fit: scores[fit] - min(scores.values()) for fit in sorted(scores, key=scores.__getitem__)}
     total = sum(math.exp(-delta / 2) for delta in deltas.values())
-    return [RankedModel(fit, scores[fit], d, math.exp(-d / 2) / total) for fit, d in deltas.items()] + rest
+    weighted = [RankedModel(fit, scores[fit], d, math.exp(-d / 2) / total) for fit, d in deltas.items()]
+    return Ranking(weighted + rest)
 
 
 def with_se(estimate: RealEstimate, se: float) -> RealEstimate:
     """Its interval is symmetric on the logit scale, or on the log scale for f and λ."""
-    value, sides = estimate.estimate, np.array([-_Z, _Z])
+    value, sides = estimate.estimate, np.array([-Z95, Z95])
     if estimate.family in ("f", "lambda"):
         ends = value * np.exp(np.minimum(sides * se / value, 500)) if value > 0 else [value] * 2
     else:
@@ -93,8 +122,14 @@ def inflated(found: CaptureFit | Prediction, c_hat: float) -> Prediction:
     return Prediction(tuple(estimates), found.covariance * c_hat)
 
 
-def average_models(fits: Sequence[CaptureFit], family: Family, c_hat: float = 1.0) -> ModelAverage:
-    """Each rate that any of the models tells apart, averaged over the models that can estimate it."""
+def average_models(fits: Sequence[CaptureFit], family: Family = "phi", c_hat: float = 1.0) -> ModelAverage:
+    """Each rate that any of the models tells apart, averaged over the models that can estimate it.
+
+    Args:
+        fits: Of one kind of model, to the same data.
+        family: "phi", "p" or "psi"; for Pradel models also "lambda".
+        c_hat: The overdispersion, which changes the weights and multiplies every variance.
+    """
     ranked = [each for each in rank_models(fits, c_hat) if each.delta is not None]
     if not ranked:
         raise InputError("None of these models has a weight, so there is nothing to average.")

@@ -1,21 +1,6 @@
 """What a capture model asks for, and what its fit gives back.
 
-A fit holds no animal's record, so it can be kept in the browser. The functions that go with it:
-
-    fitting.fit(histories, specification, progress=quiet) -> Fit
-    fitting.seconds_for(histories, specification) -> float
-        A rough time for that fit.
-    effects.effects_for(histories, kind, family) -> dict[str, str]
-        The names that the family's formula may hold, each with its label.
-    prediction.levels_for(fits, family) -> list[dict[str, str]]
-        Every combination of levels that any of the fits tells apart.
-    prediction.predict(fit, family, at) -> Prediction
-        One estimate for each mapping in `at`, such as {"time": "3", "group": "males", "mass": 110.0}.
-        What the model does not use is ignored, so one `at` serves every model of the same data.
-        A covariate left out is at its mean. "time" names the occasion at which an interval starts,
-        or for p the occasion itself. A move goes from "state" to "to".
-    prediction.probabilities(histories, fit) -> Probabilities
-        Each row's rates at the estimates, for simulating from the fitted model.
+A fit holds no animal's record, so it can be kept in the browser.
 """
 
 from collections.abc import Mapping
@@ -28,6 +13,7 @@ from pydantic import FiniteFloat, PlainSerializer, PlainValidator, TypeAdapter
 
 from ...arrays import Array
 from ...errors import InputError
+from ...results import Frame, Result, frame, matrix_frame
 
 FORMAT = 1
 
@@ -194,8 +180,28 @@ class Solution:
     levels: dict[str, tuple[dict[str, str], ...]]  # by family: the combinations that the data hold
 
 
+class _Tables(Result):
+    """The tables of a result that holds rates."""
+
+    estimates: tuple[RealEstimate, ...]
+    covariance: Array
+
+    @property
+    def summary(self) -> Frame:
+        """A row for each rate, with its 95% interval. One that is confounded has no estimate."""
+        rates = self.estimates
+        values = [None if one.flag == "confounded" else one.estimate for one in rates]
+        rest = {key: [getattr(one, key) for one in rates] for key in ("se", "lower", "upper", "flag")}
+        return frame("parameter", [one.parameter for one in rates], {"estimate": values, **rest})
+
+    @property
+    def covariance_table(self) -> Frame:
+        names = [one.parameter for one in self.estimates]
+        return matrix_frame(names, self.covariance).rename_axis(index="parameter", columns=None)
+
+
 @dataclass(frozen=True, eq=False)
-class CaptureFit:
+class CaptureFit(_Tables):
     specification: Specification
     neg2loglik: FiniteFloat
     k: int  # how many parameters can be estimated
@@ -208,13 +214,23 @@ class CaptureFit:
     warnings: tuple[str, ...]
     scope: Scope
     solution: Solution
+    notes: tuple[str, ...] = ()  # on how the file was read; never saved, as they may quote records
+
+    _shown = ("name", "k", "aicc", "converged")
+
+    @property
+    def coefficient_table(self) -> Frame:
+        """On the link's scale, for one raw unit of each covariate."""
+        terms = [f"{one.family}: {one.term}" for one in self.coefficients]
+        columns = {key: [getattr(one, key) for one in self.coefficients] for key in ("estimate", "se")}
+        return frame("term", terms, columns)
 
     @property
     def name(self) -> str:
         return self.specification.name
 
     def as_data(self) -> dict[str, Any]:
-        return {"format": FORMAT, **_adapter(CaptureFit).dump_python(self, mode="json")}
+        return {"format": FORMAT, **_adapter(CaptureFit).dump_python(self, mode="json", exclude={"notes"})}
 
     @staticmethod
     def from_data(data: object) -> "CaptureFit":
@@ -231,9 +247,15 @@ class CaptureFit:
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
+class Prediction(_Tables):
     estimates: tuple[RealEstimate, ...]
     covariance: Array  # 0 where there is no SE
+
+    _shown = ("parameters",)
+
+    @property
+    def parameters(self) -> list[str]:
+        return [one.parameter for one in self.estimates]
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,12 +13,13 @@ from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, quoted
 from ...files.tables import Sheet
+from ...files.tables.columns import Columns, unused_columns, used_columns
 from ...files.tables.numbers import kind_of
 from ..dates import Days
 from . import log_columns as cells
-from .coding import CaptureReading, Integers, check_size, formula_name, listed
-from .histories import FIRST_AGE, GROUP, Histories, Labels
-from .log_columns import UNKNOWN, Columns
+from .coding import CaptureReading, check_size, formula_name, listed
+from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
+from .log_columns import UNKNOWN
 from .occasions import cut_occasions
 from .size_classes import classify, fill_states, read_classes
 
@@ -36,10 +37,10 @@ class _Log:
     answers: Mapping[str, str]
     notes: list[str] = field(default_factory=list)
 
-    def report(self, what: str, rows: Integers) -> None:
+    def report(self, what: str, rows: Integers, kind: type[str] = str) -> None:
         if rows.size:
             first = self.sheet.row_numbers[int(rows.min()) + 1]
-            self.notes.append(f"{what}: {rows.size:,}, the first in row {first}.")
+            self.notes.append(kind(f"{what}: {rows.size:,}, the first in row {first}."))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +68,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     columns = cells.log_columns(sheet, answers)
     cells.require_columns(sheet, columns)
     log = _Log(sheet, columns, answers)
-    roles = ", ".join(f"{role} from {quoted(sheet.header[index])}" for role, index in columns.items())
-    log.notes.append(f"Each row is a capture, with {roles}.")
+    log.notes.append(f"Each row is a capture, with {used_columns(sheet, columns)}.")
     animals = _animals(log)
     days = cells.dates(sheet, columns["date"], answers)
     removed, found_dead = _deaths(log, animals, days)
@@ -77,7 +77,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     log.notes.extend(occasions.notes)
     when = np.full(len(days), -1)
     when[alive] = occasions.of_capture
-    log.report("Captures outside every occasion are left out", np.flatnonzero(alive & (when < 0)))
+    log.report("Captures outside every occasion are left out", np.flatnonzero(alive & (when < 0)), Caution)
     if len(np.unique(when[when >= 0])) < 2:
         raise InputError(
             f"{sheet.source}: the captures, from {days.min()} to {days.max()}, fall in fewer than two "
@@ -101,7 +101,13 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     if "age" in columns:
         covariates[FIRST_AGE] = _first_ages(log, visits, occasions.times, kept[starts])
         log.report("Animals of unknown age", first_rows[np.isnan(covariates[FIRST_AGE])])
-    _add_chosen(log, first_rows, factors, covariates)
+    used = {
+        *_add_chosen(log, first_rows, factors, covariates),
+        *cells.date_parts(sheet, columns["date"]).values(),
+    }
+    by_state = len(names) > 1 and not listed(answers.get("size-classes", ""))
+    used |= {column for role, column in columns.items() if role != "state" or by_state}
+    log.notes.extend(unused_columns(sheet, used))
     lost = np.isin(who, animals[removed])
     log.report(
         "Animals that died in handling or were removed count as losses on capture", np.flatnonzero(removed)
@@ -146,11 +152,13 @@ def _animals(log: _Log) -> Integers:
         raise InputError(f"{sheet.place(0, column)}: this column holds no tags. Choose another.")
     if twins:
         log.notes.append(
-            f"Tags that differ only in case or leading zeros count as different animals: {len(twins):,}, "
-            f"such as {twins[0]}."
+            Caution(
+                f"Tags that differ only in case or leading zeros count as different animals: {len(twins):,}, "
+                f"such as {twins[0]}."
+            )
         )
     animals = np.array([numbers.get(tag, -1) for tag in tags])
-    log.report("Captures with no tag are left out", np.flatnonzero(animals < 0))
+    log.report("Captures with no tag are left out", np.flatnonzero(animals < 0), Caution)
     return animals
 
 
@@ -174,7 +182,11 @@ def _deaths(log: _Log, animals: Integers, days: Days) -> tuple[Mask, Mask]:
         raise InputError(f"{log.sheet.source}: every animal was found dead, so there are no live captures.")
     if others:
         log.notes.append(f"These fates count as released alive: {', '.join(map(quoted, others[:10]))}.")
-    log.report("Records of animals found dead are not live captures, and are left out", np.flatnonzero(found))
+    log.report(
+        "Records of animals found dead are not live captures, and are left out",
+        np.flatnonzero(found),
+        Caution,
+    )
     return removed & tagged, found
 
 
@@ -249,6 +261,7 @@ def _sexes(log: _Log, animals: Integers) -> Labels:
     log.report(
         "Animals recorded as both sexes take the commoner, or Unknown in a tie",
         rows[first[(votes[who] > 0).sum(axis=1) > 1]],
+        Caution,
     )
     return np.array([*names, UNKNOWN])[np.where(clear, votes.argmax(axis=1), len(names))]
 
@@ -268,13 +281,19 @@ def _first_ages(log: _Log, visits: _Visits, times: Array, starts: Integers) -> A
     return np.where(ages < 0, np.nan, ages)
 
 
-def _add_chosen(log: _Log, rows: Integers, factors: dict[str, Labels], covariates: dict[str, Array]) -> None:
+def _add_chosen(
+    log: _Log, rows: Integers, factors: dict[str, Labels], covariates: dict[str, Array]
+) -> list[int]:
     """The columns named as groups and covariates, as they stand at each animal's first capture."""
     sheet = log.sheet
-    for column in map(sheet.index, listed(log.answers.get("groups", ""))):
+    groups, numbers = (
+        list(map(sheet.index, listed(log.answers.get(key, "")))) for key in ("groups", "covariates")
+    )
+    for column in groups:
         if column != log.columns.get("sex"):
             name = formula_name(sheet.header[column], [GROUP, *factors, *covariates])
             factors[name] = cells.labels(sheet, column)[rows]
-    for column in map(sheet.index, listed(log.answers.get("covariates", ""))):
+    for column in numbers:
         name = formula_name(sheet.header[column], [GROUP, *factors, *covariates])
         covariates[name] = sheet.numbers(column, allow_missing=True)[rows]
+    return groups + numbers

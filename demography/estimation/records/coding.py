@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
-from .histories import DIED, NOT_SAMPLED, SURVIVED, Histories
+from .histories import DIED, NOT_SAMPLED, SURVIVED, Caution, Histories, Integers
 
 MOST_ANIMALS = 10**9  # that share one history
 MOST_CELLS = 40_000_000  # histories × occasions
@@ -22,7 +22,6 @@ KINDS = ("live", "cjs", "multistate", "pradel", "known-fate")
 RESERVED = ("time", "state", "move", "cohort", "trend", "season")
 
 Codes = NDArray[np.int8]
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -107,7 +106,7 @@ def from_text(texts: Sequence[str], lines: Integers, source: str, answers: Mappi
         if others:
             raise InputError(f"{where(others[0])} is unknown. Known fates are pairs: 10, 11 or 00.")
         guess = "The histories are read as known fates: 10 survived, 11 died. This is a guess."
-        return replace(_fates(signs, lines, source), notes=() if kind else (guess,))
+        return replace(_fates(signs, lines, source), notes=() if kind else (Caution(guess),))
     if not others and not answered(answers, "recoveries", ["no"]) and _looks_like_recoveries(signs):
         raise Question(
             f"{source}: these histories look like dead recoveries: pairs of codes, with one release and at most "
@@ -206,8 +205,10 @@ def counted(histories: Histories, rows: Integers, counts: Integers) -> Histories
     notes = list(histories.notes)
     if empty.any():
         notes.append(
-            f"Histories with no capture are left out: {np.abs(counts[empty]).sum():,}, "
-            f"the first at {histories.place(int(rows[empty][0]))}."
+            Caution(
+                f"Histories with no capture are left out: {np.abs(counts[empty]).sum():,}, "
+                f"the first at {histories.place(int(rows[empty][0]))}."
+            )
         )
     kept = ~empty & (counts != 0)
     if not kept.any():

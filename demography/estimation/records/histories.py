@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Array, Mask
+from ...results import Frame, Result, frame
 
 NOT_SAMPLED = -1  # MARK's "."
 SURVIVED, DIED = 1, 2  # known-fate codes; 0 is not at risk
@@ -15,10 +16,25 @@ GROUP = "group"  # the factor that an .inp file's count columns make
 FIRST_AGE = "first_age"  # the covariate that holds the age at first capture, in the intervals' unit
 
 Labels = NDArray[np.str_]
+Integers = NDArray[np.int64]
+
+
+class Caution(str):
+    """A note that needs a look: a guess, or a loss of records."""
 
 
 @dataclass(frozen=True, eq=False)
-class Histories:
+class OccasionCounts:
+    """By occasion. For known fates `caught` is the number at risk, and `lost` the deaths."""
+
+    caught: Integers
+    new: Integers
+    lost: Integers
+    by_state: Integers  # states × occasions
+
+
+@dataclass(frozen=True, eq=False)
+class Histories(Result):
     """One row for each history, which `counts` animals share. Rows need not be distinct.
 
     Live captures have a column of `codes` for each occasion: 0 for not seen, or the state in which
@@ -42,6 +58,17 @@ class Histories:
     source: str = "captures"
     notes: tuple[str, ...] = ()  # what the reader guessed or skipped, in words
 
+    _shown = ("source", "kind", "animals")
+
+    @property
+    def summary(self) -> Frame:
+        """By occasion: animals caught (for known fates, at risk), those new, and those lost or dead."""
+        counts = self.by_occasion()
+        by_state = dict(zip(self.states, counts.by_state, strict=True)) if self.states[1:] else {}
+        names = [self.occasion_name(column) for column in range(self.codes.shape[1])]
+        columns = {"caught": counts.caught, "new": counts.new, "lost": counts.lost}
+        return frame("occasion", names, columns | {f"in {state}": n for state, n in by_state.items()})
+
     @property
     def animals(self) -> int:
         return int(self.counts.sum())
@@ -55,3 +82,20 @@ class Histories:
             if self.lines is None
             else f"{self.source}, line {self.lines[row]}"
         )
+
+    def by_occasion(self) -> OccasionCounts:
+        seen, counts = self.codes > 0, self.counts
+        size, states = seen.shape[1], len(self.states)
+        row, occasion = np.nonzero(seen)
+        codes = self.codes[row, occasion].astype(np.int64)
+        last = np.r_[row[1:] != row[:-1], True]
+        first = np.roll(last, 1)
+        lost = last & self.lost[row] if self.kind == "live" else codes == DIED
+        cells = (np.minimum(codes, states) - 1) * size + occasion
+        by_state = totals(cells, counts[row], states * size).reshape(states, size)
+        new, gone = (totals(occasion[which], counts[row[which]], size) for which in (first, lost))
+        return OccasionCounts(by_state.sum(axis=0), new, gone, by_state)
+
+
+def totals(index: Integers, counts: Integers, size: int) -> Integers:
+    return np.bincount(index, counts, size).astype(np.int64)

@@ -10,11 +10,11 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet
+from ...files.tables.columns import Role, header_words, unused_columns
 from ...files.tables.numbers import is_number, kind_of
 from ..dates import MONTHS, is_year
 from .coding import (
     CaptureReading,
-    Integers,
     check_size,
     counted,
     formula_name,
@@ -23,13 +23,16 @@ from .coding import (
     live,
     whole_counts,
 )
-from .histories import FIRST_AGE, NOT_SAMPLED, Histories, Labels
-from .log_columns import guess_columns, labels, plain
+from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels
+from .log_columns import labels, log_columns
 
 MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
 
-_HISTORY = ("ch", "history", "capture history", "encounter history", "histories", "eh", "H:")
-_COUNT = ("freq", "frequency", "count", "S:")
+_HISTORY = Role(
+    "History", names=("ch", "history", "capture history", "encounter history", "histories", "eh", "H:")
+)
+_COUNT = Role("Count", names=("freq", "frequency", "count", "S:"))
+_REMOVED = Role("Removed", names=("RC:",))  # as E-SURGE marks it
 _AGES = ("first age", "initial age", "age at first capture", "age at marking", "age")
 _MOST_LEVELS = 30
 _NUMBERING = re.compile(
@@ -65,9 +68,9 @@ def with_header(sheet: Sheet) -> Sheet:
 
 
 def history_column(sheet: Sheet) -> int | None:
-    if (named := sheet.find(*_HISTORY)) is not None:
+    if (named := _HISTORY.column_in(sheet)) is not None:
         return named
-    if "date" in guess_columns(sheet):
+    if "date" in log_columns(sheet):
         return None
     for column in range(sheet.shape[1]):
         if all(
@@ -174,9 +177,9 @@ def _described(
 ) -> CaptureReading:
     """With counts, groups and covariates from the other columns."""
     counts, notes = single.counts, list(single.notes)
-    if (column := sheet.find(*_COUNT)) is not None:
+    if (column := _COUNT.column_in(sheet)) is not None:
         counts, taken = whole_counts(sheet.numbers(column), _lines(sheet), sheet.source), [*taken, column]
-    if (column := sheet.find("RC:")) is not None:  # E-SURGE's mark of a removal
+    if (column := _REMOVED.column_in(sheet)) is not None:
         counts, taken = np.where(sheet.numbers(column) != 0, -np.abs(counts), counts), [*taken, column]
     chosen = {
         role: list(map(sheet.index, listed(answers[role])))
@@ -185,26 +188,28 @@ def _described(
     }
     taken = [*taken, *(column for columns in chosen.values() for column in columns)]
     roles = {"groups": chosen.get("groups", []), "covariates": chosen.get("covariates", [])}
-    tag = guess_columns(sheet).get("tag")
+    tag = log_columns(sheet).get("tag")
     for column, header in enumerate(sheet.header):
         if header and column not in taken and column != tag:
             role, reason = _role(sheet, column)
             if not role:
-                notes.append(f"The column {quoted(header)} is not used: {reason}.")
+                taken.append(column)
+                notes.append(type(reason)(f"The column {quoted(header)} is not used: {reason}."))
             elif role not in chosen:
                 roles[role].append(column)
+    notes += unused_columns(sheet, {*taken, *roles["groups"], *roles["covariates"]})
     factors: dict[str, Labels] = {}
     covariates: dict[str, Array] = {}
     for role, columns in roles.items():
         for column in columns:
             header = sheet.header[column].removeprefix("$").removeprefix("COV:")
-            aged = role == "covariates" and plain(header) in _AGES
+            aged = role == "covariates" and header_words(header) in _AGES
             name = formula_name(FIRST_AGE if aged else header, [*factors, *covariates])
             if role == "groups":
                 factors[name] = labels(sheet, column)
             else:
                 covariates[name] = sheet.numbers(column, allow_missing=True)
-                if aged and role in chosen and plain(header) == "age":  # asked for by that name
+                if aged and role in chosen and header_words(header) == "age":  # asked for by that name
                     covariates["age"] = covariates[name]
     notes += [
         f"{what}: {', '.join(x)}." for what, x in (("Groups", factors), ("Covariates", covariates)) if x
@@ -223,9 +228,15 @@ def _role(sheet: Sheet, column: int) -> tuple[str, str]:
     if not texts and not numbers:
         return "", "it is empty"
     if not texts:
-        return "groups" if plain(sheet.header[column]) in ("sex", "group", "site") else "covariates", ""
+        return "groups" if header_words(sheet.header[column]) in (
+            "sex",
+            "group",
+            "site",
+        ) else "covariates", ""
     if numbers > len(texts):
-        return "", f"{quoted(texts[0])} in row {sheet.row_numbers[cells.index(texts[0]) + 1]} is not a number"
+        return "", Caution(
+            f"{quoted(texts[0])} in row {sheet.row_numbers[cells.index(texts[0]) + 1]} is not a number"
+        )
     return (
         ("groups", "") if len(kinds) <= _MOST_LEVELS else ("", f"it has over {_MOST_LEVELS} different values")
     )

@@ -11,7 +11,7 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, quoted, to_number
 from .coding import CaptureReading, counted, formula_name, from_text, listed, whole_counts
-from .histories import GROUP
+from .histories import GROUP, Caution
 
 _MOST_COLUMNS = 500
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
@@ -61,14 +61,20 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
         raise InputError(f"{source} holds no animals: every count is 0.")
     notes = list(single.notes)
     if values.shape[1] > 1:
-        notes.append(
+        note = (
             f"After each history come {'counts for ' + ', '.join(groups) if groups[1:] else 'a count'}"
             f"{', then the covariates ' + ', '.join(names) if names else ''}."
-            f"{'' if answers.get('groups') or answers.get('covariates') else ' This is a guess.'}"
+        )
+        notes.append(
+            note
+            if answers.get("groups") or answers.get("covariates")
+            else Caution(f"{note} This is a guess.")
         )
     if (idle := ~counts.any(axis=1)).any():
         notes.append(
-            f"Records with no animals are left out: {idle.sum():,}, the first on line {lines[idle][0]}."
+            Caution(
+                f"Records with no animals are left out: {idle.sum():,}, the first on line {lines[idle][0]}."
+            )
         )
     limits.at_most(len(rows), limits.TABLE_CELLS, "counts", source)
     spread = replace(

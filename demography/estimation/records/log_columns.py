@@ -8,28 +8,12 @@ import numpy as np
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet
+from ...files.tables.columns import Columns, Role, guess_columns, header_words, holds_numbers
 from ...files.tables.numbers import kind_of
 from ..dates import Days, is_year, month_number, read_dates
 from .histories import Labels
 from .occasions import cut_of
 
-Columns = Mapping[str, int]  # by role
-
-_ANIMAL = r"(animal|individual|ind|indiv)"
-_HEADERS = {  # for each role, patterns from the surest to the weakest
-    "tag": (
-        rf"(\w+ )?(pit ?)?(tag|band|ring|pit|mark)( ?(id|no|number|code))?|{_ANIMAL}( ?(id|no|number|code))?",
-        r"id",
-        r"(?!(site|trap|record|row|capture|observer|plot) )\w+ id",
-    ),
-    "date": (r"((capture|cap) ?)?date( ?time)?", r"(?!.*(birth|hatch)).*\b(date|timestamp)\b.*", r"year|yr"),
-    "sex": (r"sex|gender",),
-    "length": (r"(svl|length|size)( ?(mm|cm|m|in))?", r".*\b(svl|length|size|scl)\b.*"),
-    "age": (r"age( (in )?(y|yr|yrs|years))?",),
-    "state": (r"state|stage|stratum",),
-    "fate": (r"fate|dead|died|death|removed|mortality", r"status|condition|disposition|outcome"),
-}
-ROLES = tuple(_HEADERS)
 UNKNOWN = "Unknown"
 DEATHS = {"handling": "Caught alive, then died or was removed", "found": "Found dead"}
 
@@ -41,45 +25,60 @@ _DEAD = re.compile(r"(?<!not )\b(dead|died|death|killed|mortality)\b|^d$")
 _YES = ("1", "y", "yes", "true", "x")
 
 
-def plain(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:80]).lower()))
+def _tells_fates(sheet: Sheet, column: int) -> bool:
+    """A "status" need not be about deaths."""
+    return any(_fate(cell, sheet.header[column]) for cell in {row[column] for row in sheet.cells[1:]})
 
 
-def guess_columns(sheet: Sheet) -> dict[str, int]:
-    headers, found = list(map(plain, sheet.header)), dict[str, int]()
-    for role, patterns in _HEADERS.items():
-        matches = (
-            index
-            for pattern in patterns
-            for index, header in enumerate(headers)
-            if re.fullmatch(pattern, header) and index not in found.values() and _suits(sheet, role, index)
-        )
-        if (index := next(matches, None)) is not None:
-            found[role] = index
-    return found
+_ANIMAL, _NUMBER = r"(animal|individual|ind|indiv)", r"( ?(id|no|number|code))?"
+ROLES = {
+    "tag": Role(
+        "each animal's tag",
+        (
+            rf"^((\w+ )?(pit ?)?(tag|band|ring|pit|mark)|{_ANIMAL}){_NUMBER}$",
+            r"^id$",
+            r"^(?!(site|trap|record|row|capture|observer|plot) )\w+ id$",
+        ),
+    ),
+    "date": Role(
+        "the date of capture",
+        (r"^((capture|cap) ?)?date( ?time)?$", r"^(?!.*(birth|hatch)).*\b(date|timestamp)\b", r"^(year|yr)$"),
+    ),
+    "sex": Role("sex", (r"^(sex|gender)$",), optional=True),
+    "length": Role(
+        "size",
+        (r"^(svl|length|size)( ?(mm|cm|m|in))?$", r"\b(svl|length|size|scl)\b"),
+        suits=holds_numbers,
+        optional=True,
+    ),
+    "age": Role("age", (r"^age( (in )?(y|yr|yrs|years))?$",), suits=holds_numbers, optional=True),
+    "state": Role("state", (r"^(state|stage|stratum)$",), optional=True),
+    "fate": Role(
+        "fate",
+        (r"^(fate|dead|died|death|removed|mortality)$", r"^(status|condition|disposition|outcome)$"),
+        suits=_tells_fates,
+        optional=True,
+    ),
+}
+_DATE_PARTS = {part: Role(part, names=(part,)) for part in ("month", "day")}
 
 
-def _suits(sheet: Sheet, role: str, index: int) -> bool:
-    """An "age" of adult or juvenile is not in years, and a "status" need not be about deaths."""
-    if role not in ("age", "length", "fate"):
-        return True
-    cells = {row[index] for row in sheet.cells[1:]}
-    if role == "fate":
-        return any(_fate(cell, sheet.header[index]) for cell in cells)
-    return any(kind_of(cell) == "number" for cell in cells)
-
-
-def log_columns(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, int]:
+def log_columns(sheet: Sheet, answers: Mapping[str, str] = {}) -> dict[str, int]:
     """The guesses, as the answers "tag-column", "date-column" and so on correct them."""
     given = {role: name for role in ROLES if (name := answers.get(f"{role}-column"))}
-    chosen = {role: sheet.index(name) for role, name in given.items() if name != "none"}
-    guessed = guess_columns(sheet).items()
-    columns = {role: index for role, index in guessed if role not in given and index not in chosen.values()}
-    return columns | chosen
+    return guess_columns(
+        sheet, ROLES, {role: None if name == "none" else name for role, name in given.items()}
+    )
+
+
+def date_parts(sheet: Sheet, column: int) -> dict[str, int]:
+    """The columns of month and day that go with a column of years."""
+    parts = guess_columns(sheet, _DATE_PARTS) if is_year(sheet.cells[1][column]) else {}
+    return parts if "month" in parts else {}
 
 
 def require_columns(sheet: Sheet, columns: Columns) -> None:
-    for role, what in (("tag", "each animal's tag"), ("date", "the date of capture")):
+    for role, what in ((name, role.label) for name, role in ROLES.items() if not role.optional):
         if role not in columns:
             free = [name for at, name in enumerate(sheet.header) if name and at not in columns.values()]
             if not free:
@@ -127,7 +126,7 @@ def dates(sheet: Sheet, column: int, answers: Mapping[str, str]) -> Days:
     """From one column, or from columns of year, month and day. Years alone can only be cut into years."""
     texts = sheet.column(column)
     if is_year(texts[0]):
-        month, day = sheet.find("month"), sheet.find("day")
+        month, day = map(date_parts(sheet, column).get, _DATE_PARTS)
         if month is None:
             if cut_of(answers) != "years" or month_number(answers.get("year-start") or "1") != 1:
                 raise InputError(
@@ -141,7 +140,7 @@ def dates(sheet: Sheet, column: int, answers: Mapping[str, str]) -> Days:
 
 
 def _fate(cell: str, header: str) -> str:
-    words = plain(header) if cell.lower() in _YES else plain(cell)
+    words = header_words(header if cell.lower() in _YES else cell)
     patterns = {"found": _FOUND, "handling": _REMOVED, "dead": _DEAD}
     return next((fate for fate, pattern in patterns.items() if pattern.search(words)), "")
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from ...errors import InputError, in_range, quoted, to_number
 from ...files.tables import Sheet
+from ...files.tables.columns import Role
 from ...files.tables.numbers import is_number, kind_of
 from .coding import formula_name, listed_numbers
 from .histories import Histories
 
 _SHORTEST, _LONGEST = 1e-6, 1e4
+_OCCASION = Role("Occasion", names=("occasion", "year", "date", "month", "time"))
 
 
 def with_intervals(histories: Histories, text: str) -> Histories:
@@ -44,7 +46,7 @@ def with_typed(histories: Histories, text: str) -> Histories:
 
 def with_table(histories: Histories, sheet: Sheet) -> Histories:
     """Rows are matched by a column that names the occasions, or else taken in order."""
-    key = sheet.find("occasion", "year", "date", "month", "time")
+    key = _OCCASION.column_in(sheet)
     rows: Sequence[int] = range(sheet.shape[0] - 1)
     how = "in order"
     if key is not None:

@@ -9,7 +9,8 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError, answered, quoted
 from ..dates import MONTHS, Days, month_number, read_dates
-from .coding import Integers, check_size, listed
+from .coding import check_size, listed
+from .histories import Caution, Integers
 
 CUTS = {"years": "Years", "seasons": "Seasons", "months": "Months", "ranges": "Date ranges"}
 USUAL_SEASONS = "Dec–Feb=12-2, Mar–May=3-5, Jun–Aug=6-8, Sep–Nov=9-11"  # names that suit either hemisphere
@@ -112,12 +113,18 @@ def _split_season(months: Integers, first: int) -> list[str]:
     worked = np.roll(np.bincount(months % 12, minlength=12) > 0, -first)
     if worked.sum() > 8:
         return [
-            f"Captures fall in {worked.sum()} months of the year, but the models take an occasion to be brief. "
-            "Consider seasons or date ranges."
+            Caution(
+                f"Captures fall in {worked.sum()} months of the year, but the models take an occasion to be brief. "
+                "Consider seasons or date ranges."
+            )
         ]
     if worked[0] and worked[-1]:
         start = (first + int(np.flatnonzero(~worked)[-1]) + 1) % 12
-        return [f"The year's end cuts through the field season. Consider starting years in {MONTHS[start]}."]
+        return [
+            Caution(
+                f"The year's end cuts through the field season. Consider starting years in {MONTHS[start]}."
+            )
+        ]
     return []
 
 

@@ -6,19 +6,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from ... import limits
 from ...errors import InputError, Question, answered, quoted
-from ...files.tables import Sheet, read_tables
-from ...files.text import decode
+from ...files.tables import Sheet, read_table, read_tables
+from ...files.text import Named, content_of, decode
 from .capture_log import read_log
 from .coding import KINDS, CaptureReading, formula_name, listed
 from .histories import GROUP, Histories
 from .history_tables import history_column, occasion_columns, read_history_column, read_wide, with_header
 from .inp import is_inp, read_inp
-from .log_columns import guess_columns
+from .log_columns import log_columns
 from .occasion_values import with_intervals, with_table, with_typed
 
 LAYOUTS = {
@@ -26,8 +27,6 @@ LAYOUTS = {
     "histories": "A column of histories",
     "wide": "A column for each occasion",
 }
-
-NamedContent = tuple[str, bytes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +39,33 @@ class CaptureFile:
     sheet: Sheet | None = None
 
 
+def read_captures(data: Any, answers: Mapping[str, str] = {}, *, occasion_table: Any = None) -> Histories:
+    """Capture histories, with `notes` on every guess and every record left out.
+
+    Args:
+        data: The path of a MARK .inp file or a table, or a DataFrame: a row for each capture, a column
+            of histories, or a column for each occasion.
+        answers: How to read it, by the names of `fit`'s options, such as {"occasions": "seasons"}.
+            "kind" names the model that the data are for, where the codes leave that open.
+        occasion_table: A path or a DataFrame of covariates, with a row for each occasion.
+    """
+    source, content = content_of(data)
+    return read_histories(
+        content, source, answers, None if occasion_table is None else content_of(occasion_table)
+    )
+
+
+def histories_of(data: Any, kind: str, answers: Mapping[str, str] = {}) -> Histories:
+    """For a model of this kind, unless they have been read already."""
+    if not isinstance(data, Histories):
+        return read_captures(data, {**answers, "kind": kind})
+    if answers:
+        raise InputError("These captures have been read already. Give the answers to read_captures.")
+    return data
+
+
 def read_histories(
-    content: bytes, source: str, answers: Mapping[str, str] = {}, occasion_table: NamedContent | None = None
+    content: bytes, source: str, answers: Mapping[str, str] = {}, occasion_table: Named | None = None
 ) -> Histories:
     return read_records(open_records(content, source, answers), answers, occasion_table).histories
 
@@ -50,7 +74,7 @@ def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -
     limits.at_most(len(content), limits.FILE_BYTES, "bytes", source)
     if not content.startswith((b"PK", b"\xd0\xcf")) and is_inp(text := decode(content, source, answers)):
         return CaptureFile(source, "inp", text)
-    sheet = with_header(_chosen(read_tables(content, source, answers), source, answers))
+    sheet = with_header(read_table(content, source, answers))
     if sheet.shape[0] < 2:
         raise InputError(
             f"{sheet.source} has one row, {quoted(' '.join(sheet.header))}, and no captures below it."
@@ -59,7 +83,7 @@ def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -
 
 
 def read_records(
-    records: CaptureFile, answers: Mapping[str, str] = {}, occasion_table: NamedContent | None = None
+    records: CaptureFile, answers: Mapping[str, str] = {}, occasion_table: Named | None = None
 ) -> CaptureReading:
     answered(answers, "kind", KINDS)
     if (sheet := records.sheet) is None:
@@ -82,17 +106,10 @@ def read_records(
     if occasion_table:
         name, content = occasion_table
         marks = {key: answers[key] for key in ("decimal", "encoding") if key in answers}
-        histories = with_table(histories, read_tables(content, name, marks)[0])
+        first, *others = read_tables(content, name, marks)
+        skipped = [f"{other.source} is not used." for other in others]
+        histories = with_table(replace(histories, notes=(*histories.notes, *skipped)), first)
     return replace(reading, histories=histories)
-
-
-def _chosen(sheets: list[Sheet], source: str, answers: Mapping[str, str]) -> Sheet:
-    if len(sheets) == 1:
-        return sheets[0]
-    by_name = {sheet.name: sheet for sheet in sheets}
-    if name := answered(answers, "sheet", by_name):
-        return by_name[name]
-    raise Question(f"{source}: which sheet holds the captures?", "sheet", {name: name for name in by_name})
 
 
 def _layout(sheet: Sheet, answers: Mapping[str, str]) -> str:
@@ -102,7 +119,7 @@ def _layout(sheet: Sheet, answers: Mapping[str, str]) -> str:
         return "wide"
     if history_column(sheet) is not None:
         return "histories"
-    roles = guess_columns(sheet)
+    roles = log_columns(sheet)
     if len(occasion_columns(sheet)) > (2 if "date" in roles else 1):
         return "wide"
     if "date" in roles or "tag" in roles:

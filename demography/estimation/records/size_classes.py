@@ -10,7 +10,8 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted, to_number
 from ...files.tables.numbers import is_number
-from .coding import Integers, listed
+from .coding import listed
+from .histories import Caution, Integers
 
 UNMEASURED = {"nearest": "Use its state at the nearest capture", "drop": "Leave that capture out"}
 
@@ -74,7 +75,9 @@ def fill_states(
             filled = np.where(filled > 0, filled, np.where(back <= ahead, earlier, later))
         dropped = int((filled == 0).sum())
         notes.append(
-            f"Captures with no {what}: {len(unsure) - dropped:,} take that of the nearest capture, "
-            f"and {dropped:,} are left out."
+            Caution(
+                f"Captures with no {what}: {len(unsure) - dropped:,} take that of the nearest capture, "
+                f"and {dropped:,} are left out."
+            )
         )
     return filled, notes

@@ -1,4 +1,4 @@
-"""What the histories hold, before any model: the m-array, and counts by occasion and state."""
+"""What the histories hold, before any model: the m-array, and a digest."""
 
 import hashlib
 from collections.abc import Mapping
@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Mask
-from .coding import Integers
-from .histories import DIED, Histories
+from .histories import Histories, Integers, totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +24,6 @@ class MArray:
         return np.asarray(self.released - self.recaptured.sum(axis=1))
 
 
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """By occasion. For known fates `caught` is the number at risk, and `lost` the deaths."""
-
-    caught: Integers
-    new: Integers
-    lost: Integers
-    by_state: Integers  # states × occasions
-
-
 def m_array(histories: Histories, rows: Mask | None = None) -> MArray:
     """Of live captures: all, or those in `rows`. An animal lost on capture is not released."""
     chosen = slice(None) if rows is None else rows
@@ -44,28 +33,14 @@ def m_array(histories: Histories, rows: Mask | None = None) -> MArray:
     again = np.r_[row[1:] == row[:-1], False][: len(row)]
     freed = again | ~histories.lost[chosen][row]
     pairs = occasion[again] * size + occasion[np.flatnonzero(again) + 1]
-    recaptured = _totals(pairs, counts[row[again]], size * size).reshape(size, size)
-    return MArray(_totals(occasion[freed], counts[row[freed]], size)[:-1], recaptured[:-1, 1:])
+    recaptured = totals(pairs, counts[row[again]], size * size).reshape(size, size)
+    return MArray(totals(occasion[freed], counts[row[freed]], size)[:-1], recaptured[:-1, 1:])
 
 
 def m_arrays(histories: Histories, factor: str) -> dict[str, MArray]:
     """One for each level of the factor."""
     levels = histories.factors[factor]
     return {level: m_array(histories, levels == level) for level in np.unique(levels).tolist()}
-
-
-def counts_by_occasion(histories: Histories) -> Counts:
-    seen, counts = histories.codes > 0, histories.counts
-    size, states = seen.shape[1], len(histories.states)
-    row, occasion = np.nonzero(seen)
-    codes = histories.codes[row, occasion].astype(np.int64)
-    last = np.r_[row[1:] != row[:-1], True]
-    first = np.roll(last, 1)
-    lost = last & histories.lost[row] if histories.kind == "live" else codes == DIED
-    cells = (np.minimum(codes, states) - 1) * size + occasion
-    by_state = _totals(cells, counts[row], states * size).reshape(states, size)
-    new, gone = (_totals(occasion[which], counts[row[which]], size) for which in (first, lost))
-    return Counts(by_state.sum(axis=0), new, gone, by_state)
 
 
 def digest(histories: Histories) -> str:
@@ -82,7 +57,3 @@ def digest(histories: Histories) -> str:
     for array in [*arrays, *(values for table in tables for values in table.values())]:
         found.update(repr((array.shape, array.dtype.str)).encode() + array.tobytes())
     return found.hexdigest()[:16]
-
-
-def _totals(index: Integers, counts: Integers, size: int) -> Integers:
-    return np.bincount(index, counts, size).astype(np.int64)

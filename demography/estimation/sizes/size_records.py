@@ -1,40 +1,44 @@
 """Records of size, with fate, next size or litter, from a table with a row for each animal and interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any, cast
 from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Array
-from ...errors import InputError, require
+from ...errors import InputError, in_range, require
 from ...files.tables import Sheet
-from ..columns import Chosen, Role, absent, check_columns, measures, refuse
+from ...files.tables.columns import Columns, Correction, Role, guess_columns
 from ..curves import CurveFit, Kind, grown
 from ..dates import read_dates
+from ..field_tables import absent, check_columns, column_notes, measures, refuse, table_of
 from .bertalanffy import fit_bertalanffy
 from .size_regression import fit_regression
 
 UNITS = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}  # in a year
 
 _MEASURE = r"(size|len|svl|mass|weight|wgt|width|^[lz](?![a-z]))"
-_LATER = r"(next|recap|second|final|end|p1$|t 1$|2)"
-_NEXT = Role("Next size", rf"^(?!.*(litter|clutch))(?=.*{_MEASURE}).*{_LATER}|^z1$")
-_SIZE = Role("Size", rf"^(?!.*(litter|clutch|{_LATER}))(?!z1$).*{_MEASURE}")
-_STUDY = Role("Study (random intercept)", r"^(study|site|population)\b", optional=True)
-_FATE = Role("Survived (1 or 0)", r"surv|alive|^fate|^status")
-_LITTER = Role("Litter", r"litter|clutch|eggs|young|numoff|offspring$")
+_LATER = r"(next|re ?cap|second|final|end|p1$|t 1$|2)"
+_NEXT = Role("Next size", (rf"^(?!.*(litter|clutch))(?=.*{_MEASURE}).*{_LATER}|^z1$",))
+_SIZE = Role("Size", (rf"^(?!.*(litter|clutch|{_LATER}))(?!z1$).*{_MEASURE}",))
+_STUDY = Role("Study (random intercept)", (r"^(study|site|population)\b",), optional=True)
+_FATE = Role("Survived (1 or 0)", (r"surv|alive|^fate|^status",))
+_LITTER = Role("Litter", (r"litter|clutch|eggs|young|num ?off|offspring$",))
 ROLES: dict[Kind, dict[str, Role]] = {
     "bertalanffy": {
         "size": _SIZE,
         "next": _NEXT,
         "interval": Role(
-            "Time between", r"interval|elapsed|at large|^(dt|time|days|weeks|months|years)\b", True
+            "Time between",
+            (r"interval|elapsed|at large|^(dt|time|days|weeks|months|years)\b",),
+            optional=True,
         ),
-        "first": Role("First date", rf"^(?!.*{_LATER}).*date", optional=True),
-        "second": Role("Second date", r"date", optional=True),
+        "first": Role("First date", (rf"^(?!.*{_LATER}).*date",), optional=True),
+        "second": Role("Second date", (r"date",), optional=True),
     },
     "survival": {"size": _SIZE, "fate": _FATE, "study": _STUDY},
     "growth": {"size": _SIZE, "next": _NEXT, "study": _STUDY},
@@ -54,12 +58,7 @@ class SizeRecords:
     outcome: Array
     years: Array | None
     studies: list[str] | None
-    notes: tuple[str, ...]  # on the rows that were left out
-
-    def fit(self, quadratic: bool = False, span: float = 1.0) -> CurveFit:
-        if self.years is not None:
-            return fit_bertalanffy(self.sizes, self.outcome, self.years, span)
-        return fit_regression(self.kind, self.sizes, self.outcome, quadratic, self.studies)
+    notes: tuple[str, ...]  # on the columns, and the rows that were left out
 
     def comparable(self, fit: CurveFit) -> Array:
         """The outcomes; a recapture's is moved to the curve's span, keeping its residual."""
@@ -84,8 +83,49 @@ def unit_in(header: str) -> str:
     return named[0] if len(named) == 1 else ""
 
 
+def fit_size_curve(
+    data: Any,
+    kind: Kind,
+    *,
+    columns: Mapping[str, Correction] = {},
+    quadratic: bool = False,
+    unit: str = "",
+    years: float = 1.0,
+    answers: Mapping[str, str] = {},
+) -> CurveFit:
+    """Survival, growth or litter size as a curve of size. Incomplete rows are left out, and counted in `notes`.
+
+    Args:
+        data: A path or a DataFrame, with a row for each animal and interval.
+        kind: "survival", "growth" (next size as a line), "litter" or "bertalanffy".
+        columns: The header for each role that is guessed wrongly, or None to do without it. The roles are
+            "size"; then "fate", "next" or "litter"; and "study", which adds a random intercept. For
+            "bertalanffy" they are "size", "next", and "interval" or the dates "first" and "second".
+        quadratic: Adds size squared to a regression.
+        unit: Of "interval": "days", "weeks", "months" or "years". By default, the one in its header.
+        years: The time over which von Bertalanffy's curve gives the next size.
+        answers: "sheet", "dates", "decimal", "separator" or "encoding", where the file leaves it open.
+    """
+    roles, records = ROLES[cast(Kind, require(kind, ROLES, "kind of curve", "Sizes"))], data
+    if not isinstance(records, SizeRecords):
+        sheet = table_of(data, answers)
+        chosen = guess_columns(sheet, roles, columns)
+        if "interval" in chosen:
+            chosen = {role: column for role, column in chosen.items() if role not in ("first", "second")}
+            unit = unit or unit_in(sheet.header[chosen["interval"]])
+        records = read_sizes(sheet, kind, chosen, unit, answers)
+        records = replace(records, notes=(*records.notes, *sheet.notes))
+    if records.years is None:
+        fit = fit_regression(kind, records.sizes, records.outcome, quadratic, records.studies)
+    elif quadratic:
+        raise InputError("Von Bertalanffy's curve has no quadratic term. Leave it out.")
+    else:
+        fit = fit_bertalanffy(records.sizes, records.outcome, records.years, in_range(years, "years", 0))
+    return replace(fit, notes=records.notes)
+
+
 def read_sizes(
-    sheet: Sheet, kind: Kind, chosen: Chosen, unit: str = "", answers: Mapping[str, str] = {}
+    sheet: Sheet, kind: Kind, chosen: Columns, unit: str = "", answers: Mapping[str, str] = {}
 ) -> SizeRecords:
     """`unit` is that of the interval column. Rows with a blank or NA in a chosen column are counted and left out."""
     check_columns(sheet, ROLES[kind], chosen)
@@ -100,7 +140,7 @@ def read_sizes(
     years = None
     if "interval" in chosen:
         if not unit:
-            raise InputError("Choose the unit of the time between captures.")
+            raise InputError(f"Choose the unit of the time between captures: {', '.join(UNITS)}.")
         years = measures(sheet, chosen["interval"]) / UNITS[require(unit, UNITS, "unit", "Time between")]
         refuse(sheet, chosen["interval"], years < 0, "is negative. Enter the time between the captures.")
     elif kind == "bertalanffy":
@@ -121,6 +161,7 @@ def read_sizes(
         notes.append(
             f"{sheet.place(int(far[0]) + 1)}: the size {sizes[far[0]]:g} is far from the rest. Is it right?"
         )
+    notes += column_notes(sheet, chosen)
     studies = None
     if "study" in chosen:  # "North" and "north." are one study
         names = compress(sheet.column(chosen["study"]), keep)

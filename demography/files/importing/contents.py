@@ -13,13 +13,14 @@ from ..model_files import read_model
 from ..saved_scenarios import read_scenario
 from ..settings import opening_scenario
 from ..tables import Sheet, read_tables
-from ..text import decode, decode_noting
+from ..text import Named, decode, decode_noting
+from .flat_tables import flat_matrices, is_flat_table
 from .log import ImportLog
 from .matrices import Matrix, from_sheet, from_written
 from .rate_tables import is_rate_table
-from .written import written_matrices
+from .written import Written, written_matrices
 
-Named = tuple[str, bytes]
+Source = Named | tuple[str, Written]  # a file, or a matrix that is already in memory
 
 _TOML = re.compile(
     r"^[ \t]*(format[ \t]*=|\[(rates|matrix|kernel|formulas)\]|stages[ \t]*=[ \t]*\[)", re.MULTILINE
@@ -28,8 +29,10 @@ _ZIPPED_OR_OLD_EXCEL = (b"PK\3\4", b"PK\5\6", b"\xd0\xcf\x11\xe0")
 _MOST_CELLS = 1_000_000  # in all the matrices together
 
 
-def model_file(file: Named) -> Scenario | None:
+def model_file(file: Source) -> Scenario | None:
     name, content = file
+    if isinstance(content, Written):
+        return None
     if len(content) > limits.FILE_BYTES:
         raise InputError(f"{name} is over the limit of {limits.FILE_BYTES // 10**6} MB.")
     if content.startswith(_ZIPPED_OR_OLD_EXCEL):
@@ -55,20 +58,23 @@ def gathered(items: Iterator[Matrix | Sheet]) -> list[Matrix | Sheet]:
     return found
 
 
-def contents(file: Named, base: Scenario | None, log: ImportLog) -> Iterator[Matrix | Sheet]:
+def contents(file: Source, base: Scenario | None, log: ImportLog) -> Iterator[Matrix | Sheet]:
     """Each matrix, and each table of rates."""
     name, content = file
     stem = PurePath(name).stem
+    if isinstance(content, Written):
+        yield from_written(content, name, [], log)
+        return
     if not content.startswith(_ZIPPED_OR_OLD_EXCEL):
         text, _ = decode_noting(content, name, log.answers)
-        if written := written_matrices(text, name):
+        if written := written_matrices(text, name, log.notes):
             yield from (from_written(matrix, name, [stem], log) for matrix in written)
             return
     for sheet in read_tables(content, name, log.answers):
         for block in _blocks(sheet):
             log.notes.extend(block.notes)
-            if any(cell.startswith("[") and cell.endswith("]") and " " in cell for cell in block.cells[-1]):
-                yield from _strings_in(block, log)
+            if is_flat_table(block):
+                yield from flat_matrices(block, log)
             elif not any(map(_has_digit, block.cells)) or _is_prose(block):
                 log.notes.append(
                     f"{block.place(0)}: {quoted(block.header[0])} heads no table, and is skipped."
@@ -95,13 +101,3 @@ def _blocks(sheet: Sheet) -> Iterator[Sheet]:
         pieces = block.blocks(every_gap=True) if columns + 1 < rows < 100_000 else []
         square = all(abs(piece.shape[0] - piece.shape[1]) <= 1 < piece.shape[0] for piece in pieces)
         yield from pieces if pieces and square else [block]
-
-
-def _strings_in(sheet: Sheet, log: ImportLog) -> Iterator[Matrix]:
-    """COMPADRE's flat table: a row for each site or year, with a string under matA, matU, matF and matC."""
-    for row, cells in enumerate(sheet.cells):
-        label = next((cell for cell in cells if cell and not cell.startswith("[")), str(row))
-        for column, cell in enumerate(cells):
-            for written in written_matrices(cell, sheet.place(row, column)) if cell[:1] == "[" else []:
-                names = [sheet.header[column] if row else "", label]
-                yield from_written(written, sheet.place(row, column), names, log)

@@ -33,6 +33,10 @@ class Group:
     survival: Array | None = None
     fertility: Array | None = None
 
+    def transposed(self) -> "Group":
+        parts = (None if part is None else part.T for part in (self.survival, self.fertility))
+        return Group(self.label, self.whole.T, *parts)
+
 
 def aligned(matrices: Sequence[Matrix], log: ImportLog) -> tuple[list[Matrix], tuple[str, ...]]:
     """The matrices with their stages in one order, and those stages."""

@@ -2,24 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import limits
 from ...arrays import Array
-from ...errors import InputError, quoted
+from ...errors import InputError, in_range, quoted
 from ...model.evaluator import Evaluator, Steps
 from ...model.formula import parse
 from ..tables import Sheet
+from ..tables.columns import Role, holds_numbers, unused_columns
 from ..tables.numbers import Spelling, kind_of
 from .log import ImportLog
 from .written import Written
 
 _MEND = "Enter 0 if this transition does not occur."
 _ZERO = {"zero": "Read them as 0: these transitions do not occur"}
-_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+_SUMMARIES = {"total", "totals", "sum", "mean", "average", "note", "notes"}
+_REMARKS = Role("Notes", (r"^(note|comment|remark|source|reference|description|total|sum)s?$",))
+TIME_STEP = Role(
+    "Time step", (r"^(projection ?interval|annual ?periodicity|time ?step)( (in )?(years|yr))?$",)
+)
+STEP_LIMITS = (0.001, 100)
 _POINT = Spelling((), "point")
 
 
@@ -30,6 +36,7 @@ class Matrix:
     values: Array
     stages: tuple[str, ...]  # empty if it has no labels
     corner: str = ""
+    time_step: float | None = None  # in years, where the file gives it
 
 
 def name_key(text: str) -> str:
@@ -39,16 +46,69 @@ def name_key(text: str) -> str:
 
 def without_summaries(sheet: Sheet, log: ImportLog) -> Sheet:
     """Without last rows such as Total or Mean, which would pass for a stage, a year or a population."""
-    stop, header = sheet.shape[0], set(map(name_key, sheet.header))
+    stop, header = sheet.shape[0], set(map(name_key, sheet.header)) - {"total", "totals"}
     while stop > 2 and name_key(sheet.cells[stop - 1][0]) in _SUMMARIES - header:
         stop -= 1
         log.notes.append(f"{sheet.place(stop)}: the row {quoted(sheet.cells[stop][0])} is skipped.")
     return replace(sheet, cells=sheet.cells[:stop], row_numbers=sheet.row_numbers[:stop])
 
 
+def without_remarks(sheet: Sheet, headed: Collection[int | None] = ()) -> tuple[Sheet, list[int]]:
+    """Without columns of words, or those `headed` as something else; and which columns are kept."""
+    labels = {name_key(row[0]) for row in sheet.cells[1:]} - {""}
+    kept = [
+        column
+        for column, header in enumerate(sheet.header)
+        if name_key(header) in labels or not (column in headed or (column and _is_text(sheet, column)))
+    ]
+    if not 1 < len(kept) < sheet.shape[1]:
+        return sheet, list(range(sheet.shape[1]))
+    cells = [[row[column] for column in kept] for row in sheet.cells]
+    numbers = [sheet.column_numbers[column] for column in kept]
+    return replace(sheet, cells=cells, column_numbers=numbers, overlong=None), kept
+
+
+def _is_text(sheet: Sheet, column: int) -> bool:
+    """Words, and no number: a column with a few words among its numbers has faults to be named."""
+    cells = [row[column] for row in sheet.cells]
+    worded = any(kind_of(cell) == "text" and not re.match(r"[\W\d]*\d", cell) for cell in cells[1:])
+    return worded and kind_of(cells[0]) != "number" and not holds_numbers(sheet, column)
+
+
+def time_step_in(sheet: Sheet, column: int | None, rows: Sequence[int], log: ImportLog) -> float | None:
+    """The years in a step that these rows give. What the user says comes first."""
+    if column is None:
+        return None
+    header = quoted(sheet.header[column])
+    given = [row for row in rows if sheet.kind(row, column) not in ("blank", "missing")]
+    if log.answers.get("time-step"):
+        log.notes.append(f"{sheet.source}: the time step is the one that you gave, not that under {header}.")
+        return None
+    mend = "Enter the time step in years."
+    steps = {
+        in_range(sheet.number(row, column, mend), sheet.place(row, column), *STEP_LIMITS) for row in given
+    }
+    if len(steps) > 1:
+        raise InputError(f"{sheet.place(0, column)}: a matrix has one time step. Give it once.")
+    step = min(steps, default=1.0)
+    log.notes.append(
+        f"The time step, in years, is {step:g}, as {header} says."
+        if steps
+        else f"{sheet.place(rows[0], column)}: {header} has no value, so the time step is taken as a year."
+    )
+    return step
+
+
 def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
-    sheet = without_summaries(sheet, log)
+    whole = without_summaries(sheet, log)
+    step = TIME_STEP.column_in(whole) if whole.shape[0] > 1 else None
+    time_step = time_step_in(whole, step, range(1, whole.shape[0]), log)
+    sheet, kept = without_remarks(whole, {step, *_REMARKS.candidates(whole)})
     top, left = _label_lines(sheet)
+    if sheet.shape[0] - top != sheet.shape[1] - left and whole.shape[0] >= whole.shape[1]:
+        sheet, (top, left) = whole, _label_lines(whole)  # they were stages after all
+    else:
+        log.notes.extend(unused_columns(whole, {step, *kept}))
     rows, columns = sheet.shape[0] - top, sheet.shape[1] - left
     _check_square(rows, columns, sheet.source)
     values = _numbers(
@@ -59,7 +119,9 @@ def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
     )
     row_labels = [row[0] for row in sheet.cells[top:]] if left else []
     values, stages = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, log)
-    return Matrix(tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "")
+    return Matrix(
+        tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "", time_step
+    )
 
 
 def from_written(written: Written, source: str, names: Sequence[str], log: ImportLog) -> Matrix:

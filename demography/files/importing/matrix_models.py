@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
@@ -11,14 +10,15 @@ from ...arrays import Array
 from ...errors import InputError, answered, in_range, quoted
 from ...model.model import Model
 from ...model.scenario import Scenario
-from ..text import PASTED, WRITTEN_OUT
+from ..text import FRAME, PASTED, WRITTEN_OUT
 from . import split
 from .building import matrix_tables, tidy
 from .grouping import Group, aligned, grouped
 from .log import ImportLog
-from .matrices import Matrix
+from .matrices import STEP_LIMITS, Matrix
 
 _TRANSPOSE = {"yes": "Rows are from: swap them", "no": "Columns are from: keep it as it is"}
+_ROUNDED_SUM = 1.005  # the most that rounding is taken to make of survival that sums to 1
 _NO_NAME = re.compile(r"\s*|(mat)?[UF]")  # a file name that says only which part it holds
 
 
@@ -26,12 +26,13 @@ def from_matrices(
     matrices: Sequence[Matrix], source: str, in_halves: bool, ask_transpose: bool, log: ImportLog
 ) -> tuple[Scenario, Array | None]:
     answers, first = log.answers, matrices[0]
-    if _is_transposed(matrices, ask_transpose, log):
-        matrices = [replace(matrix, values=matrix.values.T) for matrix in matrices]
-        log.notes.append("Rows and columns were swapped, so that columns are from and rows are to.")
     matrices, stages = aligned(matrices, log)
     groups, years = grouped(matrices, in_halves, log)
+    if _is_transposed(groups, first, ask_transpose, log):
+        groups = [group.transposed() for group in groups]
+        log.notes.append("Rows and columns were swapped, so that columns are from and rows are to.")
     parts, proposed = _parts(groups, stages, log)
+    _undo_rounding(parts[:, 0], groups, stages, log)
     labels, path = [group.label for group in groups], PurePath(source)
     if len(groups) > 1:
         kind = "years, and the model is their mean" if years else "populations"
@@ -39,21 +40,50 @@ def from_matrices(
     data = {
         "format": 1,
         "name": "My matrix"
-        if source in (PASTED, WRITTEN_OUT) or _NO_NAME.fullmatch(path.stem)
+        if source in (PASTED, WRITTEN_OUT, FRAME) or _NO_NAME.fullmatch(path.stem)
         else path.stem,
         "census": answered(answers, "census", ("pre", "post")) or "pre",
-        "time_step": in_range(answers.get("time-step") or 1, "The time step, in years,", 0.001, 100),
+        "time_step": in_range(
+            answers.get("time-step") or _time_step(matrices), "The time step, in years,", *STEP_LIMITS
+        ),
         **matrix_tables(parts, labels, stages, years, path.name or source, log.notes),
     }
     return Scenario(Model.from_dict(data, first.source)), proposed
 
 
-def _is_transposed(matrices: Sequence[Matrix], ask: bool, log: ImportLog) -> bool:
+def _time_step(matrices: Sequence[Matrix]) -> float:
+    timed = [matrix for matrix in matrices if matrix.time_step]
+    if other := next((matrix for matrix in timed if matrix.time_step != timed[0].time_step), None):
+        raise InputError(
+            f"{other.source} has a time step of {other.time_step:g} years, but {timed[0].source} has "
+            f"{timed[0].time_step:g}. A model has one time step: import them one at a time."
+        )
+    return (timed[0].time_step if timed else None) or 1
+
+
+def _undo_rounding(survival: Array, groups: Sequence[Group], stages: Sequence[str], log: ImportLog) -> None:
+    """Scales to 1, in place, each column of each U whose printed cells sum to a little over 1."""
+    totals = survival.sum(axis=1)
+    for group, stage in (over := np.argwhere((totals > 1 + 1e-9) & (totals <= _ROUNDED_SUM + 1e-9))):
+        survival[group, :, stage] = tidy(survival[group, :, stage] / totals[group, stage])
+    sums = [
+        f"{totals[group, stage]:.10g} from {quoted(stages[stage])}"
+        + f" in {groups[group].label}" * (len(groups) > 1)
+        for group, stage in over
+    ]
+    if sums:
+        log.notes.append(
+            f"Survival sums to {', '.join(sums[:6])}{', …' * (len(sums) > 6)}. "
+            "That is taken as rounding, and those cells are rescaled to sum to 1."
+        )
+
+
+def _is_transposed(groups: Sequence[Group], first: Matrix, ask: bool, log: ImportLog) -> bool:
     if answer := answered(log.answers, "transpose", _TRANSPOSE):
         return answer == "yes"
-    first = matrices[0]
-    highest = np.max([m.values for m in matrices if m.values.shape == first.values.shape], axis=0)
-    sign = split.sign_of_transpose(highest)
+    highest = np.max([group.whole for group in groups], axis=0)
+    parts = [(group.survival, group.fertility) for group in groups if group.fertility is not None]
+    sign = split.sign_in_parts(*np.array(parts).max(axis=0)) if parts else split.sign_of_transpose(highest)
     if not sign and re.fullmatch(r"(?i)from\W+to", first.corner) and not highest[0, 1:].any():
         sign = f"the corner reads {quoted(first.corner)}"
     if not sign:

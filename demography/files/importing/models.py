@@ -8,7 +8,8 @@ from ...errors import InputError
 from ...model.model import Model
 from ...model.scenario import Scenario
 from ..tables import Sheet, read_tables
-from .contents import Named, contents, gathered, model_file
+from ..text import Named
+from .contents import Source, contents, gathered, model_file
 from .log import ImportLog
 from .matrices import Matrix
 from .matrix_models import from_matrices
@@ -31,10 +32,10 @@ class Imported:
 
 
 def import_model(
-    files: Sequence[Named],
+    files: Sequence[Source],
     answers: Mapping[str, str] = {},
     base: Scenario | None = None,
-    fertility: Named | None = None,
+    fertility: Source | None = None,
     ask_transpose: bool = False,
 ) -> Imported:
     """The model that `files` hold. Raises `Question` where they can be read in more than one way.

@@ -13,24 +13,27 @@ from ...model.rate import Rate
 from ...model.scenario import Scenario
 from ..scenarios import Tables, as_tables, mark_adapted
 from ..tables import Sheet
+from ..tables.columns import Columns, Role, guess_columns, holds_numbers, unused_columns
 from .log import ImportLog
-from .matrices import name_key, without_summaries
+from .matrices import name_key, without_remarks, without_summaries
 
-_NAME = ("name", "rate", "parameter", "vital rate", "rate name", "variable")
-_VALUE = ("value", "estimate", "mean")
-_POPULATION = ("population", "site", "location")
-_YEAR = ("year", "years", "yr")
-_NUMBERS = {
-    "se": ("se", "standard error", "std error", "s e"),
-    "yearly_sd": ("yearly sd", "sd"),
-    "lower": ("lower", "lcl", "lower ci"),
-    "upper": ("upper", "ucl", "upper ci"),
+_NAME = Role("Rate", names=("name", "rate", "parameter", "vital rate", "rate name", "variable"))
+_VALUE = Role("Value", names=("value", "estimate", "mean"))
+_POPULATION = Role("Population", names=("population", "site", "location"))
+_YEAR = Role("Year", names=("year", "years", "yr"))
+_SPREADS = {
+    "se": Role("SE", names=("se", "standard error", "std error", "s e")),
+    "yearly_sd": Role("SD", names=("yearly sd", "sd")),
+    "lower": Role("Lower limit", names=("lower", "lcl", "lower ci")),
+    "upper": Role("Upper limit", names=("upper", "ucl", "upper ci")),
 }
-_TEXTS = ("source", "unit", "origin")
+_TEXTS = {key: Role(key, names=(key,)) for key in ("source", "unit", "origin")}
+_OF_YEARS = {key: Role(key, names=(key, f"{key}s")) for key in ("state", "weight")}
 _INHERITED = ("stages", "rates", "formulas", "matrix", "kernel", "removal")
 _SPREAD = re.compile(r"(?i)(se|sd)[\s_.(]+(.*)|(.*?)[\s_.(]+(se|sd)\)?")
 
 Specs = dict[str, dict[str, Any]]  # a model file's keys for each rate
+_Read = tuple[dict[str, Specs], set[int]]  # those for each year or population, and the columns that gave them
 
 
 def is_rate_table(sheet: Sheet, base: Scenario | None) -> bool:
@@ -39,9 +42,9 @@ def is_rate_table(sheet: Sheet, base: Scenario | None) -> bool:
     header, first = set(map(name_key, sheet.header)), [row[0] for row in sheet.cells]
     if rows > 1 and [*map(name_key, first[1:])] == [*map(name_key, sheet.header[1:])]:
         return False
-    if header & {*map(name_key, _NAME)} and header & {*_VALUE}:
+    if header & {*map(name_key, _NAME.names)} and header & {*_VALUE.names}:
         return True
-    if header & {*_YEAR, *_POPULATION} and columns > 1:
+    if header & {*_YEAR.names, *_POPULATION.names} and columns > 1:
         return True
     if base is None or (abs(rows - columns) == 1 and _names_stages([*first, *sheet.header], base)):
         return False
@@ -61,35 +64,37 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
     data.pop("settings", None)
     if base.model.study:
         data["name"] += ", with your rates"
-    year, site = sheet.find(*_YEAR), sheet.find(*_POPULATION)
+    year, site = _YEAR.column_in(sheet), _POPULATION.column_in(sheet)
     known = _spellings(rates)
     if name_key(sheet.cells[-1][0]) not in known:
         sheet = without_summaries(sheet, log)
-    in_rows = sheet.find(*_NAME) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
-    in_rows &= sheet.find(*_VALUE) is not None or not any(name_key(x) in known for x in sheet.header[1:])
+    in_rows = _NAME.column_in(sheet) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
+    in_rows &= _VALUE.column_in(sheet) is not None or not any(name_key(x) in known for x in sheet.header[1:])
     if in_rows and sheet.shape[1] == 2 and sheet.kind(0, 1) == "number":  # no header
         rows = [["name", "value"], *sheet.cells]
         sheet = replace(sheet, cells=rows, row_numbers=[sheet.row_numbers[0], *sheet.row_numbers])
     if sheet.shape[0] < 2:
         raise InputError(f"{sheet.source} has a header, but no rates below it.")
-    listed = in_rows and sheet.find(*_VALUE) is not None
+    listed = in_rows and _VALUE.column_in(sheet) is not None
     label = year if year is not None else site
     if year is not None and site is not None and len(set(sheet.column(site))) > 1:
         raise InputError(
             f"{sheet.source} has both years and several populations. Import one population's years."
         )
+    of_years = guess_columns(sheet, {key: role for key, role in _OF_YEARS.items() if key not in known})
     if listed:
-        sets = _listed(sheet, label, rates, log)
+        sets, used = _listed(sheet, label, rates, log)
     elif in_rows:
-        sets = _by_column(sheet, rates)
+        numbers, kept = without_remarks(sheet)
+        sets, used = _by_column(numbers, rates), set(kept)
     else:
         first_is_label = _spread_of(sheet.header[0], known) is None
         label = 0 if label is None and first_is_label else label
-        sets = _by_row(sheet, label, rates, log)
+        sets, used = _by_row(sheet, label, rates, {label, site, *of_years.values()})
     yearly = year is not None or (site is None and _are_years(sheet, list(sets), log))
     population = base.population
     if yearly:
-        _write_years(data, base, sets, sheet, label, log)
+        used |= _write_years(data, base, sets, sheet, label, of_years, log)
     elif site is None and len(sets) == 1:
         (specs,) = sets.values()
         _write_rates(data, population, specs, sheet.source)
@@ -97,6 +102,7 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
         log.notes.append(f"{sheet.source} sets {len(specs)} of the {len(rates)} rates{where}.")
     else:
         population = _write_populations(data, base, sets, sheet.source, log)
+    log.notes.extend(unused_columns(sheet, {label, *used}))
     model = Model.from_dict(data, sheet.source)
     removal = {key: getattr(base, key) for key in ("efforts", "removal_stages", "removal_sizes")}
     return Scenario(model, population, **(removal if population == base.population else {}))
@@ -149,13 +155,11 @@ def _put(specs: Specs, rate: Rate, key: str, sheet: Sheet, row: int, column: int
         raise InputError(f"{place}: {error}") from None
 
 
-def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: ImportLog) -> dict[str, Specs]:
+def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: ImportLog) -> _Read:
     """A row for each rate: name, value, se, …"""
-    names = sheet.find(*_NAME) or 0
-    numbers = {key: sheet.find(*words) for key, words in {"value": _VALUE, **_NUMBERS}.items()}
-    texts = {key: sheet.find(key) for key in _TEXTS}
-    _note_unused(sheet, {names, label, *numbers.values(), *texts.values()}, log)
-    if numbers["yearly_sd"] is not None:
+    names = _NAME.column_in(sheet) or 0
+    numbers, texts = guess_columns(sheet, {"value": _VALUE, **_SPREADS}), guess_columns(sheet, _TEXTS)
+    if "yearly_sd" in numbers:
         log.notes.append("The SD column is read as variation between years, not as an SE.")
     limits.at_most(sheet.shape[0], limits.YEARS * len(rates) + 1, "rows", sheet.source)
     sets: dict[str, Specs] = {}
@@ -164,26 +168,23 @@ def _listed(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: Imp
         rate = matched[text] = matched.get(text) or _rate(text, rates, sheet.place(row, names))
         specs = sets.setdefault("" if label is None else _label(sheet, row, label), {})
         for key, column in numbers.items():
-            if column is not None:
-                _put(specs, rate, key, sheet, row, column)
+            _put(specs, rate, key, sheet, row, column)
         spec = specs[rate.name]
-        spec |= {
-            key: sheet.cells[row][at] for key, at in texts.items() if at is not None and sheet.cells[row][at]
-        }
+        spec |= {key: sheet.cells[row][at] for key, at in texts.items() if sheet.cells[row][at]}
         if ends := [spec.pop(key) for key in ("lower", "upper") if key in spec]:
             if len(ends) < 2 or not ends[0] <= spec["value"] <= ends[1]:
                 raise InputError(
                     f"{sheet.place(row)}: give a lower and an upper limit, with the value between."
                 )
             spec["interval"] = ends
-    return sets
+    return sets, {names, *numbers.values(), *texts.values()}
 
 
 def _by_column(sheet: Sheet, rates: Mapping[str, Rate]) -> dict[str, Specs]:
     """A row for each rate, and a column for each year or population."""
     limits.at_most(sheet.shape[0] - 1, limits.RATES, "rates", sheet.source)
     limits.at_most(sheet.shape[1] - 1, limits.YEARS, "columns of rates", sheet.source)
-    words = {name_key(word) for spellings in _NUMBERS.values() for word in spellings}
+    words = {name_key(word) for role in _SPREADS.values() for word in role.names}
     if sheet.shape[1] < 2 or words & set(map(name_key, sheet.header)):
         raise InputError(
             f'{sheet.place(0)}: no column is called "value". Give the rates\' values that header.'
@@ -196,22 +197,17 @@ def _by_column(sheet: Sheet, rates: Mapping[str, Rate]) -> dict[str, Specs]:
     return sets
 
 
-def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: ImportLog) -> dict[str, Specs]:
+def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], others: set[int | None]) -> _Read:
     """A row for each year or population, and a column for each rate and perhaps for its SE or SD."""
     limits.at_most(sheet.shape[0] - 1, limits.YEARS, "rows of rates", sheet.source)
     known = _spellings(rates)
-    others = {
-        label,
-        sheet.find(*_POPULATION),
-        *(_own_column(sheet, key, known) for key in ("state", "weight")),
-    }
     columns = []
     for column, text in enumerate(sheet.header):
         if column in others:
             continue
         if found := _spread_of(text, known):
             columns.append((column, _rate(found[0], rates, sheet.place(0, column)), found[1]))
-        elif any(sheet.kind(row, column) == "number" for row in range(1, sheet.shape[0])):
+        elif holds_numbers(sheet, column):
             raise InputError(
                 f"{sheet.place(0, column)}: {unknown('rate', text, rates)} Or remove the column."
             )
@@ -219,7 +215,6 @@ def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: Imp
         raise InputError(
             f"{sheet.place(0)}: no column names a rate. Choose from: {', '.join(list(rates)[:20])}."
         )
-    _note_unused(sheet, others | {column for column, _, _ in columns}, log)
     sets: dict[str, Specs] = {}
     for row, _ in enumerate(sheet.column(columns[0][0]), 1):
         name = str(row) if label is None else _label(sheet, row, label)
@@ -227,7 +222,7 @@ def _by_row(sheet: Sheet, label: int | None, rates: Mapping[str, Rate], log: Imp
             raise InputError(f"{sheet.place(row, label)}: {quoted(name)} is there twice. Keep one.")
         for column, rate, key in columns:
             _put(sets.setdefault(name, {}), rate, key, sheet, row, column)
-    return sets
+    return sets, {column for column, _, _ in columns}
 
 
 def _spread_of(text: str, known: Mapping[str, object]) -> tuple[str, str] | None:
@@ -240,19 +235,10 @@ def _spread_of(text: str, known: Mapping[str, object]) -> tuple[str, str] | None
     return None
 
 
-def _own_column(sheet: Sheet, name: str, known: Mapping[str, object]) -> int | None:
-    return None if name in known else sheet.find(name, f"{name}s")
-
-
 def _label(sheet: Sheet, row: int, column: int) -> str:
     if not (text := sheet.cells[row][column]):
         raise InputError(f"{sheet.place(row, column)} is empty. Name the year or the population.")
     return text
-
-
-def _note_unused(sheet: Sheet, used: set[int | None], log: ImportLog) -> None:
-    if unused := [quoted(text) for column, text in enumerate(sheet.header) if column not in used]:
-        log.notes.append(f"{sheet.source}: not used: {', '.join(unused[:10])}.")
 
 
 def _write_rates(data: Tables, population: str, specs: Specs, source: str) -> None:
@@ -299,23 +285,29 @@ def _write_populations(
 
 
 def _write_years(
-    data: Tables, base: Scenario, sets: Mapping[str, Specs], sheet: Sheet, label: int | None, log: ImportLog
-) -> None:
+    data: Tables,
+    base: Scenario,
+    sets: Mapping[str, Specs],
+    sheet: Sheet,
+    label: int | None,
+    columns: Columns,
+    log: ImportLog,
+) -> set[int]:
+    """Gives those of `columns`, the years' states and weights, that were used."""
     names = list(dict.fromkeys(n for specs in sets.values() for n, spec in specs.items() if "value" in spec))
     for year, specs in sets.items():
         if absent := [name for name in names if name not in specs]:
             raise InputError(f"{sheet.source}: the year {quoted(year)} has no {absent[0]}. Add it.")
-    columns = {name: [specs[name]["value"] for specs in sets.values()] for name in names}
-    years: Tables = {"labels": list(sets), "rates": columns, "source": sheet.source}
-    known = _spellings(base.definition.rates)
+    values = {name: [specs[name]["value"] for specs in sets.values()] for name in names}
+    years: Tables = {"labels": list(sets), "rates": values, "source": sheet.source}
     rows = range(1, sheet.shape[0])
     row_of = {str(row) if label is None else sheet.cells[row][label]: row for row in rows}
-    if sets.keys() == row_of.keys():
-        if (state := _own_column(sheet, "state", known)) is not None:
-            states, spelt = [_label(sheet, row_of[year], state) for year in sets], dict[str, str]()
-            years["states"] = [spelt.setdefault(name_key(text) or text, text) for text in states]
-        if (weight := _own_column(sheet, "weight", known)) is not None:
-            years["weights"] = [sheet.number(row_of[year], weight) for year in sets]
+    columns = columns if sets.keys() == row_of.keys() else {}
+    if "state" in columns:
+        states, spelt = [_label(sheet, row_of[year], columns["state"]) for year in sets], dict[str, str]()
+        years["states"] = [spelt.setdefault(name_key(text) or text, text) for text in states]
+    if "weight" in columns:
+        years["weights"] = [sheet.number(row_of[year], columns["weight"]) for year in sets]
     data.get("populations", {}).get(base.population, data)["years"] = years
     if any(len(spec) > 1 for specs in sets.values() for spec in specs.values()):
         log.notes.append("Only the values are used from a table of years, not their SEs.")
@@ -323,3 +315,4 @@ def _write_years(
         f"{sheet.source} gives {len(sets)} years of {', '.join(names)}. λ still uses the model's own values; "
         "the years act on long-run growth and forecasts."
     )
+    return set(columns.values())

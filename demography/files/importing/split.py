@@ -86,3 +86,11 @@ def sign_of_transpose(matrix: Array) -> str:
     ):
         return "the stages follow one another above the diagonal, and births seem to fill the first column"
     return ""
+
+
+def sign_in_parts(survival: Array, fertility: Array) -> str:
+    """The same where U and F are given apart. A large cell of F is then no sign: it is births."""
+    backward = np.triu(survival, 1).sum() > np.tril(survival, -1).sum()
+    if backward and fertility[1:, 0].any() and not fertility[:, 1:].any():
+        return "survival runs above the diagonal, and births fill the first column"
+    return ""

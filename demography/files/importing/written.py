@@ -5,6 +5,7 @@ R's code is parsed, never run. Cells stay text here, so that one place decides w
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -28,10 +29,10 @@ class Written:
     column_labels: list[str] = field(default_factory=list)
 
 
-def written_matrices(text: str, source: str) -> list[Written]:
-    """The matrices in `text`; none if it is in none of these notations."""
+def written_matrices(text: str, source: str, notes: list[str]) -> list[Written]:
+    """The matrices in `text`; none if it is in none of these notations. `notes` names what else it holds."""
     if _R_CALL.search(text):
-        return _from_r_code(text, source)
+        return _from_r_code(text, source, notes)
     lines = [line for line in text.split("\n") if not line.lstrip().startswith((">", "%", "# "))]
     if printed := _from_r_print(lines, source):
         return printed
@@ -154,15 +155,18 @@ class _Call:
         return next((value for name, value in self.arguments if name in names), by_position)
 
 
-def _from_r_code(text: str, source: str) -> list[Written]:
+def _from_r_code(text: str, source: str, notes: list[str]) -> list[Written]:
     unprompted = re.sub(r"(?m)^[>+] ", "", text)
     tokens = [token for token in _R_TOKEN.findall(unprompted) if token[0] != "#"]
     limits.at_most(len(tokens), _MOST_CELLS, "words and numbers", source)
     tokens.reverse()
+    mentions, values = Counter(tokens), list[tuple[str, _Call | str]]()
     known: dict[str, _Call | str] = {}
     found: list[Written] = []
     while tokens:
         name, value = _named(tokens, known, source, 0)
+        is_list = isinstance(value, _Call) and value.function == "list"
+        values += value.arguments if isinstance(value, _Call) and is_list else [(name, value)]
         if name:
             known[name] = value
             found += _r_matrices(name, value, source)
@@ -174,6 +178,9 @@ def _from_r_code(text: str, source: str) -> list[Written]:
             found += _r_matrices("", value, source)
     if not found:
         raise InputError(f"{source}: this R code holds no matrix(c(...)). Paste what dput() prints.")
+    used = {matrix.name for matrix in found} | {name for name in known if mentions[name] > 1}
+    if unused := [quoted(name) for name, _ in values if name and name not in used]:
+        notes.append(f"{source}: not used: {', '.join(unused[:80])}.")
     return found
 
 

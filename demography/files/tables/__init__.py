@@ -4,7 +4,7 @@ Where a file is ambiguous, a `Question` named "encoding", "separator" or "decima
 only when a number that needs it is read. Rows and columns count from 0; messages give the file's own.
 """
 
-from .reading import read_tables
+from .reading import read_table, read_tables
 from .sheet import Sheet
 
-__all__ = ["Sheet", "read_tables"]
+__all__ = ["Sheet", "read_table", "read_tables"]

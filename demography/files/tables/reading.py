@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ... import limits
-from ...errors import InputError, answered, quoted
+from ...errors import InputError, Question, answered, quoted
 from .delimited import read_text
 from .layout import RawSheet
 from .numbers import MARKS, Spelling
@@ -31,6 +31,16 @@ def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) ->
         _sheet(grid, f"{source}, sheet {quoted(grid.name)}" if len(grids) > 1 else source, decimal)
         for grid in grids
     ]
+
+
+def read_table(content: bytes, source: str, answers: Mapping[str, str] = {}) -> Sheet:
+    """The only sheet, or else the one that the answer "sheet" names."""
+    sheets = {sheet.name: sheet for sheet in read_tables(content, source, answers)}
+    if name := answered(answers, "sheet", sheets) if len(sheets) > 1 else None:
+        return sheets[name]
+    if len(sheets) > 1:
+        raise Question(f"{source}: which sheet holds the records?", "sheet", {name: name for name in sheets})
+    return next(iter(sheets.values()))
 
 
 def _sheet(grid: RawSheet, source: str, decimal: str | None) -> Sheet:

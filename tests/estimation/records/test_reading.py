@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from demography.errors import InputError, Question
 from demography.estimation.records.reading import read_histories
-from demography.estimation.records.summaries import counts_by_occasion, digest, m_array, m_arrays
+from demography.estimation.records.summaries import digest, m_array, m_arrays
 from tests.conftest import REFERENCE
 
 
@@ -76,7 +76,7 @@ def test_comments_losses_dots_and_groups():
     )
     assert (found.lines.tolist(), found.intervals.tolist()) == ([2, 3, 3], [1, 0.5])
     assert m_array(found).released.tolist() == [7, 4]
-    counts = counts_by_occasion(found)
+    counts = found.by_occasion()
     assert (counts.caught.tolist(), counts.new.tolist(), counts.lost.tolist()) == (
         [7, 7, 2],
         [7, 0, 2],
@@ -154,4 +154,4 @@ def test_damaged_input_is_refused_or_sound(text, damage, classes):
     else:
         assert (found.codes > 0).any(axis=1).all()
         assert min(found.counts.min(), found.intervals.min()) > 0
-        assert counts_by_occasion(found).new.sum() == found.animals
+        assert found.by_occasion().new.sum() == found.animals

@@ -5,12 +5,13 @@ from scipy.special import expit
 
 from demography import InputError
 from demography.errors import Question
-from demography.estimation.columns import guess_columns
+from demography.estimation import fit_size_curve
 from demography.estimation.sizes.bertalanffy import fit_bertalanffy
 from demography.estimation.sizes.random_intercept import MarginalLikelihood
 from demography.estimation.sizes.size_records import ROLES, read_sizes
 from demography.estimation.sizes.size_regression import fit_regression
 from demography.files.tables import read_tables
+from demography.files.tables.columns import guess_columns
 from tests.conftest import REFERENCE
 
 
@@ -30,8 +31,8 @@ def agrees(fit, expected):
 def test_trout_growth_agrees_with_nls(reference):
     expected = reference("growth/expected.json")["trout_von_bertalanffy_R_nls"]
     text = (REFERENCE / "growth/trout_recaptures.csv").read_text()
-    agrees(records(text, "bertalanffy", "years").fit(), expected)
-    monthly = records(text, "bertalanffy", "months").fit()
+    agrees(fit_size_curve(records(text, "bertalanffy", "years"), "bertalanffy"), expected)
+    monthly = fit_size_curve(records(text, "bertalanffy", "months"), "bertalanffy")
     assert monthly.coefficients[1] == pytest.approx(12 * expected["est"][1], rel=1e-5)
     with pytest.raises(InputError, match="Choose the unit"):
         records(text, "bertalanffy")
@@ -43,7 +44,7 @@ def test_soay_regressions_agree_with_glm(reference, kind, case):
     header, *lines = (REFERENCE / "growth/soay_demog.csv").read_text().splitlines()
     lines = [line for line in lines if line.split(",")[6] == "1" and line.split(",")[3].isdecimal()]
     found = records("\n".join([header, *lines]), kind)
-    agrees(found.fit(), expected)
+    agrees(fit_size_curve(found, found.kind), expected)
     left_out = len(lines) - expected["n"]
     assert (f"{left_out:,} of {len(lines):,} rows are left out" in " ".join(found.notes)) == (left_out > 0)
 

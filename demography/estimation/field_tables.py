@@ -1,40 +1,32 @@
-"""The columns of a table of field records: which is which, and their values with the place of any fault."""
+"""A table of field records: its columns, and their values with the place of any fault."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
 from ..errors import InputError, quoted
-from ..files.tables import Sheet
-
-Chosen = Mapping[str, int]  # a column for each role that has one
-
-
-@dataclass(frozen=True)
-class Role:
-    label: str
-    pattern: str  # that a header of this role is likely to hold, in lower case with spaces between words
-    optional: bool = False
+from ..files.tables import Sheet, read_table
+from ..files.tables.columns import Columns, Role, unused_columns, used_columns
+from ..files.text import content_of
 
 
-def guess_columns(sheet: Sheet, roles: Mapping[str, Role]) -> dict[str, int]:
-    """The first free column that fits each role, taking the roles in order. Nothing is guessed by position."""
-    headers = [re.sub(r"[\W_]+", " ", header.casefold()).strip() for header in sheet.header]
-    chosen: dict[str, int] = {}
-    for name, role in roles.items():
-        fitting = [
-            i for i, h in enumerate(headers) if i not in chosen.values() and re.search(role.pattern, h)
-        ]
-        if fitting:
-            chosen[name] = fitting[0]
-    return chosen
+def table_of(data: Any, answers: Mapping[str, str]) -> Sheet:
+    """From a path or a DataFrame, unless it has been read already."""
+    if isinstance(data, Sheet):
+        return data
+    source, content = content_of(data)
+    return read_table(content, source, answers)
 
 
-def check_columns(sheet: Sheet, roles: Mapping[str, Role], chosen: Chosen) -> None:
+def column_notes(sheet: Sheet, columns: Columns) -> list[str]:
+    return [f"The table gives {used_columns(sheet, columns)}.", *unused_columns(sheet, columns.values())]
+
+
+def check_columns(sheet: Sheet, roles: Mapping[str, Role], chosen: Columns) -> None:
     if lacking := [
         role.label.lower() for name, role in roles.items() if not role.optional and name not in chosen
     ]:
