@@ -25,7 +25,7 @@ LANGUAGES = {"", "bat", "csv", "json", "python", "sh", "text", "toml"}
 COMMAND = re.compile(r"(?:^|[ /\\])(?:vitalrates|-m demography)(?: +(.*))?$")
 PLACEHOLDER = re.compile(r"(^| )(\[|[A-Z]{3,}(?!\w|\.\w))")
 DECIMAL = r"-?\d+\.\d+"
-VIEW_RECIPE = "VIEW = View("  # it needs the dashboard around it, and has its own test
+VIEW_RECIPE = "VIEW = View("  # it needs the dashboard, so components/test_recipes.py runs it
 
 
 def tokens(text):

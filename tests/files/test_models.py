@@ -103,7 +103,7 @@ def test_a_population_overrides_key_by_key():
 
 def test_the_documented_models_run():
     page = (Path(__file__).parents[2] / "docs" / "model-files.md").read_text("utf-8")
-    examples = re.findall(r"```toml\n(format = 1.*?)```", page, re.DOTALL)
+    examples = re.findall(r"```toml[^\n]*\n(format = 1.*?)```", page, re.DOTALL)
     assert len(examples) == 2
     for text in examples:
         assert analyze(Scenario(read_model(text))).warnings == []
