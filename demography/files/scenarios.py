@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.stochastic.year_tables import moved_parts, moved_rates
-from ..analysis.uncertainty import draws
 from ..model.model import Model
 from ..model.scenario import Scenario
 from .editing.structure import Tables
@@ -128,6 +127,8 @@ def _changes(scenario: Scenario, name: str) -> Tables:
 
 def _moved_uncertainty(scenario: Scenario, name: str) -> Tables:
     """The SE or the interval that gives the draws which the moved rate has now."""
+    from ..analysis.uncertainty import draws  # scipy is slow to import
+
     rate, value = scenario.definition.rates[name], scenario.values[name]
     if not (rate.interval or rate.se):
         return {}
