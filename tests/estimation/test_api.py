@@ -4,6 +4,7 @@ import inspect
 import math
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ BIRDS = pd.DataFrame({"ch": ["111", "110", "101", "100", "001"], "freq": [10, 10
 
 
 def test_every_argument_is_documented():
+    page = (Path(__file__).parents[2] / "docs/python-estimation.md").read_text("utf-8")
     for name in estimation.__all__:
+        assert f"`{name}(" in page
         function = getattr(estimation, name)
         for argument in inspect.signature(function).parameters:
             assert f"{argument}: " in function.__doc__ or "those of `fit_captures`" in function.__doc__, name
