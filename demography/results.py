@@ -4,12 +4,14 @@ A result's main table is its `summary`; any other is a property whose name ends 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from typing import Any, ClassVar
+from dataclasses import fields, is_dataclass
+from typing import Any, ClassVar, TypeVar
 
 Frame = Any  # a pandas DataFrame; pandas is slow to import, so it waits until a table is asked for
 
 _LONGEST = 200
+
+T = TypeVar("T")
 
 
 class Result:
@@ -29,6 +31,60 @@ class Result:
         ]
         text = ", ".join(parts)
         return f"<{type(self).__name__} {text if len(text) <= _LONGEST else text[:_LONGEST] + '…'}>"
+
+    @property
+    def summary(self) -> Frame:
+        """A row for each figure that is a single number."""
+        return figures_frame({k: v for k, v in _figures(self).items() if isinstance(v, int | float)})
+
+
+class ResultList(list[T]):
+    """Results of one kind, in order."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} results: see .summary>"
+
+    @property
+    def summary(self) -> Frame:
+        """A row for each, labelled by its first field."""
+        from pandas import DataFrame
+
+        table = DataFrame([_figures(item) for item in self])
+        return table.set_index(table.columns[0]) if self else table
+
+
+class ResultDict(dict[str, T]):
+    """Results of one kind, by name."""
+
+    def __repr__(self) -> str:
+        return f"<Results for {', '.join(self)[:_LONGEST] or 'nothing'}: see .summary>"
+
+    @property
+    def summary(self) -> Frame:
+        """A row for each, or the rows of its own `summary` where it has one."""
+        from pandas import DataFrame, concat
+
+        tables = {name: item.summary for name, item in self.items() if isinstance(item, Result)}
+        if tables:
+            return concat(tables)
+        return DataFrame([_figures(item) for item in self.values()], list(self))
+
+
+def _figures(result: Any, prefix: str = "") -> dict[str, Any]:
+    """The fields that are single values, and those of any result inside, as `outer_inner`."""
+    found: dict[str, Any] = {}
+    for field in fields(result):
+        name, value = prefix + field.name.rstrip("_"), getattr(result, field.name)
+        if is_dataclass(value) and not isinstance(value, Result):
+            found |= _figures(value, f"{name}_")
+        elif value is None or isinstance(value, int | float | str | tuple):
+            found[name] = float("nan") if value is None else value
+    return found
+
+
+def figures_frame(figures: Mapping[str, Any]) -> Frame:
+    """A row for each named figure."""
+    return frame("measure", list(figures), {"value": list(figures.values())})
 
 
 def frame(index: str, labels: Sequence[object], columns: Mapping[str, Any]) -> Frame:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import Scenario, analyze
-from demography.analysis.immigration import Immigration, immigration
+from demography.analysis.immigration import Immigration, implied_by
 from demography.analysis.uncertainty.draws import Z95
 from demography.formats import fixed, number, percent
 from demography.model.population import Population
@@ -20,7 +20,7 @@ from ..page import Page, View
 
 def draw(page: Page) -> Iterator[Block]:
     population, direct, value = _compared(page)
-    gaps = [immigration(value, estimate) for estimate in direct]
+    gaps = [implied_by(value, estimate) for estimate in direct]
     yield Text(
         f"{population.label}: the life cycle gives λ = {fixed(value)}, and a direct estimate gives "
         f"{number(direct[0].value)}. {_explanation(gaps[0])}"
@@ -87,7 +87,7 @@ def _explanation(gap: Immigration) -> str:
 
 def _maths(page: Page) -> Iterator[Working]:
     _, (direct, *_), lambda_ = _compared(page)
-    gap = immigration(lambda_, direct)
+    gap = implied_by(lambda_, direct)
     yield Working(
         f"The gap to a direct estimate: {direct.label}",
         ["direct λ = λ + i"],

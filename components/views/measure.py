@@ -1,11 +1,11 @@
 """Which rate's uncertainty does most to widen the interval for λ."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from demography.analysis.uncertainty.bootstrap import default_draws, draw_seconds
-from demography.analysis.uncertainty.intervals import Interval, bootstrap_interval, without_uncertainty
-from demography.analysis.uncertainty.measure_next import Halving, Share, halvings, variance_shares
-from demography.progress import Progress, part_of
+from demography.analysis.uncertainty.intervals import without_uncertainty
+from demography.analysis.uncertainty.measure_next import Share, measure_next, variance_shares
 from demography.wording import uncertainty as words
 
 from ..drawing import figures
@@ -31,15 +31,11 @@ def _answer(page: Page) -> Iterator[Block]:
         yield Text(words.NO_SHARES)
         return
 
-    def work(progress: Progress) -> tuple[Interval | None, dict[str, Halving]]:
-        now = bootstrap_interval(scenario, progress=part_of(progress, 0, 2))
-        return now, halvings(
-            scenario, now, [s.rate for s in shares], 1, part_of(progress, 1, 2)
-        ) if now else {}
-
     seconds = (len(shares) + 1) * default_draws(scenario) * draw_seconds(scenario)
-    waiting, done = gathered(page.slow("Halving each SE in turn", seconds, work))
-    now, halved = done or (None, {})
+    waiting, done = gathered(
+        page.slow("Halving each SE in turn", seconds, partial(measure_next, scenario, None, 1, _MOST_RATES))
+    )
+    now, halved = (done.interval, dict(done.halved)) if done else (None, {})
     exact = without_uncertainty(scenario)
     yield Text(
         words.measure_sentence(scenario, shares[0], halved.get(shares[0].rate))

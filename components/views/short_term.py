@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography import limits
+from demography import limits, transient_dynamics
 from demography.analysis.transients import checked_start, envelope, transient, typical_mother
 from demography.arrays import Array
 from demography.formats import become
@@ -32,7 +32,9 @@ def draw(page: Page) -> Iterator[Block]:
         )
         yield page.options()
         return
-    found, limit = transient(result, start), envelope(result)
+    dynamics = transient_dynamics(result, start)
+    found, limit = dynamics.start, dynamics.bounds
+    assert found
     yield Text(words.finding(result, found))
     yield page.options()
     yield _numbers(page, start, steps)

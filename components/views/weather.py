@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography.analysis.batch import lambdas_over
-from demography.analysis.stochastic.drivers import Channel, responses, retrospective
+from demography.analysis.stochastic.drivers import Channel, driver_effects, responses
 from demography.formats import capital, fixed, in_sentence, percent
 from demography.model.rate import Rate
 
@@ -21,7 +21,7 @@ def draw(page: Page) -> Iterator[Block]:
     scenario, definition = page.scenario, page.scenario.definition
     drivers = {name: rate.label for name, rate in definition.rates.items() if rate.driver}
     name = page.choice("driver", "Driver", drivers) if len(drivers) > 1 else next(iter(drivers))
-    driver, channels = definition.rates[name], retrospective(scenario, name)
+    driver, channels = definition.rates[name], driver_effects(scenario, name)
     half = (driver.slider[1] - driver.slider[0]) / 2
     _slider(page, driver, f"{driver.label}: average")
     sd = page.number(f"sd.{name}", "Its SD between years", driver.yearly_sd or 0, slider=(0, half))
@@ -91,7 +91,7 @@ def _finding(driver: Rate, sd: float, channels: dict[str, Channel], labels: dict
 def _maths(page: Page) -> Iterator[Working]:
     definition = page.scenario.definition
     first = next(name for name, rate in definition.rates.items() if rate.driver)
-    channels = retrospective(page.scenario, page.state.get(page.key("driver"), first))
+    channels = driver_effects(page.scenario, page.state.get(page.key("driver"), first))
     labels, lines = {name: definition.step_labels[name].label for name in channels}, []
     for name, channel in channels.items():
         slope = channel.effect / channel.sensitivity if channel.sensitivity else math.nan

@@ -14,6 +14,7 @@ from demography.analysis.stochastic.approximation import (
     yearly_effects,
 )
 from demography.analysis.stochastic.environments import DrawnRates, Environment
+from demography.analysis.stochastic.growth_rate import StochasticGrowth, stochastic_growth
 from demography.analysis.uncertainty.draws import largest_sd
 from demography.analysis.uncertainty.intervals import (
     scaled_sensitivities,
@@ -117,7 +118,7 @@ def _results(page: Page, environment: Environment) -> Iterator[Block]:
         yield Text("This is Tuljapurkar's approximation, until the simulation is done.", "note")
         yield from [*waiting, experts]
         return
-    simulated, (lambdas, shares), cells = found
+    simulated, cells, (lambdas, shares) = found[0].simulated, found[0].cell_elasticity, found[1]
     yield _single_years(page, lambdas, shares, simulated.lambda_s, 6 if effects else 12)
     if effects:
         yield _elasticities(page, effects)
@@ -146,15 +147,23 @@ def _results(page: Page, environment: Environment) -> Iterator[Block]:
 
 def _simulated(
     page: Page, environment: Environment, seed: int, with_cells: bool
-) -> tuple[list[Block], tuple[long_run.Simulated, tuple[Array, Array], Array | None] | None]:
+) -> tuple[list[Block], tuple[StochasticGrowth, tuple[Array, Array]] | None]:
     """What to show while waiting, and the results. One batch of runs, so that a drag reuses its draws."""
+    persistence = environment.persistence
     job = page.slow(
         "Simulating variable years",
         long_run.seconds_for(environment) * (6 if with_cells else 1),
         lambda progress: (
-            long_run.simulate(environment, seed, None, progress),
+            stochastic_growth(
+                page.scenario,
+                environment.kind,
+                persistence,
+                error=None,
+                cells=with_cells,
+                seed=seed,
+                progress=progress,
+            ),
             long_run.single_years(environment, seed),
-            long_run.cell_elasticities(environment, seed, progress=progress) if with_cells else None,
         ),
     )
     return gathered(job)

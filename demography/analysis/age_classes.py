@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
+from ..errors import InputError, whole_number
 from ..model.classes import ClassAxis
 from ..model.projection import Projection
-from ..model.scenario import Scenario
+from ..model.scenario import Subject, as_scenario
+from ..results import Frame, Result
 from .coarsening import merge_classes
 from .growth import growth
 from .life_history import newborn_mix
@@ -21,16 +22,27 @@ MOST_CLASSES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class AgeClasses:
+class AgeClasses(Result):
     sizes: Array  # at the start of each class
     projection: Projection
 
+    _shown = ("projection",)
 
-def age_classes(scenario: Scenario, count: int = MOST_CLASSES, grow_first: bool = True) -> AgeClasses:
-    """With fewer than ten classes, the last ones are merged, which keeps λ.
+    @property
+    def summary(self) -> Frame:
+        return self.projection.summary
 
-    Without `grow_first`, mothers breed at their starting size, as they do in the kernel.
+
+def age_classes(scenario: Subject, count: int = MOST_CLASSES, grow_first: bool = True) -> AgeClasses:
+    """The matrix of yearly age classes that an integral projection model's rates would give.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        count: How many classes. With fewer than ten, the last ones are merged, which keeps λ.
+        grow_first: Whether mothers breed at the size that they reach, or at their starting size as in the kernel.
     """
+    scenario = as_scenario(scenario)
+    count = whole_number(count, "The number of classes", 1, MOST_CLASSES)
     untouched, mesh = scenario.without_removal().projection, scenario.projection.mesh
     if not mesh:
         raise InputError(f"{scenario.model.name} is already a stage matrix.")

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import InputError, require
-from ..model.model import Model
-from ..model.scenario import Scenario, as_scenario
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..model.stacks import RateStack
 from ..numerics.eigen import stack_eigens, stack_lambdas
 from ..progress import Progress, quiet
@@ -16,9 +15,7 @@ from ..progress import Progress, quiet
 __all__ = ["lambdas_over", "seconds_each", "stack_eigens", "stack_lambdas"]
 
 
-def lambdas_over(
-    scenario: Scenario | Model, rates: Mapping[str, ArrayLike], progress: Progress = quiet
-) -> Array:
+def lambdas_over(scenario: Subject, rates: Mapping[str, ArrayLike], progress: Progress = quiet) -> Array:
     """λ at many values of some rates, with every other rate held still and any removal included.
 
     Args:

@@ -5,6 +5,7 @@
 Caswell (2001), section 10.1. What the first-order sum misses is reported as the remainder.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..arrays import Array
 from ..errors import InputError
 from ..model.population import Grid, Population
 from ..model.projection import Projection
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..numerics.eigen import dominant_value
+from ..results import Frame, Result, figures_frame, matrix_frame
 from .growth import growth
 from .summary import analyze
 
@@ -27,11 +29,24 @@ class RateSplit:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Result):
     first: float
     second: float
     contributions: Array | None  # by cell; None where the midway matrix has no sensitivities
     by_rate: RateSplit | None  # None unless both are built by the same formulas
+    labels: Sequence[object] = ()  # of the classes
+
+    @property
+    def summary(self) -> Frame:
+        """What each rate adds to the difference; empty unless both are built by the same formulas."""
+        split = self.by_rate
+        return figures_frame(
+            {**split.rates, "(removal)": split.removal, "(remainder)": split.remainder} if split else {}
+        )
+
+    @property
+    def cell_table(self) -> Frame:
+        return matrix_frame(self.labels, self.contributions)
 
     @property
     def lambda_difference(self) -> float:
@@ -46,9 +61,15 @@ class Comparison:
         )
 
 
-def compare(first: Scenario, second: Scenario) -> Comparison:
-    """Two scenarios with the same classes and time step. The second is put on the first one's mesh."""
-    if (mesh := first.projection.mesh) and second.projection.mesh:
+def compare(first: Subject, second: Subject) -> Comparison:
+    """Splits the difference in λ between two scenarios among their cells and their rates.
+
+    Args:
+        first: A scenario, or a model at its own rates.
+        second: Another with the same classes and time step. It is put on the first one's mesh.
+    """
+    first, second = as_scenario(first), as_scenario(second)
+    if (mesh := first.axis.mesh) and second.axis.mesh:
         second = replace(second, mesh=mesh.cells)
     one, other = first.projection, second.projection
     lambdas = dominant_value(one.matrix), dominant_value(other.matrix)
@@ -63,7 +84,8 @@ def compare(first: Scenario, second: Scenario) -> Comparison:
     sensitivity = growth(midway).sensitivity
     cells = None if sensitivity is None else (other.matrix - one.matrix) * sensitivity + 0.0
     same = _formulas(first.definition) == _formulas(second.definition)
-    return Comparison(*lambdas, cells, _by_rate(first, second, lambdas[1] - lambdas[0]) if same else None)
+    by_rate = _by_rate(first, second, lambdas[1] - lambdas[0]) if same else None
+    return Comparison(*lambdas, cells, by_rate, one.axis.labels)
 
 
 def _shape(projection: Projection) -> str:

@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..formats import percent
 from ..model.formula import Formula
-from ..model.kernels import whole_masses
+from ..model.kernels import kernel_cells, whole_masses
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant_value, lies_within
 from .growth import Growth
@@ -28,10 +28,11 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
     assert mesh
     weights = np.ones(own.classes) if structure is None else structure
     restored, changes, correctable = np.zeros_like(own.matrix), [], not evaluator.truncate
-    for who, formula, cells in [
-        ("survivors", definition.survival, own.survival),
-        ("newborns", definition.fertility, own.fertility),
-    ]:
+    parts = {
+        "survivors": (definition.survival, own.survival),
+        "newborns": (definition.fertility, own.fertility),
+    }
+    for who, (formula, cells) in parts.items():
         assert isinstance(formula, Formula)
         kept = cells.sum(axis=0)
         whole = np.where(np.isfinite(whole := whole_masses(formula, evaluator)), whole, kept)
@@ -52,10 +53,14 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
         if share > _MATERIAL or share == largest
     )
     lambda_ = f"{growth.lambda_ if changed is None else changed:.3f}"
-    if evaluator.integration == "midpoint" or max(changes)[1] == "adds":
+    _, verb, who = max(changes)
+    formula, cells = parts[who]
+    assert isinstance(formula, Formula)
+    within = kernel_cells(formula, replace(evaluator, integration="cells", strict=False)).sum(axis=0)
+    if verb == "adds" or weights @ np.abs(within - cells.sum(axis=0)) > largest * (weights @ within) / 2:
         return (
-            f"The kernel {said}, as a density is too narrow for the mesh or passes its limits. With every animal "
-            f'kept, λ is about {lambda_}. Use more cells or wider limits, and leave integration as "auto".'
+            f"The kernel {said}, as a density is too narrow for its cells. With every animal "
+            f'kept, λ is about {lambda_}. Use more cells, or set integration = "cells".'
         )
     mend = (
         f"With the eviction correction, λ is {lambda_}. Wider limits are better still."

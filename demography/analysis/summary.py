@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ..arrays import Array
 from ..lazy import cached_property
 from ..model.projection import Projection
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, Subject, as_scenario
+from ..results import Frame, Result, figures_frame, frame, matrix_frame
 from . import growth, life_history, perturbation
 from .growth import Growth
 from .life_history import GenerationTime, Lifespan, Passage
@@ -15,11 +16,13 @@ from .warnings import ModelWarning, biology_warnings
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class Analysis(Result):
     """Times are in steps. A result is None where it is not defined, and may be infinite."""
 
     scenario: Scenario
     growth: Growth
+
+    _shown = ("lambda_",)
 
     @property
     def projection(self) -> Projection:
@@ -120,7 +123,55 @@ class Analysis:
             )
         return found
 
+    @property
+    def summary(self) -> Frame:
+        """λ and the life history."""
+        names = "lambda_ yearly_lambda net_reproductive_rate age_first_counted life_expectancy damping_ratio"
+        figures = {name.rstrip("_"): getattr(self, name) for name in names.split()}
+        for whole in ("maturity", "generation_time"):
+            figures |= {f"{whole}_{part}": value for part, value in vars(getattr(self, whole)).items()}
+        return figures_frame(figures)
 
-def analyze(scenario: Scenario) -> Analysis:
-    """λ, the stable structure, life history, sensitivities and warnings of a scenario."""
+    @property
+    def class_table(self) -> Frame:
+        columns = {"stable_structure": self.stable_structure, "reproductive_value": self.reproductive_value}
+        return frame(self.scenario.axis.noun, self.scenario.axis.labels, columns)
+
+    @property
+    def sensitivity_table(self) -> Frame:
+        return matrix_frame(self.scenario.axis.labels, self.sensitivity)
+
+    @property
+    def elasticity_table(self) -> Frame:
+        return matrix_frame(self.scenario.axis.labels, self.elasticity)
+
+    @property
+    def rate_table(self) -> Frame:
+        rates, changed = self.scenario.definition.rates, self.scenario.rates
+        columns = {
+            "label": [rate.label for rate in rates.values()],
+            "value": list(self.scenario.values.values()),
+            "origin": ["changed" if name in changed else rate.origin for name, rate in rates.items()],
+            "sensitivity": [effect.sensitivity for effect in self.rates.values()],
+            "elasticity": [effect.elasticity for effect in self.rates.values()],
+        }
+        return frame("rate", list(rates), columns)
+
+
+def rate_table(result: Analysis) -> Frame:
+    """A row for each rate, by name: its label, value, origin, sensitivity and elasticity (NaN if it has none).
+
+    Args:
+        result: From `analyze`.
+    """
+    return result.rate_table
+
+
+def analyze(scenario: Subject) -> Analysis:
+    """λ, the stable structure, life history, sensitivities and warnings of a scenario.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+    """
+    scenario = as_scenario(scenario)
     return Analysis(scenario, growth.growth(scenario.projection))

@@ -14,8 +14,11 @@ import numpy as np
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
+from ..model.counts import Counts, counts_by_class
+from ..model.scenario import Subject
+from ..results import Frame, Result, frame
 from .growth import expected_numbers
-from .summary import Analysis
+from .summary import Analysis, analyze
 
 SETTLED = 0.01  # the share of animals that may still be in the wrong class
 _STILL = 1e-12
@@ -44,7 +47,7 @@ class Envelope:
 
 
 @dataclass(frozen=True, eq=False)
-class Transient:
+class Transient(Result):
     """What one start does. None where λ is 0, or where a stable structure is needed and there is none."""
 
     reactivity: float | None = None
@@ -56,6 +59,40 @@ class Transient:
         None  # until Δ stays within `SETTLED`; None if not in `limits.YEARS` steps
     )
     ratios: Array | None = None  # after 0, 1, … steps
+
+
+@dataclass(frozen=True, eq=False)
+class TransientDynamics(Result):
+    lambda_: float
+    start: Transient | None  # None if no start was given, and there is no stable structure
+    bounds: Envelope
+
+    @property
+    def summary(self) -> Frame:
+        """Each measure from this start, and its bounds over all starts."""
+        names = ["reactivity", "inertia", "attenuation", "amplification", "distance", "years_to_converge"]
+        reactivity, inertia, extremes = self.bounds.reactivity, self.bounds.inertia, self.bounds.extremes
+        columns = {
+            "value": [self.start and getattr(self.start, name) for name in names],
+            "lower": [end and end.lower for end in (reactivity, inertia, extremes, None, None, None)],
+            "upper": [end and end.upper for end in (reactivity, inertia, None, extremes, None, None)],
+        }
+        return frame("measure", names, columns)
+
+
+def transient_dynamics(scenario: Subject | Analysis, start: Counts | None = None) -> TransientDynamics:
+    """The boom or bust that follows a start away from the stable structure, and the most that any start can do.
+
+    Args:
+        scenario: A scenario, its analysis, or a model at its own rates.
+        start: Numbers by class, as a list or as a dict of stages or sizes. By default, the stable structure.
+    """
+    result = scenario if isinstance(scenario, Analysis) else analyze(scenario)
+    counts = result.stable_structure
+    if start is not None:
+        counts = counts_by_class(result.scenario.axis, start, "Start", whole=False)
+    own = None if counts is None else transient(result, counts)
+    return TransientDynamics(result.lambda_, own, envelope(result))
 
 
 def envelope(result: Analysis) -> Envelope:

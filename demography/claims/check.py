@@ -13,6 +13,7 @@ from ..model.formula import Formula, parse
 from ..model.model import Model
 from ..model.scenario import Scenario
 from ..model.schema import ClaimSpec, MeasureSpec
+from ..results import ResultList
 from .measures import MEASURES
 
 Status = Literal["reproduced", "within rounding", "calibrated", "differs", "not checkable"]
@@ -30,11 +31,15 @@ class CheckedClaim:
     decimals: int  # as the paper prints it
 
 
-def check_claims(model: Model) -> list[CheckedClaim]:
-    """Every claim in the model's file, computed at the published rates."""
+def check_claims(model: Model) -> ResultList[CheckedClaim]:
+    """Every claim in the model's file, computed at the published rates.
+
+    Args:
+        model: A model whose file holds claims, as the five studies do.
+    """
     published = Scenario(model)
     terms = {name: measured(published, spec, f"terms.{name}") for name, spec in model.file.terms.items()}
-    checked = []
+    checked = ResultList[CheckedClaim]()
     for number, claim in enumerate(model.file.claims, 1):
         place = f"claims, item {number}"
         value = measured(published, claim.value, place) if claim.value else math.nan

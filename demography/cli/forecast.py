@@ -2,17 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis.stochastic.environments import KINDS, Environment, environment_for
-from ..errors import InputError, require, to_number
+from ..analysis.stochastic.environments import KINDS
+from ..errors import InputError, to_number
 from ..formats import percent
+from ..management import outlook
 from ..management.bands import Band
 from ..management.branching import read_start
 from ..management.catastrophes import Catastrophe
 from ..management.density import BIRTHS, FORMS, SURVIVAL, Density
 from ..management.forecasts import RUNS, Forecast
-from ..management.simulation import Plan, Simulation
+from ..management.simulation import Simulation
 from ..model.counts import counts_by_class
-from ..model.scenario import Scenario
 from ..wording import forecast as words
 from . import options
 from .output import model_warnings, print_json, print_table, print_warnings
@@ -61,16 +61,7 @@ def run(arguments: Namespace) -> None:
         None if text is None else counts_by_class(scenario.axis, text, place)
         for text, place in [(arguments.releases, "--releases"), (arguments.removals, "--removals")]
     )
-    plan = Plan(
-        read_start(scenario, arguments.start, "--start"),
-        arguments.years,
-        arguments.threshold,
-        arguments.effort_years,
-        releases,
-        arguments.release_years,
-        removals,
-        arguments.removal_years,
-    )
+    read_start(scenario, arguments.start, "--start")  # so that a message names the option
     density = None
     if arguments.density is not None:
         density = Density(
@@ -79,31 +70,27 @@ def run(arguments: Namespace) -> None:
     catastrophe = None
     if arguments.catastrophe_chance is not None:
         catastrophe = Catastrophe(arguments.catastrophe_chance, arguments.catastrophe_toll) or None
-    forecast = Forecast(scenario, plan, density, _environment(scenario, arguments), catastrophe)
-    seed = options.seed_from(arguments)
-    simulation, warnings, band = forecast.simulate(arguments.runs, seed), [], None
-    try:
-        band = forecast.band(seed)
-    except InputError as error:
-        if arguments.se:
-            raise
-        warnings.append(f"There is no band for the rates' standard errors. {error}")
-    warnings += [*words.cautions(forecast, simulation), *model_warnings([scenario])]
-    (_print_json if arguments.json else _print_table)(forecast, simulation, band, warnings)
-
-
-def _environment(scenario: Scenario, arguments: Namespace) -> Environment | None:
-    kind, persistence = arguments.environment, arguments.persistence
-    if kind is not None and require(kind, [*KINDS, "none"], "kind of years", "--environment") == "none":
-        environment = None
-    else:
-        persistence = None if persistence is None else to_number(persistence, "--persistence")
-        environment = environment_for(scenario, kind or "", persistence)
-    if not environment and (persistence is not None or kind in KINDS):
-        raise InputError(
-            "No rate varies between years here. Give one a yearly SD with --sd, and let years vary."
-        )
-    return environment
+    found = outlook.forecast(
+        scenario,
+        arguments.start,
+        arguments.years,
+        threshold=arguments.threshold,
+        effort_years=arguments.effort_years,
+        releases=releases,
+        release_years=arguments.release_years,
+        removals=removals,
+        removal_years=arguments.removal_years,
+        density=density,
+        environment=arguments.environment or "",
+        persistence=None
+        if arguments.persistence is None
+        else to_number(arguments.persistence, "--persistence"),
+        catastrophe=catastrophe,
+        runs=arguments.runs,
+        seed=options.seed_from(arguments),
+    )
+    warnings = [*found.notes, *words.cautions(found.forecast, found.simulation), *model_warnings([scenario])]
+    (_print_json if arguments.json else _print_table)(found.forecast, found.simulation, found.band, warnings)
 
 
 def _print_json(forecast: Forecast, simulation: Simulation, band: Band | None, warnings: list[str]) -> None:

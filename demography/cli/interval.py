@@ -6,8 +6,8 @@ from .. import limits
 from ..analysis.summary import Analysis, analyze
 from ..analysis.uncertainty.bootstrap import FEWEST_DRAWS
 from ..analysis.uncertainty.effects import effect_intervals
-from ..analysis.uncertainty.intervals import bootstrap_interval, delta_se, without_uncertainty
-from ..analysis.uncertainty.measure_next import halvings, variance_shares
+from ..analysis.uncertainty.intervals import delta_se, without_uncertainty
+from ..analysis.uncertainty.measure_next import measure_next
 from ..errors import whole_number
 from ..formats import fixed, number
 from ..wording import uncertainty as words
@@ -34,12 +34,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     scenario, seed, draws = options.scenario_from(arguments), options.seed_from(arguments), arguments.draws
     draws = None if draws is None else whole_number(draws, "--draws", FEWEST_DRAWS, limits.RUNS)
-    result, found = analyze(scenario), bootstrap_interval(scenario, draws, seed)
-    if found is None:
+    result, ranked = analyze(scenario), measure_next(scenario, draws, seed)
+    if ranked is None:
         _print_no_interval(result, arguments.json)
         return
-    se, shares = delta_se(scenario, result.growth), variance_shares(scenario, result.growth)
-    halved = halvings(scenario, found, [one.rate for one in shares], seed)
+    found, shares, halved = ranked.interval, ranked.shares, ranked.halved
+    se = delta_se(scenario, result.growth)
     effects = effect_intervals(scenario, None, draws, seed)
     warnings = [
         *words.omissions(scenario, found.without_uncertainty),

@@ -1,15 +1,12 @@
 """The long-run growth rate in variable years; several models are equally likely years."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 
 from ..analysis.stochastic import simulation as long_run
-from ..analysis.stochastic.approximation import Approximation, approximate, yearly_effects
-from ..analysis.stochastic.environments import KINDS, Environment, environment_for, from_scenarios
-from ..analysis.summary import analyze
+from ..analysis.stochastic.environments import KINDS
+from ..analysis.stochastic.growth_rate import stochastic_growth
 from ..errors import InputError, in_range, to_number
 from ..formats import fixed, number
-from ..model.scenario import Scenario
 from ..wording import years as year_wording
 from . import options
 from .output import model_warnings, print_json, print_table, print_warnings
@@ -32,20 +29,27 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     scenarios = [options.scenario_from(arguments, model) for model in arguments.models]
-    scenario, environment = scenarios[0], _environment(arguments, scenarios)
-    seed, error = options.seed_from(arguments), in_range(arguments.error, "--error", 1e-9)
-    if arguments.sample and (environment is None or environment.kind == "rates"):
-        raise InputError("--sample applies to whole years: several models, or a [years] table.")
-    if environment is None:
-        result = analyze(scenario)
-        approximation = Approximation(result.lambda_, result.lambda_, 0.0, 0.0)
-        simulated, effects = long_run.Simulated(result.lambda_, 0.0, 0), {}
-        cells = result.elasticity if arguments.cells else None
-        warnings = ["No rate varies between years, so λs is λ. Give one a yearly SD with --sd RATE=SD."]
-    else:
-        approximation, effects = approximate(environment, arguments.sample), yearly_effects(environment)
-        simulated = long_run.simulate(environment, seed, error)
-        cells = long_run.cell_elasticities(environment, seed) if arguments.cells else None
+    if len(scenarios) > 1 and arguments.sd:
+        raise InputError("--sd applies to one model. Several models are whole years.")
+    found = stochastic_growth(
+        scenarios,
+        arguments.kind,
+        None if arguments.persistence is None else to_number(arguments.persistence, "--persistence"),
+        chances=arguments.chances and [to_number(item, "--chances") for item in arguments.chances.split(",")],
+        sample=arguments.sample,
+        error=(error := in_range(arguments.error, "--error", 1e-9)),
+        cells=arguments.cells,
+        seed=options.seed_from(arguments),
+    )
+    scenario, environment, effects, cells = (
+        found.scenario,
+        found.environment,
+        found.rates,
+        found.cell_elasticity,
+    )
+    approximation, simulated = found.approximation, found.simulated
+    warnings = ["No rate varies between years, so λs is λ. Give one a yearly SD with --sd RATE=SD."]
+    if environment:
         warnings = [*environment.notes, *year_wording.cautions(approximation, simulated)]
     if simulated.error >= error:
         warnings.append(f"A minute of simulation cannot bring the Monte Carlo SE under {error:g}.")
@@ -94,26 +98,7 @@ def run(arguments: Namespace) -> None:
     if effects:
         print_table(year_wording.EFFECT_HEADER, year_wording.effect_rows(scenario, effects))
     if cells is not None:
-        names = list(map(scenario.projection.class_name, range(len(cells))))
+        names = scenario.axis.names
         rows = ([name, *map(number, row)] for name, row in zip(names, cells, strict=True))
         print_table(["Elasticity: to \\ from", *names], rows)
     print_warnings(warnings)
-
-
-def _environment(arguments: Namespace, scenarios: list[Scenario]) -> Environment | None:
-    persistence = None if arguments.persistence is None else to_number(arguments.persistence, "--persistence")
-    if len(scenarios) == 1:
-        if arguments.chances:
-            raise InputError("--chances weighs several models. Give two or more, one for each year.")
-        return environment_for(scenarios[0], arguments.kind, persistence)
-    if arguments.kind or arguments.sd:
-        raise InputError("--kind and --sd apply to one model. Several models are whole years.")
-    chances = (
-        [to_number(item, "--chances") for item in arguments.chances.split(",")] if arguments.chances else None
-    )
-    whole = from_scenarios(scenarios, chances)
-    if persistence is None:
-        return whole
-    if len(scenarios) != 2:
-        raise InputError(f"--persistence needs two models, one for each state, not {len(scenarios)}.")
-    return replace(whole, states=("first", "second"), persistence=persistence)

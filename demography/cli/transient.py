@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ..analysis.summary import analyze
-from ..analysis.transients import Bounds, Transient, checked_start, envelope, transient
+from ..analysis.transients import Bounds, Transient, checked_start, transient_dynamics
 from ..formats import fixed
 from ..model.counts import counts_by_class
 from ..wording import transients as words
@@ -23,12 +23,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     result = analyze(options.scenario_from(arguments))
-    start = result.stable_structure
+    start = None
     if arguments.start is not None:
         start = checked_start(
             counts_by_class(result.scenario.axis, arguments.start, "--start", False), "--start"
         )
-    found, limit = None if start is None else transient(result, start), envelope(result)
+    dynamics = transient_dynamics(result, start)
+    found, limit = dynamics.start, dynamics.bounds
     if arguments.json:
         own, extremes = found or Transient(), _ends(limit.extremes)
         print_json(

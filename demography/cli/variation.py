@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ..analysis.stochastic.buffering import buffering
-from ..analysis.stochastic.covariance import source_notes, variation_by_population, yearly_variation
+from ..analysis.stochastic.covariance import source_notes, variation_by_population
 from ..analysis.stochastic.ltre import random_ltre
 from ..analysis.stochastic.state_ltre import EXAMPLE_SHARE, example_years, state_ltre
 from ..errors import InputError, to_number, whole_number
@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     scenario, lag = options.scenario_from(arguments), whole_number(arguments.lag, "--lag", 0, 1)
-    found, table = random_ltre(yearly_variation(scenario)), scenario.definition.years
+    found, table = random_ltre(scenario), scenario.definition.years
     every, left_out = variation_by_population(scenario)
     buffered, notes, states = buffering(every), source_notes(scenario) + left_out, None
     if arguments.example is not None:

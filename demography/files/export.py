@@ -11,7 +11,11 @@ MATRICES = {"U": "survival", "F": "fertility", "A": "matrix"}  # each one's name
 
 
 def model_text(scenario: Scenario) -> str:
-    """A model file whose `opening_scenario` gives the same numbers as `scenario`."""
+    """A model file whose `opening_scenario` gives the same numbers as `scenario`.
+
+    Args:
+        scenario: The model, with the settings that the file should open at.
+    """
     data = as_model(scenario, whole=True).file.as_data()
     data.pop("settings", None)
     first = {key: data[key] for key in ("format", "name")}

@@ -10,7 +10,12 @@ from ..model.model import Model
 
 
 def read_model(text: str, source: str = "model") -> Model:
-    """A model from the text of a model file. Errors name `source`."""
+    """A model from the text of a model file.
+
+    Args:
+        text: TOML.
+        source: What an error message calls the text.
+    """
     return Model.from_dict(toml_tables(text, source), source)
 
 

@@ -27,7 +27,12 @@ class _SavedScenario(Table):
 
 
 def read_scenario(text: str, source: str = "scenario") -> Scenario:
-    """A scenario from the JSON that `Scenario.to_json` wrote."""
+    """A scenario from the JSON that `Scenario.to_json` wrote.
+
+    Args:
+        text: That JSON.
+        source: What an error message calls the text.
+    """
     try:
         data = json.loads(text.removeprefix("\ufeff"))
     except (ValueError, RecursionError) as error:

@@ -9,7 +9,12 @@ from ..model.schema import SettingsSpec
 
 
 def opening_scenario(model: Model, population: str = "") -> Scenario:
-    """The model at its saved settings. They belong to one population; any other opens with no removal."""
+    """The model at its saved settings.
+
+    Args:
+        model: From `load_model`.
+        population: By default, the one that was saved. The settings belong to it; any other opens with no removal.
+    """
     try:
         saved = Scenario(model, **dict(model.file.settings or SettingsSpec()))
     except InputError as error:

@@ -31,7 +31,7 @@ from ..analysis.growth import expected_numbers, growth
 from ..arrays import Array
 from ..errors import InputError, whole_number
 from ..lazy import cached_property
-from ..model.counts import MOST_ANIMALS, counts_by_class, how_to_count
+from ..model.counts import MOST_ANIMALS, Counts, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from .fates import Fates
@@ -70,16 +70,18 @@ class Start:
             return numbers[numbers > 0] @ np.log1p(-np.minimum(lasting[numbers > 0], 1))
 
 
-def read_start(scenario: Scenario, text: str, place: str) -> Start:
+def read_start(scenario: Scenario, text: Counts | int, place: str) -> Start:
     """From a total, spread as the stable structure without removal, or from counts by class.
 
     A total is refused where there is no stable structure (λ is 0, or separate parts share it).
     """
     projection = scenario.without_removal().projection
-    if projection.classes == 1 and "=" not in text:
-        return Start.exactly(np.array([whole_number(text, place, 0, MOST_ANIMALS)]))
-    if any(mark in text for mark in ",;="):
+    if not isinstance(text, int | float | np.number) and (
+        not isinstance(text, str) or set(text) & set(",;=")
+    ):
         return Start.exactly(counts_by_class(scenario.axis, text, place))
+    if projection.classes == 1:
+        return Start.exactly(np.array([whole_number(text, place, 0, MOST_ANIMALS)]))
     total, shares = whole_number(text, place, 0, MOST_ANIMALS), growth(projection).stable_structure
     if total == 0:
         return Start.exactly(np.zeros(projection.classes))

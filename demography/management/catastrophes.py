@@ -14,8 +14,15 @@ from ..formats import percent
 
 @dataclass(frozen=True)
 class Catastrophe:
-    chance: float  # of one in a year, whatever happened in other years
-    toll: float  # the chance that it kills each animal
+    """A rare year that kills animals of every class.
+
+    Args:
+        chance: Of one in a year, whatever happened in other years.
+        toll: The chance that it kills each animal.
+    """
+
+    chance: float
+    toll: float
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "chance", in_range(self.chance, "A catastrophe's yearly chance", 0, 1))

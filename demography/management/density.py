@@ -43,7 +43,15 @@ def crowdable(scenario: Scenario) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Density:
-    """`all-births` scales F. `all-survival` scales U and F, since each holds one step's survival."""
+    """How rates fall as numbers rise. `all-births` scales F.
+
+     `all-survival` scales U and F, since each holds one step's survival.
+
+    Args:
+        form: "ceiling", "beverton-holt" or "ricker".
+        scale: The females above which a ceiling lowers the rates, or at which the others halve them.
+        rates: What it lowers: the names of rates, "all-births" or "all-survival".
+    """
 
     form: str
     scale: float

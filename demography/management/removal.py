@@ -13,18 +13,23 @@ from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import to_number, whole_number
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..numerics.eigen import dominant_value, scaled_lambdas
+from ..results import Frame, Result, frame
 
 _UNLIMITED = 1e250  # an effort that removes every animal within reach
 
 
 @dataclass(frozen=True, eq=False)
-class RemovalCurve:
+class RemovalCurve(Result):
     method: str
     efforts: Array
     lambdas: Array
     floor: float  # λ at unlimited effort: what the animals out of reach sustain
+
+    @property
+    def summary(self) -> Frame:
+        return frame("effort", self.efforts.tolist(), {"lambda": self.lambdas})
 
 
 def lambdas_at(scenario: Scenario, efforts: Mapping[str, Array | float]) -> Array:
@@ -34,8 +39,16 @@ def lambdas_at(scenario: Scenario, efforts: Mapping[str, Array | float]) -> Arra
     return scaled_lambdas(scenario.without_removal().projection.matrix, spared)
 
 
-def removal_curve(scenario: Scenario, method: str, points: int = 50, alone: bool = True) -> RemovalCurve:
-    """λ as one method's effort rises, alone or on top of the scenario's other efforts."""
+def removal_curve(scenario: Subject, method: str, points: int = 50, alone: bool = True) -> RemovalCurve:
+    """λ as one method's effort rises.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        method: A removal method of the model; "share" if it names none.
+        points: How many efforts, from 0 to the top of its slider.
+        alone: False keeps the scenario's other efforts.
+    """
+    scenario = as_scenario(scenario)
     top = max(top_effort(scenario, method), scenario.efforts.get(method, 0))
     efforts = np.linspace(0, top, whole_number(points, "The number of points", 1))
     others = {} if alone else scenario.efforts
@@ -58,8 +71,15 @@ def selectivity(scenario: Scenario, efforts: Mapping[str, float]) -> Array:
     return 1 - scenario.spared(scenario.evaluator, efforts)
 
 
-def effort_for(scenario: Scenario, method: str, target: float) -> float | None:
-    """The least effort with which this method alone brings λ down to `target`; None if none does."""
+def effort_for(scenario: Subject, method: str, target: float) -> float | None:
+    """The least effort with which this method alone brings λ down to `target`; None if none does.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        method: A removal method of the model; "share" if it names none.
+        target: The λ to reach.
+    """
+    scenario = as_scenario(scenario)
     target = to_number(target, "The target λ")
     matrix = scenario.without_removal().projection.matrix
 

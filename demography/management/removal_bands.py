@@ -9,21 +9,26 @@ from ..analysis.uncertainty.bootstrap import default_draws, draw_seconds, scores
 from ..analysis.uncertainty.draws import estimates
 from ..analysis.uncertainty.intervals import check_enough
 from ..arrays import Array
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..model.stacks import RateStack
 from ..numerics.eigen import scaled_lambdas, stack_lambdas
 from ..progress import Progress, quiet
+from ..results import Frame, Result, ResultDict, frame
 
 _PLACES = np.linspace(0, 1, 13) ** 1.5  # closest at low effort, where a curve bends most
 
 
 @dataclass(frozen=True, eq=False)
-class RemovalBand:
+class RemovalBand(Result):
     efforts: Array
     lower: Array
     upper: Array
     draws: int
     failed: int  # draws left out, as a formula fails for them
+
+    @property
+    def summary(self) -> Frame:
+        return frame("effort", self.efforts.tolist(), {"lower": self.lower, "upper": self.upper})
 
 
 def band_seconds(scenario: Scenario, methods: int) -> float:
@@ -33,13 +38,22 @@ def band_seconds(scenario: Scenario, methods: int) -> float:
 
 
 def removal_bands(
-    scenario: Scenario,
+    scenario: Subject,
     tops: Mapping[str, float],
     draws: int | None = None,
     seed: int = 1,
     progress: Progress = quiet,
-) -> dict[str, RemovalBand]:
-    """For each method in `tops` alone, from no effort to that one. Every effort has the same draws."""
+) -> ResultDict[RemovalBand]:
+    """95% bands for λ against each method's effort alone. Every effort has the same draws.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        tops: The highest effort of each method that is wanted.
+        draws: How many sets of rates to draw. By default 2,000, or 300 for a kernel or a large matrix.
+        seed: The same seed gives the same answer.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
     joint = estimates(scenario)
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
     count = scores.shape[1]
@@ -48,7 +62,7 @@ def removal_bands(
         stack = some.matrices({})
         for name, top in tops.items():
             lambdas[name][:, where] = _along(some, stack, name, top * _PLACES)
-    bands = {}
+    bands = ResultDict[RemovalBand]()
     for name, found in lambdas.items():
         usable = found[:, np.isfinite(found).all(axis=0)]
         check_enough(usable.shape[1], count)

@@ -12,10 +12,11 @@ from ..analysis.growth import growth
 from ..analysis.warnings import ModelWarning, biology_warnings
 from ..errors import in_range, require
 from ..model.rate import Rate
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..numerics.eigen import dominant_value
 from ..numerics.roots import Search
 from ..progress import Progress, quiet
+from ..results import Result, ResultList
 
 _TOLERANCE = 1e-11  # of the target
 _COSTLY = 1e-4  # seconds for one λ, above which fewer values are tried
@@ -35,7 +36,7 @@ class RateTarget:
 
 
 @dataclass(frozen=True)
-class SurvivalTarget:
+class SurvivalTarget(Result):
     """The one factor on every class's survival that reaches the target; see `survival_multiplier`."""
 
     factor: float | None
@@ -56,15 +57,32 @@ def is_met(lambda_: float, target: float) -> bool:
     return abs(lambda_ - target) <= _TOLERANCE * target
 
 
-def solve_rate(scenario: Scenario, name: str, target: float = 1.0) -> float | None:
-    """The value nearest the present one at which λ is `target`, or None if the rate cannot get there."""
+def solve_rate(scenario: Subject, name: str, target: float = 1.0) -> float | None:
+    """The value nearest the present one at which λ is `target`, or None if the rate cannot get there.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        name: The rate to move.
+        target: The λ to reach.
+    """
+    scenario = as_scenario(scenario)
     return _solve(scenario, name, checked_target(target))[0]
 
 
 def rank_rates(
-    scenario: Scenario, target: float = 1.0, names: Iterable[str] | None = None, progress: Progress = quiet
-) -> list[RateTarget]:
-    """Plausible values first, each group by the size of the move; rates that cannot get there last."""
+    scenario: Subject, target: float = 1.0, names: Iterable[str] | None = None, progress: Progress = quiet
+) -> ResultList[RateTarget]:
+    """What each rate must become, on its own, to reach a λ.
+
+    Plausible values come first, each group by the size of the move; rates that cannot get there come last.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        target: The λ to reach.
+        names: The rates to try; by default, all.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
     target, found = checked_target(target), []
     names = list(scenario.values if names is None else names)
     known = {"range", *(warning.kind for warning in _warnings(scenario))}  # a target reports its own range
@@ -88,7 +106,7 @@ def rank_rates(
             return 2 if one.plausible is False else 1, abs(one.value - one.present) / (abs(one.present) or 1)
         return 0 if one.plausible else 2, round(one.share_of_range, 9)
 
-    return sorted(found, key=rank)
+    return ResultList(sorted(found, key=rank))
 
 
 def seconds_to_rank(scenario: Scenario, rates: int) -> float:
@@ -119,7 +137,14 @@ def survival_multiplier(scenario: Scenario, target: float = 1.0) -> float | None
     return 1 / root if root > 0 else None
 
 
-def survival_target(scenario: Scenario, target: float = 1.0) -> SurvivalTarget:
+def survival_target(scenario: Subject, target: float = 1.0) -> SurvivalTarget:
+    """The one factor on every class's survival that reaches a λ.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        target: The λ to reach.
+    """
+    scenario = as_scenario(scenario)
     factor, now = survival_multiplier(scenario, target), dominant_value(scenario.projection.matrix)
     survival = scenario.without_removal().projection.survival.sum(axis=0)
     return SurvivalTarget(

@@ -23,6 +23,8 @@ SIZES = frozenset(["z", "z1"])
 _ROUNDING = 1e-12  # 1 - a - b can land a hair below 0 when a + b is 1
 # SDs across one cell. Midpoints hold a normal density's mass to 1e-5 at the first, and to 2e-3 at the second.
 _MIDPOINTS_UP_TO, _INTEGRATED_FROM = 1 / 0.8, 1 / 0.6
+# On fewer cells the mesh is at fault and not the density: midpoints stay, as in other programs, with a warning.
+_FEWEST_USUAL_CELLS = 50
 
 _PLAIN: dict[str, Callable[..., Value]] = {
     "+": np.add,
@@ -140,7 +142,8 @@ class Evaluator:
             self.fail(
                 formula, f"is negative ({low:.4g})" if low < 0 else f"is above {highest:g} ({high:.4g})"
             )
-        return np.where(valid, value - real + np.clip(real, 0, highest), np.nan)
+        with np.errstate(invalid="ignore"):
+            return np.where(valid, value - real + np.clip(real, 0, highest), np.nan)
 
     def nudged(self, name: str, amount: Value) -> "Evaluator":
         """An evaluator with `amount` added to `name`, which keeps what does not depend on it."""
@@ -249,7 +252,8 @@ class Evaluator:
             density = _over(density, functions.normal_mass(*((x - mean) / sd)))
         if self.integration != "midpoint":
             x, mean, sd = arguments_at(None, targets.edges)
-            share = 1.0 if self.integration == "cells" else _share_integrated(x, mean, sd)
+            leeway = max(1, _FEWEST_USUAL_CELLS / mesh.cells)
+            share = 1.0 if self.integration == "cells" else _share_integrated(x, mean, sd * leeway)
             if np.any(share):
                 x_corner, mean_corner, sd = arguments_at(sources.edges, targets.edges)
                 corners = np.broadcast_to(

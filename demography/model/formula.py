@@ -67,7 +67,7 @@ def parse(source: str | float, place: str = "formula") -> Formula:
     if not isinstance(source, str):
         return Formula(repr(source), place, float(source), frozenset())
     limits.at_most(len(source), limits.FORMULA_CHARACTERS, "characters in a formula", place)
-    tree = _Parser(source, place).whole()
+    tree = _FormulaParser(source, place).whole()
     return Formula(source, place, tree, names_in(tree))
 
 
@@ -82,7 +82,7 @@ def names_in(node: Node) -> frozenset[str]:
     return frozenset()
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str, place: str) -> None:
         self.text, self.place = text, place
         self.tokens = list(_TOKEN.finditer(text))

@@ -25,9 +25,17 @@ FORMAT = 1
 class Scenario:
     """Everything that a result depends on. Checked when made, and never changed afterwards.
 
-    `removal_stages` and `removal_sizes` (lowest, highest) choose the animals for the `share`
-    method of a model that names no method; None means all. `mesh` and `eviction` override an
-    integral projection model's own; `ses` and `yearly_sds` override rates' own, and 0 means none.
+    Args:
+        model: From `load_model`.
+        population: One of the model's; by default, its first.
+        rates: Changed rates, by name.
+        efforts: Removal, by method. A model that names no method has `share`, from 0 to 1.
+        removal_stages: The stages that `share` takes; by default, all.
+        removal_sizes: The lowest and highest size that `share` takes.
+        mesh: A kernel's number of cells, in place of its own.
+        eviction: "none" or "truncate", in place of the kernel's own.
+        ses: Standard errors, in place of the rates' own; 0 means none.
+        yearly_sds: SDs between years, in place of the rates' own; 0 means none.
     """
 
     model: Model
@@ -218,9 +226,12 @@ class Scenario:
         }
 
 
-def as_scenario(subject: Scenario | Model) -> Scenario:
+Subject = Scenario | Model
+
+
+def as_scenario(subject: Subject) -> Scenario:
     """A model stands for its first population, at its own rates."""
-    if not isinstance(subject, Scenario | Model):
+    if not isinstance(subject, Subject):
         raise InputError(
             f"Give a Scenario or a Model, not a {type(subject).__name__}. load_model makes a Model."
         )

@@ -157,7 +157,7 @@ def test_correlations_match_scipy_and_two_groups_give_the_z_test():
 
 def test_too_few_or_alike_points_are_explained():
     assert "Too few" in overall(points([(1, 2), (2, 1)])).note
-    assert "alike" in overall(points([(0.3, 1), (0.1 * 3, 2), (0.3, 4)])).note
+    assert "all the same" in overall(points([(0.3, 1), (0.1 * 3, 2), (0.3, 4)])).note
     line = points([(1, 4), (2, 3), (3, 2), (4, 1)])
     assert overall(line).p == approx(0)
     assert pooled(line, lambda p: p.population, "site", "rates").r is None

@@ -35,7 +35,7 @@ def test_eviction_and_its_correction():
 def test_a_coarse_mesh():
     by_size = {"survival": "logistic(3 * (z - 5)) * normal(z1, z + 0.5, 0.6)", "eviction": "truncate"}
     assert warned(analyze(Scenario(kernel_model(by_size), mesh=4)), "too coarse")
-    assert analyze(Scenario(kernel_model(), mesh=4)).lambda_ == approx(1.2)  # where size changes nothing
+    assert analyze(Scenario(kernel_model({"integration": "cells"}), mesh=4)).lambda_ == approx(1.2)
 
 
 def test_the_spent_last_class_of_a_fixed_life_is_not_called_reducible():

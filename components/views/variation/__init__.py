@@ -46,7 +46,7 @@ def draw(page: Page) -> Iterator[Block]:
 
 def _by_rate(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    found = random_ltre(yearly_variation(scenario), _MOST_SHOWN)
+    found = random_ltre(scenario, _MOST_SHOWN)
     every, left_out = variation_by_population(scenario)
     table = scenario.definition.years
     simulated = ", simulated years" if table and table.simulated else ""
@@ -54,7 +54,7 @@ def _by_rate(page: Page) -> Iterator[Block]:
     yield page.options()
     usual = None
     with suppress(InputError):
-        usual = random_ltre(yearly_variation(page.published.scenario), _MOST_SHOWN).contributions
+        usual = random_ltre(page.published.scenario, _MOST_SHOWN).contributions
     top = figures.steady(usual, found.contributions)
     cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True, digits=".2g")
     figure = figures.figure(
@@ -80,7 +80,7 @@ def _by_state(page: Page) -> Iterator[Block]:
         shown = page.options()
     else:
         share = page.number("share", "Assumed: share of the rate's variance", share, 0, 0.95, (0, 0.95))
-        ranked = random_ltre(yearly_variation(scenario))
+        ranked = random_ltre(scenario)
         shown = page.options()
         rate = page.choice(
             "rate", "Assumed: the rate that follows", dict(zip(ranked.names, ranked.labels, strict=True))

@@ -14,7 +14,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import chdtrc, ndtr, stdtr
 
-from .covariance import YearlyVariation
+from ...model.scenario import Subject, as_scenario
+from ...results import Frame, Result, ResultDict, ResultList
+from .covariance import YearlyVariation, variation_by_population
 
 
 @dataclass(frozen=True)
@@ -40,15 +42,35 @@ class Correlation:
 
 
 @dataclass(frozen=True)
-class Buffering:
+class Buffering(Result):
     points: Sequence[Point]
     overall: Correlation
     within_populations: Correlation
     within_rates: Correlation
     without_cv: Sequence[str]  # the labels of rates that are left out, as they may be negative
 
+    _shown = ("overall",)
 
-def buffering(by_population: Mapping[str, YearlyVariation]) -> Buffering:
+    @property
+    def summary(self) -> Frame:
+        """A row for each of the three correlations."""
+        names = ("overall", "within_populations", "within_rates")
+        return ResultDict({name: getattr(self, name) for name in names}).summary
+
+    @property
+    def point_table(self) -> Frame:
+        return ResultList(self.points).summary
+
+
+def buffering(scenario: Subject | Mapping[str, YearlyVariation]) -> Buffering:
+    """Whether the rates that matter most to λ vary least, over all of a model's populations.
+
+    Args:
+        scenario: A scenario or a model. Its other populations are taken at their own rates.
+    """
+    by_population = (
+        scenario if isinstance(scenario, Mapping) else variation_by_population(as_scenario(scenario))[0]
+    )
     points: list[Point] = []
     without: dict[str, None] = {}
     for population, parts in by_population.items():
@@ -73,7 +95,7 @@ def overall(points: Sequence[Point]) -> Correlation:
     if count < 3:
         return Correlation(count, note=f"Too few points: a correlation needs 3, and this has {count}.")
     if (r := _pearson(points)) is None:
-        return Correlation(count, note="The elasticities, or the CVs, are all alike.")
+        return Correlation(count, note="The elasticities, or the CVs, are all the same.")
     with np.errstate(divide="ignore"):
         t = r * np.sqrt(np.divide(count - 2, 1 - r * r))
     return Correlation(count, r, float(stdtr(count - 2, t)))

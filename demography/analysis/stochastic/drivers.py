@@ -12,8 +12,9 @@ import numpy as np
 from ...arrays import Array
 from ...errors import require
 from ...model.evaluator import Evaluator, Steps
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, Subject, as_scenario
 from ...model.stacks import STEP
+from ...results import ResultDict
 from ..growth import growth
 from ..perturbation import sensitivity_by_class
 
@@ -38,8 +39,14 @@ def channel_names(scenario: Scenario, driver: str) -> list[str]:
     ]
 
 
-def retrospective(scenario: Scenario, driver: str) -> dict[str, Channel]:
-    """Empty where λ has no derivatives."""
+def driver_effects(scenario: Subject, driver: str) -> ResultDict[Channel]:
+    """Through which named formulas a driver moves λ. Empty where λ has no derivatives.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        driver: The name of the rate that stands for it, such as a winter's harshness.
+    """
+    scenario = as_scenario(scenario)
     found, evaluator, formulas = (
         growth(scenario.projection),
         scenario.evaluator,
@@ -49,7 +56,7 @@ def retrospective(scenario: Scenario, driver: str) -> dict[str, Channel]:
     for name in channel_names(scenario, driver):
         sensitivity = sensitivity_by_class(scenario, found, name)
         if sensitivity is None:
-            return {}
+            return ResultDict()
         # Its other inputs are held still, so that no path from the driver is counted twice.
         inputs = {
             **scenario.values,
@@ -59,12 +66,15 @@ def retrospective(scenario: Scenario, driver: str) -> dict[str, Channel]:
         with np.errstate(all="ignore"):
             parts[name] = sensitivity.sum(), (sensitivity * np.imag(alone(formulas[name])) / STEP).sum()
     if not np.isfinite(list(parts.values())).all():
-        return {}
+        return ResultDict()
     total = sum(effect**2 for _, effect in parts.values())
-    return {
-        name: Channel(float(sensitivity), float(effect), float(effect**2 / total) if total > 1e-30 else None)
+    return ResultDict(
+        (
+            name,
+            Channel(float(sensitivity), float(effect), float(effect**2 / total) if total > 1e-30 else None),
+        )
         for name, (sensitivity, effect) in parts.items()
-    }
+    )
 
 
 def responses(scenario: Scenario, driver: str, values: Array) -> dict[str, Array]:

@@ -10,13 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from .covariance import YearlyVariation
+from ...model.scenario import Subject, as_scenario
+from ...results import Frame, Result, frame
+from .covariance import YearlyVariation, yearly_variation
 
 OTHERS = "(others)"
 
 
 @dataclass(frozen=True, eq=False)
-class RandomLtre:
+class RandomLtre(Result):
     lambda_: float
     names: tuple[str, ...]  # the largest variance term first
     labels: tuple[str, ...]
@@ -28,9 +30,24 @@ class RandomLtre:
         """Each variance term over var(λ). Covariances make up the rest, which may be negative."""
         return np.diag(self.contributions) / self.variance if self.variance else np.zeros(len(self.names))
 
+    @property
+    def summary(self) -> Frame:
+        columns = {"label": self.labels, "variance": np.diag(self.contributions), "share": self.shares}
+        return frame("rate", self.names, columns)
 
-def random_ltre(parts: YearlyVariation, most: int = 200) -> RandomLtre:
-    """Past `most` parts, the smallest are summed into one, which keeps the total."""
+    @property
+    def contribution_table(self) -> Frame:
+        return frame("rate", self.names, dict(zip(self.names, self.contributions.T, strict=True)))
+
+
+def random_ltre(scenario: Subject | YearlyVariation, most: int = 200) -> RandomLtre:
+    """Splits the variance of λ between years among the rates, from the model's table of years or its yearly SDs.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        most: Past this many rates or cells, the smallest are summed into one, which keeps the total.
+    """
+    parts = scenario if isinstance(scenario, YearlyVariation) else yearly_variation(as_scenario(scenario))
     effects = parts.sensitivities[:, None] * parts.deviations
     sizes = (effects**2).sum(axis=1)
     order = np.argsort(-sizes, kind="stable")

@@ -19,8 +19,9 @@ import numpy as np
 from ...arrays import Index
 from ...errors import InputError, in_range, quoted, require, whole_number
 from ...formats import in_sentence
-from ...model.scenario import Scenario
+from ...model.scenario import Subject, as_scenario
 from ...model.variation import Years
+from ...results import Frame, Result, ResultDict
 from ..uncertainty import draws
 from .covariance import of_table, present_table, yearly_variation
 from .ltre import random_ltre
@@ -40,7 +41,7 @@ class StateEffect:
 
 
 @dataclass(frozen=True, eq=False)
-class StateLtre:
+class StateLtre(Result):
     states: tuple[str, str]
     years: tuple[int, int]  # how many follow each state
     rates: dict[str, StateEffect]  # the one that follows the state most, for its effect on λ, first
@@ -49,9 +50,20 @@ class StateLtre:
     simulated: bool
     notes: tuple[str, ...]
 
+    @property
+    def summary(self) -> Frame:
+        return ResultDict(self.rates).summary
 
-def state_ltre(scenario: Scenario, example: Years | None = None, lag: int = 1) -> StateLtre:
-    """On the model's table, or on an example. With a `lag` of 0, rates follow their own year's state."""
+
+def state_ltre(scenario: Subject, example: Years | None = None, lag: int = 1) -> StateLtre:
+    """What it costs λs that rates follow the state, such as wet or dry, of the year before.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        example: Years from `example_years`, for a model with no table of years and states.
+        lag: 1, or 0 if rates follow their own year's state.
+    """
+    scenario = as_scenario(scenario)
     lag, own = whole_number(lag, "The lag", 0, 1), scenario.definition.years
     table = example or (present_table(scenario, own) if own else None)
     place = f"{scenario.definition.label}, years"
@@ -91,12 +103,16 @@ def state_ltre(scenario: Scenario, example: Years | None = None, lag: int = 1) -
     return StateLtre((first, second), used, effects, total, lag, table.simulated, tuple(notes))
 
 
-def example_years(scenario: Scenario, rate: str = "", share: float = EXAMPLE_SHARE, seed: int = 1) -> Years:
-    """Simulated years with the scenario's means and SDs, half of them good and half poor.
+def example_years(scenario: Subject, rate: str = "", share: float = EXAMPLE_SHARE, seed: int = 1) -> Years:
+    """Simulated years for `state_ltre`, with the scenario's means and SDs, half of them good and half poor.
 
-    By assumption, last year's state sets `share` of the variance of `rate`'s normal score. By default
-    that is the rate that makes λ vary most. The table is never part of the model.
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        rate: The one that follows last year's state. By default, the one that makes λ vary most.
+        share: How much of the variance of its normal score the state sets, by assumption.
+        seed: The same seed gives the same answer.
     """
+    scenario = as_scenario(scenario)
     if scenario.definition.years:
         raise InputError(f"{scenario.definition.label} has its own table of years, which is used instead.")
     share = in_range(share, "The share of the variance that the state sets", 0, 0.95)

@@ -11,9 +11,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import require
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, Subject, as_scenario
 from ...numerics.eigen import stack_eigens
 from ...progress import Progress, quiet
+from ...results import Frame, Result, ResultDict
 from .bootstrap import default_draws, draw_seconds, scores_for, stack_at, tails
 from .draws import estimates
 from .intervals import rates_behind
@@ -46,14 +47,19 @@ class RateLimits:
 
 
 @dataclass(frozen=True, eq=False)
-class EffectIntervals:
+class EffectIntervals(Result):
     """The cells' limits are None for a kernel, and past `MOST_STAGES`."""
 
-    rates: dict[str, RateLimits]
+    rates: ResultDict[RateLimits]
     sensitivity: CellLimits | None
     elasticity: CellLimits | None
     draws: int
     undefined: int  # draws left out of some interval, as a formula fails or λ has no derivative
+
+    @property
+    def summary(self) -> Frame:
+        """A row for each rate."""
+        return self.rates.summary
 
 
 def effect_seconds(scenario: Scenario, rates: int) -> float:
@@ -62,13 +68,22 @@ def effect_seconds(scenario: Scenario, rates: int) -> float:
 
 
 def effect_intervals(
-    scenario: Scenario,
+    scenario: Subject,
     names: Sequence[str] | None = None,
     draws: int | None = None,
     seed: int = 1,
     progress: Progress = quiet,
 ) -> EffectIntervals:
-    """For the named rates; by default for all behind λ, since an exact rate's effect is uncertain too."""
+    """95% intervals for the sensitivity and the elasticity of λ to each rate and each cell.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        names: The rates. By default all behind λ, since an exact rate's effect is uncertain too.
+        draws: How many sets of rates to draw. By default a fifth as many as `bootstrap_interval`.
+        seed: The same seed gives the same answer.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
     size, joint, known = scenario.projection.classes, estimates(scenario), scenario.definition.rates
     names = rates_behind(scenario) if names is None else [require(n, known, "rate", "Rates") for n in names]
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
@@ -99,7 +114,7 @@ def effect_intervals(
         for row, name in enumerate(names)
     }
     sensitivity, elasticity = (_cell_limits(kind) if stored else None for kind in by_cell)
-    return EffectIntervals(rates, sensitivity, elasticity, count, int(undefined.sum()))
+    return EffectIntervals(ResultDict(rates), sensitivity, elasticity, count, int(undefined.sum()))
 
 
 def _draws(scenario: Scenario) -> int:

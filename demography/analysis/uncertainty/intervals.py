@@ -15,9 +15,10 @@ from scipy.special import ndtr
 from ...arrays import Array
 from ...errors import InputError
 from ...model.formula import Formula
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, Subject, as_scenario
 from ...model.stacks import RateStack
 from ...progress import Progress, quiet
+from ...results import Result
 from ..growth import Growth, growth
 from ..perturbation import sensitivity_by_class
 from .bootstrap import default_draws, draw_seconds, sample, scores_for, tails
@@ -28,7 +29,7 @@ _STEADY = 1 - 1e-9  # a λ of exactly 1 is no decline, whichever way it is round
 
 
 @dataclass(frozen=True)
-class Interval:
+class Interval(Result):
     """A 95% interval for λ, for one step."""
 
     lower: float
@@ -41,6 +42,8 @@ class Interval:
     failed: int = 0  # draws left out, as a formula fails for them
     survival_above_one: int = 0  # draws kept, though a class survives with more than 1
     lambdas: Array = field(default_factory=lambda: np.empty(0), repr=False, compare=False)
+
+    _shown = ("lower", "median", "upper", "chance_of_decline")
 
 
 def rates_behind(scenario: Scenario, methods: Iterable[str] | None = None) -> list[str]:
@@ -78,9 +81,17 @@ def _idle(scenario: Scenario, names: list[str]) -> set[str]:
 
 
 def bootstrap_interval(
-    scenario: Scenario, draws: int | None = None, seed: int = 1, progress: Progress = quiet
+    scenario: Subject, draws: int | None = None, seed: int = 1, progress: Progress = quiet
 ) -> Interval | None:
-    """Percentiles of λ over drawn rates. None if no rate behind λ has any uncertainty."""
+    """λ's 95% interval, from rates drawn by their SEs. None if no rate behind λ has any uncertainty.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        draws: How many sets of rates to draw. By default 10,000, or 1,000 for a kernel or a large matrix.
+        seed: The same seed gives the same answer.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
     _ = scenario.projection  # refuses a formula that fails at the present rates
     joint = estimates(scenario)
     scores = scores_for(joint, default_draws(scenario) if draws is None else draws, seed)

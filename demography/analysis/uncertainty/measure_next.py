@@ -10,13 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, Subject, as_scenario
 from ...progress import Progress, part_of, quiet
+from ...results import Frame, Result, ResultDict, ResultList
 from ..batch import lambdas_over
 from ..growth import Growth, growth
 from .bootstrap import default_draws, sample, scores_for, tails
 from .draws import Z95, estimates, largest_sd
-from .intervals import Interval, check_enough, scaled_sensitivities, uncertain_rates, without_uncertainty
+from .intervals import (
+    Interval,
+    bootstrap_interval,
+    check_enough,
+    scaled_sensitivities,
+    uncertain_rates,
+    without_uncertainty,
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,45 @@ class Swing:
     rate: str
     lowest: float
     highest: float
+
+
+@dataclass(frozen=True, eq=False)
+class MeasureNext(Result):
+    interval: Interval  # as the rates are known now
+    shares: ResultList[Share]  # the largest first; empty where λ has no derivative
+    halved: ResultDict[Halving]
+
+    _shown = ("interval",)
+
+    @property
+    def summary(self) -> Frame:
+        """Each rate's share of var(λ), and the interval if its SE were halved."""
+        return self.shares.summary.join(self.halved.summary)
+
+
+def measure_next(
+    scenario: Subject,
+    draws: int | None = None,
+    seed: int = 1,
+    most: int | None = None,
+    progress: Progress = quiet,
+) -> MeasureNext | None:
+    """Which rate's uncertainty does most to widen λ's interval. None if no rate behind λ has any.
+
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        draws: As for `bootstrap_interval`.
+        seed: The same seed gives the same answer.
+        most: How many rates to try with their SE halved; by default, all.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
+    now = bootstrap_interval(scenario, draws, seed, part_of(progress, 0, 2))
+    if now is None:
+        return None
+    shares = ResultList(variance_shares(scenario))
+    halved = halvings(scenario, now, [one.rate for one in shares[:most]], seed, part_of(progress, 1, 2))
+    return MeasureNext(now, shares, ResultDict(halved))
 
 
 def variance_shares(scenario: Scenario, found: Growth | None = None) -> list[Share]:

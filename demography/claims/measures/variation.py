@@ -11,7 +11,7 @@ from . import measure
 
 @measure
 def yearly_variance_share(scenario: Scenario, rate: str) -> float:
-    found = random_ltre(yearly_variation(scenario))
+    found = random_ltre(scenario)
     return float(found.shares[found.names.index(require(rate, found.names, "rate that varies", "rate"))])
 
 
