@@ -34,6 +34,10 @@ def check_columns(sheet: Sheet, roles: Mapping[str, Role], chosen: Columns) -> N
     columns = list(chosen.values())
     if twice := [column for column in columns if columns.count(column) > 1]:
         raise InputError(f"{sheet.source}: the column {quoted(sheet.header[twice[0]])} is chosen twice.")
+    refuse_totals(sheet)
+
+
+def refuse_totals(sheet: Sheet) -> None:
     for row, cells in enumerate(sheet.cells[1:], 1):
         if re.fullmatch(r"(grand )?(total|sum|mean|average)s?:?", cells[0].casefold()):
             raise InputError(f"{sheet.place(row)} sums up the others and is not a record. Delete it.")

@@ -13,7 +13,7 @@ from ..files.tables.columns import Role, unused_columns
 from .captures.capture_rates import series_of
 from .captures.ranking import inflated
 from .captures.results import CaptureFit
-from .field_tables import table_of
+from .field_tables import refuse_totals, table_of
 from .variance import FEWEST_YEARS, VarianceComponents, variance_components
 
 _SE = Role("SE", (r"(?<![a-z])(s ?e|std ?err(or)?|standard error)(?![a-z])",))
@@ -62,6 +62,7 @@ def fit_variance_components(
 
 
 def _from_table(sheet: Sheet) -> dict[str, VarianceComponents]:
+    refuse_totals(sheet)
     errors = list(_SE.candidates(sheet))
     if not errors:
         raise InputError(f"{sheet.place(0)}: no column is headed se. {_LAYOUT}")

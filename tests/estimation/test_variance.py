@@ -48,6 +48,7 @@ def test_a_table_gives_a_series_for_each_column_of_ses():
     ("table", "words"),
     [
         ("year,s\n1,0.5\n2,0.6", "no column is headed se"),
+        ("year,s,se\n1,0.5,0.1\n2,0.6,0.1\nMean,0.55,0.1", "row 4 sums up"),
         ("year,se\n1,0.5\n2,0.6", "no estimates on their left"),
         ("year,s,se\n1,0.5,0.1\n2,1,0", "row 3, column 3: an estimate needs an SE above 0"),
         ("year,s,se\n1,0.5,0.1\n2,high,0.1", "row 3, column 2"),

@@ -36,7 +36,7 @@ def test_the_time_step_is_the_files_unless_the_user_gives_one(text):
 
 def test_a_time_step_that_is_missing_wrong_or_mixed():
     table = f"ProjectionInterval,matU,matF\n{{}},{PARTS}\n"
-    assert noted(read(table.format("NA")), "taken as a year")
+    assert noted(read(table.format("NA")), "a step is a year")
     for cell, words in [("monthly", "row 2, column 1.*not a number"), ("0", "must be from")]:
         with pytest.raises(InputError, match=words):
             read(table.format(cell))
@@ -60,6 +60,7 @@ def test_a_flat_table_names_its_sites_its_stages_and_what_is_left():
         ("stage,young,adult,notes\nyoung,0,2,from nests\nadult,0.3,0.5,ringing", "notes"),
         ("stage,young,adult,Source\nyoung,0,2,2019\nadult,0.3,0.5,", "Source"),
         ("stage,meaning,young,adult\nyoung,first year,0,2\nadult,older,0.3,0.5", "meaning"),
+        ("notes,adult,young,stage\nnests,2,0,young\nrings,0.5,0.3,adult", "notes"),
         ("young,adult,how\n0,2,nests\n0.3,0.5,rings", "how"),
         (",young,adult,Total\nyoung,0,2,2\nadult,0.3,0.5,0.8\nTotal,0.3,2.5,2.8", "Total"),
         ("0,2,nests\n0.3,0.5,rings", "nests"),
@@ -95,6 +96,7 @@ def test_a_stage_or_a_site_may_be_called_source():
     ("text", "named"),
     [
         ("rate,2019,2020,how\nadult_survival,0.8,0.5,rings", '"how"'),
+        ("rate,2019,2020,notes\nadult_survival,0.8,0.5,", '"notes"'),
         ("site,adult_survival,weight\nNorth,0.8,1\nSouth,0.5,3", '"weight"'),
         ("year,site,adult_survival,state\n2019,North,0.8,wet\n2020,North,0.5,dry", '"site"'),
     ],

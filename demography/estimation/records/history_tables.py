@@ -61,10 +61,7 @@ def with_header(sheet: Sheet) -> Sheet:
             )
     elif not set(sheet.header) <= {"0", "1", ".", "10", "11", "00"}:
         return sheet
-    header = ["ch"] if width == 1 else [str(number + 1) for number in range(width)]
-    return replace(
-        sheet, cells=[header, *sheet.cells], row_numbers=[sheet.row_numbers[0], *sheet.row_numbers]
-    )
+    return sheet.with_header(["ch"] if width == 1 else [str(number + 1) for number in range(width)])
 
 
 def history_column(sheet: Sheet) -> int | None:

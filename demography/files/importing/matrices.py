@@ -21,7 +21,7 @@ from .written import Written
 _MEND = "Enter 0 if this transition does not occur."
 _ZERO = {"zero": "Read them as 0: these transitions do not occur"}
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "note", "notes"}
-_REMARKS = Role("Notes", (r"^(note|comment|remark|source|reference|description|total|sum)s?$",))
+REMARKS = Role("Notes", (r"^(note|comment|remark|source|reference|description|total|sum)s?$",))
 TIME_STEP = Role(
     "Time step", (r"^(projection ?interval|annual ?periodicity|time ?step)( (in )?(years|yr))?$",)
 )
@@ -63,9 +63,16 @@ def without_remarks(sheet: Sheet, headed: Collection[int | None] = ()) -> tuple[
     ]
     if not 1 < len(kept) < sheet.shape[1]:
         return sheet, list(range(sheet.shape[1]))
-    cells = [[row[column] for column in kept] for row in sheet.cells]
-    numbers = [sheet.column_numbers[column] for column in kept]
-    return replace(sheet, cells=cells, column_numbers=numbers, overlong=None), kept
+    return sheet.with_columns(kept), kept
+
+
+def _labels_first(sheet: Sheet) -> Sheet:
+    """A later column of words that repeat the header holds the rows' labels, and is no remark."""
+    header, every = set(map(name_key, sheet.header)), range(sheet.shape[1])
+    naming = (at for at in every if all(row[at] and name_key(row[at]) in header for row in sheet.cells[1:]))
+    if (first := next(naming, 0)) and _is_text(sheet, first):
+        return sheet.with_columns([first, *every[:first], *every[first + 1 :]])
+    return sheet
 
 
 def _is_text(sheet: Sheet, column: int) -> bool:
@@ -90,20 +97,20 @@ def time_step_in(sheet: Sheet, column: int | None, rows: Sequence[int], log: Imp
     }
     if len(steps) > 1:
         raise InputError(f"{sheet.place(0, column)}: a matrix has one time step. Give it once.")
-    step = min(steps, default=1.0)
+    step = min(steps, default=None)
     log.notes.append(
         f"The time step, in years, is {step:g}, as {header} says."
         if steps
-        else f"{sheet.place(rows[0], column)}: {header} has no value, so the time step is taken as a year."
+        else f"{sheet.place(rows[0], column)}: {header} has no value. Unless another row has one, a step is a year."
     )
     return step
 
 
 def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
-    whole = without_summaries(sheet, log)
+    whole = _labels_first(without_summaries(sheet, log))
     step = TIME_STEP.column_in(whole) if whole.shape[0] > 1 else None
     time_step = time_step_in(whole, step, range(1, whole.shape[0]), log)
-    sheet, kept = without_remarks(whole, {step, *_REMARKS.candidates(whole)})
+    sheet, kept = without_remarks(whole, {step, *REMARKS.candidates(whole)})
     top, left = _label_lines(sheet)
     if sheet.shape[0] - top != sheet.shape[1] - left and whole.shape[0] >= whole.shape[1]:
         sheet, (top, left) = whole, _label_lines(whole)  # they were stages after all

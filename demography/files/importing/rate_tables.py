@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import replace
 from typing import Any
 
 from ... import limits
@@ -15,7 +14,7 @@ from ..scenarios import Tables, as_tables, mark_adapted
 from ..tables import Sheet
 from ..tables.columns import Columns, Role, guess_columns, holds_numbers, unused_columns
 from .log import ImportLog
-from .matrices import name_key, without_remarks, without_summaries
+from .matrices import REMARKS, name_key, without_remarks, without_summaries
 
 _NAME = Role("Rate", names=("name", "rate", "parameter", "vital rate", "rate name", "variable"))
 _VALUE = Role("Value", names=("value", "estimate", "mean"))
@@ -71,8 +70,7 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
     in_rows = _NAME.column_in(sheet) is not None or any(name_key(row[0]) in known for row in sheet.cells[:50])
     in_rows &= _VALUE.column_in(sheet) is not None or not any(name_key(x) in known for x in sheet.header[1:])
     if in_rows and sheet.shape[1] == 2 and sheet.kind(0, 1) == "number":  # no header
-        rows = [["name", "value"], *sheet.cells]
-        sheet = replace(sheet, cells=rows, row_numbers=[sheet.row_numbers[0], *sheet.row_numbers])
+        sheet = sheet.with_header(["name", "value"])
     if sheet.shape[0] < 2:
         raise InputError(f"{sheet.source} has a header, but no rates below it.")
     listed = in_rows and _VALUE.column_in(sheet) is not None
@@ -85,7 +83,9 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
     if listed:
         sets, used = _listed(sheet, label, rates, log)
     elif in_rows:
-        numbers, kept = without_remarks(sheet)
+        numbers, kept = without_remarks(
+            sheet, {at for at in REMARKS.candidates(sheet) if not holds_numbers(sheet, at)}
+        )
         sets, used = _by_column(numbers, rates), set(kept)
     else:
         first_is_label = _spread_of(sheet.header[0], known) is None

@@ -114,6 +114,16 @@ class Sheet:
             values[text] = value
         return np.fromiter(map(values.__getitem__, texts), float, len(texts))
 
+    def with_columns(self, columns: Sequence[int]) -> "Sheet":
+        cells = [[row[column] for column in columns] for row in self.cells]
+        return replace(self, cells=cells, column_numbers=[self.column_numbers[at] for at in columns])
+
+    def with_header(self, header: Row) -> "Sheet":
+        """For a table that has none."""
+        return replace(
+            self, cells=[header, *self.cells], row_numbers=[self.row_numbers[0], *self.row_numbers]
+        )
+
     def blocks(self, every_gap: bool = False) -> list["Sheet"]:
         """The tables of a sheet that holds several, one above another, each with its own `title`.
 
