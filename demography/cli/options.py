@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, quoted, to_number, whole_number
-from ..files.importing import MATRIX_OPTIONS, Imported, import_model, import_rates
+from ..files.imported import MATRIX_OPTIONS, Imported
 from ..files.loading import named_content
 from ..files.studies import studies
 from ..files.text import read_bytes
@@ -96,6 +96,8 @@ def _opened(arguments: Namespace, source: str) -> Scenario:
     if source in studies():
         found = Imported(Scenario(studies()[source]), (), ())
     else:
+        from ..files.importing import import_model
+
         fertility = named_content(arguments.fertility) if arguments.fertility else None
         found = import_model([named_content(source)], answers, fertility=fertility)
     idle = [
@@ -109,6 +111,8 @@ def _opened(arguments: Namespace, source: str) -> Scenario:
     scenario, population = found.scenario, arguments.population
     for path, kind in [(arguments.rates, {}), (arguments.yearly, {"table": "years"})]:
         if path:
+            from ..files.importing import import_rates
+
             # The population may be one that the table is about to add.
             base = _at(scenario, population) if population in scenario.model.populations else scenario
             arguments.imports.append(import_rates(base, (path, read_bytes(Path(path))), answers | kind))

@@ -29,6 +29,11 @@ def test_a_transpose_is_asked_about_for_each_new_matrix():
     assert "Which way" in answered.then({"import._text": "[0 0.2; 3 0.5]"}).text
 
 
+def test_the_files_time_step_outlasts_another_answer():
+    shown = pasted("ProjectionInterval,matA\n0.5,[0 2 0.3 0.5]").then({"import._answer_census": "post"})
+    assert "1.132 a year" in shown.check().text  # 1.064²
+
+
 def test_the_split_can_be_corrected():
     shown = pasted("[0.6 2; 0.3 0.5]").press("0.6").check()
     assert "0.6 births" in shown.text

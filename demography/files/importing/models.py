@@ -1,12 +1,11 @@
 """Importing files together, into one model with the notes on how they were read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from ...arrays import Array
 from ...errors import InputError
-from ...model.model import Model
 from ...model.scenario import Scenario
+from ..imported import Imported
 from ..tables import Sheet, read_tables
 from ..text import Named
 from .contents import Source, contents, gathered, model_file
@@ -14,21 +13,6 @@ from .log import ImportLog
 from .matrices import Matrix
 from .matrix_models import from_matrices
 from .rate_tables import with_table
-
-MATRIX_OPTIONS = ("census", "time-step", "births", "transpose")
-
-
-@dataclass(frozen=True)
-class Imported:
-    scenario: Scenario
-    notes: tuple[str, ...]  # what was read, and how
-    warnings: tuple[str, ...]
-    from_matrix: bool = False
-    proposed: Array | None = None  # the matrix, or the mean of several, if its split was not given
-
-    @property
-    def model(self) -> Model:
-        return self.scenario.model
 
 
 def import_model(
