@@ -72,7 +72,7 @@ def draw(page: Page) -> Iterator[Block]:
         return
     yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, both))
     yield from (Text(caution, "caution") for caution in fit.cautions)
-    yield from (options, _chart(fit), _table(fit), Text(" ".join(fit.notes), "note"))
+    yield from (options, _chart(fit), _table(fit), *(Text(note, "note") for note in fit.notes))
     yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
     yield from _plan(page, fit, method, share)
     yield from (folded, data)

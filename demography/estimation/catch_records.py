@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..files.tables.columns import Correction, Role, guess_columns
+from ..files.tables.columns import Correction, Role, guess_columns, unused_columns
 from .depletion import DepletionFit, regress_catches
-from .field_tables import check_columns, column_notes, measures, refuse, table_of
+from .field_tables import check_columns, measures, reading_notes, refuse, table_of
 
 ROLES = {
     "catch": Role("Catch", (r"^(?!.*(\bper\b|cum|rate)).*(catch|caught|remov|captur|kill|cull|harvest)",)),
@@ -59,5 +59,7 @@ def fit_depletion(
     suited = "delury" if catch.all() else "leslie"
     fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
     return replace(
-        fit, cautions=(*fit.cautions, *cautions), notes=(*column_notes(sheet, chosen), *sheet.notes)
+        fit,
+        cautions=(*fit.cautions, *cautions),
+        notes=(*unused_columns(sheet, chosen.values()), *reading_notes(data, sheet, chosen)),
     )

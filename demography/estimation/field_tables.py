@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import Array
 from ..errors import InputError, quoted
 from ..files.tables import Sheet, read_table
-from ..files.tables.columns import Columns, Role, unused_columns, used_columns
+from ..files.tables.columns import Columns, Role, used_columns
 from ..files.text import content_of
 
 
@@ -22,8 +22,10 @@ def table_of(data: Any, answers: Mapping[str, str]) -> Sheet:
     return read_table(content, source, answers)
 
 
-def column_notes(sheet: Sheet, columns: Columns) -> list[str]:
-    return [f"The table gives {used_columns(sheet, columns)}.", *unused_columns(sheet, columns.values())]
+def reading_notes(data: Any, sheet: Sheet, columns: Mapping[str, int] = {}) -> list[str]:
+    """How `table_of` read `data`. A caller that read the table itself knows."""
+    roles = [f"The table gives {used_columns(sheet, columns)}."] * bool(columns)
+    return [] if data is sheet else [*roles, *sheet.notes]
 
 
 def check_columns(sheet: Sheet, roles: Mapping[str, Role], chosen: Columns) -> None:

@@ -13,7 +13,7 @@ from ..files.tables.columns import Role, unused_columns
 from .captures.capture_rates import series_of
 from .captures.ranking import inflated
 from .captures.results import CaptureFit
-from .field_tables import refuse_totals, table_of
+from .field_tables import reading_notes, refuse_totals, table_of
 from .variance import FEWEST_YEARS, VarianceComponents, variance_components
 
 _SE = Role("SE", (r"(?<![a-z])(s ?e|std ?err(or)?|standard error)(?![a-z])",))
@@ -45,7 +45,8 @@ def fit_variance_components(
     if not isinstance(data, CaptureFit):
         if c_hat != 1:
             raise InputError("ĉ is for a fitted model. A table's SEs are taken as they stand.")
-        return _from_table(table_of(data, answers))
+        sheet = table_of(data, answers)
+        return _from_table(sheet, reading_notes(data, sheet))
     found = {}
     for series in series_of(inflated(data, c_hat)):
         notes = tuple(
@@ -61,7 +62,7 @@ def fit_variance_components(
     return found
 
 
-def _from_table(sheet: Sheet) -> dict[str, VarianceComponents]:
+def _from_table(sheet: Sheet, notes: list[str]) -> dict[str, VarianceComponents]:
     refuse_totals(sheet)
     errors = list(_SE.candidates(sheet))
     if not errors:
@@ -79,7 +80,7 @@ def _from_table(sheet: Sheet) -> dict[str, VarianceComponents]:
     if len(names) < len(errors):
         raise InputError(f"{sheet.place(0)}: two columns of estimates have the same heading. Rename one.")
     unused = unused_columns(sheet, {year, *errors, *(column - 1 for column in errors)})
-    return {name: _series(sheet, name, column, labels, unused) for name, column in names.items()}
+    return {name: _series(sheet, name, column, labels, unused + notes) for name, column in names.items()}
 
 
 def _series(sheet: Sheet, name: str, column: int, labels: list[str], notes: list[str]) -> VarianceComponents:

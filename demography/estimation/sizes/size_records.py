@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from ...arrays import Array
 from ...errors import InputError, in_range, require
 from ...files.tables import Sheet
-from ...files.tables.columns import Columns, Correction, Role, guess_columns
+from ...files.tables.columns import Columns, Correction, Role, guess_columns, unused_columns
 from ..curves import CurveFit, Kind, grown
 from ..dates import read_dates
-from ..field_tables import absent, check_columns, column_notes, measures, refuse, table_of
+from ..field_tables import absent, check_columns, measures, reading_notes, refuse, table_of
 from .bertalanffy import fit_bertalanffy
 from .size_regression import fit_regression
 
@@ -114,7 +114,7 @@ def fit_size_curve(
             chosen = {role: column for role, column in chosen.items() if role not in ("first", "second")}
             unit = unit or unit_in(sheet.header[chosen["interval"]])
         records = read_sizes(sheet, kind, chosen, unit, answers)
-        records = replace(records, notes=(*records.notes, *sheet.notes))
+        records = replace(records, notes=(*records.notes, *reading_notes(data, sheet, chosen)))
     if records.years is None:
         fit = fit_regression(kind, records.sizes, records.outcome, quadratic, records.studies)
     elif quadratic:
@@ -161,7 +161,7 @@ def read_sizes(
         notes.append(
             f"{sheet.place(int(far[0]) + 1)}: the size {sizes[far[0]]:g} is far from the rest. Is it right?"
         )
-    notes += column_notes(sheet, chosen)
+    notes += unused_columns(sheet, chosen.values())
     studies = None
     if "study" in chosen:  # "North" and "north." are one study
         names = compress(sheet.column(chosen["study"]), keep)
