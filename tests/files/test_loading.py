@@ -1,6 +1,8 @@
 """A model from what a Python program holds."""
 
 import logging
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -72,3 +74,13 @@ def test_notes_are_logged(caplog):
     with caplog.at_level(logging.INFO, "demography"):
         load_model(FRAME.assign(notes=["nests", "rings"]))
     assert 'not used: "notes"' in caplog.text
+
+
+def test_a_study_is_parsed_alone_and_needs_no_reader_of_tables():
+    code = (
+        "import sys, tomllib; parse = tomllib.loads; tomllib.loads = lambda text: print('parsed') or parse(text)\n"
+        "import demography; demography.load_model('indigo'); print(*sys.modules)"
+    )
+    words = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split()
+    assert words.count(b"parsed") == 1
+    assert not {b"demography.files.tables", b"pandas", b"scipy.special", b"scipy.linalg"} & set(words)
