@@ -101,3 +101,10 @@ def test_no_command_means_serve():
 def test_no_other_command_is_imported(call, own):
     loaded = loaded_by(*call.split())
     assert {name for name in cli.commands() if f"demography.cli.{name}" in loaded} == own
+
+
+def test_a_command_loads_no_slow_library_that_it_does_not_need():
+    assert not {"numpy", "pydantic"} & loaded_by("--help")
+    slow = {"dash", "openpyxl", "pandas", "plotly", "statsmodels"}
+    slow |= {f"scipy.{name}" for name in ("linalg", "optimize", "sparse", "special", "stats")}
+    assert not slow & loaded_by("analyze", "indigo")
