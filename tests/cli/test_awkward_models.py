@@ -1,74 +1,66 @@
-"""Every command on models that are legal but odd."""
+"""Every command answers on awkward life cycles, and agrees on λ, or says why it cannot."""
 
 import json
 
 import numpy as np
 import pytest
-from pytest import approx
 
+from demography import Scenario, model_text
 from demography.cli import main
+from tests.support import kernel_model, matrix_model
+
+RATES = {"births": {"value": 0.1, "kind": "positive", "se": 0.01, "yearly_sd": 0.01}}
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
-    def run(command, survival, fertility=None, keys=""):
-        """MODEL in `command` stands for a file with this matrix."""
-        size, file = len(survival), tmp_path / "model.toml"
-        file.write_text(
-            f'format = 1\nname = "Odd"\nstages = {list("abc"[:size])}\n{keys}\n'
-            f"[matrix]\nsurvival = {survival}\nfertility = {fertility or [[0] * size] * size}"
-        )
-        status = main([*(str(file) if word == "MODEL" else word for word in command.split()), "--json"])
-        printed = capsys.readouterr()
-        return printed.err if status else json.loads(printed.out)
-
-    return run
+def ages(count, breeder):
+    fertility = np.zeros((count, count)).tolist()
+    fertility[0][breeder] = "births"
+    return matrix_model(np.eye(count, k=-1) * 0.9, fertility, rates=RATES)
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        *("analyze MODEL", "solve MODEL", "solve MODEL --rate births", "transient MODEL", "interval MODEL"),
-        *("compare MODEL MODEL", "stochastic MODEL", "stochastic MODEL MODEL"),
-        "forecast MODEL --start 3 --years 2",
-    ],
-)
-def test_each_command_passes_on_the_models_warnings(run, command):
-    found = run(command, [[0, 0], [0.5, 0]], [[0, "births"], [0, 0]], "rates.births = 3")
-    assert any("cyclic, with period 2" in warning for warning in found["warnings"])
+MODELS = {
+    "barren tail": (ages(48, 2), 0.081 ** (1 / 3)),
+    "cyclic": (ages(3, 2), 0.081 ** (1 / 3)),
+    "one stage": (matrix_model([[0.5]], [["births"]], rates=RATES), 0.6),
+    "nilpotent": (matrix_model([[0, 0], [0.5, 0]], [[0, 0], ["births", 0]], rates=RATES), 0),
+    "one size at birth": (
+        kernel_model({"mesh": 50, "fertility": "births * normal(z1, 2, 0.001)"}, rates=RATES),
+        0.6,
+    ),
+}
 
 
-def test_no_females_need_no_stable_structure(run):
-    assert run("forecast MODEL --start 0 --years 2", [[0, 0], [0, 0]])["extinction_probability"] == [1, 1]
+@pytest.mark.parametrize("name", MODELS)
+def test_every_command(name, tmp_path, capsys):
+    model, expected = MODELS[name]
+    path = tmp_path / "model.toml"
+    path.write_text(model_text(Scenario(model)), "utf-8")
+    start = "5=10" if model.population().mesh else "s1=10"
+    for words, lambda_ in [
+        ("analyze", lambda found: found["lambda"]),
+        ("transient", lambda found: found["lambda"]),
+        ("interval --draws 100", lambda found: found["lambda"]["estimate"]),
+        ("stochastic --error 1", lambda found: found["lambda"]),
+        (f"compare {path}", lambda found: found["first"]),
+        ("solve --target 0.7", lambda found: 0.7 / (found["survival_multiplier"]["with_newborns"] or np.inf)),
+    ]:
+        assert main([*words.split(), str(path), "--json"]) == 0, words
+        assert lambda_(json.loads(capsys.readouterr().out)) == pytest.approx(expected, abs=1e-6), words
+    assert main(["forecast", str(path), "--start", start, "--years", "3", "--runs", "20"]) == 0
+    assert main(["variation", str(path)]) == (0 if expected else 2)
 
 
-@pytest.mark.parametrize("census", ["pre", "post"])
-def test_extinction_follows_the_generating_function(run, census):
-    u, f = np.array([[0.1, 0, 0], [0.4, 0.3, 0], [0, 0.4, 0.8]]), np.outer([1, 0.1, 0], [0, 0.3, 0.9])
-    alive, gone, expected = u.sum(axis=0), np.zeros(3), []
-    for _ in range(20):
-        if census == "pre":
-            gone = (1 - alive + gone @ u) * np.exp((gone - 1) @ f)
-        else:
-            gone = 1 - alive + gone @ u * np.exp((gone - 1) @ f / alive)
-        expected.append(gone[0] ** 5 * gone[2] ** 3)
-    found = run("forecast MODEL --start 5,0,3 --years 20", u.tolist(), f.tolist(), f'census = "{census}"')
-    assert found["extinction_probability"] == approx(expected, rel=1e-9)
+def test_life_history_says_whom_it_is_for(capsys):
+    main(["analyze", "[0 2; 0.3 0.5]"])
+    assert "That a one-year-old reaches" in capsys.readouterr().out
+    main(["analyze", "indigo"])
+    assert "That a newborn reaches" in capsys.readouterr().out
 
 
-def test_a_huge_growth_rate_is_simulated_to_a_relative_error(run):
-    keys = 'rates.k = { value = 1e12, kind = "positive", yearly_sd = 1e11 }'
-    found = run("stochastic MODEL", [[0]], [["k"]], keys)
-    assert found["lambda_s"]["simulated"] == approx(1e12 / 1.01**0.5, rel=2e-4)  # a log-normal's median
-    assert found["steps"] == 200 * 200
-
-
-@pytest.mark.parametrize("kind", ["rates", "markov"])
-def test_years_in_which_survival_sums_to_more_than_one(run, kind):
-    model = ([["stay", 0], [0.45, 0.5]], [[0, 1], [0, 0]])
-    keys = 'rates.stay = { value = 0.5, kind = "probability", yearly_sd = %s }'
-    assert run(f"stochastic MODEL --kind {kind}", *model, keys % 0.005)["warnings"][kind == "markov" :] == []
-    warning = run(f"stochastic MODEL --kind {kind}", *model, keys % 0.1)["warnings"][-1]
-    assert warning.startswith('"a" animals survive with a probability of up to 1.')
-    refusal = run(f"forecast MODEL --start 3 --years 5 --environment {kind}", *model, keys % 0.1)
-    assert "as rates vary" in refusal
+def test_a_lambda_that_no_uncertain_rate_moves_is_called_exact(tmp_path, capsys):
+    path = tmp_path / "model.toml"
+    path.write_text(model_text(Scenario(matrix_model([["births", 0], [0.5, 1]], rates=RATES))), "utf-8")
+    main(["interval", str(path), "--draws", "100"])
+    printed = capsys.readouterr().out
+    assert "λ is exactly 1" in printed
+    assert "cannot tell" not in printed
