@@ -21,6 +21,11 @@ def draw(page: Page) -> Iterator[Block]:
     assert mesh
     count = int(page.choice("count", "Classes", {str(n): f"{n} classes" for n in _COUNTS}))
     matrices = {n: age_classes(scenario, n) for n in _COUNTS}
+    if result.projection.fertility.any() and not matrices[_COUNTS[0]].projection.fertility.any():
+        yield Text(
+            f"These animals mature too late for {_COUNTS[0]} yearly classes: none of those would breed."
+        )
+        return
     growths = {n: growth(matrix.projection) for n, matrix in matrices.items()}
     chosen = matrices[count]
     cells, kernel = elasticity(chosen.projection, growths[count]), result.elasticity

@@ -39,6 +39,8 @@ def draw(page: Page) -> Iterator[Block]:
         figures.line(np.arange(len(counts)) * time_step, counts, "Now"),
         figures.faint(np.arange(len(usual)) * time_step, usual, page.reference),
     ]
+    mix = f"in the {page.reference.lower()} stable structure"
+    mix = "spread evenly" if page.published.stable_structure is None else mix
     yield Chart(
         "Projection",
         figures.figure(
@@ -46,7 +48,7 @@ def draw(page: Page) -> Iterator[Block]:
             figures.time_axis(steps * time_step),
             figures.axis("Females", (0, figures.steady(usual, counts))),
         ),
-        caption=f"From {_START} females in the {page.reference.lower()} stable structure, with no luck and no limits.",
+        caption=f"From {_START} females {mix}, with no luck and no limits.",
     )
     yield from _structure(page)
     caption = f'{merged}Columns are "from" and rows are "to".'

@@ -7,7 +7,7 @@ from components import links
 from components.views import available
 from demography import Scenario
 from tests.components.pages import Shown, values
-from tests.support import matrix_model
+from tests.support import kernel_model, matrix_model
 
 _RATES = {"s": {"value": 0.5, "kind": "probability"}}
 
@@ -64,6 +64,7 @@ def test_removing_a_share_of_every_stage_lowers_lambda_by_that_share(case):
     ("case", "view", "finding"),
     [
         ("nilpotent", "overview", "die out within 20 years"),
+        ("nilpotent", "overview", "100 females spread evenly"),
         ("nilpotent", "removal", "λ is 0 even without removal"),
         ("nothing dies", "map", "already hold steady"),
     ],
@@ -75,3 +76,13 @@ def test_the_finding_fits_the_edge_case(case, view, finding):
 def test_rounding_error_is_not_growth():
     state = links.state_of(Scenario(matrix_model([[0.5]], [[0.5 + 1e-15]])))
     assert "barely grow" not in Shown(state | {"view": "removal"}).text
+
+
+def test_a_late_breeder_is_not_compared_with_a_matrix_of_juveniles():
+    kernel = {
+        "limits": [0, 100],
+        "survival": "0.9 * normal(z1, z + 0.03 * (90 - z), 1)",
+        "fertility": "5 * above(z, 70) * normal(z1, 10, 1)",
+    }
+    shown = Shown(links.state_of(Scenario(kernel_model(kernel))) | {"view": "classes"}).sound()
+    assert "mature too late" in shown.text and not shown.figures

@@ -45,7 +45,8 @@ def draw(page: Page) -> Iterator[Block]:
     # The present scenario is last. It and the reference keep the colours that they have in every view.
     shades: list[figures.Shade] = [*range(1, len(shown)), 0] if pins else [figures.FAINT, 0]
     yield _overlay(list(shown.values()), shades)
-    yield _elasticities(list(shown.values()), shades)
+    if any(result.elasticity is not None for _, result in shown.values()):
+        yield _elasticities(list(shown.values()), shades)
     yield _side_by_side(list(shown.values()))
     if pins:
         yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
@@ -116,7 +117,7 @@ def _overlay(shown: list[Named], shades: list[figures.Shade]) -> Chart:
     ]
     top = 10 ** np.ceil(np.log10(max(999, figures.largest(counts))))
     y = figures.axis("Females, on a log scale", (1, top), log=True)
-    caption = "Each from 100 females in its own stable structure."
+    caption = "Each from 100 females, by its λ alone, as in a stable structure."
     return Chart(
         "Projections", figures.figure(traces, figures.time_axis(_YEARS), y), caption=caption, height=300
     )
