@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 # An ordinary word: not a symbol (Ψ, R0), an acronym (SVL), a possessive, or the start of a name (Lake Erie).
 _ORDINARY = re.compile(r"[A-Z][a-z]{2,}(?=$|[,:/-]| (?![A-Z][a-z]))")
@@ -51,6 +52,16 @@ def years(count: float | None, digits: int = 2) -> str:
         return number(count)
     text = number(count, digits)
     return f"{text} year{'' if text == '1' else 's'}"
+
+
+def money(amount: float, currency: str) -> str:
+    """To three digits, or to the unit if it is round. A symbol goes before, and a name after."""
+    text = number(amount if amount % 10 == 0 else float(f"{amount:.3g}"))
+    return f"{text} {currency}".strip() if currency[-1:].isalpha() or not currency else f"{currency}{text}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def step_name(time_step: float) -> str:

@@ -28,6 +28,7 @@ def merge_classes(projection: Projection, starts: list[int], names: list[str], w
         fertility=merged(projection.fertility),
         axis=ClassAxis.of(names),
         mature=None,
+        brood_chance=None,
     )
 
 

@@ -3,7 +3,10 @@
 import dataclasses
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,24 @@ import numpy as np
 from ..analysis.growth import growth
 from ..analysis.warnings import biology_warnings
 from ..model.scenario import Scenario
+from ..progress import Progress
+
+
+@contextmanager
+def progress_of(label: str) -> Iterator[Progress]:
+    """Shows the share that is done on a terminal, once the work has taken a second, and clears it afterwards."""
+    due, shown = time.monotonic() + 1, ""
+
+    def progress(share: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() > due and sys.stderr.isatty():
+            due, shown = time.monotonic() + 0.2, f"{label}: {share:4.0%}"
+            print(shown, end="\r", file=sys.stderr, flush=True)
+
+    try:
+        yield progress
+    finally:
+        print(f"{' ' * len(shown)}\r" * bool(shown), end="", file=sys.stderr)
 
 
 def print_json(result: object) -> None:
@@ -21,6 +42,8 @@ def plain(value: Any) -> Any:
     """`value` in JSON's own types. What is infinite or not defined becomes null."""
     if dataclasses.is_dataclass(value):
         value = {field.name.rstrip("_"): getattr(value, field.name) for field in dataclasses.fields(value)}
+    if hasattr(value, "model_dump"):  # a table of a file
+        value = value.model_dump(exclude_defaults=True, warnings=False)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,40 +1,52 @@
-"""Whole animals as a branching process, and its exact chance of extinction.
+"""Whole animals as a branching process: their exact chance of extinction, and their expected numbers.
 
-A `Step` is U and F *without* removal, and beside them the share s_j of each class that removal
-spares. In one step a female of class j
-
-1. is removed with chance 1 − s_j, and then neither survives nor breeds;
-2. otherwise lives into class i with chance U_ij, and so survives with σ_j = Σ_i U_ij;
-3. has Poisson numbers of daughters, with the means litters_ij. After a post-breeding census,
-   where σ_j > 0, only a survivor does, with means F_ij / σ_j.
-   Elsewhere every spared female does, with means F_ij, whether or not she survives.
-
-Let p_j be the chance that a female of class j, or a descendant, is alive at the horizon. It is 1 at
-the horizon, and one step earlier the generating function (Caswell 2001, chapter 15) gives
-
-    p_j ← s_j [a_j + (b_j − a_j) (1 − exp(−Σ_i litters_ij p_i))],    a_j = Σ_i U_ij p_i
-
-where b_j, the chance of breeding, is σ_j or 1. No term is a difference from 1, so a small p keeps its digits.
+`fates` gives p, the chance that a female or a descendant is alive at the horizon, a step at a time. Lines are
+independent, so none is left with chance Π (1 − p) over every female at the start and every one that arrives.
 
     step, start = Step.of(scenario), read_start(scenario, "170", "Start")
     extinction_curve([step] * 10 + [step.without_removal()] * 20, start)
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..analysis.growth import expected_numbers, growth
-from ..arrays import Array
+from ..analysis.growth import growth
+from ..arrays import Array, Index
 from ..errors import InputError, whole_number
 from ..lazy import cached_property
 from ..model.counts import MOST_ANIMALS, Counts, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from .fates import Fates
+
+
+@dataclass(frozen=True, eq=False)
+class Cohorts:
+    """Groups of females, in each of which every female takes a class by the same chances.
+
+    Chances that sum to less than 1 leave the rest dead, as on release.
+    """
+
+    numbers: Array  # (populations or 1, groups)
+    chances: Array  # (groups, classes)
+
+    @classmethod
+    def of(cls, counts: Array, chance: float = 1) -> "Cohorts":
+        occupied = np.flatnonzero(counts)
+        return cls(counts[None, occupied], chance * (occupied[:, None] == np.arange(len(counts))))
+
+    @property
+    def mean(self) -> Array:
+        return self.numbers @ self.chances
+
+    def log_extinction(self, lasting: Array) -> Array:
+        """ln of the chance that every line dies out, from p in shape (populations, classes, horizons)."""
+        with np.errstate(divide="ignore"):
+            logs = np.maximum(np.log1p(-np.minimum(self.chances @ lasting, 1)), -1e4)
+        return (self.numbers[..., None] * logs).sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,20 +66,15 @@ class Start:
         """Expected numbers by class."""
         return self.total * np.asarray(self.shares) if self.counts is None else self.counts
 
-    def draw(self, rng: np.random.Generator, runs: int) -> NDArray[np.int64]:
-        """Whole numbers, in shape (runs, classes)."""
+    @cached_property
+    def cohorts(self) -> Cohorts:
         if self.counts is None:
-            return rng.multinomial(self.total, np.asarray(self.shares), size=runs)
-        return np.tile(self.counts.astype(np.int64), (runs, 1))
+            return Cohorts(np.array([[float(self.total)]]), np.asarray(self.shares)[None])
+        return Cohorts.of(self.counts)
 
     def log_extinction(self, lasting: Array) -> Array:
         """ln of the chance that every line dies out, for each column of `lasting`, which holds p."""
-        if self.counts is None:
-            numbers, lasting = np.array([self.total]), (np.asarray(self.shares) @ lasting)[None]
-        else:
-            numbers = self.counts
-        with np.errstate(divide="ignore"):
-            return numbers[numbers > 0] @ np.log1p(-np.minimum(lasting[numbers > 0], 1))
+        return self.cohorts.log_extinction(lasting[None])[0]
 
 
 def read_start(scenario: Scenario, text: Counts | int, place: str) -> Start:
@@ -113,38 +120,88 @@ class Step:
     def fates(self) -> Fates:
         return Fates.of(self.projection)
 
-    def later(self, numbers: Array) -> Array:
-        """Expected numbers by class, one step on."""
-        return self.projection.matrix @ (self.spared * numbers)
-
     def earlier(self, lasting: Array, spared: Array | None = None) -> Array:
         """p one step earlier, for each column of `lasting`. `spared` may give each column its own s."""
         return (self.spared[:, None] if spared is None else spared) * self.fates.earlier(lasting[None])[0]
 
+    @cached_property
+    def whole(self) -> "WholeStep":
+        return WholeStep(self.fates, spared=self.spared[None, :, None])
 
-def expected_by_class(steps: Sequence[Step], start: Start) -> Array:
-    """A row for each census from the start; infinite once numbers have outgrown counting."""
-    return np.array(list(expected_numbers(start.mean, (step.later for step in steps))))
+
+@dataclass(frozen=True, eq=False)
+class WholeStep:
+    """All of one step, for many populations: removal, arrivals, any catastrophe, then survival and births.
+
+    Females are of lifelong types that differ in how easily they are caught. Numbers are in shape
+    (populations, classes, types), and p has a further axis of horizons.
+    """
+
+    fates: Fates
+    which: Index | None = None
+    spared: Array | None = None  # by removal, in shape (populations or 1, classes, types)
+    releases: Sequence[Cohorts] = ()
+    invaders: Array | None = None  # the Poisson mean in each class
+    kept: Array | None = None  # by a catastrophe, for each population
+    types: Array = field(default_factory=lambda: np.ones(1))  # the share of newborns and arrivals in each
+
+    def later(self, numbers: Array) -> Array:
+        """Expected numbers at the next census."""
+        numbers = numbers if self.spared is None else numbers * self.spared
+        for arrivals in [*(each.mean for each in self.releases), self.invaders]:
+            numbers = numbers if arrivals is None else numbers + np.multiply.outer(arrivals, self.types)
+        numbers = numbers if self.kept is None else numbers * self.kept[:, None, None]
+        after, young = self.fates.later(numbers, self.which)
+        after[:, self.fates.newborn] += young.sum(axis=2, keepdims=True) * self.types
+        return after
+
+    def earlier(self, lasting: Array) -> tuple[Array, Array | float]:
+        """p at the census before; and ln of the chance that the lines of this step's arrivals all die out."""
+        young = self.types @ lasting if len(self.types) > 1 else None
+        flat = lasting.reshape(*lasting.shape[:2], -1)
+        lasting = self.fates.earlier(flat, self.which, young).reshape(lasting.shape)
+        if self.kept is not None:
+            lasting *= self.kept[:, None, None, None]
+        logs: Array | float = 0.0
+        if self.releases or self.invaders is not None:
+            joining = self.types @ lasting
+            logs = sum(each.log_extinction(joining) for each in self.releases)
+            logs = logs if self.invaders is None else logs - self.invaders @ joining
+        if self.spared is not None:
+            lasting *= self.spared[..., None]
+        return lasting, logs
+
+
+def log_extinction(
+    steps: Sequence[WholeStep], start: Cohorts, count: int, horizons: Collection[int]
+) -> Array:
+    """ln of the chance that no female is left, in shape (`count` populations, distinct horizons in order).
+
+    Repeat the same object while steps are the same: such a run needs one recursion for all its horizons.
+    """
+    types = steps[0].types if steps else np.ones(1)
+    ones, zeros = np.ones((count, start.chances.shape[1], len(types), 1)), np.zeros((count, 1))
+    lasting, logs, now, horizons = ones[..., :0], zeros[:, :0], max(horizons), set(horizons)
+    for step, run in groupby(reversed(steps[:now])):
+        length = len(list(run))
+        now -= length
+        if fresh := any(now + done in horizons for done in range(1, length + 1)):
+            lasting, logs = np.concatenate([ones, lasting], axis=-1), np.hstack([zeros, logs])
+        within: list[tuple[Array, Array]] = []
+        for done in range(1, length + 1):
+            lasting, arrivals = step.earlier(lasting)
+            logs = logs + arrivals
+            if now + done in horizons:
+                within.append((lasting[..., :1].copy(), logs[:, :1].copy()))
+        if fresh and length > 1:
+            columns = [*within, (lasting[..., 1:], logs[:, 1:])]
+            lasting, logs = (np.concatenate(side, axis=-1) for side in zip(*columns, strict=True))
+    if 0 in horizons:
+        lasting, logs = np.concatenate([ones, lasting], axis=-1), np.hstack([zeros, logs])
+    return logs + start.log_extinction(types @ lasting)
 
 
 def extinction_curve(steps: Sequence[Step], start: Start) -> Array:
-    """The chance that no female is left after each of `steps`.
-
-    Repeat the same `Step` object while rates hold: such a run needs one recursion for all its horizons.
-    """
-    return np.exp(log_extinction_curve(steps, start))
-
-
-def log_extinction_curve(steps: Sequence[Step], start: Start) -> Array:
-    """ln of `extinction_curve`, from which `-expm1` gives even a tiny chance that some are left."""
-    if not steps:
-        return np.empty(0)
-    classes = steps[0].projection.classes
-    later = np.empty((classes, 0))  # p for each horizon beyond the run in hand
-    for step, run in groupby(reversed(steps)):
-        lasting, within = np.hstack([np.ones((classes, 1)), later]), []
-        for _ in run:
-            lasting = step.earlier(lasting)
-            within.append(lasting[:, 0].copy())
-        later = np.column_stack([*within, lasting[:, 1:]])
-    return start.log_extinction(later)
+    """The chance that no female is left after each of `steps`. Repeat the same `Step` object while rates hold."""
+    logs = log_extinction([step.whole for step in steps], start.cohorts, 1, range(len(steps) + 1))
+    return np.exp(logs[0, 1:])

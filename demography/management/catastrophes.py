@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import in_range
 from ..formats import percent
+from .schedule import year_of
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,22 @@ class Catastrophe:
     @property
     def description(self) -> str:
         return f"a catastrophe that kills {percent(self.toll)} strikes in {percent(self.chance)} of years"
+
+
+class Strikes:
+    """The catastrophes that some runs meet. One strikes at the start of a year, however short the steps."""
+
+    def __init__(
+        self, catastrophe: Catastrophe | None, random: np.random.Generator, runs: int, time_step: float
+    ) -> None:
+        self._catastrophe, self._random, self._runs, self._time_step = catastrophe, random, runs, time_step
+        self._years: list[Array] = []
+
+    def kept(self, now: int) -> Array | None:
+        """The share of each run that is spared in a step; None if none can strike."""
+        year = year_of(now, self._time_step)
+        if not self._catastrophe or (now and year == year_of(now - 1, self._time_step)):
+            return None
+        while len(self._years) <= year:
+            self._years.append(self._catastrophe.spared(self._random, self._runs, max(self._time_step, 1)))
+        return self._years[year]

@@ -1,115 +1,133 @@
-"""One step of whole animals, by the rules in `branching`: exactly, or at random for many runs at once.
+"""What one step does to a whole female that removal has spared.
 
-Only the occupied classes of each run are visited. Survivors are binomial, births are Poisson, and
-the survivors' next classes are drawn in the cheapest of three ways:
+A female of class j lives into class i with chance U_ij. She can breed with chance b_j, and then has a brood with
+chance c_j, of Poisson numbers of daughters with the means L_ij = F_ij / (b_j c_j).
 
-- where a class leads to few others, one multinomial over those;
-- otherwise animal by animal, from a table of the cumulative chances;
-- and in such a model, for a run with over `POOLED_ABOVE` survivors, one multinomial over their mean
-  destinations. That alone is approximate: it keeps the total and every mean, but scatters the
-  classes more than the model does.
+    before a pre-breeding census, or where none survives    b_j = 1, whether or not she lives on
+    after a post-breeding census                            b_j = Σ_i U_ij: she must survive
+    and there, in a stage that the model calls immature     b_j = Σ_i U_ij m_i: she must mature too
+
+Let p_j be the chance that she, or a descendant, is alive at some horizon. It is 1 there, and a step earlier
+the generating function (Caswell 2001, chapter 15) gives
+
+    p_j ← a_j + c_j (b_j − g_j) (1 − exp(−Σ_i L_ij p_i)),    a_j = Σ_i U_ij p_i
+
+where g_j is the part of a_j in which she can breed. No term is a difference from 1, so a small p keeps its digits.
 """
-
-from dataclasses import dataclass
-from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Index
 from ..errors import InputError, quoted
 from ..lazy import cached_property
 from ..model.projection import Projection
-from ..model.stacks import RateStack
 
-Whole = NDArray[np.int64]
+ROUNDED_SURVIVAL = 1.005  # a stated total up to this is taken for 1
 
-MOST_COUNTED = 1e15  # a little under 2^53, past which a float no longer holds every whole number
-POOLED_ABOVE = 10_000
-NARROW = 16  # destinations of a class, up to which a multinomial beats drawing each animal
-
+_GATHERED_UP_TO = 12  # classes, for which each population gets its own copy of a pair
 _SLOTS = 512  # of the table that turns a uniform number into a class without a search
-_ANIMALS_AT_ONCE = 200_000
 
 
 class Fates:
     """One or more pairs of U and F without removal, each of shape (pairs, classes, classes).
 
-    `like` gives the census and the names. Each array here has one row for each class of each pair.
+    `like` gives the census and the mature classes. Each array here has one row for each class of each pair.
+    A class whose survival passes 1 is held at 1, and `capped` says in which pairs.
     """
 
-    def __init__(self, like: Projection, survival: Array, fertility: Array) -> None:
+    def __init__(
+        self, like: Projection, survival: Array, fertility: Array, broods: Array | None = None
+    ) -> None:
         self.classes = size = like.classes
         totals = survival.sum(axis=1)
-        if totals.max() > like.axis.highest_survival:
-            _refuse(like, totals.max(axis=0))
+        self.capped = (totals > ROUNDED_SURVIVAL).any(axis=1)
         totals = totals.ravel()
         lives = totals > 1e-250
         self.alive = np.where(lives, np.minimum(totals, 1), 0)
         self.survivors_breed = lives & (like.census == "post")
         self.moves = survival.transpose(0, 2, 1).reshape(-1, size) / np.where(lives, totals, 1)[:, None]
+        self.breeds = np.where(self.survivors_breed, self.alive, 1)
+        self.mature, self.must_mature = like.mature, None
+        if like.census == "post" and like.mature is not None:
+            immature = (like.mature == 0) & np.isnan(like.axis.sizes) & fertility.any(axis=(0, 1))
+            if immature.any():
+                maturing = self.moves @ like.mature
+                self.must_mature = np.tile(immature, len(survival)) & (maturing > 1e-250)
+                self.breeds *= np.where(self.must_mature, maturing, 1)
+        broods = like.brood_chance if broods is None else broods
+        self.broods = None
+        if broods is not None and broods.min() < 1:
+            self.broods = np.maximum(np.broadcast_to(broods, (len(survival), size)).ravel(), 1e-12)
+        self.mothers = self.breeds if self.broods is None else self.breeds * self.broods  # b c
         self.newborn = np.flatnonzero(fertility.any(axis=(0, 2)))
         litters = fertility[:, self.newborn].transpose(0, 2, 1).reshape(len(totals), len(self.newborn))
-        self.litters = litters / np.where(self.survivors_breed, self.alive, 1)[:, None]
-        self.width = max(int(np.count_nonzero(self.moves, axis=1).max()), 1)
+        self.litters = litters / self.mothers[:, None]
 
     @classmethod
     def of(cls, projection: Projection) -> "Fates":
+        check_survival(projection)
         return cls(projection, projection.survival[None], projection.fertility[None])
 
-    @classmethod
-    def of_stack(cls, stack: RateStack) -> "Fates":
-        survival, fertility = (np.moveaxis(part, -1, 0) for part in stack.parts())
-        return cls(stack.scenario.without_removal().projection, survival, fertility)
+    def later(self, numbers: Array, which: Index | None = None) -> tuple[Array, Array]:
+        """The expected survivors, and the expected young in each `newborn` class.
 
-    def later(self, numbers: Array, which: Whole | None = None) -> Array:
-        """Expected numbers at the next census, from those after removal, in shape (populations, classes).
-
-        Each population meets the pair `which`. By default there is one pair for each, or one for all.
+        `numbers` is in shape (populations, classes, columns). Each population meets the pair `which`.
+        By default there is one pair for each, or one for all.
         """
-        after = self._times(self.moves, (numbers * self._each(self.alive, which))[..., None], which, True)
-        breeding = numbers * self._each(self.breeds, which)
-        after[:, self.newborn] += self._times(self.litters, breeding[..., None], which, True)
-        return after[..., 0]
+        survivors = self._times(self.moves, numbers * self._each(self.alive, which), which, True)
+        return survivors, self._times(self.litters, numbers * self._each(self.mothers, which), which, True)
 
-    def earlier(self, lasting: Array, which: Whole | None = None) -> Array:
-        """p just after removal, from p at the next census, in shape (populations, classes, horizons)."""
-        itself = self._each(self.alive, which)[..., None] * self._times(self.moves, lasting, which)
-        daughters = -np.expm1(-self._times(self.litters, lasting[:, self.newborn], which))
-        return itself + (self._each(self.breeds, which)[..., None] - itself) * daughters
+    def earlier(self, lasting: Array, which: Index | None = None, young: Array | None = None) -> Array:
+        """p from p a step later, in shape (populations, classes, columns).
 
-    @cached_property
-    def breeds(self) -> Array:
-        """The chance of living to breed."""
-        return np.where(self.survivors_breed, self.alive, 1)
+        `young` is a newborn's p, where that differs. It repeats along the columns.
+        """
+        alive = self._each(self.alive, which)
+        itself = breeding = alive * self._times(self.moves, lasting, which)
+        if self.must_mature is not None and self.mature is not None:
+            matured = alive * self._times(self.moves, lasting * self.mature[:, None], which)
+            breeding = np.where(self._each(self.must_mature, which), matured, itself)
+        daughters = np.expm1(
+            -self._times(self.litters, (lasting if young is None else young)[:, self.newborn], which)
+        )
+        if self.broods is not None:
+            daughters *= self._each(self.broods, which)
+        if young is not None:
+            daughters = np.tile(daughters, lasting.shape[2] // young.shape[2])
+        return itself + (breeding - self._each(self.breeds, which)) * daughters
 
-    def _each(self, rows: Array, which: Whole | None) -> Array:
-        by_pair = rows.reshape(-1, self.classes)
+    def _each(self, rows: NDArray, which: Index | None) -> NDArray:
+        by_pair = rows.reshape(-1, self.classes, 1)
         return by_pair if which is None else by_pair[which]
 
-    def _times(self, rows: Array, columns: Array, which: Whole | None, forwards: bool = False) -> Array:
+    def _times(self, rows: Array, columns: Array, which: Index | None, forwards: bool = False) -> Array:
         size = self.classes
         pairs = rows.reshape(len(rows) // size, size, rows.shape[1])
         pairs = pairs.transpose(0, 2, 1) if forwards else pairs
-        if which is None and (len(pairs) == len(columns) or size <= 12):
+        if which is None and (len(pairs) == len(columns) or size <= _GATHERED_UP_TO):
             return pairs @ columns
         which = np.zeros(len(columns), int) if which is None else which
-        if size <= 12:
+        if size <= _GATHERED_UP_TO:
             return pairs[which] @ columns
         product = np.empty((len(columns), pairs.shape[1], columns.shape[2]))
         for pair in np.unique(which):
             product[which == pair] = np.tensordot(pairs[pair], columns[which == pair], (1, 1)).swapaxes(0, 1)
         return product
 
-    def in_groups(self, random: np.random.Generator, rows: Whole, survivors: Whole) -> tuple[Whole, Whole]:
+    @cached_property
+    def width(self) -> int:
+        """The most classes that any one leads to."""
+        return max(int(np.count_nonzero(self.moves, axis=1).max()), 1)
+
+    def in_groups(self, random: np.random.Generator, rows: Index, survivors: Index) -> tuple[Index, Index]:
         """The classes that each group can reach, and how many go to each."""
         classes, chances = self._band
         if self.width == 1:
             return classes[rows], survivors[:, None]
         return classes[rows], random.multinomial(survivors, chances[rows])
 
-    def one_by_one(self, random: np.random.Generator, rows: Whole) -> NDArray[np.int16]:
+    def one_by_one(self, random: np.random.Generator, rows: Index) -> NDArray[np.int16]:
         """The next class of one survivor from each of `rows`."""
         ladder, slots = self._lookup
         places = rows + np.minimum(random.random(len(rows)), 1 - 1e-9)
@@ -119,7 +137,7 @@ class Fates:
         return found
 
     @cached_property
-    def _band(self) -> tuple[Whole, Array]:
+    def _band(self) -> tuple[Index, Array]:
         # The likeliest class comes last, since numpy gives the last whatever rounding leaves over.
         classes = np.argsort(self.moves, axis=1)[:, -self.width :]
         return classes, np.take_along_axis(self.moves, classes, axis=1)
@@ -137,95 +155,12 @@ class Fates:
         return ladder, slots
 
 
-def _refuse(like: Projection, totals: Array) -> NoReturn:
-    own = like.survival.sum(axis=0)
-    if own.max() > like.axis.highest_survival:
-        totals, reaches = own, f"is {own.max():.10g}"
-        mend = "Use a finer mesh, or lower survival." if like.mesh else "Is a birth counted in it?"
-    else:
-        reaches = f"reaches {totals.max():.10g} as rates vary"
-        mend = "Write total survival as one probability, and split it among the fates."
-    raise InputError(
-        f"Survival of {quoted(like.class_name(int(totals.argmax())))} animals {reaches}, but whole animals "
-        f"cannot survive with a chance above 1. {mend}"
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Conditions:
-    """What each run meets in one step: the pair `which` of `fates`, or without `which` the first.
-
-    With `blend`, each animal instead meets the next pair with that chance.
-    """
-
-    fates: Fates
-    which: Whole | None = None
-    blend: Array | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Advanced:
-    counts: Whole
-    outgrown: Mask  # the runs that passed `MOST_COUNTED`, whose counts mean nothing
-    pooled: bool
-
-
-def advance(random: np.random.Generator, counts: Whole, conditions: Conditions) -> Advanced:
-    """The next census, from `counts` of shape (runs, classes) after any removal."""
-    fates, size = conditions.fates, len(counts)
-    runs, rows, numbers = _groups(random, counts, conditions)
-    survivors = random.binomial(numbers, fates.alive[rows])
-    starts = np.searchsorted(runs, np.arange(size + 1))
-
-    def summed(weights: Whole, table: Array) -> Array:
-        return csr_array((weights.astype(float), rows, starts), shape=(size, len(table))) @ table
-
-    living = np.bincount(runs, survivors, size)
-    expected = summed(np.where(fates.survivors_breed[rows], survivors, numbers), fates.litters)
-    outgrown = ~(living + expected.sum(axis=1) <= MOST_COUNTED)
-    expected[outgrown] = 0
-    after = np.zeros_like(counts)
-    crowded = (living > POOLED_ABOVE) & (fates.width > NARROW)
-    if fates.width <= NARROW:
-        classes, moved = fates.in_groups(random, rows, survivors)
-        places = (runs[:, None] * fates.classes + classes).ravel()
-        after += np.bincount(places, moved.ravel(), after.size).reshape(after.shape).astype(np.int64)
-    else:
-        _move_singly(random, fates, after, runs, rows, survivors * ~crowded[runs])
-    if crowded.any():
-        shares = summed(survivors * crowded[runs], fates.moves)[crowded]
-        order = np.argsort(shares.sum(axis=0))
-        shares = shares[:, order] / shares.sum(axis=1, keepdims=True)
-        after[np.ix_(crowded, order)] = random.multinomial(living[crowded].astype(np.int64), shares)
-    after[:, fates.newborn] += random.poisson(expected)
-    return Advanced(after, outgrown, bool(crowded.any()))
-
-
-def _groups(random: np.random.Generator, counts: Whole, conditions: Conditions) -> tuple[Whole, Whole, Whole]:
-    """The run, the row of `Fates` and the size of each group of like animals, in the order of the runs."""
-    size = conditions.fates.classes
-    places = np.flatnonzero(counts > 0)
-    runs, rows = np.divmod(places, size)
-    numbers = counts.ravel()[places]
-    if conditions.which is not None:
-        rows = rows + conditions.which[runs] * size
-    if conditions.blend is None:
-        return runs, rows, numbers
-    upper = random.binomial(numbers, conditions.blend[runs])
-    numbers = np.column_stack([numbers - upper, upper]).ravel()
-    kept = numbers > 0
-    return np.repeat(runs, 2)[kept], np.column_stack([rows, rows + size]).ravel()[kept], numbers[kept]
-
-
-def _move_singly(
-    random: np.random.Generator, fates: Fates, after: Whole, runs: Whole, rows: Whole, survivors: Whole
-) -> None:
-    """Adds each survivor to `after`, a bounded number at a time."""
-    so_far = np.cumsum(survivors)
-    cuts = np.searchsorted(so_far, np.arange(_ANIMALS_AT_ONCE, survivors.sum(), _ANIMALS_AT_ONCE))
-    for run, row, count in zip(*(np.split(part, cuts) for part in (runs, rows, survivors)), strict=True):
-        if len(run):
-            block = after[run[0] : run[-1] + 1]
-            places = np.repeat((run - run[0]) * fates.classes, count)
-            places += fates.one_by_one(random, np.repeat(row, count))
-            block += np.bincount(places, minlength=block.size).reshape(block.shape)
+def check_survival(projection: Projection) -> None:
+    """Refuses stated rates that whole animals cannot follow. Drawn ones are capped instead."""
+    totals = projection.survival.sum(axis=0)
+    if totals.max() > ROUNDED_SURVIVAL:
+        mend = "Use a finer mesh, or lower survival." if projection.mesh else "Is a birth counted in it?"
+        raise InputError(
+            f"Survival of {quoted(projection.class_name(int(totals.argmax())))} animals is {totals.max():.10g}, "
+            f"but whole animals cannot survive with a chance above 1. {mend}"
+        )

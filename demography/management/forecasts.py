@@ -1,134 +1,192 @@
-"""A forecast of whole females: exact where the branching process allows, and simulated otherwise."""
+"""A forecast: one schedule, with nothing to choose between."""
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ..analysis.stochastic.environments import Environment
+from ..amounts import to_hectares
 from ..arrays import Array
+from ..errors import InputError, in_range
 from ..lazy import cached_property
-from ..model.scenario import Scenario
+from ..model.counts import MOST_ANIMALS, Counts, counts_by_class
+from ..model.scenario import Scenario, Subject, as_scenario
 from ..progress import Progress, quiet
+from ..results import Frame, Result, ResultList
 from . import bands
-from .bands import Band
-from .branching import Step, expected_by_class, extinction_curve
+from .branching import read_start
 from .catastrophes import Catastrophe
-from .density import Crowded, Density, Equilibrium, equilibrium
-from .fates import MOST_COUNTED, NARROW, POOLED_ABOVE, Whole
-from .simulation import Plan, Simulation, Source, by_year, simulate
-from .varying import Varying, pooled_if_large
-
-RUNS = 1_000
-
-
-@dataclass(frozen=True, eq=False)
-class Exact:
-    """Each array runs over the years from 0. Past what a number holds, it is infinite."""
-
-    extinct: Array
-    mean: Array
-    catch: Array
+from .crowding import Density, Equilibrium, equilibrium
+from .futures import RUNS, Futures
+from .outcomes import Outcome, outcome
+from .plans.place import counted, environment_of, thinning
+from .risk import RedList, RiskSource, red_list, risk_sources
+from .schedule import Schedule
+from .simulation import Regime
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
-    scenario: Scenario
-    plan: Plan
-    density: Density | None = None
-    environment: Environment | None = None
-    catastrophe: Catastrophe | None = None
+class Forecast(Result):
+    """Each result is computed when it is first read. Each curve runs over the years from 0."""
 
-    @cached_property
-    def simulated_years(self) -> Environment | None:
-        """The years that the runs meet."""
-        return self.environment and pooled_if_large(self.environment, self.density)
+    futures: Futures
+    regime: Regime
+    counted: Array | None = None
+    area: float | None = None
+    notes: tuple[str, ...] = ()
+    progress: Progress = quiet
+
+    _shown = ("risk",)
 
     @property
-    def varies(self) -> bool:
-        return bool(self.environment or self.catastrophe)
+    def scenario(self) -> Scenario:
+        return self.futures.scenario
 
     @cached_property
-    def constant_years(self) -> "Forecast":
-        """The same plan with no variation between years, and no catastrophe."""
-        return replace(self, environment=None, catastrophe=None) if self.varies else self
+    def schedule(self) -> Schedule:
+        return self._schedule_for(self.regime.years)
 
     @cached_property
-    def step(self) -> Step:
-        return Step.of(self.scenario)
+    def overall(self) -> Outcome:
+        """With every kind of chance and doubt."""
+        return outcome(self.futures, self.schedule, self.progress)
+
+    @property
+    def risk(self) -> float:
+        return self.overall.risk
+
+    @property
+    def summary(self) -> Frame:
+        return self.overall.summary
 
     @cached_property
-    def exact(self) -> Exact | None:
-        """None with variable years, catastrophes, density dependence, releases or set removals."""
-        plan = self.plan
-        if self.varies or self.density or plan.releases is not None or plan.removals is not None:
+    def risk_sources(self) -> ResultList[RiskSource]:
+        """How much each kind of chance and doubt adds to the risk."""
+        return risk_sources(self.futures, self.schedule, self.overall, self.progress)
+
+    @cached_property
+    def red_list(self) -> RedList:
+        """Against IUCN criterion E. What has no last year goes on for all 100."""
+        return red_list(self.futures, self._schedule_for, self.progress)
+
+    @cached_property
+    def known_rates(self) -> Outcome:
+        """With the rates and the starting number taken as exactly known."""
+        if self.futures.draws == 1 and not self.futures.start_cv:
+            return self.overall
+        return outcome(replace(self.futures, known_rates=True, start_cv=0.0), self.schedule, self.progress)
+
+    @cached_property
+    def constant_years(self) -> Outcome | None:
+        """Exact curves at known rates that never vary. None with crowding, releases or set removals."""
+        if not self.schedule.branches or self.schedule.last_release:
             return None
-        extinct = np.append(plan.start.total == 0, extinction_curve(self._steps, plan.start))
-        numbers, caught = self._expected
-        return Exact(extinct[self._censuses], numbers[self._censuses], by_year(caught, self._censuses))
+        return outcome(
+            Futures(self.scenario, known_rates=True), replace(self.schedule, threshold=0), spread=False
+        )
+
+    @cached_property
+    def band(self) -> bands.Band | None:
+        """The middle 95% of `constant_years` over the uncertain rates, for all classes."""
+        if not self.constant_years or not self.futures.uncertain:
+            return None
+        work = sum(int(task.active.sum()) for task in self.schedule.tasks if task.efforts)
+        found = bands.band(self._thinned, self.regime.start, work, self.schedule.steps, self.futures.seed)
+        return found and found.at(self.schedule.censuses)
 
     @cached_property
     def balance(self) -> tuple[Equilibrium, Equilibrium] | None:
-        """Under density dependence, the equilibrium without the removal effort and with it."""
-        if not self.density:
+        """Where crowding holds numbers, without the effort and with it. None without crowding, or with a cap."""
+        density = self.futures.density
+        if not density or density.is_cap:
             return None
-        untouched = equilibrium(self.scenario.without_removal(), self.density)
-        return untouched, equilibrium(self.scenario, self.density) if self.scenario.efforts else untouched
-
-    def simulate(self, runs: int = RUNS, seed: int = 1, progress: Progress = quiet) -> Simulation:
-        source: Source | None = None
-        if self.simulated_years:
-            source = Varying(self.simulated_years, self.density)
-        elif self.density:
-            source = Crowded(self.scenario, self.density)
-        return simulate(self.step, self.plan, runs, seed, source, progress, self.catastrophe)
-
-    def band(self, seed: int = 1, progress: Progress = quiet) -> Band | None:
-        """By year, around the exact curves of `constant_years`. None without those, or when no rate has an SE."""
-        if not self.constant_years.exact:
-            return None
-        found = bands.band(self.scenario, self.plan.start, *self._span, seed, progress)
-        return found and found.at(self._censuses)
-
-    def band_seconds(self) -> float:
-        return bands.seconds(self.scenario, *self._span) if self.constant_years.exact else 0.0
+        untouched = equilibrium(self.scenario.without_removal(), density)
+        return untouched, equilibrium(self._thinned, density) if self.scenario.efforts else untouched
 
     @property
-    def _span(self) -> tuple[int, int]:
-        """The steps of effort, and all the steps."""
-        return self.plan.effort_steps(self.step.projection.time_step), int(self._censuses[-1])
+    def _thinned(self) -> Scenario:
+        """With the efforts that would do the same over the methods' own areas."""
+        efforts, thinning = self.scenario.efforts, self.schedule.thinning
+        return self.scenario.with_efforts(
+            **{name: each * thinning.get(name, 1) for name, each in efforts.items()}
+        )
 
-    def seconds(self, runs: int) -> float:
-        """Roughly how long `simulate` takes on one core."""
-        projection, numbers = self.step.projection, self._expected[0][:-1]
-        if self.plan.releases is not None:
-            numbers = numbers + self.plan.releases.sum() * np.arange(1, len(numbers) + 1)
-        if self.density:
-            numbers = np.minimum(numbers, 5 * self.density.scale)
-        numbers = numbers[numbers < MOST_COUNTED]
-        width = int(np.count_nonzero(projection.survival, axis=0).max())
-        groups = np.minimum(numbers, projection.classes)
-        moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, POOLED_ABOVE) * 2e-8
-        each_run = groups * 2e-7 + moving + np.minimum(numbers, 1) * projection.classes * 1e-8
-        total = runs * float(each_run.sum()) + len(numbers) * 3e-4
-        if self.environment:
-            building = 0.5 if width > NARROW else runs * len(numbers) * projection.classes**2 * 2e-8
-            total += building
-        return 2 * total + 4e-6 * projection.classes**2 if self.density else total
+    def _schedule_for(self, years: int) -> Schedule:
+        scenario = self.scenario
+        plain = replace(self.regime, years=years).schedule(scenario.model.file.time_step, scenario.efforts)
+        return replace(
+            plain, counted=self.counted, density=self.futures.density, thinning=thinning(scenario, self.area)
+        )
 
-    @cached_property
-    def _censuses(self) -> Whole:
-        return self.plan.censuses(self.step.projection.time_step)
 
-    @cached_property
-    def _steps(self) -> list[Step]:
-        steps = int(self._censuses[-1])
-        worked = self.plan.effort_steps(self.step.projection.time_step) if self.scenario.efforts else steps
-        return [self.step] * worked + [self.step.without_removal()] * (steps - worked)
+def forecast(
+    scenario: Subject,
+    start: Counts | int,
+    years: int,
+    *,
+    start_se: float = 0,
+    count: str | list[str] = "all",
+    threshold: int = 0,
+    effort_years: int | None = None,
+    releases: Counts | None = None,
+    release_years: int | None = None,
+    removals: Counts | None = None,
+    removal_years: int | None = None,
+    density: Density | None = None,
+    environment: str = "",
+    persistence: float | None = None,
+    catastrophe: Catastrophe | None = None,
+    area: float | str | None = None,
+    runs: int = RUNS,
+    seed: int = 1,
+    progress: Progress = quiet,
+) -> Forecast:
+    """Numbers of females, and the chance that none is left, year by year, with every kind of chance and doubt.
 
-    @cached_property
-    def _expected(self) -> tuple[Array, Array]:
-        """Mean numbers at each census and mean catch in each step, from the rates and efforts alone."""
-        by_class = expected_by_class(self._steps, self.plan.start)
-        taken = np.reshape([1 - step.spared for step in self._steps], by_class[1:].shape)
-        numbers = np.append(self.plan.start.total, by_class[1:].sum(axis=1))
-        return numbers, (np.where(taken > 0, by_class[:-1], 0) * taken).sum(axis=1)
+    Args:
+        scenario: A scenario, or a model at its own rates.
+        start: Females: a total, spread as the stable structure; a list by stage; or a dict of stages or sizes.
+        years: How far ahead.
+        start_se: The standard error of their total.
+        count: What numbers and the threshold count: "all", "adults" or a list of stages.
+        threshold: Quasi-extinction is a fall to this many females or fewer.
+        effort_years: The scenario's removal effort stops after this year; by default, never.
+        releases: Females released each year, as a list or a dict.
+        release_years: Releases stop after this year.
+        removals: Females removed each year, as a list or a dict.
+        removal_years: Removals stop after this year.
+        density: How crowding limits the population.
+        environment: How years vary: "rates", "table", "markov" or "none". By default, as the model says.
+        persistence: The correlation between one year's state and the next.
+        catastrophe: A rare year that kills a share of all animals.
+        area: The hectares over which the effort is spread; by default, those of the method.
+        runs: How many futures: each has its own draw of the uncertain rates, and its own years.
+        seed: The same seed gives the same answer.
+        progress: Called with the share of the work that is done.
+    """
+    scenario = as_scenario(scenario)
+    released, removed = (
+        None if counts is None else counts_by_class(scenario.axis, counts, place)
+        for counts, place in [(releases, "Releases"), (removals, "Removals")]
+    )
+    begun = read_start(scenario, start, "Start")
+    regime = Regime(begun, years, threshold, effort_years, released, release_years, removed, removal_years)
+    if density:
+        density.check(scenario)
+    spread = in_range(start_se, "The SE of the start", 0, MOST_ANIMALS) / begun.total if begun.total else 0.0
+    varying = environment_of(scenario, environment, persistence)
+    futures, notes = (
+        Futures(scenario, varying, catastrophe, density, spread, runs=runs, seed=seed),
+        tuple[str, ...](),
+    )
+    try:
+        _ = futures.uncertain
+    except InputError as error:  # a rate was moved to where the model's own SE cannot follow
+        if scenario.ses:
+            raise
+        futures, notes = (
+            replace(futures, known_rates=True),
+            (f"The rates are taken as known, so the risk is understated. {error}",),
+        )
+    try:
+        hectares = None if area is None else in_range(to_hectares(area), "The area", 1e-6)
+    except ValueError as error:
+        raise InputError(f"Area: {error}") from None
+    return Forecast(futures, regime, counted(scenario, count), hectares, notes, progress)

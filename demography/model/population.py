@@ -53,6 +53,8 @@ class Method:
     max_effort: float | None
     reach: tuple[Formula, ...] = ()
     catchability: tuple[Formula, ...] = ()
+    area: float | None = None
+    most_catch: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,7 @@ class Population:
     stages: tuple[str, ...] = ()
     mesh: Mesh | None = None
     mature: tuple[Formula, ...] = ()  # one formula of size, or one for each stage
+    brood_chance: tuple[Formula, ...] = ()  # the same
     eviction: Eviction = "none"
     integration: Integration = "auto"
 
@@ -156,7 +159,8 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         mesh=Mesh(kernel.limits[0], kernel.limits[1], kernel.mesh, kernel.size_label, kernel.size_unit)
         if kernel
         else None,
-        mature=_mature(shape, len(stages), place),
+        mature=_by_class(shape, "mature", len(stages), place),
+        brood_chance=_by_class(shape, "brood_chance", len(stages), place),
         eviction=kernel.eviction if kernel else "none",
         integration=kernel.integration if kernel else "auto",
     )
@@ -208,16 +212,26 @@ def _method(name: str, spec: MethodSpec, stages: int, place: str) -> Method:
 
     label = spec.label or label_from(name)
     reach, catchability = formulas("reach"), formulas("catchability")
-    return Method(name, label, spec.unit, spec.explanation, spec.max_effort, reach, catchability)
+    return Method(
+        name,
+        label,
+        spec.unit,
+        spec.explanation,
+        spec.max_effort,
+        reach,
+        catchability,
+        spec.area,
+        spec.most_catch,
+    )
 
 
-def _mature(shape: Structure, stages: int, place: str) -> tuple[Formula, ...]:
-    if shape.kernel and shape.kernel.mature is not None:
-        return (parse(shape.kernel.mature, f"{place}, kernel.mature"),)
-    flags = (shape.matrix and shape.matrix.mature) or []
-    if flags and len(flags) != stages:
-        raise InputError(f"{place}, matrix.mature has {len(flags)} values, but there are {stages} stages.")
-    return tuple(map(parse, flags))
+def _by_class(shape: Structure, key: str, stages: int, place: str) -> tuple[Formula, ...]:
+    if shape.kernel and (formula := getattr(shape.kernel, key)) is not None:
+        return (parse(formula, f"{place}, kernel.{key}"),)
+    cells = getattr(shape.matrix, key, None) or []
+    if cells and len(cells) != stages:
+        raise InputError(f"{place}, matrix.{key} has {len(cells)} values, but there are {stages} stages.")
+    return tuple(parse(cell, f"{place}, matrix.{key}, item {i + 1}") for i, cell in enumerate(cells))
 
 
 def _share_method() -> Method:
@@ -241,7 +255,7 @@ def _check_names(population: Population, place: str) -> None:
             f"{place}: {quoted(min(shared))} names both a rate and a removal method. Rename one."
         )
 
-    by_size = [*population.removal_formulas(), *population.mature]
+    by_size = [*population.removal_formulas(), *population.mature, *population.brood_chance]
     for formula in [*population.steps.formulas.values(), *population.life_cycle_formulas(), *by_size]:
         for name in sorted(formula.names):
             if name.upper() in ("NA", "NAN") and name not in known:

@@ -22,6 +22,7 @@ class Projection(Result):
     census: Census = "pre"
     time_step: float = 1.0  # years
     mature: Array | None = None  # the share of each class that can breed, where the model says
+    brood_chance: Array | None = None  # that a female that could breed has a brood, where the model says
 
     _shown = ("classes", "census", "time_step")
 

@@ -106,11 +106,12 @@ class Scenario:
         """U and F at these settings. Removal takes its share just after the census, from both."""
         definition, evaluator = self.definition, self.evaluator
         survival, fertility = self.parts(evaluator)
-        mature = None
-        if definition.mature:
-            mature = build.by_class(definition.mature, evaluator, (len(survival),), highest=1)
+        mature, broods = (
+            build.by_class(formulas, evaluator, (len(survival),), highest=1) if formulas else None
+            for formulas in (definition.mature, definition.brood_chance)
+        )
         file = self.model.file
-        return Projection(survival, fertility, self.axis, file.census, file.time_step, mature)
+        return Projection(survival, fertility, self.axis, file.census, file.time_step, mature, broods)
 
     @cached_property
     def axis(self) -> ClassAxis:

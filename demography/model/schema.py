@@ -55,6 +55,7 @@ Spread = Annotated[float, Field(ge=0, le=limits.CELL_VALUE)]
 Kind = Literal["probability", "positive", "real", "switch"]
 Origin = Literal["published", "derived", "assumed", "estimated"]
 Census = Literal["pre", "post"]
+Goal = Literal["recover", "control"]
 Eviction = Literal["none", "truncate"]
 Integration = Literal["auto", "midpoint", "cells"]
 
@@ -93,6 +94,7 @@ class MatrixSpec(Table):
     survival: list[list[Cell]]
     fertility: list[list[Cell]]
     mature: list[Literal[0, 1]] | None = None  # 1 for each stage of breeding age
+    brood_chance: list[Cell] | None = None  # for each stage, that a female that could breed has a brood
 
 
 class KernelSpec(Table):
@@ -101,6 +103,7 @@ class KernelSpec(Table):
     survival: Cell
     fertility: Cell
     mature: Cell | None = None
+    brood_chance: Cell | None = None
     eviction: Eviction = "none"
     integration: Integration = "auto"
     size_label: str = "Size"
@@ -111,6 +114,8 @@ class MethodSpec(Table):
     catchability: Cells
     reach: Cells = 1.0
     max_effort: Annotated[float, Field(gt=0)] | None = None
+    area: Annotated[float, Field(gt=0)] | None = None  # hectares, over which the catchability holds
+    most_catch: Annotated[float, Field(gt=0)] | None = None  # females that one unit of effort could take
     label: str = ""
     unit: str = "units of effort"
     explanation: str = ""
@@ -224,6 +229,7 @@ class ModelFile(Structure):
     census: Census = "pre"
     time_step: Annotated[float, Field(ge=1e-3, le=100)] = 1.0
     order: int = 0  # a built-in study's place in the picker
+    goal: Goal | None = None  # what managers want for this species here
     caution: str = ""
     removal_caution: str = ""
     populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}

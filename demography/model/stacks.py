@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Index, Value
 from ..progress import Progress, quiet
+from .build import by_class
 from .evaluator import Evaluator
 from .population import Grid
 from .scenario import Scenario
@@ -58,6 +59,13 @@ class RateStack:
         if not chosen:
             return np.ones((len(self.scenario.axis), self.count))
         return self._each(lambda evaluator, batch: self.scenario.spared(evaluator, chosen, batch))
+
+    def brood_chances(self) -> Array | None:
+        """In shape (classes, count); None unless the model gives them."""
+        formulas, size = self.scenario.definition.brood_chance, len(self.scenario.axis)
+        if not formulas:
+            return None
+        return self._each(lambda evaluator, batch: by_class(formulas, evaluator, (size, *batch), highest=1))
 
     def matrices(self, efforts: Efforts | None = None) -> Array:
         """U + F after removal, in shape (classes, classes, count)."""

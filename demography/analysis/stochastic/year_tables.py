@@ -18,6 +18,7 @@ import numpy as np
 
 from ...arrays import Array, Value
 from ...errors import InputError
+from ...model.projection import Projection
 from ...model.rate import Rate
 from ...model.scenario import Scenario
 from ...model.variation import Years
@@ -31,7 +32,7 @@ def moved_rates(scenario: Scenario, table: Years) -> dict[str, Array]:
     for name, values in table.rates.items():
         rate = scenario.definition.rates[name]
         if name in scenario.rates:
-            values = _moved(values, rate.value, scenario.values[name], rate.kind)
+            values = moved(values, rate.value, scenario.values[name], rate.kind)
         if name in scenario.yearly_sds:
             values = _stretched(rate, values, table.chances, scenario.yearly_sds[name])
         columns[name] = values
@@ -43,14 +44,19 @@ def moved_parts(scenario: Scenario, parts: Array) -> Array:
     if not scenario.rates:
         return parts
     own, now = replace(scenario, rates={}, efforts={}).projection, scenario.without_removal().projection
-    survival = _moved(parts[:, 0], own.survival, now.survival, "positive")
-    survival = np.where(survival.any(axis=1, keepdims=True), survival, now.survival)
-    totals = _moved(
-        parts[:, 0].sum(axis=1), own.survival.sum(axis=0), now.survival.sum(axis=0), "probability"
-    )
-    sums = survival.sum(axis=1)
-    survival *= (totals / np.where(sums > 0, sums, 1))[:, None]
-    return np.stack([survival, _moved(parts[:, 1], own.fertility, now.fertility, "positive")], axis=1)
+    return np.stack(moved_pairs((parts[:, 0], parts[:, 1]), own, now.survival, now.fertility), axis=1)
+
+
+def moved_pairs(
+    years: tuple[Array, Array], own: Projection, survival: Array, fertility: Array
+) -> tuple[Array, Array]:
+    """Years' U and F, as the model's `own` become `survival` and `fertility`: one pair, or one for each year."""
+    cells = moved(years[0], own.survival, survival, "positive")
+    cells = np.where(cells.any(axis=1, keepdims=True), cells, survival)
+    totals = moved(years[0].sum(axis=1), own.survival.sum(axis=0), survival.sum(axis=-2), "probability")
+    sums = cells.sum(axis=1)
+    cells *= (totals / np.where(sums > 0, sums, 1))[:, None]
+    return cells, moved(years[1], own.fertility, fertility, "positive")
 
 
 def column_sd(values: Array, chances: Array) -> float:
@@ -87,9 +93,10 @@ def good_and_bad(scenario: Scenario, sds: Mapping[str, float]) -> tuple[dict[str
     return columns, np.array([1, k**2]) / (1 + k**2)
 
 
-def _moved(values: Array, own: Value, now: Value, kind: str) -> Array:
+def moved(values: Array, own: Value, now: Value, kind: str) -> Array:
+    """Years' values, as their mean moves from `own` to `now`."""
     if kind == "switch":
-        return np.full_like(values, now)
+        return 0 * values + now
     if kind == "real":
         return values + now - own
     with np.errstate(all="ignore"):

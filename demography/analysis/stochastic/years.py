@@ -4,16 +4,17 @@
         survival, fertility = year.parts()      # without removal; the last axis runs over the runs
         numbers = year.project(numbers)         # or the expected numbers, with removal
 
-Whole years are few: `environment.parts[year.index]` is each run's pair. A kernel for each run is
-dear, so `DrawnRates.pooled` turns drawn rates into whole years. The random numbers used depend on
+Whole years are few: `environment.parts[year.index]` is each run's pair.
+The random numbers used depend on
 the number of runs and of varying rates alone, so one seed gives results that glide with a slider.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
+from scipy.special import logsumexp, softmax
 
 from ...arrays import Array, Index, Mask
 from ...errors import InputError, to_number
@@ -38,16 +39,29 @@ class DrawnRates:
         while True:
             yield RateStack(self.scenario, self.draws.draw(random, (runs,)), runs, strict=True)
 
-    def pooled(self, random: np.random.Generator, count: int) -> "WholeYears":
-        """At most `count` equally likely years in place of all, one from each equal slice of each rate."""
-        count = max(2, min(count, _STORED_CELLS // self.scenario.projection.classes**2))
-        ranks = self.draws.scores(random, (count,)).argsort(axis=1).argsort(axis=1)
-        scores = ndtri((ranks + 0.5) / count)
-        rates = self.draws.values(scores / scores[0].std())
-        labels = tuple(str(number + 1) for number in range(count))
-        note = f"A fixed set of {count} drawn years stands in for all possible years."
-        pool = whole_years(self.scenario, rates, labels, np.full(count, 1 / count))
-        return replace(pool, notes=(*self.notes, note))
+    def representative(self, count: int) -> tuple[dict[str, Array], Array]:
+        """The rates of `count` fixed years that stand in for all, and the years' chances.
+
+        The years are spread wider than real ones, so that rare extremes are among them, and weighted back.
+        The weights are then tilted as little as will give each rate its mean and SD, and the scores their correlations.
+        """
+        joint, names = self.draws, self.draws.names
+        widening = 1 + 1 / np.sqrt(len(names))
+        scores = widening * draws.stratified(joint.scores(np.random.default_rng(0), (count,)))
+        rates, (rows, columns) = joint.values(scores), np.triu_indices(len(names))
+        distances = (scores * (np.linalg.pinv(joint.correlation, 1e-3) @ scores)).sum(axis=0)
+        logs = distances * (1 / widening**2 - 1) / 2
+        gaps = np.array([(rates[name] - self.scenario.values[name]) / joint.sds[name] for name in names])
+        products = scores[rows] * scores[columns] - joint.correlation[rows, columns, None]
+        # The factors say which to keep where too few years cannot keep all.
+        moments = np.vstack([10 * gaps, gaps**2 - 1, 0.1 * scores, 0.1 * products])
+
+        def misfit(tilt: Array) -> tuple[float, Array]:
+            tilted = logs + tilt @ moments
+            return float(logsumexp(tilted) + 1e-4 * tilt @ tilt), moments @ softmax(tilted) + 2e-4 * tilt
+
+        tilt = scipy.optimize.minimize(misfit, np.zeros(len(moments)), jac=True, method="BFGS").x
+        return rates, softmax(logs + tilt @ moments)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,13 +141,13 @@ class WholeYears:
     def years(self, random: np.random.Generator, runs: int) -> Iterator[WholeYear]:
         """Step after step, without end. Each run's first state is drawn from the long-run chances."""
         while not self.states:
-            yield WholeYear(self, _pick(self.chances, random.random(runs)))
+            yield WholeYear(self, pick_years(self.chances, random.random(runs)))
         second = self.chances * self.second_state
         chance = share = second.sum()
         while True:
             for_state, for_year = random.random((2, runs))
             state = for_state < chance
-            index = np.where(state, _pick(second, for_year), _pick(self.chances - second, for_year))
+            index = np.where(state, pick_years(second, for_year), pick_years(self.chances - second, for_year))
             yield WholeYear(self, index)
             chance = share + self.persistence * (state - share)
 
@@ -158,7 +172,7 @@ def whole_years(
     return WholeYears(scenario, labels, parts, spared, chances, rates)
 
 
-def _pick(weights: Array, uniforms: Array) -> Index:
+def pick_years(weights: Array, uniforms: Array) -> Index:
     ends = weights.cumsum()
     return np.searchsorted(ends / ends[-1], uniforms, side="right")
 

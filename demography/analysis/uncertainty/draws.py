@@ -15,7 +15,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainccinv, betaincinv, expit, logit, ndtr
+from scipy.special import betainccinv, betaincinv, expit, logit, ndtr, ndtri
 
 from ...arrays import Array
 from ...errors import InputError
@@ -79,6 +79,17 @@ def estimates(scenario: Scenario) -> Draws:
             transforms[name] = _split_normal(rate, value, *spreads)
             sds[name] = _slope(rate, value) * sum(spreads) / 2
     return Draws(transforms, sds, scenario.definition.correlations.among(list(transforms)))
+
+
+def estimate_of(rate: Rate, value: float, se: float) -> Transform:
+    """For a value of this rate's kind that the model does not hold, such as an action's effect."""
+    spread = _spread_from_se(rate, value, se)
+    return _split_normal(rate, value, spread, spread)
+
+
+def stratified(scores: Array) -> Array:
+    """Scores in the same order along the last axis, with one from each equal slice of the normal."""
+    return ndtri((scores.argsort(axis=-1).argsort(axis=-1) + 0.5) / scores.shape[-1])
 
 
 def years(scenario: Scenario) -> Draws:

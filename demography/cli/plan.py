@@ -1,0 +1,125 @@
+"""Alternatives against doing nothing: outcome, risk and cost, and the best use of the money."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ..errors import InputError
+from ..files.plan_files import example_plan, load_plan
+from ..formats import females, money, percent
+from ..management.futures import RUNS
+from ..management.plans.evaluation import Evaluation, evaluate_plan
+from ..management.plans.review import Review, review
+from ..wording import plans as words
+from ..wording import risk
+from . import options
+from .outcomes import outcome_json, print_risk
+from .output import model_warnings, plain, print_json, print_table, print_warnings, progress_of
+
+_MOST_POINTS = 12  # of the curve, in a table
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help=options.MODEL_HELP)
+    add("plan", nargs="?", metavar="PLAN", help="a plan file; by default, a study's own example")
+    add(
+        "--runs",
+        default=RUNS,
+        metavar="N",
+        help=f"runs, each with its own draw of the rates (default: {RUNS})",
+    )
+    add("--known-rates", action="store_true", help="take every rate and effect as exactly known")
+    add("--quick", action="store_true", help="compare the alternatives, with no search and no checks")
+    options.add_scenario(parser)
+
+
+def run(arguments: Namespace) -> None:
+    scenario = options.scenario_from(arguments)
+    plan = load_plan(arguments.plan) if arguments.plan else example_plan(scenario.model.study)
+    if plan is None:
+        raise InputError(
+            f"Give a plan file after the model: only the studies have an example, and not {scenario.model.name}."
+        )
+    with progress_of("Comparing the alternatives") as progress:
+        found = evaluate_plan(
+            scenario, plan, arguments.runs, options.seed_from(arguments), arguments.known_rates, progress
+        )
+    with progress_of("Searching and checking") as progress:
+        checked = None if arguments.quick else review(found, progress)
+    warnings = [*words.cautions(found), *model_warnings([scenario])]
+    if arguments.json:
+        missed = found.rule.has_target and found.reason != "target"
+        unmet = [
+            words.frontier_sentence(found, checked.frontier) if checked else words.finding(found)
+        ] * missed
+        print_json(_json(found, checked) | {"warnings": [*unmet, *warnings]})
+        return
+    futures, schedule = found.trial.futures, found.schedule()
+    weak = words.stress_sentence(found.trial, checked.stress_tests, found.choice) if checked else ""
+    print(
+        *filter(
+            None,
+            [
+                f"{plan.name} ({scenario.model.name})",
+                words.finding(found),
+                weak,
+                words.sureness(found),
+                plan.notes,
+            ],
+        ),
+        sep="\n",
+    )
+    print_table(*words.table(found))
+    said = [
+        words.table_caption(found),
+        f"{risk.included(futures)} {risk.assumptions(futures)} {risk.method(futures, list(found.outcomes.values()))}",
+        f"With “{found.choice}”: {risk.timing(scenario, schedule, found.outcomes[found.choice])}",
+        words.information_sentence(found),
+    ]
+    print("", *filter(None, said), sep="\n")
+    if any(one.switch_to for one in found.information):
+        print_table(words.INFORMATION_HEADER, words.information_rows(found))
+    if checked:
+        _print_review(found, checked)
+    print_warnings(warnings)
+
+
+def _print_review(found: Evaluation, checked: Review) -> None:
+    trial, currency, curve = found.trial, found.plan.currency, checked.frontier.curve
+    print_risk(checked.risk_sources, checked.red_list)
+    if found.plan.actions:
+        print(f"\n{words.frontier_sentence(found, checked.frontier)}")
+        rows = (
+            [money(one.cost, currency), percent(one.risk), females(one.mean), words.package_name(trial, one)]
+            for one in curve[:: -(-len(curve) // _MOST_POINTS)]
+        )
+        print_table(["Cost", "Chance of failure", "Mean at the end", "Best actions for that cost"], rows)
+    if len(checked.stress_tests.tests) > 1:
+        print_table(*words.stress_table(trial, checked.stress_tests))
+        print_warnings(test.problem for test in checked.stress_tests.tests if test.problem)
+    if checked.stopping_rules:
+        print(f"\nWith “{checked.stopped}”: {words.stopping_sentence(found, checked.stopping_rules)}")
+        print_table(words.STOPPING_HEADER, words.stopping_rows(checked.stopping_rules, currency))
+
+
+def _json(found: Evaluation, checked: Review | None) -> dict[str, Any]:
+    trial, alternatives = found.trial, {}
+    for row in found.standings:
+        one, standing = found.outcomes[row.alternative], plain(row)
+        own = {key: standing[key] for key in standing if key not in ("alternative", "mean", "median")}
+        alternatives[row.alternative] = own | outcome_json(one) | {"yearly_costs": one.costs[1:]}
+    return {
+        "model": trial.scenario.model.name,
+        "population": trial.scenario.population,
+        "plan": found.plan.name,
+        "goal": found.plan.goal,
+        "years": list(range(1, found.plan.years + 1)),
+        "runs": trial.futures.runs,
+        "seed": trial.futures.seed,
+        "finding": words.finding(found),
+        "choice": found.choice,
+        "reason": found.reason,
+        "alternatives": alternatives,
+        "information": found.information,
+        "review": checked,
+    }

@@ -1,0 +1,98 @@
+"""The exact branching process in each future, averaged. There is no noise from the fates of single animals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.growth import expected_numbers
+from ..arrays import Array, Index
+from .branching import Cohorts, WholeStep, log_extinction
+from .futures import Futures
+from .schedule import Schedule
+from .worlds import World
+
+_LARGE_FUTURES = 300  # that are followed for a large model
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A row for each future that was followed, and a column for each year from 0. Numbers may be infinite."""
+
+    weights: Index  # how many of the runs, in order, each future stands for
+    extinct: Array  # NaN in the years that were not asked for
+    numbers: Array  # those counted
+    by_class: Array  # summed over the runs, in shape (censuses, classes)
+    catch: Array  # summed over the runs, in each step
+
+
+def stride(futures: Futures) -> int:
+    """How many runs of one draw each followed future stands for."""
+    if not (futures.environment or futures.catastrophe or futures.start_cv):
+        return futures.runs
+    return max(1, futures.runs // _LARGE_FUTURES) if futures.large else 1
+
+
+def seconds(futures: Futures, schedule: Schedule, every_year: bool = True) -> float:
+    """Roughly how long `curves` takes for all the runs, once their pairs are built."""
+    count, size = max(futures.draws, futures.runs // stride(futures)), len(futures.base.axis)
+    steady = not (futures.environment or futures.catastrophe or schedule.tasks)
+    columns = schedule.steps * (2 if steady or not every_year else 1 + schedule.years / 2)
+    return schedule.steps * 2e-4 + count * columns * len(schedule.types) * size * (1e-8 + 1.5e-10 * size)
+
+
+def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curves:
+    """For a schedule that `branches`. The chance of extinction is for `years`; by default, for all."""
+    groups = world.draw * world.futures.runs + np.array(world.runs) // stride(world.futures)
+    _, followed, weights = np.unique(groups, return_index=True, return_counts=True)
+    steps, start = _steps(world, schedule, followed), world.start(schedule.start)
+    start = Cohorts(start.numbers[followed % len(start.numbers)], start.chances)
+    years = np.arange(schedule.years + 1) if years is None else years
+    horizons, places = np.unique(schedule.censuses[years], return_inverse=True)
+    extinct = np.full((len(followed), schedule.years + 1), np.nan)
+    extinct[:, years] = np.exp(log_extinction(steps, start, len(followed), horizons.tolist()))[:, places]
+
+    first = start.mean[..., None] * schedule.types
+    moves = (
+        lambda flat, step=step: step.later(flat.reshape(first.shape)).reshape(flat.shape) for step in steps
+    )
+    counted = slice(None) if schedule.counted is None else schedule.counted > 0
+    totals, by_class, catch = [], [], np.zeros(schedule.steps)
+    for now, flat in enumerate(expected_numbers(first.reshape(len(first), -1), moves)):
+        numbers = flat.reshape(first.shape)
+        totals.append(numbers[:, counted].sum(axis=(1, 2)))
+        by_class.append((weights @ flat).reshape(first.shape[1:]).sum(axis=1))
+        if now < len(steps) and (spared := steps[now].spared) is not None:
+            catch[now] = weights @ (np.where(spared < 1, numbers, 0) * (1 - spared)).sum(axis=(1, 2))
+    return Curves(weights, extinct, np.array(totals)[schedule.censuses].T, np.array(by_class), catch)
+
+
+def _steps(world: World, schedule: Schedule, followed: Index) -> list[WholeStep]:
+    """Steps that are the same are one object."""
+    steps: list[WholeStep] = []
+    varies, before = world.futures.environment or world.futures.catastrophe, None
+    for now, changes in enumerate(schedule.changes):
+        efforts = schedule.efforts(now)
+        due = [
+            (task.releases[now], task.release_survival)
+            for task in schedule.tasks
+            if task.releases is not None
+        ]
+        signature = changes, efforts, [counts.tobytes() for counts, _ in due]
+        if signature == before and not varies:
+            steps.append(steps[-1])
+            continue
+        fates, which, kept = world.pairs(now, changes).fates, world.which(now)[followed], world.kept(now)
+        pairs = len(fates.alive) // fates.classes
+        steps.append(
+            WholeStep(
+                fates,
+                None if pairs == 1 or np.array_equal(which, np.arange(pairs)) else which,
+                world.spared(schedule, now, efforts)[followed] if efforts else None,
+                [Cohorts.of(counts, chance) for counts, chance in due if counts.any()],
+                schedule.invaders,
+                None if kept is None else kept[followed],
+                schedule.types,
+            )
+        )
+        before = signature
+    return steps

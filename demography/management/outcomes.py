@@ -1,0 +1,200 @@
+"""What comes of one schedule over a set of futures: exact where the branching process allows, and else simulated."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.growth import expected_numbers
+from ..arrays import Array, Index
+from ..progress import Progress, quiet
+from ..results import Frame, Result, frame
+from . import exact
+from .fates import check_survival
+from .futures import Futures
+from .random_step import MOST_COUNTED, NARROW, POOLED_ABOVE
+from .runs import Simulation, Tally
+from .schedule import Schedule
+from .worlds import World, worlds
+
+_MOST_EXACT_SECONDS = 3e-3  # for each run; past this, simulation is the better buy
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(Result):
+    """Each curve runs over the years from 0, and includes every kind of chance and doubt in its futures.
+
+    `risk` is the chance of failure. In control, that is that some female is left at the end. In recovery, it is that
+    none is, or with a threshold that numbers fall to it at any census from the year `risk_from` of the last release.
+    """
+
+    risk: float
+    cost: float  # the expected total, discounted
+    exact: bool  # whether `mean` and `extinction_probability` are free of chance in births and deaths
+    error: float  # the Monte Carlo SE of `risk`
+    risk_from: int
+    mean: Array  # of the classes that are counted
+    extinction_probability: Array  # that no female of any class is left
+    risk_curve: (
+        Array  # `risk`, had the plan ended in each year; NaN before `risk_from` if that needs a threshold
+    )
+    quasi_extinction_probability: Array | None  # None where that needs a simulation, and none was made
+    catch: Array
+    costs: Array
+    finals: Array  # for each run: the number counted at the end, or if `exact` its expectation
+    failures: Array  # for each run: whether it fails, or the chance of that
+    simulation: Simulation | None
+    capped: float  # the share of drawn years in which a survival passed 1, and was held there
+    failed: float  # the share in which a formula failed, and the stated rates stood in
+
+    _shown = ("risk", "cost")
+
+    @property
+    def expected_minimum(self) -> float | None:
+        """The mean of each run's lowest count, from `risk_from` on."""
+        return float(self.simulation.lowest.mean()) if self.simulation else None
+
+    @property
+    def median(self) -> Array | None:
+        return self.simulation.quantiles[0.5] if self.simulation else None
+
+    def year_of_extinction(self, chance: float = 0.5) -> int | None:
+        """The first year, from `risk_from` on, in which none is left with this chance."""
+        reached = np.flatnonzero(self.extinction_probability[self.risk_from :] >= chance)
+        return self.risk_from + int(reached[0]) if len(reached) else None
+
+    @property
+    def summary(self) -> Frame:
+        names = ("mean", "extinction_probability", "quasi_extinction_probability", "catch", "costs")
+        spread = self.simulation.quantiles if self.simulation else {}
+        columns = {name: getattr(self, name) for name in names} | {
+            f"{q:.0%}": row for q, row in spread.items()
+        }
+        return frame("year", range(len(self.mean)), columns)
+
+
+def is_exact(futures: Futures, schedule: Schedule) -> bool:
+    return schedule.branches and exact.seconds(futures, schedule) < _MOST_EXACT_SECONDS * max(
+        futures.runs, 1000
+    )
+
+
+def needs_runs(futures: Futures, schedule: Schedule) -> bool:
+    """Whether the risk itself needs a simulation."""
+    return not is_exact(futures, schedule) or (schedule.threshold > 0 and not schedule.control)
+
+
+def outcome(
+    futures: Futures,
+    schedule: Schedule,
+    progress: Progress = quiet,
+    spread: bool = True,
+    years: Index | None = None,
+) -> Outcome:
+    """Without `spread`, no run is simulated unless the risk needs it. Exact chances are found only for `years`."""
+    check_survival(futures.base.projection)
+    exactly, runs, span = is_exact(futures, schedule), futures.runs, schedule.years + 1
+    tally = (
+        Tally(schedule, futures.base.axis, runs, futures.seed)
+        if spread or needs_runs(futures, schedule)
+        else None
+    )
+    (mean, extinct), catch, faults = np.zeros((2, span)), np.zeros(schedule.steps), np.zeros(2)
+    finals, gone = np.zeros((2, runs))
+    for world in worlds(futures, schedule.steps):
+        if exactly:
+            found = exact.curves(world, schedule, years)
+            mean, extinct = (
+                mean + found.weights @ found.numbers / runs,
+                extinct + found.weights @ found.extinct / runs,
+            )
+            catch += found.catch / runs
+            finals[world.runs], gone[world.runs] = (
+                c[:, -1].repeat(found.weights) for c in (found.numbers, found.extinct)
+            )
+        if tally:
+            tally.follow(world, futures.random("animals", world.runs.start), progress)
+        faults += _faults(world, schedule) / runs
+        progress(world.runs.stop / runs)
+    simulation = tally.result() if tally else None
+    costs = sum((task.costs for task in schedule.tasks if task.costs is not None), np.zeros(span))
+    catch, extinct = schedule.by_year(catch), np.minimum(extinct, 1)
+    if simulation and not exactly:
+        mean, extinct, catch, costs = simulation.mean, simulation.extinct, simulation.catch, simulation.costs
+        finals, gone = simulation.finals, (~simulation.left).astype(float)
+    quasi = np.fmax(simulation.quasi_extinct, extinct) if simulation else None
+    if (
+        not (schedule.threshold or schedule.last_release)
+        and schedule.counted is None
+        and schedule.invaders is None
+    ):
+        quasi = extinct
+    failures = 1 - gone if schedule.control else gone
+    curve = 1 - extinct if schedule.control else extinct
+    if simulation and schedule.threshold and not schedule.control:
+        curve = np.where(np.arange(span) < schedule.risk_from, np.nan, simulation.fallen_since_releases)
+        failures = (simulation.lowest <= schedule.threshold).astype(float)
+    return Outcome(
+        risk=float(failures.mean()),
+        cost=schedule.present_value(costs),
+        exact=exactly,
+        error=_error(failures, futures),
+        risk_from=schedule.risk_from,
+        mean=mean,
+        extinction_probability=extinct,
+        risk_curve=curve,
+        quasi_extinction_probability=quasi,
+        catch=catch,
+        costs=costs,
+        finals=finals,
+        failures=failures,
+        simulation=simulation,
+        capped=float(faults[0]),
+        failed=float(faults[1]),
+    )
+
+
+def _faults(world: World, schedule: Schedule) -> Array:
+    """Over the runs, the summed share of steps with a capped survival, and with a failed formula."""
+    found, varies = np.zeros(2), world.futures.environment
+    steps = list(enumerate(schedule.changes))
+    for now, changes in steps if varies else {changes: (now, changes) for now, changes in steps}.values():
+        pairs, which = world.pairs(now, changes), world.which(now)
+        share = (1 if varies else schedule.changes.count(changes)) / schedule.steps
+        found += share * np.array([pairs.fates.capped[which].sum(), pairs.failed[which].sum()])
+    return found
+
+
+def _error(failures: Array, futures: Futures) -> float:
+    """Runs that share a draw, or an exact future, count as one. Stratified draws do somewhat better than this."""
+    count = futures.draws if futures.draws > 1 else futures.runs
+    groups = np.arange(futures.runs) * count // futures.runs
+    means = np.bincount(groups, failures) / np.bincount(groups)
+    distinct = (
+        count if np.isin(failures, (0, 1)).all() else min(count, 1 + int(np.count_nonzero(np.diff(means))))
+    )
+    return float(means.std() / math.sqrt(distinct))
+
+
+def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
+    """Roughly how long `outcome` takes on one core."""
+    projection, size = futures.base.projection, len(futures.base.axis)
+    phases = len(set(schedule.changes)) * (5 if futures.density and futures.density.named else 1)
+    pairs = futures.draws * len(futures.pool[1]) * phases if futures.pool else futures.runs * schedule.steps
+    total = pairs * (size**2 * 4e-8 + 3e-4 * (not futures.base.axis.vectorized))
+    total += exact.seconds(futures, schedule) * is_exact(futures, schedule)
+    if not (spread or needs_runs(futures, schedule)):
+        return total
+    released = sum(task.releases.sum(axis=0) for task in schedule.tasks if task.releases is not None)
+    spared = futures.base.spared(futures.base.evaluator, schedule.efforts(0)) if schedule.steps else 1
+    steps = [(projection.matrix * spared).dot] * schedule.steps
+    numbers = np.sum(list(expected_numbers(schedule.start.mean + released, steps)), axis=1)
+    numbers = (
+        np.minimum(numbers, 5 * schedule.density.scale)
+        if schedule.density
+        else numbers[numbers < MOST_COUNTED]
+    )
+    width, groups = int(np.count_nonzero(projection.survival, axis=0).max()), np.minimum(numbers, size)
+    moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, POOLED_ABOVE) * 2e-8
+    each_run = groups * 1e-7 + moving + np.minimum(numbers, 1) * size * 1e-8 * len(schedule.types)
+    return total + futures.runs * float(each_run.sum()) + schedule.steps * 3e-4

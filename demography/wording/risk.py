@@ -1,0 +1,219 @@
+"""Risk in a manager's words, for forecasts and plans alike."""
+
+import numpy as np
+
+from ..analysis.uncertainty.intervals import without_uncertainty
+from ..arrays import Array
+from ..formats import females, in_sentence, listed, number, percent, years
+from ..management.futures import Futures
+from ..management.outcomes import Outcome
+from ..management.plans.place import adults
+from ..management.random_step import POOLED_ABOVE
+from ..management.risk import RedList, RiskSource
+from ..management.schedule import Schedule
+from ..model.scenario import Scenario
+
+SOURCE_HEADER = ("Source", "Adds", "Risk so far")
+RED_LIST_HEADER = ("Category", "Test", "Chance that none is left", "Met")
+UNLIMITED = "grow without limit, as no carrying capacity is set"
+
+_FOLD = 20  # growth by more than this, with nothing to check it, is not to be believed
+_MOST_NAMED = 4
+
+
+def chance(value: float, found: Outcome) -> str:
+    """Never 0% or 100% by rounding, or because no simulated run happened to differ."""
+    if found.exact and found.mean[-1] == 0 and found.extinction_probability[-1] == 1:
+        return percent(round(value))
+    least = 1 / found.simulation.runs if found.simulation and not found.exact else 0
+    if least > 0.001 and value in (0, 1):
+        return f"over {percent(1 - least)}" if value else f"under {percent(least)}"
+    return percent(min(max(value, 1e-9), 1 - 1e-9))
+
+
+def who(scenario: Scenario, counted: Array | None) -> str:
+    """Those that are counted, in the plural."""
+    if counted is None:
+        return "females"
+    if np.array_equal(counted, adults(scenario)):
+        return "adult females"
+    names = [name for name, each in zip(scenario.axis.names, counted, strict=True) if each]
+    if scenario.axis.mesh:
+        return f"females of {names[0]} to {names[-1]}"
+    return f"females ({listed(names)})" if len(names) <= _MOST_NAMED else f"females in {len(names)} stages"
+
+
+def failure(scenario: Scenario, schedule: Schedule) -> str:
+    """What `Outcome.risk` is the chance of, as a clause."""
+    if schedule.control:
+        return f"some females are left after {years(schedule.years)}"
+    if not schedule.threshold:
+        return f"no female is left after {years(schedule.years)}"
+    when = f"between the end of the releases and year {schedule.years}"
+    when = when if schedule.last_release else f"within {years(schedule.years)}"
+    return f"{who(scenario, schedule.counted)} fall to {schedule.threshold:,} or fewer {when}"
+
+
+def runs_away(schedule: Schedule, count: float) -> bool:
+    """Whether a number at the end comes only from growth that nothing checks."""
+    released = sum(task.releases.sum() for task in schedule.tasks if task.releases is not None)
+    return not schedule.density and count > max(_FOLD * (schedule.start.total + released), 1000)
+
+
+def included(futures: Futures) -> str:
+    present = {
+        "chance in births and deaths": True,
+        "variation between years": futures.environment,
+        "catastrophes": futures.catastrophe,
+        "uncertainty in the starting number": futures.start_cv,
+        "uncertainty in the rates": futures.draws > 1,
+    }
+    return f"This includes {listed([name for name, found in present.items() if found])}."
+
+
+def understated(futures: Futures) -> str:
+    """Which rates are taken as exactly known, if any are."""
+    if futures.known_rates:
+        return "The rates are taken as exactly known, so the risk is understated."
+    scenario = futures.scenario
+    exact = [in_sentence(scenario.definition.rates[name].label) for name in without_uncertainty(scenario)]
+    if not futures.uncertain:
+        return "No rate has a standard error, so all are taken as exactly known and the risk is understated."
+    if not exact:
+        return ""
+    named = (
+        exact
+        if len(exact) <= _MOST_NAMED
+        else [*exact[: _MOST_NAMED - 1], f"{len(exact) - _MOST_NAMED + 1} more"]
+    )
+    return f"There is no standard error for {listed(named)}, so the risk is likely understated."
+
+
+def timing(scenario: Scenario, schedule: Schedule, found: Outcome) -> str:
+    """The time to extinction, and the expected minimum."""
+    said = []
+    for share, words in [(0.5, "one in two"), (0.1, "one in ten"), (0.05, "one in twenty")]:
+        if (year := found.year_of_extinction(share)) is not None:
+            said.append(f"The chance that none is left reaches {words} in year {year}.")
+            break
+    else:
+        said.append(
+            f"The chance that none is left stays under one in twenty for all {years(schedule.years)}."
+        )
+    if found.expected_minimum is not None and not schedule.control:
+        since = " after the releases" * bool(schedule.last_release)
+        lowest = females(found.expected_minimum)
+        said.append(f"The expected lowest count of {who(scenario, schedule.counted)}{since} is {lowest}.")
+    return " ".join(said)
+
+
+def source_rows(sources: list[RiskSource]) -> list[list[str]]:
+    def points(share: float) -> str:
+        return f"{'+' * (share > 0)}{number(round(100 * share, 1), 2)} points"
+
+    return [[one.source, points(one.adds), percent(min(max(one.risk, 1e-9), 1 - 1e-9))] for one in sources]
+
+
+def red_list_sentence(found: RedList) -> str:
+    lead = "Against IUCN Red List criterion E alone"
+    if test := next((test for test in found.tests if test.met), None):
+        return (
+            f"{lead}, this population would be {test.category}: the chance that none is left in {years(test.years)} "
+            f"is {percent(min(test.extinction_probability, 1 - 1e-9))}, and the limit is {percent(test.limit)}."
+        )
+    last = percent(max(found.tests[-1].extinction_probability, 1e-9))
+    return f"{lead}, this population would not be threatened: the chance that none is left in 100 years is {last}."
+
+
+def red_list_rows(found: RedList) -> list[list[str]]:
+    return [
+        [
+            test.category,
+            f"{percent(test.limit)} in {years(test.years)}",
+            percent(min(max(test.extinction_probability, 1e-9), 1 - 1e-9)),
+            "yes" if test.met else "no",
+        ]
+        for test in found.tests
+    ]
+
+
+def assumptions(futures: Futures) -> str:
+    """What is taken to differ between years."""
+    rates = "Rates vary from year to year" if futures.environment else "Rates are the same every year"
+    said = f"{rates}, and {futures.catastrophe.description if futures.catastrophe else 'no catastrophe strikes'}."
+    return " ".join([said, *futures.notes])
+
+
+def method(futures: Futures, found: list[Outcome]) -> str:
+    """How precise the risks are."""
+    error = max(each.error for each in found)
+    if error < 1e-12 and all(each.exact for each in found):
+        said = "The chance that none is left, and the mean, are exact."
+        return said + f" The rest comes from {futures.runs:,} simulated runs." * any(
+            e.simulation for e in found
+        )
+    points = number(max(196 * error, 100 / futures.runs), 1)
+    return f"From {futures.runs:,} runs with seed {futures.seed}; risks are good to about ±{points} percentage points."
+
+
+def cautions(futures: Futures, schedule: Schedule, found: Outcome) -> list[str]:
+    said, simulation, projection = [], found.simulation, futures.base.projection
+    if found.capped:
+        said.append(
+            f"In {percent(found.capped)} of the drawn years, some animals' fates sum to more than 1, and are scaled "
+            "back to 1. Write total survival as one probability, and split it among the fates."
+        )
+    elif (total := projection.survival.sum(axis=0).max()) > projection.axis.highest_survival:
+        said.append(f"A survival of {total:.10g} is taken for rounding, and rescaled to 1.")
+    if found.failed:
+        said.append(
+            f"The model's formulas fail in {percent(found.failed)} of the drawn years, where the stated rates stand "
+            'in. Use smaller SEs and SDs, or give each rate its kind ("probability" or "positive").'
+        )
+    if simulation and simulation.outgrown[-1]:
+        said.append(
+            f"From year {np.argmax(simulation.outgrown > 0)}, some runs {UNLIMITED}, past what can be counted. "
+            f"The {percent(simulation.outgrown[-1])} that do are followed no further, and count as not extinct."
+        )
+    if simulation and simulation.pooled:
+        said.append(
+            f"Where over {POOLED_ABOVE:,} females survive, their growth is drawn together. "
+            "That keeps the mean, and can make the range of the runs too wide."
+        )
+    if projection.time_step != 1:
+        said.append(
+            f"The model's step is {years(projection.time_step)}. Each year shows the latest census by then."
+        )
+    return [*said, *_catch_cautions(futures.scenario, schedule, found)]
+
+
+def _catch_cautions(scenario: Scenario, schedule: Schedule, found: Outcome) -> list[str]:
+    efforts = [schedule.efforts(now) for now in range(schedule.steps)]
+    methods = [scenario.method(name) for name in dict.fromkeys(name for each in efforts for name in each)]
+    areas = {method.area for method in methods if method.area and method.name not in schedule.thinning}
+    said = [
+        f"The catchability holds for about {number(area, 2)} ha. Over more ground the same effort catches "
+        "less, so give the area that is worked."
+        for area in sorted(areas)
+    ]
+    if methods and all(method.most_catch for method in methods):
+        room = np.array(
+            [sum(each.get(one.name, 0) * (one.most_catch or 0) for one in methods) for each in efforts]
+        )
+        room += sum(task.removals.sum(axis=1) for task in schedule.tasks if task.removals is not None)
+        room, units = (
+            schedule.by_year(room),
+            schedule.by_year(np.array([sum(each.values()) for each in efforts])),
+        )
+        if len(over := np.flatnonzero((found.catch > room) & (units > 0))):
+            year, unit = (
+                int(over[0]),
+                methods[0].unit.removesuffix("s") if len(methods) == 1 else "unit of effort",
+            )
+            said.append(
+                f"Do not rely on this: in year {year} it has each {unit} catch "
+                f"{number(found.catch[year] / units[year], 2)} females, but about "
+                f"{number(room[year] / units[year], 2)} is the most that one could. "
+                "Check the number of animals, and give the area that they live in."
+            )
+    return said
