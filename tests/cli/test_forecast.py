@@ -23,7 +23,7 @@ def test_the_chance_is_exact_unless_the_plan_needs_runs(capsys):
 def test_too_many_to_count_is_null_and_explained(capsys):
     result = as_json(capsys, "indigo --start 50 --years 500 --set clutch_size=1000 --runs 20")
     assert (result["mean"][-1], result["quantiles"]["0.5"][-1]) == (None, None)
-    assert "too many to count" in result["warnings"][0]
+    assert "grow without limit" in result["warnings"][0]
 
 
 def test_the_table_says_when_removal_is_compensated(capsys):

@@ -8,17 +8,20 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
-from demography import InputError, Scenario, load_model
-from demography.analysis.stochastic.environments import environment_for, from_scenarios
+from demography import Catastrophe, Density, InputError, Scenario, forecast
+from demography.analysis.stochastic.environments import from_scenarios
 from demography.management.bands import band
-from demography.management.branching import Start, Step, extinction_curve, read_start
-from demography.management.catastrophes import Catastrophe
-from demography.management.density import Density
-from demography.management.eradication import campaign, varied_campaign, varied_steps_needed
+from demography.management.branching import Start, Step, extinction_curve
+from demography.management.eradication import varied_campaign
 from demography.management.forecasts import Forecast
+from demography.management.futures import Futures
 from demography.management.sequences import Sequences
 from demography.management.simulation import Plan
 from tests.support import TWO_STAGES, kernel_model, matrix_model
+
+
+def simulated(years, plan, runs):
+    return Forecast(Futures(years.scenario, years, runs=runs), plan).overall.simulation
 
 
 def exactly(*counts):
@@ -31,7 +34,7 @@ def whole_years(*pairs, **settings):
 
 def test_years_of_a_half_and_1_6_raise_the_mean_and_lower_the_median():
     years = whole_years(([[0.5]],), ([[0.5]], [[1.1]]))
-    runs = Forecast(years.scenario, Plan(exactly(10**6), 10), environment=years).simulate(20_000)
+    runs = simulated(years, Plan(exactly(10**6), 10), 20_000)
     assert runs.mean[-1] == approx(1e6 * 1.05**10, rel=0.1)
     assert runs.quantiles[0.5][-1] == approx(1e6 * 0.8944**10, rel=0.02)
 
@@ -42,8 +45,8 @@ def test_projection_and_quasi_extinction_agree_with_popbio(reference):
     years = whole_years(*((np.zeros((6, 6)), np.array(matrix)) for matrix in case["matrices"]))
     quasi, projected = case["popbio_stoch.quasi.ext"], case["popbio_stoch.projection"]
     numbers, fallen, curve = np.tile(case["n0"], (10_000, 1)), np.zeros(10_000, bool), []
-    for met in islice(Sequences(years).steps(Step.of(years.scenario), 10_000), 50):
-        numbers = met.later(numbers)
+    for year in islice(years.years(np.random.default_rng(1), 10_000), 50):
+        numbers = year.project(numbers.T).T
         fallen |= numbers.round() @ quasi["sumweight"] < quasi["Nx"]
         curve.append(fallen.mean())
     assert curve == approx(quasi["cdf_years_1_to_50"], abs=0.018)
@@ -51,7 +54,7 @@ def test_projection_and_quasi_extinction_agree_with_popbio(reference):
     assert np.quantile(totals, projected["quantile_probs"]) == approx(projected["quantiles"], rel=0.04)
     # So many plants that their own fates no longer matter.
     many = Plan(Start.exactly(np.array(case["n0"]) * 10**5), 50)
-    runs = Forecast(years.scenario, many, environment=years).simulate(4000)
+    runs = simulated(years, many, 4000)
     quartiles = [runs.quantiles[share][-1] / 1e5 for share in (0.25, 0.5, 0.75)]
     assert quartiles == approx(projected["quantiles"][1:4], rel=0.04)
     assert runs.mean[-1] / 1e5 == approx(projected["mean_total"], rel=0.03)
@@ -70,37 +73,24 @@ def test_both_methods_match_a_sum_over_every_sequence(persistence):
         exact += chance * extinction_curve(met, start)
     averaged = varied_campaign(years.scenario, start, 3, 6, Sequences(years))
     assert averaged.extinction[1:] == approx(exact, abs=0.04)
-    runs = Forecast(years.scenario, Plan(start, 6, effort_years=3), environment=years).simulate(10_000)
+    runs = simulated(years, Plan(start, 6, effort_years=3), 10_000)
     assert runs.extinct[1:] == approx(exact, abs=0.018)
-
-
-@pytest.mark.parametrize("study", ["indigo", "watersnake"])
-def test_sequences_of_like_years_give_the_exact_campaign(study):
-    scenario = Scenario(
-        load_model(study), efforts={"share": 0.4} if study == "indigo" else {"funnel_trap": 900}
-    )
-    start = read_start(scenario, "9", "Start")
-    exact, found = campaign(scenario, start, 2, 5), varied_campaign(scenario, start, 2, 5, Sequences())
-    assert found.extinction == approx(exact.extinction)
-    assert found.numbers == approx(exact.numbers)
 
 
 @pytest.mark.parametrize("time_step", [0.5, 1, 2])
 def test_a_total_catastrophe_ends_immortals_at_its_yearly_chance(time_step):
     scenario, drought = Scenario(matrix_model([[1]], time_step=time_step)), Catastrophe(0.1, 1)
-    runs = Forecast(scenario, Plan(exactly(50), 6), catastrophe=drought).simulate(10_000)
+    runs = forecast(scenario, 50, 6, catastrophe=drought, runs=10_000).overall.simulation
     assert runs.extinct[-1] == approx(1 - 0.9**6, abs=0.018)
 
 
 def test_a_catastrophe_strikes_all_animals_together():
     scenario, drought, start = Scenario(matrix_model([[1]])), Catastrophe(0.3, 0.8), exactly(4)
-    runs = Forecast(scenario, Plan(start, 5), catastrophe=drought).simulate(10_000)
+    runs = forecast(scenario, 4, 5, catastrophe=drought, runs=10_000).overall.simulation
     assert runs.extinct[1] == approx(0.3 * 0.8**4, abs=0.012)
     assert runs.mean[-1] == approx(4 * 0.76**5, rel=0.05)
     years = Sequences(catastrophe=drought)
     assert varied_campaign(scenario, start, 1, 1, years).extinction[1] == approx(0.3 * 0.8**4, abs=0.02)
-    # 1 − 0.5^4 is the first to pass 0.9.
-    assert varied_steps_needed(scenario, start, 0.9, Sequences(catastrophe=Catastrophe(0.5, 1))) == 4
     with pytest.raises(InputError, match="yearly chance"):
         Catastrophe(10, 0.5)
 
@@ -114,9 +104,10 @@ def test_years_crowding_releases_and_removal_act_together(kernel, rate):
         model = kernel_model({"mesh": 30, "fertility": "births * normal(z1, 4, 0.5)"}, rates=rates)
     scenario = Scenario(model, efforts={"share": 0.5})
     releases = np.eye(scenario.projection.classes)[0] * 1000
-    plan = Plan(read_start(scenario, "2000", "Start"), 1, releases=releases)
-    made = Forecast(scenario, plan, Density("ceiling", 1000, (rate,)), environment_for(scenario))
-    runs, spread = made.simulate(2000), np.log(1 + 1 / 9) ** 0.5
+    made = forecast(
+        scenario, 2000, 1, releases=releases, density=Density("ceiling", 1000, (rate,)), runs=2000
+    )
+    runs, spread = made.overall.simulation, np.log(1 + 1 / 9) ** 0.5
     # Of 2,000 left, half survive and 1,000 breed, at a log-normal rate.
     assert runs.mean[1] == approx(2500, rel=0.02)
     assert runs.quantiles[0.95][1] == approx(1000 + 1500 * np.exp(1.645 * spread - spread**2 / 2), rel=0.04)

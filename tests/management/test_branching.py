@@ -5,7 +5,7 @@ import pytest
 from scipy.special import lambertw
 
 from demography import InputError, Scenario
-from demography.management.branching import Start, Step, extinction_curve, log_extinction_curve, read_start
+from demography.management.branching import Start, Step, extinction_curve, log_extinction, read_start
 from tests.support import TWO_STAGE_LAMBDA, TWO_STAGES, kernel_model, matrix_model
 
 ONE = Start.exactly(np.array([1]))
@@ -48,7 +48,9 @@ def test_changing_effort_composes_the_generating_functions_in_order(census):
 
 
 def test_a_tiny_chance_of_lasting_keeps_its_digits():
-    assert log_extinction_curve([one_stage(0.1, 0)] * 40, ONE)[-1] == pytest.approx(-1e-40, rel=1e-12, abs=0)
+    assert log_extinction([one_stage(0.1, 0).whole] * 40, ONE.cohorts, 1, [40])[0, 0] == pytest.approx(
+        -1e-40, rel=1e-12, abs=0
+    )
 
 
 def test_an_ipm_in_which_size_changes_nothing_is_one_stage():
@@ -62,7 +64,6 @@ def test_a_total_is_drawn_from_the_structure_without_removal():
     scenario = Scenario(matrix_model(*TWO_STAGES), efforts={"share": 0.5}, removal_stages=["s2"])
     start, young = read_start(scenario, "4", "Start"), 2 / (2 + TWO_STAGE_LAMBDA)
     assert start.mean == pytest.approx([4 * young, 4 * (1 - young)])
-    assert set(start.draw(np.random.default_rng(1), 50).sum(axis=1)) == {4}
     expected = (young * 0.7 + (1 - young) * (0.5 + 0.25 * math.exp(-2))) ** 4
     assert extinction_curve([Step.of(scenario)], start) == pytest.approx(expected)
 
@@ -70,7 +71,6 @@ def test_a_total_is_drawn_from_the_structure_without_removal():
 def test_counts_are_exact_and_an_empty_class_counts_for_nothing():
     scenario = Scenario(matrix_model([[1, 0], [0, 0.5]]))
     start = read_start(scenario, "0,3", "Start")
-    assert start.draw(np.random.default_rng(1), 2).tolist() == [[0, 3], [0, 3]]
     assert extinction_curve([Step.of(scenario)], start) == pytest.approx(0.125)
 
 

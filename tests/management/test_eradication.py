@@ -5,7 +5,7 @@ import pytest
 
 from demography import Scenario
 from demography.management.branching import Start
-from demography.management.eradication import campaign, catch_shares, females_among, rebounds, steps_needed
+from demography.management.eradication import campaign, catch_shares
 from tests.support import matrix_model
 
 HUNDRED = Start.exactly(np.array([100]))
@@ -29,27 +29,8 @@ def test_a_method_that_reaches_half_competes_only_for_that_half():
     assert catch_shares(two_methods(0.5))["a"] == pytest.approx(expected, rel=1e-3)
 
 
-def test_steps_needed_without_births_has_a_closed_form():
-    scenario = Scenario(matrix_model([[1]]), efforts={"share": 0.1})
-    assert steps_needed(scenario, HUNDRED) == math.ceil(math.log(1 - 0.95**0.01) / math.log(0.9))
-    assert steps_needed(scenario.without_removal(), HUNDRED) is None
-
-
-def test_the_rebound_is_of_the_campaigns_that_fail():
-    scenario = Scenario(matrix_model([[1]], [[1]]), efforts={"share": 0.99})
-    (stop,) = rebounds(scenario, HUNDRED, [1])
-    assert (stop.chance, stop.left) == pytest.approx((0.99**100, 2 / (1 - 0.99**100)))
-    assert stop.recovery == 5  # 3.15 females double five times to pass 100
-    assert rebounds(scenario.with_efforts(share=1), HUNDRED, [1])[0].left is None
-
-
 def test_overflow_ends_the_numbers_but_not_the_chances():
     plan = campaign(Scenario(matrix_model([[0]], [[1e30]]), efforts={"share": 0.5}), HUNDRED, 20, 20)
     assert plan.overflows
     assert np.isfinite(plan.numbers).all()
     assert plan.extinction[-1] == pytest.approx(0.5**100, rel=1e-9, abs=0)
-
-
-def test_both_sexes_are_converted_and_rounded_up():
-    assert females_among(Start(341, np.ones(1)), 0.5).total == 171
-    assert females_among(Start.exactly(np.array([100, 1])), 0.55).mean.tolist() == [55, 1]

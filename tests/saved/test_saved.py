@@ -14,9 +14,20 @@ from components import links
 from components.frame.respond import Request, open_page
 from components.views.captures.work import saved_fits
 from components.views.compare.pins import pinned
-from demography import InputError, analyze, load_model, read_model, read_scenario
+from demography import (
+    InputError,
+    analyze,
+    evaluate_plan,
+    load_model,
+    load_plan,
+    plan_text,
+    read_model,
+    read_plan,
+    read_scenario,
+)
 from demography.files.settings import opening_scenario
 from tests.components.pages import Shown, text_of
+from tests.support import BIRD
 
 HERE = Path(__file__).parent
 
@@ -97,3 +108,12 @@ def test_fits_that_the_browser_kept():
     fits = saved_fits(open_page(Request(1, state, {}))).fits
     assert any(each.neg2loglik == pytest.approx(114.74426, abs=1e-4) for each in fits)
     assert "Send the estimates to the sliders" in Shown(state).sound().text
+
+
+def test_a_plan_file():
+    """100 adult females live with 0.9 under the boxes, and bear 180 young, of which 0.3 grow up."""
+    plan = load_plan(HERE / "plan-1.toml")
+    found = evaluate_plan(read_model(BIRD), plan).outcomes
+    assert list(found) == ["Do nothing", "Boxes", "All"]
+    assert (found["Boxes"].cost, found["Boxes"].mean[2]) == pytest.approx((4100, 81 + 54), rel=0.01)
+    assert read_plan(plan_text(plan)) == plan

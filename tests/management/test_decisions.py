@@ -1,0 +1,150 @@
+"""Ranking, the search over actions and the value of information, against closed forms."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.stats import norm
+
+from demography import Scenario, evaluate_plan, load_plan
+from demography.amounts import to_amount
+from demography.wording import plans as words
+from tests.support import matrix_model
+
+RATES = {"lives": {"value": 0.5, "kind": "probability"}, "births": {"value": 0.5, "kind": "positive"}}
+MODEL = matrix_model([["lives"]], [["births"]], rates=RATES)
+
+
+def adds(amount, cost, se=0):
+    return {"add": {"births": amount}, "se": {"births": se}, "cost": {"once": cost}}
+
+
+def evaluated(actions, model=MODEL, **keys):
+    return evaluate_plan(model, load_plan({"years": 1, "start": 100, "actions": actions, **keys}))
+
+
+def trapping(**keys):
+    """Twenty immortals; `good` removes twice as much for the money, and no trap takes over 1 − 1/e a year."""
+    removal = {name: {"catchability": 1, "max_effort": 1} for name in ("good", "poor")}
+    actions = {
+        name: {"effort": {name: 0.2}, "cost": {"each": cost}} for name, cost in [("good", 100), ("poor", 200)]
+    }
+    return evaluated(
+        actions, matrix_model([[1]], removal=removal), **{"goal": "control", "start": 20, "years": 10, **keys}
+    )
+
+
+NEEDED = -math.log(1 - 0.95**0.05)  # effort in all, for a 95% chance
+
+
+def test_the_table_gives_the_cost_of_an_extra_animal_and_marks_what_is_beaten():
+    found = evaluated({"Big": adds(0.4, 800), "Small": adds(0.1, 100), "Waste": adds(0.05, 200)})
+    table = found.summary
+    assert list(table.cost_per_extra[1:]) == approx([20, 10, 40])
+    assert table.beaten_by.dropna().to_dict() == {"Waste": "Small"}
+    assert (found.best, found.choice, found.reason) == ("Big", "Small", "value")
+    assert "“Big” does best: about 140 females in year 1" in words.finding(found)
+
+
+@pytest.mark.parametrize(
+    ("keys", "choice", "reason"),
+    [
+        ({"budget": 500}, "Small", "budget"),
+        ({"budget": 50}, "Do nothing", "nothing"),
+        ({"target_number": 105}, "Small", "target"),
+        ({"target_number": 90}, "Do nothing", "target"),
+        ({"target_number": 999}, "Big", "budget"),
+    ],
+)
+def test_the_choice_follows_the_goal_and_the_budget(keys, choice, reason):
+    found = evaluated(
+        {"Big": adds(0.4, 800), "Small": adds(0.1, 100), "Same but dearer": adds(0.4, 900)}, **keys
+    )
+    assert (found.choice, found.reason) == (choice, reason)
+    assert ("No alternative meets the goal" in words.finding(found)) == (keys.get("target_number") == 999)
+
+
+def test_the_chance_of_being_best_and_the_value_of_information():
+    found = evaluated({"Sure": adds(0.2, 100), "Unsure": adds(0.15, 100, se=0.1)}, budget=100)
+    assert found.summary.chance_best["Unsure"] == approx(norm.sf(0.5), abs=0.003)
+    (only,) = found.information
+    gain = 100 * 0.1 * (norm.pdf(0.5) - 0.5 * norm.sf(0.5))  # the normal loss function
+    assert (only.name, only.switch_to, only.highest) == ("Unsure.births", "Unsure", None)
+    assert (only.gain, only.worth, only.lowest) == approx((gain, gain * 100 / 20, 0.2), rel=0.02)
+    assert "if it is above 0.2, take “Unsure”" in words.information_sentence(found)
+
+
+def test_a_rate_that_moves_every_alternative_equally_is_worth_nothing():
+    found = evaluated(
+        {"Sure": adds(0.2, 100), "Unsure": adds(0.15, 100, se=0.1)},
+        Scenario(MODEL, ses={"lives": 0.1}),
+        budget=100,
+    )
+    assert found.information.summary.worth["lives"] == 0
+
+
+@pytest.mark.parametrize("count", [5, 9])
+def test_the_best_set_for_a_budget_is_that_of_a_full_search(count):
+    random = np.random.default_rng(count)
+    gains, costs = random.integers(2, 20, count) / 100, random.integers(1, 10, count) * 100
+    found = evaluated({f"a{i}": adds(gains[i], int(costs[i])) for i in range(count)}, budget=1500).frontier()
+    sets = [list(each) for size in range(count + 1) for each in combinations(range(count), size)]
+    assert found.best.mean == approx(
+        100 + 100 * max(gains[each].sum() for each in sets if costs[each].sum() <= 1500)
+    )
+    assert np.all(np.diff([one.mean for one in found.curve]) > 0)
+
+
+def test_the_cheapest_effort_uses_the_better_method_and_no_more_than_it_needs():
+    found = trapping().frontier()
+    assert found.cheapest.names == ("good",)
+    assert found.cheapest.cost == approx(100 * NEEDED, rel=0.03)
+    assert found.cheapest.risk <= 0.05
+    assert found.earliest.finish == math.ceil(NEEDED / 2)
+
+
+def test_a_yearly_budget_sets_the_earliest_finish_and_is_not_spent_for_nothing():
+    found = trapping(yearly_budget=130, years=20).frontier()
+    assert found.earliest.finish == math.ceil(NEEDED / 1.3)
+    assert max(one.yearly_cost for one in found.curve) <= 130
+    assert found.best.cost < 0.5 * 20 * 130
+
+
+def test_a_goal_out_of_reach_is_called_so():
+    found = trapping(uncatchable=0.1)
+    assert "out of reach of these actions" in words.frontier_sentence(found, found.frontier())
+    poor = trapping(budget=200)
+    assert "out of reach within the budget: it takes" in words.frontier_sentence(poor, poor.frontier())
+    useless = evaluated({"Idle": adds(0, 500)}, budget=1000)
+    assert "spend nothing" in words.frontier_sentence(useless, useless.frontier())
+
+
+def test_a_plan_is_checked_in_each_population_and_against_trap_shy_animals():
+    model = matrix_model([["lives"]], rates=RATES, populations={"poor": {}, "rich": {"rates": {"lives": 1}}})
+    found = evaluated({"Trap": {"effort": {"share": 0.9}}}, model, goal="control", start=2, years=2)
+    tests = found.stress_tests()
+    left = {"poor": 0.05**2, "rich": 0.1**2, "uncatchable": 0.9 * 0.05**2 + 0.1 * 0.5**2}
+    assert list(tests.summary.Trap[list(left)]) == approx([1 - (1 - each) ** 2 for each in left.values()])
+    assert "if one animal arrives every 2 years" in words.stress_sentence(found.trial, tests, "Trap")
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    {
+        "$40,000": 40_000, "40 000 €": 40_000, "US$ 1.5m": 1.5e6, "£40k": 40_000, "CHF 1'200.50": 1200.5,
+        "1.234,5": 1234.5, ".5": 0.5,
+        "0,250": 0.25, "2,5": 2.5, "₹1,00,000": 100_000, "12.5%": 0.125, "−0.03": -0.03, "3 males": 3, "1e-4": 1e-4,
+    }.items(),
+)  # fmt: skip
+def test_amounts_are_read_as_people_write_them(text, value):
+    assert to_amount(text) == approx(value)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "lots", "5-10", "40 traps x 30 nights", "€40.000", "1,2,3", "nan", True, "<5", "1e999"]
+)
+def test_a_doubtful_amount_is_refused(text):
+    with pytest.raises(ValueError, match=r"number|thousands"):
+        to_amount(text)
