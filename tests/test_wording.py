@@ -4,7 +4,11 @@ import math
 
 import pytest
 
+from demography import analyze, transient_dynamics
 from demography.formats import become, capital, in_sentence
+from demography.wording import transients
+from demography.wording.growth import elasticity_sentence
+from tests.support import analyze_matrix, kernel_model
 
 
 @pytest.mark.parametrize(
@@ -44,3 +48,37 @@ def test_a_sentence_opens_with_a_capital_unless_with_a_symbol():
 )
 def test_counts_are_not_given_as_slivers_of_an_animal(start, end, expected):
     assert become(start, end) == expected
+
+
+@pytest.mark.parametrize(
+    ("parts", "said"),
+    [
+        # Of rank 1, with λ = 1.4: the elasticities are 0.6², 0.6 × 0.8 twice and 0.8², over λ².
+        (
+            ([[0, 0], [0.3, 0.8]], [[0.6, 1.6], [0, 0]]),
+            "from s2 to s2 matters most: 1% more of it raises λ by 0.33%.",
+        ),
+        (([[0, 0], [0.5, 0]], [[0, 2], [0, 0]]), "raises λ by 0.5%. 1 other cell matters as much."),
+        (([[0]],), "λ has no elasticities."),
+    ],
+)
+def test_without_named_rates_the_top_cell_is_named(parts, said):
+    assert elasticity_sentence(analyze_matrix(*parts)).endswith(said)
+
+
+def test_a_kernels_top_cell_is_named_by_size():
+    assert "The transition from size 4" in elasticity_sentence(analyze(kernel_model()))
+
+
+@pytest.mark.parametrize(
+    ("survival", "fertility", "said"),
+    [
+        ([[0.75, 0.25], [0.25, 0.75]], None, "there are about as many females as"),
+        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]], "1.5 times as many females as"),
+        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]], "cyclic, so the structure never settles"),
+        ([[0, 0], [0.5, 0.001]], [[0, 2], [0, 0]], "still unsettled after 500 years"),
+    ],
+)
+def test_the_short_term_in_words(survival, fertility, said):
+    result = analyze_matrix(survival, fertility)
+    assert said in transients.finding(result, transient_dynamics(result, [0, 1]).start)

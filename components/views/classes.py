@@ -1,7 +1,9 @@
 """An IPM beside the stage matrices that its rates would give."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from demography import InputError
 from demography.analysis.age_classes import age_classes
 from demography.analysis.growth import growth
 from demography.analysis.perturbation import elasticity
@@ -21,11 +23,6 @@ def draw(page: Page) -> Iterator[Block]:
     assert mesh
     count = int(page.choice("count", "Classes", {str(n): f"{n} classes" for n in _COUNTS}))
     matrices = {n: age_classes(scenario, n) for n in _COUNTS}
-    if result.projection.fertility.any() and not matrices[_COUNTS[0]].projection.fertility.any():
-        yield Text(
-            f"These animals mature too late for {_COUNTS[0]} yearly classes: none of those would breed."
-        )
-        return
     growths = {n: growth(matrix.projection) for n, matrix in matrices.items()}
     chosen = matrices[count]
     cells, kernel = elasticity(chosen.projection, growths[count]), result.elasticity
@@ -55,9 +52,10 @@ def draw(page: Page) -> Iterator[Block]:
     y = figures.axis("Elasticity, as a share of the largest", (0, 1.05), percent=True)
     yield Chart("Which sizes matter", figures.figure(traces, class_axis(result.projection), y), height=330)
     rows: list[list[str | Cell]] = [["IPM", Cell(fixed(result.lambda_), value=result.lambda_), "–"]]
-    plain = growth(age_classes(scenario, grow_first=False).projection).lambda_
     lambdas = {f"{n} classes": found.lambda_ for n, found in growths.items()}
-    lambdas["10 classes, with mothers breeding at their starting size as in the IPM"] = plain
+    with suppress(InputError):  # the oldest class may breed only once it has grown
+        plain = growth(age_classes(scenario, grow_first=False).projection).lambda_
+        lambdas["10 classes, with mothers breeding at their starting size as in the IPM"] = plain
     for name, value in lambdas.items():
         gap = value / result.lambda_ - 1
         rows.append(

@@ -40,6 +40,8 @@ def age_classes(scenario: Subject, count: int = MOST_CLASSES, grow_first: bool =
         scenario: A scenario, or a model at its own rates.
         count: How many classes. With fewer than ten, the last ones are merged, which keeps λ.
         grow_first: Whether mothers breed at the size that they reach, or at their starting size as in the kernel.
+
+    Raises `InputError` if none of the ten classes would breed, although larger animals do.
     """
     scenario = as_scenario(scenario)
     count = whole_number(count, "The number of classes", 1, MOST_CLASSES)
@@ -65,6 +67,10 @@ def age_classes(scenario: Subject, count: int = MOST_CLASSES, grow_first: bool =
         births = survival * among_living(untouched.fertility.sum(axis=0), sizes[1:])
     else:
         births = np.interp(sizes[:-1], mesh.sizes, present.fertility.sum(axis=0))
+    if present.fertility.any() and not births.any():
+        raise InputError(
+            f"These animals mature too late for {MOST_CLASSES} yearly classes: none of those would breed."
+        )
     moves, fertility = np.diag(survival[:-1], -1), np.zeros((MOST_CLASSES, MOST_CLASSES))
     moves[-1, -1], fertility[0] = survival[-1], births
     ages = [str(age + 1) for age in range(MOST_CLASSES)]

@@ -60,8 +60,8 @@ def _print_tables(result: Analysis) -> None:
     print(f"λ = {fixed(result.lambda_)}. {growth_wording.headline(result)}")
     if model.file.caution:
         print(model.file.caution)
+    print(growth_wording.elasticity_sentence(result))
     if population.rates:
-        print(growth_wording.elasticity_sentence(result))
         print_table(
             ["Rate", "Value", "Origin", "Sensitivity", "Elasticity"],
             (

@@ -39,6 +39,8 @@ def ranked_rates(result: Analysis) -> list[tuple[str, float]]:
 
 
 def elasticity_sentence(result: Analysis) -> str:
+    if not result.rates:
+        return _cell_sentence(result)
     ranked = ranked_rates(result)
     if not ranked:
         return "At these settings, no small change in a named rate moves λ."
@@ -51,6 +53,19 @@ def elasticity_sentence(result: Analysis) -> str:
     also = f" {len(tied)} other rates matter as much." if len(tied) > _MOST_TIED else also
     effect = f"{'raises' if value > 0 else 'lowers'} λ by {number(abs(value), 2)}%"
     return f"{rates[name].label} matters most: 1% more of it {effect}.{also}"
+
+
+def _cell_sentence(result: Analysis) -> str:
+    """For a model that names no rates."""
+    cells, axis = result.elasticity, result.scenario.axis
+    if cells is None:
+        return "There is no stable structure, so λ has no elasticities."
+    top = divmod(int(cells.round(9).argmax()), len(cells))
+    to, start = (axis.names[at] if math.isnan(axis.sizes[at]) else f"size {axis.names[at]}" for at in top)
+    tied = int((cells > cells[top] * (1 - 1e-9)).sum()) - 1
+    also = f" {tied:,} other {'cell matters' if tied == 1 else 'cells matter'} as much." if tied else ""
+    effect = f"1% more of it raises λ by {number(cells[top], 2)}%"
+    return f"The transition from {start} to {to} matters most: {effect}.{also}"
 
 
 def first_counted(projection: Projection) -> str:

@@ -22,8 +22,11 @@ def finding(result: Analysis, found: Transient) -> str:
         return f"{first} Separate parts of the life cycle share λ, so there is no one structure to settle to."
     if found.inertia == 0:
         return f"{first} These females never reach the part of the life cycle that sets λ, so they fall behind it."
-    lasting = f"In the long run there are {number(found.inertia)} times as many females as λ alone predicts"
+    times = "about" if number(found.inertia) == "1" else f"{number(found.inertia)} times"
+    lasting = f"In the long run there are {times} as many females as λ alone predicts"
     if found.years_to_converge is None:
+        if any(warning.kind == "cyclic" for warning in result.warnings):
+            return f"{first} {lasting}, on average: the life cycle is cyclic, so the structure never settles."
         return f"{first} {lasting}, on average: the structure is still unsettled after {years(limits.YEARS * step)}."
     settles = (
         f"settles in {years(found.years_to_converge)}" if found.years_to_converge else "is already settled"

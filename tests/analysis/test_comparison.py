@@ -9,7 +9,7 @@ from demography.analysis.comparison import compare
 from demography.analysis.growth import growth
 from demography.analysis.perturbation import elasticity
 from demography.cli import main
-from tests.support import TWO_STAGE_LAMBDA, TWO_STAGES, matrix_model
+from tests.support import TWO_STAGE_LAMBDA, TWO_STAGES, kernel_model, matrix_model
 
 
 def test_contributions_match_popbio(reference):
@@ -62,3 +62,14 @@ def test_rose_and_todds_matrices(count):
     assert found.lambda_ == pytest.approx(0.557, abs=1e-3)
     assert np.flatnonzero(projection.fertility[0])[0] == 3
     assert np.diag(elasticity(projection, found), -1)[:3] == pytest.approx([0.20] * 3, abs=0.005)
+
+
+def test_age_classes_are_refused_if_none_would_breed():
+    """From size 10, ten years of growth reach 90 − 80 × 0.97¹⁰ = 31."""
+    kernel = {
+        "limits": [0, 100],
+        "survival": "0.9 * normal(z1, z + 0.03 * (90 - z), 1)",
+        "fertility": "5 * above(z, 70) * normal(z1, 10, 1)",
+    }
+    with pytest.raises(InputError, match="mature too late for 10 yearly classes"):
+        age_classes(kernel_model(kernel), 5)

@@ -9,7 +9,7 @@ from demography import Scenario, studies
 # The buttons that take a view from its invitation to its results.
 PRESSED = {
     "import": ["Try an example"],
-    "captures": ["Try a simulated example", "Fit the usual set"],
+    "captures": ["Try a simulated example", "Fit standard models"],
     "sizes": ["Try a simulated example"],
     "catches": ["Try a simulated example"],
     "yearly-estimates": ["Try a simulated example"],

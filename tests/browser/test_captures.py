@@ -16,7 +16,7 @@ def test_a_raw_log_becomes_lambda_with_an_interval(tab, tmp_path):
     tab.click("Close the example").upload("captures._file", log)
     tab.page.get_by_text("How the file was read").click()
     tab.type("captures._answer_size-classes", example().answers["size-classes"])
-    finding = tab.click("Fit the usual set").finish().text("#view .finding >> nth=0")
+    finding = tab.click("Fit standard models").finish().text("#view .finding >> nth=0")
     survival = [float(value) for value in re.findall(r"(0\.\d+) \(", finding)]
     assert survival == pytest.approx([0.52, 0.74], abs=0.05)
 

@@ -84,5 +84,5 @@ def test_a_late_breeder_is_not_compared_with_a_matrix_of_juveniles():
         "survival": "0.9 * normal(z1, z + 0.03 * (90 - z), 1)",
         "fertility": "5 * above(z, 70) * normal(z1, 10, 1)",
     }
-    shown = Shown(links.state_of(Scenario(kernel_model(kernel))) | {"view": "classes"}).sound()
+    shown = Shown(links.state_of(Scenario(kernel_model(kernel))) | {"view": "classes"})
     assert "mature too late" in shown.text and not shown.figures

@@ -84,3 +84,7 @@ def test_yearly_estimates_give_a_slider_its_mean_and_true_sd():
     shown = Shown({"study": "indigo", "view": "yearly-estimates", "yearly-estimates._text": table}).check()
     rate = links.scenario_from(shown.press("Use these estimates").state).definition.rates["adult_survival"]
     assert (rate.value, rate.yearly_sd, rate.se) == pytest.approx((0.7, 0.08, 0.1 / 3**0.5))
+
+
+def test_the_standard_models_are_fitted_by_one_button():
+    assert "This is the best of" in done(opened(), "Fit standard models").sound().text

@@ -14,6 +14,7 @@ from demography import InputError, Scenario, analyze, load_model, read_model
 from demography.cli import main
 from demography.errors import Question
 from demography.files.importing import import_model
+from demography.formats import in_sentence
 from tests.support import BIRD, TWO_STAGE_LAMBDA, TWO_STAGES, dense_lambda
 
 U, F = TWO_STAGES
@@ -95,10 +96,16 @@ def test_every_form_gives_the_same_matrix(text):
 def test_each_cell_has_a_rate_of_the_right_kind():
     rates = read(LABELLED[0]).scenario.definition.rates.values()
     assert [(rate.label, rate.kind) for rate in rates] == [
-        ("From young to adult", "probability"),
-        ("Staying in adult", "probability"),
-        ("Births from adult", "positive"),
+        ("Survival from young to adult", "probability"),
+        ("Survival within adult", "probability"),
+        ("Fertility of adult", "positive"),
     ]
+
+
+def test_the_labels_can_stand_in_a_sentence():
+    rates = read(",Young,Adult\nYoung,0,2\nAdult,0.3,0.5").scenario.definition.rates.values()
+    labels = [in_sentence(rate.label) for rate in rates]
+    assert labels == ["survival from Young to Adult", "survival within Adult", "fertility of Adult"]
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def _show(page: Page, known: ModelSet, name: str, fresh: bool) -> None:
 
 def _buttons(page: Page) -> Block:
     one = work.action_button(page, "Fit this model", "one", "button main")
-    return Controls([one, work.action_button(page, "Fit the usual set", "set")])
+    return Controls([one, work.action_button(page, "Fit standard models", "set")])
 
 
 def _before_fitting(
@@ -103,7 +103,7 @@ def _before_fitting(
     yield choice.kind
     yield from choice.notes
     if not any(isinstance(block, Waiting) for block in working):
-        yield Controls([work.action_button(page, "Fit the usual set", "set", "button main")])
+        yield Controls([work.action_button(page, "Fit standard models", "set", "button main")])
     yield from working
     own = Controls([work.action_button(page, "Fit this model", "one")])
     yield Folded("Or choose the effects yourself", [*choice.effects, own])

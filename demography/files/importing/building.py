@@ -72,10 +72,11 @@ def _name(place: Place) -> str:
 
 def _rate(place: Place, value: float, highest: float, stages: Sequence[str], source: str) -> dict[str, Any]:
     part, row, column = place
+    start, end = stages[column], stages[row]
     if part:
-        label = f"Births from {stages[column]}" + (f" into {stages[row]}" if row else "")
+        label = f"Fertility from {start} to {end}" if row else f"Fertility of {start}"
     else:
-        label = f"Staying in {stages[row]}" if row == column else f"From {stages[column]} to {stages[row]}"
+        label = f"Survival within {start}" if row == column else f"Survival from {start} to {end}"
     return {
         "value": float(value),
         "kind": "positive" if part or highest > 1 else "probability",
