@@ -41,13 +41,13 @@ def quoted(text: object, longest: int = 60) -> str:
     return f'"{shown[:longest]}…"' if len(shown) > longest else f'"{shown}"'
 
 
-def unknown(what: str, name: str, known: Collection[str]) -> str:
+def unknown(what: str, name: str, known: Collection[str], listed: bool = True) -> str:
     """Says that `name` is not a known `what`, and offers the nearest name or the choices."""
     problem = f"there is no {what} called {quoted(name)}."
     by_lower_case = {option.lower(): option for option in known}
     if close := get_close_matches(name[:100].lower(), by_lower_case, n=1, cutoff=0.75):
         return f"{problem} Did you mean {quoted(by_lower_case[close[0]])}?"
-    if not known:
+    if not (known and listed):
         return problem
     return f"{problem} Choose from: {', '.join(list(known)[:20])}{', …' if len(known) > 20 else ''}."
 

@@ -12,7 +12,7 @@ numbers, and nests a long sum one level for each term.
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -61,6 +61,18 @@ class Formula:
     place: str
     tree: Node
     names: frozenset[str]
+
+
+class UnknownName(InputError):
+    """A formula uses a name that its model lacks. `cause` says so, and lists no choices."""
+
+    def __init__(self, place: str, name: str, known: Collection[str]) -> None:
+        super().__init__(f"{place}: {unknown('rate or formula', name, known)}")
+        self.cause = unknown("rate or formula", name, known, listed=False)
+        self._given = place, name, known
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return type(self), self._given
 
 
 def parse(source: str | float, place: str = "formula") -> Formula:

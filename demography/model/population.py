@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from .. import limits
 from ..arrays import Array
-from ..errors import InputError, quoted, require
+from ..errors import InputError, quoted
 from .evaluator import SIZES, Steps
-from .formula import NAME, Formula, parse
+from .formula import NAME, Formula, UnknownName, parse
 from .mesh import Mesh
 from .rate import Rate, label_from
+from .recipes import broods
 from .schema import (
     Eviction,
     FormulaSpec,
@@ -76,6 +77,7 @@ class Population:
     mesh: Mesh | None = None
     mature: tuple[Formula, ...] = ()  # one formula of size, or one for each stage
     brood_chance: tuple[Formula, ...] = ()  # the same
+    broods_implied: bool = False  # the file does not give them, but a form wrote its formulas
     eviction: Eviction = "none"
     integration: Integration = "auto"
 
@@ -165,7 +167,17 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         integration=kernel.integration if kernel else "auto",
     )
     _check_names(population, place)
-    return population
+    return population if population.brood_chance else _with_broods(population, shape, file, place)
+
+
+def _with_broods(population: Population, shape: Structure, file: ModelFile, place: str) -> Population:
+    rates, formulas, cells = population.rates, population.step_labels, None
+    if shape.matrix:
+        cells = broods.by_stage(shape.matrix, file.census, rates, formulas)
+    elif shape.kernel and (name := broods.by_size(shape.kernel, rates, formulas)):
+        cells = [name]
+    chances = tuple(parse(cell, f"{place}, the chance of a brood") for cell in cells or [])
+    return replace(population, brood_chance=chances, broods_implied=bool(chances))
 
 
 def _merged(shared: Mapping[str, Spec], own: Mapping[str, Spec]) -> dict[str, Spec]:
@@ -262,7 +274,8 @@ def _check_names(population: Population, place: str) -> None:
                 raise InputError(
                     f"{formula.place}: {quoted(name)} is not a number. Enter 0 if this does not occur."
                 )
-            require(name, known, "rate or formula", formula.place)
+            if name not in known:
+                raise UnknownName(formula.place, name, known)
     for formula in by_size:
         if "z1" in population.sizes_in(*formula.names):
             raise InputError(f"{formula.place} may depend on size now (z), but not on the next size (z1).")

@@ -12,6 +12,7 @@ from ..management.random_step import POOLED_ABOVE
 from ..management.risk import RedList, RiskSource
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario
+from .broods import brood_cautions
 
 SOURCE_HEADER = ("Source", "Adds", "Risk so far")
 RED_LIST_HEADER = ("Category", "Test", "Chance that none is left", "Met")
@@ -184,7 +185,7 @@ def cautions(futures: Futures, schedule: Schedule, found: Outcome) -> list[str]:
         said.append(
             f"The model's step is {years(projection.time_step)}. Each year shows the latest census by then."
         )
-    return [*said, *_catch_cautions(futures.scenario, schedule, found)]
+    return [*said, *brood_cautions(futures.base), *_catch_cautions(futures.scenario, schedule, found)]
 
 
 def _catch_cautions(scenario: Scenario, schedule: Schedule, found: Outcome) -> list[str]:

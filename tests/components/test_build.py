@@ -43,3 +43,10 @@ def test_every_view_draws_a_built_model(form):
     used = Shown(f"view=build&{form}").check().press("Use this model")
     for view in available(scenario_from(used.state)):
         assert used.then({"view": view.name}).sound().state["view"] == view.name
+
+
+@pytest.mark.parametrize("kind", ["stages", "size"])
+@pytest.mark.parametrize(("answer", "goal"), [("", None), ("&build.goal=control", "control")])
+def test_the_goal_is_optional_and_broods_can_fail(kind, answer, goal):
+    built = scenario_from(Shown(f"view=build&build.kind={kind}{answer}").press("Use this model").state)
+    assert (built.model.file.goal, built.projection.brood_chance[-1]) == (goal, 0.8)

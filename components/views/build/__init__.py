@@ -118,6 +118,7 @@ def _formulas(draft: Analysis) -> Iterator[Block]:
     rows = [[name, str(spec.formula)] for name, spec in definition.step_labels.items()]
     if kernel:
         rows += [["Survival kernel", str(kernel.survival)], ["Fertility kernel", str(kernel.fertility)]]
+        rows.append(["Chance of a brood", str(kernel.brood_chance)])
     elif matrix := draft.scenario.model.file.matrix:
         rows += [
             [f"{part}: {definition.stages[start]} → {definition.stages[to]}", str(cell)]
@@ -125,6 +126,11 @@ def _formulas(draft: Analysis) -> Iterator[Block]:
             for to, row in enumerate(cells)
             for start, cell in enumerate(row)
             if cell
+        ]
+        rows += [
+            [f"Chance of a brood: {stage}", chance.text]
+            for stage, chance in zip(definition.stages, definition.brood_chance, strict=True)
+            if chance.names
         ]
     yield DataTable(
         "Formulas", ["Part", "Formula"], rows, caption=f"They give λ = {formats.fixed(draft.lambda_, 5)}."

@@ -1,7 +1,7 @@
 """The guided forms. Each field keeps what was typed, and says beside itself what is wrong with it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import cast
 
@@ -17,6 +17,7 @@ from ...drawing.tags import Tree, button, tag
 from ...page import Page
 
 _CENSUS = {"post": "Just after the births", "pre": "Just before the births"}
+_GOALS = {"none": "Not chosen", "recover": "Recovery", "control": "Control"}
 
 # An invented animal. The last stage has keys of its own, so that it stays last as stages are added.
 _STAGES = {
@@ -115,8 +116,11 @@ def read_recipe(form: Form) -> StageRecipe | SizeRecipe:
     name = form.typed("name", "Name", "My species", model_name, "name")
     kind = form.choice("kind", "Animals differ by", {"stages": "Stage or age", "size": "Size (IPM)"})
     form.row()
+    goal = form.choice("goal", "The goal (optional)", _GOALS)
+    form.row()
     census = form.choice("census", "They are counted", _CENSUS)
-    return (_by_stage if kind == "stages" else _by_size)(form, name, census)
+    recipe = (_by_stage if kind == "stages" else _by_size)(form, name, census)
+    return recipe if goal == "none" else replace(recipe, goal=goal)
 
 
 def _by_stage(form: Form, name: str, census: str) -> StageRecipe:

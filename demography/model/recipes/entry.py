@@ -1,12 +1,12 @@
 """One number that a recipe asks for, and the rate that it becomes."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
-from ...errors import InputError, to_number
+from ...errors import InputError, require, to_number
 from ..formula import parse
 from ..rate import Rate
-from ..schema import Kind, RateSpec
+from ..schema import Goal, Kind, RateSpec
 
 Given = float | str  # a number, as typed or as arithmetic such as "0.49 * 0.59"
 
@@ -58,3 +58,8 @@ def model_name(name: str) -> str:
     if not name.strip():
         raise InputError("The model's name is empty. Enter a name, such as that of the species.")
     return name.strip()
+
+
+def goal_table(goal: str) -> dict[str, str]:
+    """The model file's `goal`, or nothing if none was chosen."""
+    return {"goal": require(goal, get_args(Goal), "goal", "Goal")} if goal else {}

@@ -14,7 +14,8 @@ from dataclasses import dataclass, replace
 from ...errors import InputError, in_range, require
 from ..model import Model
 from ..schema import FORMAT
-from .entry import FEMALE_FRACTION, Entry, Given, model_name
+from .broods import CHANCE_OF_BREEDING
+from .entry import FEMALE_FRACTION, Entry, Given, goal_table, model_name
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ VITAL_RATES = {
         },
     ),
     "breeding": VitalRate(
-        "Chance of breeding",
+        CHANCE_OF_BREEDING,
         "breeding",
         {
             "threshold": Curve(
@@ -171,6 +172,7 @@ class SizeRecipe:
     census: str = "post"
     size_label: str = "Size"
     size_unit: str = ""
+    goal: str = ""
 
     def model(self) -> Model:
         require(self.census, ("pre", "post"), "census", "Census")
@@ -201,8 +203,14 @@ class SizeRecipe:
             "fertility": f"{mother}breeding * litter * female_fraction * recruitment"
             " * normal(z1, offspring_size, offspring_sd)",
             "mature": "above(z, maturity_size)" if "maturity_size" in rates else "breeding",
+            "brood_chance": "breeding",
         }
-        data = {"format": FORMAT, "name": model_name(self.name), "census": self.census}
+        data = {
+            "format": FORMAT,
+            "name": model_name(self.name),
+            **goal_table(self.goal),
+            "census": self.census,
+        }
         return Model.from_dict(data | {"rates": rates, "formulas": formulas, "kernel": kernel}, "The form")
 
 

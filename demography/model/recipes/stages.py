@@ -19,7 +19,8 @@ from ... import limits
 from ...errors import InputError, in_range, quoted, require, whole_number
 from ..model import Model
 from ..schema import FORMAT
-from .entry import FEMALE_FRACTION, Entry, Given, model_name
+from .broods import SHARE_BREEDING
+from .entry import FEMALE_FRACTION, Entry, Given, goal_table, model_name
 
 Ending = Literal["after", "age", "chance", "never"]
 
@@ -73,6 +74,7 @@ class StageRecipe:
     female_fraction: Given = 0.5
     hatching_success: Given = 1
     time_step: Given = 1
+    goal: str = ""
 
     def model(self) -> Model:
         step, spans = step_length(self.time_step), self.spans()
@@ -82,10 +84,11 @@ class StageRecipe:
         survival, fertility = _matrices(classes, self.census)
         # Just before the births, nobody is in a class that holds newborns alone.
         first = int(self.census == "pre" and 0 not in classes[0].moves)
-        data = {
+        data: dict[str, Any] = {
             "format": FORMAT,
             "name": model_name(self.name),
             "description": self.breeding_sentence(),
+            **goal_table(self.goal),
             "census": self.census,
             "time_step": step,
             "stages": [each.name for each in classes[first:]],
@@ -97,6 +100,8 @@ class StageRecipe:
                 "mature": [int(bool(each.daughters)) for each in classes[first:]],
             },
         }
+        implied = Model.from_dict(data, "The form").population().brood_chance
+        data["matrix"]["brood_chance"] = [chance.text if chance.names else 1 for chance in implied]
         return Model.from_dict(data, "The form")
 
     def spans(self) -> list[StageAges]:
@@ -232,7 +237,7 @@ def stage_entries(name: str, step: float) -> StageEntries:
             f"{name} breeding probability",
             "probability",
             "Breeding",
-            f"The share of these females that breed in a given {unit}.",
+            f"{SHARE_BREEDING}{unit}.",
         ),
         Entry(
             f"{name} litter size",
