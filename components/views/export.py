@@ -86,6 +86,10 @@ def _matrices(page: Page) -> Iterator[Block]:
     notes = ['Columns are "from" and rows are "to".', *["Removal is included."] * bool(scenario.efforts)]
     if scenario.projection.time_step != 1:
         notes.append(f"They do not record the time step ({scenario.projection.time_step:g} years).")
+    if scenario.definition.brood_chance or scenario.definition.mature:
+        notes.append(
+            "Only the model file keeps who is mature and the chance of a brood, which change the risk."
+        )
     if size > limits.STAGES:
         notes.append(f"To import them again, use a mesh of at most {limits.STAGES} cells.")
     page.add(tag("Span", "note", " ".join(notes)))

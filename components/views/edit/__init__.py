@@ -32,7 +32,7 @@ _SECTIONS = {
     "years": ("Years", ["yearly_rates", "years", "about_years"]),
     "about": ("Name and census", ["about"]),
 }
-_WIDTHS = {"stages": 6, "yearly_rates": 4, "years": 8}
+_WIDTHS = {"yearly_rates": 4, "years": 8}
 
 
 @dataclass(frozen=True)

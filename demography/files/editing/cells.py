@@ -8,15 +8,13 @@ from typing import Literal
 
 from ...analysis.uncertainty import draws
 from ...errors import InputError, quoted, require
-from ...model.formula import parse
+from ...model.formula import UnknownName, parse
 from ...model.model import Model
 from ...model.scenario import Scenario
 from ..scenarios import as_tables, mark_adapted
 from .model_sheets import NEW_VALUE, sheets_for
 from .structure import PARTS
 from .worksheet import HERE, Draft, Worksheet, read_cell
-
-_UNKNOWN = "there is no rate or formula called"
 
 
 @dataclass(frozen=True)
@@ -68,12 +66,12 @@ def edited(scenario: Scenario, change: Change, taken: Collection[str] = ()) -> S
         _name(draft, change, taken)
         return _checked(draft, change, sheet)
     except InputError as error:
+        place = _place(sheet, change)
+        if isinstance(error, UnknownName) and (rates := _new_rates(scenario, change)):
+            values = {name: spec["value"] for name, spec in rates.items()}
+            raise NewNames(f"{place}: {error.cause}", values) from None
         cause = re.sub(rf"^{HERE}(,[^:]*)?: |^{HERE}(, \S+)? ", "", str(error))
-        message = f"{_place(sheet, change)}: {cause}"
-        if cause.startswith(_UNKNOWN) and (rates := _new_rates(scenario, change)):
-            message = re.sub(r" Choose from: .*", "", message)
-            raise NewNames(message, {name: spec["value"] for name, spec in rates.items()}) from None
-        raise InputError(message) from None
+        raise InputError(f"{place}: {cause}") from None
 
 
 def _apply(sheet: Worksheet, change: Change) -> None:
@@ -111,6 +109,8 @@ def _new_rates(scenario: Scenario, change: Change) -> dict[str, dict]:
         )
         kind = "probability" if change.sheet == "survival" and value <= 1 else "positive"
         spec = {"value": value, "kind": kind}
+    elif change.sheet == "stages" and isinstance(formula.tree, str):
+        spec["kind"] = "probability"
     return {name: dict(spec) for name in sorted(formula.names - known)}
 
 

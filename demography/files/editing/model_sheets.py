@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import get_args
 
-from ...errors import whole_number
+from ...errors import require, whole_number
 from ...model.rate import Rate
-from ...model.schema import Census, Eviction, Kind, Origin, RateSpec
+from ...model.schema import Census, Eviction, Goal, Kind, Origin, RateSpec
 from ..scenarios import as_tables
 from . import structure as editing
 from .structure import BY_STAGE, Tables
@@ -26,6 +26,11 @@ from .worksheet import (
 
 NEW_VALUE = 0.5
 NEW_CATCHABILITY = 0.01
+
+
+def _broods(draft: Draft, count: int) -> list[float | str]:
+    """The chances of a brood that are in force, whether the model gives them or its formulas imply them."""
+    return [read_cell(each.text) for each in draft.scenario.definition.brood_chance] or [1.0] * count
 
 
 def _matrix(draft: Draft, part: str) -> Worksheet:
@@ -55,6 +60,7 @@ def _kernel(draft: Draft) -> Worksheet:
         Column("Eviction", "eviction", default="none", choices=get_args(Eviction)),
         Column("Size is called", "size_label", default="Size"),
         Column("Unit of size", "size_unit"),
+        Column("Chance of a brood", "brood_chance", read_cell, _broods(draft, 1)[0]),
     ]
     return settings_sheet(
         "Kernel", draft.tables["kernel"], settings, "z is size now, and z1 is size a step later."
@@ -70,6 +76,7 @@ def _about(draft: Draft) -> Worksheet:
         Column("Time step, in years", "time_step", read_number, 1.0),
         Column("Caution", "caution"),
         Column("Caution about removal", "removal_caution"),
+        Column("Goal", "goal", choices=get_args(Goal)),
     ]
     note = "The census is just before (pre) or after (post) breeding. A new census or step rewrites no cell."
     return settings_sheet("About the model", draft.tables, settings, note)
@@ -77,19 +84,34 @@ def _about(draft: Draft) -> Worksheet:
 
 def _stages(draft: Draft) -> Worksheet:
     tables, stages = draft.tables, draft.tables["stages"]
+    matrix, chances = tables["matrix"], _broods(draft, len(stages))
+    mature = matrix.get("mature") or [int(any(column)) for column in zip(*matrix["fertility"], strict=True)]
+    answers = ("no", "yes")
 
-    def write(row: int, _: int, text: str) -> None:
-        draft.renamed[stages[row]] = stages[row] = text
+    def write(row: int, column: int, text: str) -> None:
+        if column == 0:
+            draft.renamed[stages[row]] = stages[row] = text
+        elif column == 1:
+            mature[row] = answers.index(require(text.lower(), answers, "choice", HERE))
+            matrix["mature"] = mature
+        else:
+            chances[row] = read_cell(text or "1")
+            matrix["brood_chance"] = chances
 
     return Worksheet(
         "Stages",
-        [Column("Stage", wide=True)],
-        [[stage] for stage in stages],
+        [
+            Column("Stage", wide=True),
+            Column("Of breeding age", default=None, choices=answers),
+            Column("Chance of a brood", default="1", wide=True),
+        ],
+        [[stage, answers[mature[i]], cell_text(chances[i])] for i, stage in enumerate(stages)],
         write,
         partial(editing.add_stage, tables),
         partial(editing.remove_stage, tables),
         "a stage",
-        "A new stage starts with zeros. Removing one removes its row and its column.",
+        "A new stage starts with zeros. Removing one removes its row and its column. "
+        "The chance of a brood is already counted in fertility: it changes the risk in a forecast, and not λ.",
     )
 
 
@@ -170,6 +192,8 @@ def _methods(draft: Draft) -> Worksheet:
         Column("Unit of effort", "unit", default="units of effort"),
         Column("Top effort", "max_effort", read_number),
         Column("Label", "label"),
+        Column("Area, ha", "area", read_number),
+        Column("Most females a unit", "most_catch", read_number),
     ]
     note = (
         "The share removed is reach × (1 − exp(−catchability × effort)). "

@@ -1,6 +1,6 @@
 """Changes to a one-population model's tables that touch several of them at once.
 
-Each function changes the plain tables it is given; `files.edits.edited` hands them a copy, and checks the result.
+Each function changes the plain tables it is given; `cells.edited` hands them a copy, and checks the result.
 """
 
 import re
@@ -28,7 +28,7 @@ def formulas_in(tables: Tables) -> Iterator[tuple[Any, Any, str]]:
     ]
     places += [
         (tables["kernel"], key, f"the kernel's {key}")
-        for key in (*PARTS, "mature")
+        for key in (*PARTS, "mature", "brood_chance")
         if key in tables.get("kernel", {})
     ]
     for part in ("survival", "fertility") if "matrix" in tables else ():
@@ -39,6 +39,8 @@ def formulas_in(tables: Tables) -> Iterator[tuple[Any, Any, str]]:
             for column, cell in enumerate(row)
             if isinstance(cell, str)
         ]
+    if chances := tables.get("matrix", {}).get("brood_chance"):
+        places += [(chances, i, f"the chance of a brood for {s}") for i, s in enumerate(tables["stages"])]
     for name, method in tables.get("removal", {}).items():
         for key in method.keys() & BY_STAGE:
             cells, place = method[key], f"the removal method {name}"
@@ -89,12 +91,12 @@ def remove(tables: Tables, table: str, name: str) -> None:
 
 
 def add_stage(tables: Tables, name: str) -> None:
-    """A last stage, which nothing enters, leaves or catches yet."""
+    """A last stage, which nothing enters, leaves or catches yet. Once it has births, its broods never fail."""
     tables["stages"].append(name)
     for rows in _matrices(tables):
         rows[:] = [*([*row, 0.0] for row in rows), [0.0] * (len(rows) + 1)]
     for cells in _by_stage(tables):
-        cells.append(0)
+        cells.append(1.0 if cells is tables["matrix"].get("brood_chance") else 0)
 
 
 def remove_stage(tables: Tables, position: int) -> None:
@@ -174,8 +176,9 @@ def _matrices(tables: Tables) -> list[list[list[Any]]]:
 
 def _by_stage(tables: Tables) -> list[list[Any]]:
     methods = tables.get("removal", {}).values()
-    lists = [tables["matrix"].get("mature"), *(method.get(key) for method in methods for key in BY_STAGE)]
-    return [cells for cells in lists if isinstance(cells, list)]
+    lists = [tables["matrix"].get(key) for key in ("mature", "brood_chance")]
+    lists += [method.get(key) for method in methods for key in BY_STAGE]
+    return [cells for cells in lists if cells and isinstance(cells, list)]
 
 
 def _year_columns(years: Tables) -> list[list[Any]]:
