@@ -45,8 +45,9 @@ class Cohorts:
     def log_extinction(self, lasting: Array) -> Array:
         """ln of the chance that every line dies out, from p in shape (populations, classes, horizons)."""
         with np.errstate(divide="ignore"):
-            logs = np.maximum(np.log1p(-np.minimum(self.chances @ lasting, 1)), -1e4)
-        return (self.numbers[..., None] * logs).sum(axis=1)
+            lost = np.tensordot(-self.chances, lasting, (1, 1))
+            logs = np.maximum(np.log1p(np.maximum(lost, -1)), -1e4)
+        return (self.numbers.T[..., None] * logs).sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,19 +158,41 @@ class WholeStep:
 
     def earlier(self, lasting: Array) -> tuple[Array, Array | float]:
         """p at the census before; and ln of the chance that the lines of this step's arrivals all die out."""
+        lasting = self.joining(lasting)
+        logs = self.arrivals(lasting)
+        return lasting if self.spared is None else lasting * self.spared[..., None], logs
+
+    def joining(self, lasting: Array) -> Array:
+        """p just after removal, when arrivals join."""
         young = self.types @ lasting if len(self.types) > 1 else None
         flat = lasting.reshape(*lasting.shape[:2], -1)
         lasting = self.fates.earlier(flat, self.which, young).reshape(lasting.shape)
-        if self.kept is not None:
-            lasting *= self.kept[:, None, None, None]
-        logs: Array | float = 0.0
-        if self.releases or self.invaders is not None:
-            joining = self.types @ lasting
-            logs = sum(each.log_extinction(joining) for each in self.releases)
-            logs = logs if self.invaders is None else logs - self.invaders @ joining
-        if self.spared is not None:
-            lasting *= self.spared[..., None]
-        return lasting, logs
+        return lasting if self.kept is None else lasting * self.kept[:, None, None, None]
+
+    def arrivals(self, joining: Array) -> Array | float:
+        """ln of the chance that their lines all die out."""
+        if not self.releases and self.invaders is None:
+            return 0.0
+        joining = _of_any_type(self.types, joining)
+        logs: Array | float = sum(each.log_extinction(joining) for each in self.releases)
+        return logs if self.invaders is None else logs - self.invaders @ joining
+
+    def differs_only_in_arrivals(self, other: "WholeStep") -> bool:
+        return self is other or (
+            self.fates is other.fates
+            and all(
+                ours is theirs or bool(np.all(ours == theirs))
+                for ours, theirs in [
+                    (self.which, other.which),
+                    (self.spared, other.spared),
+                    (self.kept, other.kept),
+                ]
+            )
+        )
+
+
+def _of_any_type(types: Array, lasting: Array) -> Array:
+    return types @ lasting if len(types) > 1 else lasting[:, :, 0]
 
 
 def log_extinction(
@@ -181,6 +204,8 @@ def log_extinction(
     """
     types = steps[0].types if steps else np.ones(1)
     ones, zeros = np.ones((count, start.chances.shape[1], len(types), 1)), np.zeros((count, 1))
+    if max(horizons) and all(steps[0].differs_only_in_arrivals(step) for step in steps):
+        return _at_steady_rates(steps[: max(horizons)], start, ones, np.unique(list(horizons)))
     lasting, logs, now, horizons = ones[..., :0], zeros[:, :0], max(horizons), set(horizons)
     for step, run in groupby(reversed(steps[:now])):
         length = len(list(run))
@@ -198,7 +223,27 @@ def log_extinction(
             lasting, logs = (np.concatenate(side, axis=-1) for side in zip(*columns, strict=True))
     if 0 in horizons:
         lasting, logs = np.concatenate([ones, lasting], axis=-1), np.hstack([zeros, logs])
-    return logs + start.log_extinction(types @ lasting)
+    return logs + start.log_extinction(_of_any_type(types, lasting))
+
+
+def _at_steady_rates(steps: Sequence[WholeStep], start: Cohorts, lasting: Array, horizons: Index) -> Array:
+    """Then p depends only on how far off the horizon is, so one recursion serves every horizon and arrival."""
+    rates, wanted, now = steps[0], set(horizons.tolist()), 0
+    arriving = []  # each run of like steps that has arrivals, with its first step and its end
+    for step, run in groupby(steps):
+        first, now = now, now + len(list(run))
+        if step.releases or step.invaders is not None:
+            arriving.append((step, first, now))
+    logs, at_start = np.zeros((len(horizons), len(lasting))), [lasting] * (0 in wanted)
+    for ahead in range(1, len(steps) + 1):
+        lasting = rates.joining(lasting)
+        for step, first, end in arriving:
+            low, high = horizons.searchsorted([first + ahead, end + ahead])
+            if low < high:
+                logs[low:high] += np.transpose(step.arrivals(lasting))
+        lasting = lasting if rates.spared is None else lasting * rates.spared[..., None]
+        at_start += [lasting] * (ahead in wanted)
+    return logs.T + start.log_extinction(_of_any_type(rates.types, np.concatenate(at_start, axis=-1)))
 
 
 def extinction_curve(steps: Sequence[Step], start: Start) -> Array:

@@ -59,7 +59,7 @@ def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curv
     totals, by_class, catch = [], [], np.zeros(schedule.steps)
     for now, flat in enumerate(expected_numbers(first.reshape(len(first), -1), moves)):
         numbers = flat.reshape(first.shape)
-        totals.append(numbers[:, counted].sum(axis=(1, 2)))
+        totals.append(np.einsum("ijk->i", numbers[:, counted]))
         by_class.append((weights @ flat).reshape(first.shape[1:]).sum(axis=1))
         if now < len(steps) and (spared := steps[now].spared) is not None:
             catch[now] = weights @ (np.where(spared < 1, numbers, 0) * (1 - spared)).sum(axis=(1, 2))

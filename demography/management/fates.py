@@ -15,10 +15,12 @@ the generating function (Caswell 2001, chapter 15) gives
 where g_j is the part of a_j in which she can breed. No term is a difference from 1, so a small p keeps its digits.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
 from ..errors import InputError, quoted
 from ..lazy import cached_property
 from ..model.projection import Projection
@@ -26,6 +28,7 @@ from ..model.projection import Projection
 ROUNDED_SURVIVAL = 1.005  # a stated total up to this is taken for 1
 
 _GATHERED_UP_TO = 12  # classes, for which each population gets its own copy of a pair
+_ENTRYWISE_UP_TO = 6  # classes, for which it is faster to have the populations side by side in memory
 _SLOTS = 512  # of the table that turns a uniform number into a class without a search
 
 
@@ -63,6 +66,7 @@ class Fates:
         self.newborn = np.flatnonzero(fertility.any(axis=(0, 2)))
         litters = fertility[:, self.newborn].transpose(0, 2, 1).reshape(len(totals), len(self.newborn))
         self.litters = litters / self.mothers[:, None]
+        self._shares: dict[bytes | None, list[Array]] = {}
 
     @classmethod
     def of(cls, projection: Projection) -> "Fates":
@@ -99,12 +103,17 @@ class Fates:
 
     def _each(self, rows: NDArray, which: Index | None) -> NDArray:
         by_pair = rows.reshape(-1, self.classes, 1)
-        return by_pair if which is None else by_pair[which]
+        by_pair = by_pair if which is None else by_pair[which]
+        return np.asfortranarray(by_pair) if self.classes <= _ENTRYWISE_UP_TO else by_pair
 
     def _times(self, rows: Array, columns: Array, which: Index | None, forwards: bool = False) -> Array:
         size = self.classes
         pairs = rows.reshape(len(rows) // size, size, rows.shape[1])
         pairs = pairs.transpose(0, 2, 1) if forwards else pairs
+        if size <= _ENTRYWISE_UP_TO and len(pairs) > 1:
+            sides = pairs if which is None else pairs[which], columns
+            sides = (np.ascontiguousarray(side.transpose(1, 2, 0)) for side in sides)  # type: ignore[assignment]
+            return np.einsum("ijn,jkn->ikn", *sides).transpose(2, 0, 1)
         if which is None and (len(pairs) == len(columns) or size <= _GATHERED_UP_TO):
             return pairs @ columns
         which = np.zeros(len(columns), int) if which is None else which
@@ -120,38 +129,74 @@ class Fates:
         """The most classes that any one leads to."""
         return max(int(np.count_nonzero(self.moves, axis=1).max()), 1)
 
-    def in_groups(self, random: np.random.Generator, rows: Index, survivors: Index) -> tuple[Index, Index]:
-        """The classes that each group can reach, and how many go to each."""
-        classes, chances = self._band
-        if self.width == 1:
-            return classes[rows], survivors[:, None]
-        return classes[rows], random.multinomial(survivors, chances[rows])
+    def in_groups(
+        self, random: np.random.Generator, rows: Index, survivors: Index
+    ) -> Iterator[tuple[Index, Index, Index]]:
+        """Batches of groups, a class for each, and how many go there: a multinomial, as a binomial at a time."""
+        groups = np.flatnonzero(survivors)
+        rows, left = rows[groups], survivors[groups]
+        for classes, chances in zip(*self._band, strict=True):
+            chance, moved = chances[rows], left.copy()
+            unsure = np.flatnonzero(chance < 1)
+            moved[unsure] = random.binomial(left[unsure], chance[unsure])
+            yield groups, classes[rows], moved
+            on = unsure[moved[unsure] < left[unsure]]
+            if not len(on):
+                return
+            groups, rows, left = groups[on], rows[on], left[on] - moved[on]
 
     def one_by_one(self, random: np.random.Generator, rows: Index) -> NDArray[np.int16]:
         """The next class of one survivor from each of `rows`."""
         ladder, slots = self._lookup
-        places = rows + np.minimum(random.random(len(rows)), 1 - 1e-9)
-        found = slots[(places * _SLOTS).astype(np.intp)]
+        draws = np.minimum(random.random(len(rows)), 1 - 1e-9)
+        found = slots[rows * _SLOTS + (draws * _SLOTS).astype(np.intp)]
         unsure = np.flatnonzero(found < 0)
-        found[unsure] = np.searchsorted(ladder, places[unsure], side="right") % self.classes
+        firsts, places = rows[unsure] * self.classes, rows[unsure] + draws[unsure]
+        rungs = firsts + ~found[unsure]
+        rungs += ladder[rungs] <= places
+        far = np.flatnonzero(ladder[rungs] <= places)
+        rungs[far] = np.searchsorted(ladder, places[far], side="right")
+        found[unsure] = rungs - firsts
         return found
+
+    def shares_that_matter(self, counted: Array | None) -> list[Array]:
+        """The share of each row's survivors that end in a class that breeds, and in one that is `counted`."""
+        key = None if counted is None else counted.tobytes()
+        if key not in self._shares:
+            breeding = self.fertile.reshape(-1, self.classes).any(axis=0)
+            shares = [self.moves @ (group > 0) for group in (breeding, counted) if group is not None]
+            self._shares[key] = [share for share in shares if share.any()]
+        return self._shares[key]
+
+    @cached_property
+    def fertile(self) -> Mask:
+        return np.asarray(self.litters.any(axis=1))
+
+    @cached_property
+    def in_single_precision(self) -> dict[str, NDArray[np.float32]]:
+        """`moves` and `litters`, without the tiny numbers that slow a processor."""
+        tables = {"moves": self.moves, "litters": self.litters}
+        return {name: (table * (table > 1e-20)).astype(np.float32) for name, table in tables.items()}
 
     @cached_property
     def _band(self) -> tuple[Index, Array]:
-        # The likeliest class comes last, since numpy gives the last whatever rounding leaves over.
+        """The classes that each row leads to, likeliest first; and the chance of each, if none before it is taken."""
         classes = np.argsort(self.moves, axis=1)[:, -self.width :]
-        return classes, np.take_along_axis(self.moves, classes, axis=1)
+        chances = np.take_along_axis(self.moves, classes, axis=1)
+        chances /= np.maximum(np.cumsum(chances, axis=1), 1e-300)
+        return classes.T[::-1].copy(), chances.T[::-1].copy()
 
     @cached_property
     def _lookup(self) -> tuple[Array, NDArray[np.int16]]:
-        """Row r's cumulative chances, raised by r; and each slot's class, or −1 if it spans several."""
+        """Row r's cumulative chances, raised by r; and each slot's first class c, as −1 − c if it spans several."""
         rising = np.minimum(np.cumsum(self.moves, axis=1), 1)
         rising[:, -1] = 1
         ladder = (rising + np.arange(len(rising), dtype=float)[:, None]).ravel()
         edges = ladder * _SLOTS
         classes = np.tile(np.arange(self.classes, dtype=np.int16), len(rising))
         slots = np.repeat(classes, np.diff(np.ceil(edges), prepend=0).astype(np.intp))
-        slots[edges[edges % 1 > 0].astype(np.intp)] = -1
+        split = edges[edges != np.floor(edges)].astype(np.intp)
+        slots[split] = ~slots[split]
         return ladder, slots
 
 

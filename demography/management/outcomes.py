@@ -12,7 +12,7 @@ from ..results import Frame, Result, frame
 from . import exact
 from .fates import check_survival
 from .futures import Futures
-from .random_step import MOST_COUNTED, NARROW, POOLED_ABOVE
+from .random_step import MOST_COUNTED, NARROW
 from .runs import Simulation, Tally
 from .schedule import Schedule
 from .worlds import World, worlds
@@ -195,6 +195,6 @@ def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
         else numbers[numbers < MOST_COUNTED]
     )
     width, groups = int(np.count_nonzero(projection.survival, axis=0).max()), np.minimum(numbers, size)
-    moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, POOLED_ABOVE) * 2e-8
+    moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, 1000) * 2e-8
     each_run = groups * 1e-7 + moving + np.minimum(numbers, 1) * size * 1e-8 * len(schedule.types)
     return total + futures.runs * float(each_run.sum()) + schedule.steps * 3e-4

@@ -1,7 +1,7 @@
 """Many runs of whole animals through a schedule, kept as summaries."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..arrays import Array, Index, Mask
 from ..model.classes import ClassAxis
 from ..progress import Progress
 from .branching import Cohorts, Start
-from .random_step import Conditions, Whole, advance
+from .random_step import Conditions, Whole, advance, binomial, totals
 from .schedule import Changes, Schedule, Task
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -44,7 +44,6 @@ class Simulation:
     catch: Array  # mean females removed in the year that ends then
     costs: Array  # the mean, undiscounted
     outgrown: Array  # the share that has passed `MOST_COUNTED`
-    pooled: bool  # whether any run's growth was drawn in the approximate way
     # For each run:
     finals: Array
     left: Mask  # whether any female is left at the end
@@ -61,7 +60,6 @@ class Tally:
     axis: ClassAxis
     runs: int
     seed: int
-    pooled: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
         schedule, runs = self.schedule, self.runs
@@ -81,24 +79,23 @@ class Tally:
                 progress((world.runs.start + len(world.runs) * (now + 1) / schedule.steps) / self.runs)
 
     def result(self) -> Simulation:
-        schedule, totals, runs = self.schedule, self.totals, self.runs
+        schedule, yearly, runs = self.schedule, self.totals, self.runs
         ranks = np.ceil(np.round(np.array(QUANTILES) * runs, 6)).astype(int) - 1
-        quantiles = np.array([np.sort(year)[ranks] for year in totals], dtype=float)
+        quantiles = np.array([np.sort(year)[ranks] for year in yearly], dtype=float)
         each = np.array([task.each_taken for task in schedule.tasks])
         ever, since = self.fallen[:, schedule.censuses] / runs
         return Simulation(
             runs,
             self.seed,
-            mean=totals.mean(axis=1, dtype=float),
+            mean=yearly.mean(axis=1, dtype=float),
             quantiles=dict(zip(QUANTILES, quantiles.T, strict=True)),
             extinct=self.extinct / runs,
             quasi_extinct=ever,
             fallen_since_releases=since,
             catch=schedule.by_year(self.caught) / runs,
             costs=(self.costs + schedule.by_year(each @ self.taken)) / runs,
-            outgrown=np.isinf(totals).mean(axis=1),
-            pooled=self.pooled,
-            finals=totals[-1].astype(float),
+            outgrown=np.isinf(yearly).mean(axis=1),
+            finals=yearly[-1].astype(float),
             left=self.left,
             lowest=self.lowest[1],
             stopped=self.stopped,
@@ -130,11 +127,9 @@ class _Herd:
                 self.random, self.counts[..., self.counted], schedule.density.scale
             )
         everyone, counted = np.where(self.outgrown, np.inf, np.zeros((2, 1)))
-        everyone[self.live] = self.counts.sum(axis=(1, 2))
+        everyone[self.live] = totals(self.counts)
         counted[self.live] = (
-            everyone[self.live]
-            if schedule.counted is None
-            else self.counts[..., self.counted].sum(axis=(1, 2))
+            everyone[self.live] if schedule.counted is None else totals(self.counts[..., self.counted])
         )
         lowest = tally.lowest[: 1 + (now >= schedule.censuses[schedule.risk_from]), self.runs]
         np.minimum(lowest, counted, out=lowest)
@@ -167,18 +162,17 @@ class _Herd:
         if (kept := self.world.kept(now)) is not None:
             struck = kept[self.live] < 1
             self.counts[struck] = random.binomial(self.counts[struck], kept[self.live][struck, None, None])
-        shape, numbers = self.counts.shape, self.counts.sum(axis=(1, 2), dtype=float)
+        shape, numbers = self.counts.shape, totals(self.counts).astype(float)
         conditions = self.world.conditions(now, schedule.changes[now], self.live, numbers)
         if shape[1] > 1:
             each = {
                 name: values.repeat(shape[1]) for name, values in vars(conditions).items() if np.ndim(values)
             }
             conditions = replace(conditions, **each)
-        after = advance(random, self.counts.reshape(-1, shape[2]), conditions)
+        after = advance(random, self.counts.reshape(-1, shape[2]), conditions, schedule.counted)
         self.counts = after.survivors.reshape(shape)
         young = after.young.reshape(*shape[:2], after.young.shape[1]).sum(axis=1)
         self.counts[..., conditions.fates.newborn] += self._typed(young)
-        self.tally.pooled |= after.pooled
         self.outgrown[self.live] = after.outgrown.reshape(shape[:2]).any(axis=1)
         self._keep(~self.outgrown[self.live])
 
@@ -195,18 +189,18 @@ class _Herd:
         )
 
     def _remove(self, now: int) -> None:
-        schedule, going, before = self.schedule, self.going[:, self.live], self.counts.sum(axis=(1, 2))
+        schedule, going, before = self.schedule, self.going[:, self.live], totals(self.counts)
         for pattern in going.T[:1] if going.all() else np.unique(going.T, axis=0):
             if efforts := schedule.efforts(now, pattern.tolist()):
                 spared = self.world.spared(schedule, now, efforts).swapaxes(1, 2)
                 present = np.nonzero((self.counts > 0) & (pattern == going.T).all(axis=1)[:, None, None])
                 chances = spared[self.live[present[0]], present[1], present[2]]
-                self.counts[present] = self.random.binomial(self.counts[present], chances)
+                self.counts[present] = binomial(self.random, self.counts[present], chances)
         for number, task in enumerate(schedule.tasks):
             for index in np.flatnonzero(task.removals[now]) if task.removals is not None else ():
                 wanted = task.removals[now, index] * going[number]  # type: ignore[index]
                 self.tally.taken[number, now] += self._take(int(index), wanted).sum()
-        caught = before - self.counts.sum(axis=(1, 2))
+        caught = before - totals(self.counts)
         self.tally.caught[now] += caught.sum(dtype=float)
         self.year_catch[self.live] += caught
 

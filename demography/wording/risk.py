@@ -8,7 +8,6 @@ from ..formats import females, in_sentence, listed, number, percent, years
 from ..management.futures import Futures
 from ..management.outcomes import Outcome
 from ..management.plans.place import adults
-from ..management.random_step import POOLED_ABOVE
 from ..management.risk import RedList, RiskSource
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario
@@ -175,11 +174,6 @@ def cautions(futures: Futures, schedule: Schedule, found: Outcome) -> list[str]:
         said.append(
             f"From year {np.argmax(simulation.outgrown > 0)}, some runs {UNLIMITED}, past what can be counted. "
             f"The {percent(simulation.outgrown[-1])} that do are followed no further, and count as not extinct."
-        )
-    if simulation and simulation.pooled:
-        said.append(
-            f"Where over {POOLED_ABOVE:,} females survive, their growth is drawn together. "
-            "That keeps the mean, and can make the range of the runs too wide."
         )
     if projection.time_step != 1:
         said.append(
