@@ -1,20 +1,20 @@
 """λ against removal effort, and which animals each method takes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from demography import InputError, Scenario, analyze
 from demography.analysis.uncertainty.intervals import uncertain_rates, without_uncertainty
-from demography.formats import capital, fixed, in_sentence, percent, step_name
+from demography.formats import capital, fixed, in_sentence, number, percent, step_name
 from demography.management.removal import RemovalCurve, effort_for, lambdas_at, removal_curve, selectivity
 from demography.management.removal_bands import RemovalBand, band_seconds, removal_bands
 from demography.management.targets import is_met
+from demography.model.population import Method
 
 from ..drawing import controls, figures
 from ..drawing.blocks import Block, Chart, Controls, Text
 from ..drawing.class_figures import by_class
 from ..drawing.tags import Tree
 from ..page import Page, View, gathered
-from .shared import planning
 from .shared.maths import removal_maths
 
 _EXAMPLE = 0.2  # of a slider, to show while no effort is set
@@ -55,10 +55,8 @@ def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
         said.append("Numbers barely grow, so a little removal starts a decline.")
     if untouched.yearly_lambda >= _BARELY_GROWING:
         needed = {name: effort_for(scenario, name, 1.0) for name in methods}
-        if ways := [
-            planning.describe(scenario, {name: effort}, 3) for name, effort in needed.items() if effort
-        ]:
-            said.append(f"{capital(' or '.join(ways))} {planning.each_step(scenario)} would stop the growth.")
+        if ways := [_described(scenario, {name: effort}, 3) for name, effort in needed.items() if effort]:
+            said.append(f"{capital(' or '.join(ways))} {_each_step(scenario)} would stop the growth.")
     if all(method.catchability for method in methods.values()):
         floors = (
             f"{fixed(c.floor)} with {in_sentence(methods[name].label)} alone" for name, c in curves.items()
@@ -68,7 +66,7 @@ def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
         for name, curve in curves.items():
             if not said:
                 example = {name: float(curve.efforts[-1]) * _EXAMPLE}
-                removing = f"{capital(planning.describe(scenario, example))} {planning.each_step(scenario)}"
+                removing = f"{capital(_described(scenario, example))} {_each_step(scenario)}"
                 said.append(
                     f"{removing} would take λ from {fixed(now)} to {fixed(lambdas_at(scenario, example)[0])}."
                 )
@@ -148,7 +146,7 @@ def _selectivity(page: Page, curves: dict[str, RemovalCurve]) -> Chart:
     series = {methods[name].label: selectivity(scenario, {name: efforts.get(name, 0.0)}) for name in methods}
     if len(scenario.efforts) > 1:
         series["Together"] = selectivity(scenario, efforts)
-    example = " and ".join(planning.amount(methods[name], effort, 3) for name, effort in efforts.items())
+    example = " and ".join(_amount(methods[name], effort, 3) for name, effort in efforts.items())
     caption = "At the present efforts." if scenario.efforts else f"No effort is set, so this shows {example}."
     y = figures.axis(f"Removed each {step_name(scenario.model.file.time_step)}", (0, 1.02), percent=True)
     return Chart("Which animals are taken", by_class(page.result.projection, series, y), 5, caption, 310)
@@ -165,6 +163,26 @@ def _switches(scenario: Scenario) -> list[Tree]:
         for name, rate in definition.rates.items()
         if rate.kind == "switch" and name in used
     ]
+
+
+def _each_step(scenario: Scenario) -> str:
+    return f"a {step_name(scenario.model.file.time_step)}"
+
+
+def _amount(method: Method, effort: float, digits: int = 4) -> str:
+    if not method.catchability:
+        return f"{number(100 * effort, digits)}% of the chosen animals"
+    return f"{number(effort, digits)} {method.unit or 'units'}"
+
+
+def _described(scenario: Scenario, efforts: Mapping[str, float], digits: int = 4) -> str:
+    methods = scenario.definition.methods
+    return " and ".join(
+        f"{in_sentence(methods[name].label)} at {_amount(methods[name], effort, digits)}"
+        if methods[name].catchability
+        else f"removing {_amount(methods[name], effort, digits)}"
+        for name, effort in efforts.items()
+    )
 
 
 VIEW = View(

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography import limits, transient_dynamics
+from demography import Scenario, limits, transient_dynamics
 from demography.analysis.transients import checked_start, envelope, transient, typical_mother
 from demography.arrays import Array
-from demography.formats import become
+from demography.formats import become, years
 from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import transients as words
 
@@ -17,7 +17,6 @@ from ..drawing.class_figures import by_class
 from ..drawing.working import Working, added, plain
 from ..page import Page, View
 from .shared.maths import NO_VECTORS
-from .shared.planning import time_unit
 
 _HEIGHT = 230
 
@@ -25,7 +24,7 @@ _HEIGHT = 230
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
     start = _chosen_start(page)
-    steps = page.whole("steps", f"{time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
+    steps = page.whole("steps", f"{_time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
     if start is None:
         yield Text(
             "At these settings there is no stable structure to start from.", hint="Choose another start."
@@ -125,6 +124,11 @@ def _maths(page: Page) -> Iterator[Working]:
         lines,
         NO_VECTORS if w is None else "",
     )
+
+
+def _time_unit(scenario: Scenario) -> str:
+    step = scenario.model.file.time_step
+    return "Years" if step == 1 else f"Steps ({years(step)} each)"
 
 
 VIEW = View(
