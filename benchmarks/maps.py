@@ -9,8 +9,7 @@ import numpy as np
 import scipy.linalg
 
 from demography import Scenario, load_model
-from demography.analysis.batch import stack_eigens
-from demography.analysis.surface import surface
+from demography.analysis.batch import stack_eigens, surface
 from demography.arrays import Array
 
 from .harness import Result, agreement, best_times, speed_up

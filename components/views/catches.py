@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography.estimation import fit_depletion
-from demography.estimation.catch_records import ROLES
 from demography.estimation.depletion import (
     ESTIMATORS,
+    ROLES,
     DepletionFit,
     catchability_rate,
     share_within_reach,

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from demography import Scenario
-from demography.analysis.batch import lambdas_over, seconds_each
-from demography.analysis.surface import Surface, points_for, surface, values_of
+from demography.analysis.batch import Surface, lambdas_over, points_for, seconds_each, surface, values_of
 from demography.arrays import Array
 from demography.formats import fixed, in_sentence
 from demography.management.targets import is_met, rank_rates, seconds_to_rank

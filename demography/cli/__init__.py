@@ -11,6 +11,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 
 from ..errors import InputError, Question
@@ -25,6 +26,13 @@ def commands() -> dict[str, str]:
         for name, source in sources.items()
         if "\ndef run(" in source
     }
+
+
+def dashboard_module(name: str) -> ModuleType:
+    """A wheel holds the dashboard inside the package; a checkout holds it beside the package."""
+    package = Path(__file__).parents[1]
+    sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
+    return importlib.import_module(name)
 
 
 class _PlainHelp(argparse.HelpFormatter):

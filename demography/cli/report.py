@@ -5,8 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..errors import InputError
-from . import options
-from .dashboard import dashboard_module
+from . import dashboard_module, options
 from .output import print_json
 
 

@@ -8,7 +8,7 @@ import webbrowser
 from argparse import ArgumentParser, Namespace
 
 from ..errors import InputError, whole_number
-from .dashboard import dashboard_module
+from . import dashboard_module
 
 _EVERY_NETWORK = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # each with this machine's own address on it
 _CONNECTIONS = 400  # a browser holds up to six open, and waitress's default of 100 would lock a room out

@@ -9,18 +9,28 @@ Ricker's variant counts half of the period's own catch or effort in K or F. A mo
 1 − exp(−q E); with equal efforts DeLury's slope is that q, and plain Leslie's is (1 − exp(−q E)) / E.
 """
 
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
 from ..arrays import Array
 from ..errors import InputError, require
+from ..files.tables.columns import Correction, Role, guess_columns, unused_columns
 from ..model.scenario import Scenario
 from ..results import Frame, Result, frame
 from .curves import CurveFit
+from .field_tables import check_columns, measures, reading_notes, refuse, table_of
 
 ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
+ROLES = {
+    "catch": Role("Catch", (r"^(?!.*(\bper\b|cum|rate)).*(catch|caught|remov|captur|kill|cull|harvest)",)),
+    "effort": Role(
+        "Effort", (r"^(?!.*(\bper\b|cum)).*(effort|trap ?(night|day)|hours|traps)",), optional=True
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -140,3 +150,50 @@ def catchability_rate(scenario: Scenario, method: str) -> str | None:
 def share_within_reach(scenario: Scenario, method: str, structure: Array) -> float:
     """The share of a population with this structure that unlimited effort would catch."""
     return float(structure @ (1 - scenario.spared(scenario.evaluator, {method: 1e100})))
+
+
+def fit_depletion(
+    data: Any,
+    estimator: str = "auto",
+    *,
+    ricker: bool = True,
+    columns: Mapping[str, Correction] = {},
+    answers: Mapping[str, str] = {},
+) -> DepletionFit:
+    """The starting number and catchability of a closed population, from catches that fall as it is removed.
+
+    Args:
+        data: A path or a DataFrame, with a row for each period in order of time. No row may be left out:
+            the animals that it removed are missing from every later one.
+        estimator: "delury" or "leslie". "auto" is DeLury's, unless a catch is 0.
+        ricker: Counts half of each period's own catch or effort as already taken.
+        columns: The header for "catch" or "effort", where it is guessed wrongly. With None for "effort",
+            or no such column, each period is one unit of effort.
+        answers: "sheet", "decimal", "separator" or "encoding", where the file leaves it open.
+    """
+    sheet = table_of(data, answers)
+    chosen = guess_columns(sheet, ROLES, columns)
+    check_columns(sheet, ROLES, chosen)
+    catch = measures(sheet, chosen["catch"], allow_missing=False)
+    refuse(
+        sheet, chosen["catch"], (catch < 0) | (catch % 1 != 0), "is not a count. Enter the animals removed."
+    )
+    effort, cautions = (
+        np.ones_like(catch),
+        ["No column of effort is chosen, so every period counts as the same effort."],
+    )
+    if "effort" in chosen:
+        effort, cautions = measures(sheet, chosen["effort"], allow_missing=False), []
+        refuse(
+            sheet,
+            chosen["effort"],
+            effort < 1e-9,
+            "is not an effort above 0. Delete a period without effort.",
+        )
+    suited = "delury" if catch.all() else "leslie"
+    fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
+    return replace(
+        fit,
+        cautions=(*fit.cautions, *cautions),
+        notes=(*unused_columns(sheet, chosen.values()), *reading_notes(data, sheet, chosen)),
+    )

@@ -1,8 +1,10 @@
-"""What an import gives. A command that opens a study needs this, but none of the readers."""
+"""What an import is told, and what it gives. A command that opens a study needs this, but none of the readers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..arrays import Array
+from ..errors import Question, answered
 from ..model.model import Model
 from ..model.scenario import Scenario
 
@@ -20,3 +22,17 @@ class Imported:
     @property
     def model(self) -> Model:
         return self.scenario.model
+
+
+@dataclass(frozen=True)
+class ImportLog:
+    """The user's answers, and what there is to tell them."""
+
+    answers: Mapping[str, str]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def ask(self, message: str, name: str, choices: Mapping[str, str]) -> str:
+        if answer := answered(self.answers, name, choices):
+            return answer
+        raise Question(message, name, choices)

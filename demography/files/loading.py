@@ -40,7 +40,7 @@ def load_model(source: Any, answers: Mapping[str, str] = {}, *, fertility: Any =
 
     # A study needs none of these.
     from .importing import import_model
-    from .importing.arrays import from_memory
+    from .importing.contents import from_memory
     from .scenarios import as_model
 
     def opened(given: Any, name: str) -> Any:

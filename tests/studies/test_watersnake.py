@@ -6,8 +6,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from demography import removal_curve
-from demography.claims.measures.growth import age_at_size
-from demography.claims.measures.management import crossover, effort_for_cut
+from demography.claims.measures import age_at_size, crossover, effort_for_cut
 from tests.support import analyze_study
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from demography import InputError, formats
 from demography.errors import Question
 from demography.estimation.dates import MONTHS
-from demography.estimation.records import log_columns, summaries
+from demography.estimation.records import log_columns
 from demography.estimation.records.coding import CaptureReading
 from demography.estimation.records.example import example
-from demography.estimation.records.histories import Caution, Histories
+from demography.estimation.records.histories import Caution, Histories, MArray, digest, m_array, m_arrays
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
 
@@ -118,7 +118,7 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
         yield Folded("Counts by occasion" + ", and the m-array" * (histories.kind == "live"), cards)
     else:
         yield from cards
-    return Captures(histories, summaries.digest(histories), simulated)
+    return Captures(histories, digest(histories), simulated)
 
 
 def _file(page: Page) -> tuple[File | None, bool]:
@@ -222,19 +222,19 @@ def _summaries(histories: Histories, label: str) -> Iterator[Block]:
     if not live:
         return
     caption = f"{label}Of the animals released at each occasion, how many were next caught at each later one."
-    yield _m_array("The m-array", summaries.m_array(histories), names, caption)
+    yield _m_array("The m-array", m_array(histories), names, caption)
     levels = {factor: len(np.unique(values)) for factor, values in histories.factors.items()}
     factors = [factor for factor, count in levels.items() if 1 < count <= _MOST_LEVELS]
     if factors and sum(map(levels.__getitem__, factors)) * len(names) ** 2 <= _MOST_ARRAY_CELLS:
         parts = [
             _m_array(f"The m-array for {factor} {level}", array, names, label.strip())
             for factor in factors
-            for level, array in summaries.m_arrays(histories, factor).items()
+            for level, array in m_arrays(histories, factor).items()
         ]
         yield Folded(f"The m-array by {' and by '.join(factors)}", parts)
 
 
-def _m_array(title: str, array: summaries.MArray, names: list[str], caption: str) -> DataTable:
+def _m_array(title: str, array: MArray, names: list[str], caption: str) -> DataTable:
     never = array.never
     rows = [
         [names[at], f"{array.released[at]:,}", *[""] * at, *(f"{n:,}" for n in row[at:]), f"{never[at]:,}"]

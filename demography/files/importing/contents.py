@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
 from ... import limits
 from ...errors import InputError, quoted
 from ...model.scenario import Scenario
+from ..imported import ImportLog
 from ..model_files import read_model
 from ..saved_scenarios import read_scenario
 from ..settings import opening_scenario
 from ..tables import Sheet, read_tables
-from ..text import Named, decode, decode_noting
+from ..text import Named, content_of, decode, decode_noting
 from .flat_tables import flat_matrices, is_flat_table
-from .log import ImportLog
 from .matrices import Matrix, from_sheet, from_written
 from .rate_tables import is_rate_table
 from .written import Written, written_matrices
@@ -101,3 +102,25 @@ def _blocks(sheet: Sheet) -> Iterator[Sheet]:
         pieces = block.blocks(every_gap=True) if columns + 1 < rows < 100_000 else []
         square = all(abs(piece.shape[0] - piece.shape[1]) <= 1 < piece.shape[0] for piece in pieces)
         yield from pieces if pieces and square else [block]
+
+
+def from_memory(matrix: Any, source: str) -> Source:
+    """A DataFrame that is more than a square of numbers is read as the table that it would save."""
+    labels: list[list[str]] = []
+    if hasattr(matrix, "columns"):
+        sides = [matrix.index, matrix.columns]
+        labels = [[] if list(side) == list(range(len(side))) else list(map(str, side)) for side in sides]
+        if len(matrix.index) != len(matrix.columns) or any(each.kind not in "biuf" for each in matrix.dtypes):
+            named = labels[0] and matrix.index.dtype.kind == "O" and not any(matrix.index.names)
+            return content_of(matrix.rename_axis("stage") if named else matrix)
+        if (matrix.index.name, matrix.columns.name) == ("from", "to"):
+            matrix, labels = matrix.T, labels[::-1]
+    try:
+        rows = matrix if isinstance(matrix, list | tuple) else np.asarray(matrix)
+        limits.at_most(len(rows), limits.STAGES, "stages", source)
+        return source, Written("", [list(map(str, row)) for row in rows], *labels)
+    except TypeError:
+        raise InputError(
+            f"{source} must be rows of numbers: a square array, nested lists or a DataFrame. "
+            f"This {type(matrix).__name__} is not."
+        ) from None

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ..imported import ImportLog
 from ..tables import Sheet
 from ..tables.columns import Role, guess_columns, unused_columns
-from .log import ImportLog
 from .matrices import TIME_STEP, Matrix, from_written, time_step_in
 from .written import written_matrices
 

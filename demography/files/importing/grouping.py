@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError, quoted
+from ..imported import ImportLog
 from .building import tidy
-from .log import ImportLog
 from .matrices import Matrix, name_key
 
 _ROLES = {

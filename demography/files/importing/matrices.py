@@ -12,10 +12,10 @@ from ...arrays import Array
 from ...errors import InputError, in_range, quoted
 from ...model.evaluator import Evaluator, Steps
 from ...model.formula import parse
+from ..imported import ImportLog
 from ..tables import Sheet
 from ..tables.columns import Role, holds_numbers, unused_columns
 from ..tables.numbers import Spelling, kind_of
-from .log import ImportLog
 from .written import Written
 
 _MEND = "Enter 0 if this transition does not occur."

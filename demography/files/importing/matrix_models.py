@@ -10,11 +10,11 @@ from ...arrays import Array
 from ...errors import InputError, answered, in_range, quoted
 from ...model.model import Model
 from ...model.scenario import Scenario
+from ..imported import ImportLog
 from ..text import FRAME, PASTED, WRITTEN_OUT
 from . import split
 from .building import matrix_tables, tidy
 from .grouping import Group, aligned, grouped
-from .log import ImportLog
 from .matrices import STEP_LIMITS, Matrix
 
 _TRANSPOSE = {"yes": "Rows are from: swap them", "no": "Columns are from: keep it as it is"}

@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from ...arrays import Array
 from ...errors import InputError
 from ...model.scenario import Scenario
-from ..imported import Imported
+from ..imported import Imported, ImportLog
 from ..tables import Sheet, read_tables
 from ..text import Named
 from .contents import Source, contents, gathered, model_file
-from .log import ImportLog
 from .matrices import Matrix
 from .matrix_models import from_matrices
 from .rate_tables import with_table

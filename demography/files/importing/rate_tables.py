@@ -10,10 +10,10 @@ from ...errors import InputError, quoted, unknown
 from ...model.model import Model
 from ...model.rate import Rate
 from ...model.scenario import Scenario
+from ..imported import ImportLog
 from ..scenarios import Tables, as_tables, mark_adapted
 from ..tables import Sheet
 from ..tables.columns import Columns, Role, guess_columns, holds_numbers, unused_columns
-from .log import ImportLog
 from .matrices import REMARKS, name_key, without_remarks, without_summaries
 
 _NAME = Role("Rate", names=("name", "rate", "parameter", "vital rate", "rate name", "variable"))

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from demography.errors import InputError, Question
+from demography.estimation.records.histories import digest, m_array, m_arrays
 from demography.estimation.records.reading import read_histories
-from demography.estimation.records.summaries import digest, m_array, m_arrays
 from tests.conftest import REFERENCE
 
 
