@@ -7,6 +7,7 @@ lead nowhere cannot disturb the rest. A component's answer is kept only if `squa
 The last axis of a stack runs over its matrices. Every function here goes through `_solve`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,7 +101,7 @@ def lies_within(matrix: Array, left: Array, low: float, high: float) -> bool:
 
 
 def _solve(stack: Array, vectors: bool) -> Eigens:
-    """Matrices are solved together, by the components of all their links; any that is left, by its own."""
+    """Matrices are solved together, by the components of all their links; any that are left, by their own."""
     stack = np.asarray(stack, dtype=float)
     size, _, count = stack.shape
     with np.errstate(all="ignore"):
@@ -111,14 +112,25 @@ def _solve(stack: Array, vectors: bool) -> Eigens:
         links = stack.max(axis=2) if count > 1 else stack[..., 0]
         parts = components(links)
         found = _reducible(stack, links, parts, vectors) if parts[1:] else _irreducible(stack, links, vectors)
-        for index in np.flatnonzero(np.isnan(found.values)) if count > 1 else ():
-            _filled(found, [index], _solve(stack[..., index, None], vectors))
+        for some in _alike(stack, np.flatnonzero(np.isnan(found.values)), links) if count > 1 else ():
+            _filled(found, some, _solve(stack[..., some], vectors))
         if vectors:
             for side in (found.right, found.left):
                 side /= side.sum(axis=0)
             undefined = ~((found.values > 0) & ((found.right * found.left).sum(axis=0) > 1e-290))
             found.right[:, undefined] = found.left[:, undefined] = np.nan
     return found
+
+
+def _alike(stack: Array, which: Index, tried: Array) -> Iterator[Index]:
+    """Those matrices in groups with the same links. Any with all the links that were `tried` comes alone."""
+    if not len(which):
+        return
+    groups: dict[bytes, list[int]] = {}
+    for index in which.tolist():
+        groups.setdefault(np.packbits(stack[..., index] > 0).tobytes(), []).append(index)
+    yield from np.array(groups.pop(np.packbits(tried > 0).tobytes(), []), np.intp)[:, None]
+    yield from map(np.array, groups.values())
 
 
 def _filled(whole: Eigens, where: object, part: Eigens) -> Eigens:
