@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.stochastic.years import year_of
 from ..arrays import Array
 from ..errors import in_range
 from ..formats import percent
-from .schedule import year_of
 
 
 @dataclass(frozen=True)

@@ -79,8 +79,8 @@ class Fates:
         `numbers` is in shape (populations, classes, columns). Each population meets the pair `which`.
         By default there is one pair for each, or one for all.
         """
-        survivors = self._times(self.moves, numbers * self._each(self.alive, which), which, True)
-        return survivors, self._times(self.litters, numbers * self._each(self.mothers, which), which, True)
+        survivors = self._times("moves", numbers * self._each(self.alive, which), which, True)
+        return survivors, self._times("litters", numbers * self._each(self.mothers, which), which, True)
 
     def earlier(self, lasting: Array, which: Index | None = None, young: Array | None = None) -> Array:
         """p from p a step later, in shape (populations, classes, columns).
@@ -88,12 +88,12 @@ class Fates:
         `young` is a newborn's p, where that differs. It repeats along the columns.
         """
         alive = self._each(self.alive, which)
-        itself = breeding = alive * self._times(self.moves, lasting, which)
+        itself = breeding = alive * self._times("moves", lasting, which)
         if self.must_mature is not None and self.mature is not None:
-            matured = alive * self._times(self.moves, lasting * self.mature[:, None], which)
+            matured = alive * self._times("moves", lasting * self.mature[:, None], which)
             breeding = np.where(self._each(self.must_mature, which), matured, itself)
         daughters = np.expm1(
-            -self._times(self.litters, (lasting if young is None else young)[:, self.newborn], which)
+            -self._times("litters", (lasting if young is None else young)[:, self.newborn], which)
         )
         if self.broods is not None:
             daughters *= self._each(self.broods, which)
@@ -106,14 +106,18 @@ class Fates:
         by_pair = by_pair if which is None else by_pair[which]
         return np.asfortranarray(by_pair) if self.classes <= _ENTRYWISE_UP_TO else by_pair
 
-    def _times(self, rows: Array, columns: Array, which: Index | None, forwards: bool = False) -> Array:
-        size = self.classes
+    def _times(self, table: str, columns: Array, which: Index | None, forwards: bool = False) -> Array:
+        size, rows = self.classes, getattr(self, table)
         pairs = rows.reshape(len(rows) // size, size, rows.shape[1])
-        pairs = pairs.transpose(0, 2, 1) if forwards else pairs
         if size <= _ENTRYWISE_UP_TO and len(pairs) > 1:
-            sides = pairs if which is None else pairs[which], columns
-            sides = (np.ascontiguousarray(side.transpose(1, 2, 0)) for side in sides)  # type: ignore[assignment]
-            return np.einsum("ijn,jkn->ikn", *sides).transpose(2, 0, 1)
+            pairs = (
+                self._side_by_side[table] if which is None else self._side_by_side[table].take(which, axis=2)
+            )
+            columns = np.ascontiguousarray(columns.transpose(1, 2, 0))
+            return np.einsum("jin,jkn->ikn" if forwards else "ijn,jkn->ikn", pairs, columns).transpose(
+                2, 0, 1
+            )
+        pairs = pairs.transpose(0, 2, 1) if forwards else pairs
         if which is None and (len(pairs) == len(columns) or size <= _GATHERED_UP_TO):
             return pairs @ columns
         which = np.zeros(len(columns), int) if which is None else which
@@ -123,6 +127,15 @@ class Fates:
         for pair in np.unique(which):
             product[which == pair] = np.tensordot(pairs[pair], columns[which == pair], (1, 1)).swapaxes(0, 1)
         return product
+
+    @cached_property
+    def _side_by_side(self) -> dict[str, Array]:
+        """`moves` and `litters`, with the pairs along the last axis."""
+        count, tables = len(self.alive) // self.classes, {"moves": self.moves, "litters": self.litters}
+        return {
+            name: rows.reshape(count, self.classes, rows.shape[1]).transpose(1, 2, 0).copy()
+            for name, rows in tables.items()
+        }
 
     @cached_property
     def width(self) -> int:

@@ -171,6 +171,10 @@ class Futures:
             levels = _FEWEST_LEVELS if self.large and self.density and self.density.named else 1
             draws = max(1, CELLS // 2 // (size**2 * len(self.pool[1]) * levels))
             most = min(most, math.ceil(draws * self.runs / self.draws))
+        if not self.large and (self.draws > 1 or self.environment or self.catastrophe):
+            most = min(
+                most, max(20, CELLS // (size * 100 * math.ceil(steps / 100 + 1e-9)))
+            )  # for exact curves
         return (range(first, min(first + most, self.runs)) for first in range(0, self.runs, most))
 
     def remembered(self, key: Hashable, build: Callable[[], tuple[Any, int]]) -> Any:

@@ -87,7 +87,10 @@ def advance(
 
 def totals(counts: NDArray) -> NDArray:
     """Each run's sum, several times faster than `sum` gives it for few classes."""
-    return np.einsum("ijk->i" if counts.ndim == 3 else "ij->i", counts)
+    flat = counts.reshape(len(counts), counts[:1].size)
+    return (
+        reduce(np.add, flat.T[1:], flat[:, 0].copy()) if 0 < flat.shape[1] <= 6 else np.einsum("ij->i", flat)
+    )
 
 
 def binomial(random: np.random.Generator, numbers: Whole, chances: Array) -> Whole:
@@ -199,7 +202,9 @@ class _Step:
         if matured is not None and fates.must_mature is not None:
             mothers = np.where(fates.must_mature[rows], matured, mothers)
         if fates.broods is not None:
-            mothers = self.random.binomial(mothers, fates.broods[rows])
+            some, able = np.flatnonzero(fates.fertile[rows] & (mothers > 0)), mothers
+            mothers = np.zeros(len(rows), np.int64)
+            mothers[some] = self.random.binomial(able[some], fates.broods[rows[some]])
         if self.lives is None or must_survive is None:
             return mothers
         return mothers * np.where(must_survive, 1, self.lives[groups.runs])

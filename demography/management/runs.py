@@ -126,14 +126,15 @@ class _Herd:
             self.counts[..., self.counted] = _capped(
                 self.random, self.counts[..., self.counted], schedule.density.scale
             )
-        everyone, counted = np.where(self.outgrown, np.inf, np.zeros((2, 1)))
+        everyone = np.where(self.outgrown, np.inf, 0)
+        counted = everyone.copy()
         everyone[self.live] = totals(self.counts)
         counted[self.live] = (
             everyone[self.live] if schedule.counted is None else totals(self.counts[..., self.counted])
         )
         lowest = tally.lowest[: 1 + (now >= schedule.censuses[schedule.risk_from]), self.runs]
         np.minimum(lowest, counted, out=lowest)
-        tally.fallen[: len(lowest), now] += (lowest <= schedule.threshold).sum(axis=1)
+        tally.fallen[: len(lowest), now] += [np.count_nonzero(row <= schedule.threshold) for row in lowest]
         for year in np.flatnonzero(schedule.censuses == now).tolist():
             tally.totals[year, self.runs], tally.left[self.runs] = counted, everyone > 0
             tally.extinct[year] += np.count_nonzero(everyone == 0)
@@ -178,7 +179,7 @@ class _Herd:
 
     def _keep(self, which: Mask) -> None:
         if not which.all():
-            self.counts, self.live = self.counts[which], self.live[which]
+            self.counts, self.live = self.counts.compress(which, axis=0), self.live[which]
 
     def _typed(self, counts: Whole) -> Whole:
         types = self.schedule.types
@@ -214,7 +215,8 @@ class _Herd:
 
     def _release(self, now: int, number: int, task: Task, releases: Array) -> None:
         if task.taken_from is None:
-            classes = np.flatnonzero(releases[now])
+            if not len(classes := np.flatnonzero(releases[now])):
+                return
             freed = np.broadcast_to(releases[now, classes].astype(np.int64), (len(self.live), len(classes)))
         else:
             if releases[now].any():

@@ -4,7 +4,6 @@ Each step goes: census, removal by effort, removal of set numbers, releases and 
 then survival and births. Year t runs from census t − 1 to census t.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -150,11 +149,6 @@ def censuses_of(years: int, time_step: float) -> Index:
             "Forecast fewer years."
         )
     return np.floor(np.arange(years + 1) / time_step + 1e-3).astype(np.intp)
-
-
-def year_of(step: int, time_step: float) -> int:
-    """Which draw of the weather a step meets: a year's lasts all its steps, and a longer step has its own."""
-    return step if time_step >= 1 else math.ceil((step + 1 - 1e-3) * time_step) - 1
 
 
 def in_steps(by_year: Array, censuses: Index) -> Array:

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ..analysis.stochastic.year_tables import moved, moved_pairs
-from ..analysis.stochastic.years import WholeYear, WholeYears, pick_years
+from ..analysis.stochastic.years import WholeYear, WholeYears, pick_years, year_of
 from ..arrays import Array, Index, Mask
 from ..model.stacks import RateStack
 from .branching import Cohorts, Start
@@ -16,7 +16,7 @@ from .crowding import BIRTHS, SURVIVAL
 from .fates import Fates
 from .futures import Futures
 from .random_step import Conditions
-from .schedule import Changes, Schedule, year_of
+from .schedule import Changes, Schedule
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,27 +4,33 @@
 
 For drawn rates, λ is that of the mean rates and τ² = Σ S_i S_j ρ_ij σ_i σ_j, where S is λ's
 sensitivity to a rate (Miller et al. 2011, Eq. 1). For whole years, λ is that of the mean matrix A,
-and τ² is the variance of v A_t w, with v·w = 1. θ is 0 unless two states persist. Then, with shares
-π and 1 − π, persistence ρ and a difference D between the states' mean matrices,
+and τ² is the variance of v A_t w, with v·w = 1. θ is 0 unless steps resemble the ones before them, because a
+year lasts several steps or two states persist. With D_t = A_t − A and Q = A / λ − w v,
 
-    θ = π (1 − π) ρ  v D (I − ρ A / λ)⁻¹ (I − w v) D w
+    θ = Σ_k E[v D_(t+k) Q^(k−1) (I − w v) D_t w],   k = 1, 2, …
+
+With a step of a year or more, shares π and 1 − π, persistence ρ and a difference D between the states' mean
+matrices, that is π (1 − π) ρ  v D (I − ρ A / λ)⁻¹ (I − w v) D w.
 """
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ...arrays import Array
+from ...errors import InputError
 from ...model.scenario import Scenario
 from ...numerics.eigen import dominant
 from ..growth import growth
-from ..perturbation import rate_effects, sensitivity_by_class
+from ..perturbation import matrix_derivative, rate_effects, sensitivity_by_class
 from .environments import Environment, table_moments
 from .year_tables import column_sd, moved_rates
 from .years import DrawnRates, WholeYears
 
 _STEP = 1e-4  # in SDs, for the change in the sensitivities
+_MOST_LAGS = 100_000  # steps
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,9 @@ def approximate(environment: Environment, sample: bool = False) -> Approximation
     if isinstance(environment, WholeYears):
         return _of_whole_years(environment, sample)
     lambda_, slopes = _slopes(environment.scenario, environment.draws.names)
-    return _combined(lambda_, float(slopes @ environment.draws.covariance @ slopes), 0.0)
+    covariance = environment.draws.covariance
+    held = (_held_rates(environment.scenario, environment.draws.names) * covariance).sum()
+    return _combined(lambda_, float(slopes @ covariance @ slopes), held * lambda_**2)
 
 
 def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
@@ -62,6 +70,7 @@ def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
 
         ∂ log λs / ∂σ_i = −S_i Σ_j S_j ρ_ij σ_j / λ²
 
+    With a step shorter than a year, those of θ / λ² are added, for rates that hold all year.
     Empty for a set of matrices or a table with a switch, and where λ has no derivative.
     """
     known = environment.scenario.definition.rates
@@ -79,8 +88,10 @@ def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
     varying = np.array([slopes[name] for name in sds])
     shared = correlation @ (varying * spread)
     variance = float(varying * spread @ shared)
-    lambda_s = _combined(lambda_, variance, 0.0).lambda_s or 0.0
-    to_sd = dict(zip(sds, -varying * shared / lambda_**2, strict=True))
+    held, covariance = _held_rates(centre, list(sds)), correlation * np.outer(spread, spread)
+    lambda_s = _combined(lambda_, variance, (held * covariance).sum() * lambda_**2).lambda_s or 0.0
+    by_sds = (correlation * (held + held.T)) @ spread - varying * shared / lambda_**2
+    to_sd = dict(zip(sds, by_sds, strict=True))
     bends = _half_variance_slopes(
         centre, list(slopes), dict(zip(sds, spread * shared, strict=True)), variance
     )
@@ -88,6 +99,7 @@ def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
     for (name, slope), bend in zip(slopes.items(), bends, strict=True):
         mean, sd, by_sd = centre.values[name], sds.get(name, 0.0), float(to_sd.get(name, 0.0))
         by_mean = float(slope / lambda_ * (1 + variance / lambda_**2) - bend / lambda_**2)
+        by_mean += _held_slope(centre, list(sds), covariance, name) if held.any() else 0.0
         if math.isfinite(by_mean):
             effects[name] = YearlyEffect(
                 mean, sd, lambda_s * by_mean, mean * by_mean + 0.0, lambda_s * by_sd + 0.0, sd * by_sd + 0.0
@@ -126,6 +138,51 @@ def _half_variance_slopes(
     return (ahead - behind) / (2 * step)
 
 
+def _held_rates(centre: Scenario, names: list[str]) -> Array:
+    """M, such that θ / λ² = Σ M_ij cov(x_i, x_j) for rates that hold all year. 0 unless a year has several steps."""
+    time_step = centre.model.file.time_step
+    if time_step >= 1 or not names:
+        return np.zeros((len(names), len(names)))
+    matrix = centre.projection.matrix
+    eigen = dominant(matrix)
+    if eigen.right is None or eigen.left is None:
+        return np.full((len(names), len(names)), math.nan)
+    w, v = eigen.right, eigen.left / (eigen.left @ eigen.right)
+    slopes = (matrix_derivative(centre, name) / eigen.value for name in names)
+    pushes, gains = np.array([(slope @ w, v @ slope) for slope in slopes]).swapaxes(0, 1)
+    return gains @ _echo(matrix / eigen.value, w, v, pushes.T, time_step, 0.0)
+
+
+def _held_slope(centre: Scenario, names: list[str], covariance: Array, name: str) -> float:
+    """∂(θ / λ²)/∂μ for one rate, by a difference that stays within its range."""
+    mean, (low, high) = centre.values[name], centre.definition.rates[name].bounds
+    step = 1e-5 * abs(mean) or 1e-8
+    ends = max(mean - step, low), min(mean + step, high)
+    try:
+        behind, ahead = (_held_rates(centre.with_rates(**{name: end}), names) for end in ends)
+    except InputError:  # the model allows no more of it, or no less
+        return math.nan
+    return float(((ahead - behind) * covariance).sum() / (ends[1] - ends[0]))
+
+
+def _echo(scaled: Array, w: Array, v: Array, pushes: Array, time_step: float, persistence: float) -> Array:
+    """Σ_k r_k Q^(k−1) (I − w v) `pushes`, where `scaled` is A / λ and r_k is the correlation of steps k apart.
+
+    Those are ⌊k × time_step⌋ years apart, or one more, and years that are n apart have a correlation of ρ^n.
+    """
+    left = pushes - np.multiply.outer(w, v @ pushes)
+    if time_step >= 1:
+        return persistence * np.linalg.solve(np.eye(len(w)) - persistence * scaled, left)
+    total, least = np.zeros(left.shape), 1e-12 * np.abs(left).max()
+    for lag in range(1, _MOST_LAGS):
+        whole, part = divmod(lag * time_step, 1)
+        if abs(persistence) ** whole * np.abs(left).max() <= least:
+            break
+        total += persistence**whole * (1 - part + part * persistence) * left
+        left = scaled @ left - np.multiply.outer(w, v @ left)
+    return total
+
+
 def _slopes(scenario: Scenario, names: list[str]) -> tuple[float, Array]:
     """λ, and its sensitivity to each rate; NaN where it has none."""
     usual = growth(scenario.projection)
@@ -151,12 +208,16 @@ def _of_whole_years(environment: WholeYears, sample: bool) -> Approximation:
         return _combined(eigen.value, math.nan, 0.0)
     lambda_, w, v = eigen.value, eigen.right, eigen.left / (eigen.left @ eigen.right)
     variance = float(chances @ (matrices @ w @ v - lambda_) ** 2)
-    theta, rho = 0.0, environment.persistence
+    theta, rho, time_step = 0.0, environment.persistence, environment.scenario.model.file.time_step
+    echo = partial(_echo, mean / lambda_, w, v, time_step=time_step)
+    if time_step < 1:
+        pushes, gains = matrices @ w - lambda_ * w, v @ matrices - lambda_ * v
+        theta = np.einsum("y,yi,iy->", chances, gains, echo(pushes.T, persistence=0.0))
     if rho:
         second = chances * environment.second_state
         share = second.sum()
         gap = np.tensordot(second / share - (chances - second) / (1 - share), matrices, 1)
-        echo = np.linalg.solve(np.eye(len(w)) - rho * mean / lambda_, gap @ w - w * (v @ gap @ w))
-        theta = share * (1 - share) * rho * (v @ gap @ echo)
+        between_years = echo(gap @ w, persistence=rho) - echo(gap @ w, persistence=0.0)
+        theta += share * (1 - share) * (v @ gap @ between_years)
     scale = len(chances) / (len(chances) - 1) if sample else 1
     return _combined(lambda_, variance * scale, theta * scale)

@@ -25,7 +25,7 @@ from ...numerics.graphs import components, phases
 from ...progress import Progress, quiet
 from ..perturbation import matrix_derivative
 from .environments import Environment
-from .years import DrawnRates, WholeYear, WholeYears, Year
+from .years import DrawnRates, WholeYear, WholeYears, Year, by_step
 
 ERROR = 0.0005
 _STEPS = 200  # that count in a run; a quarter as many come first, to forget its start
@@ -104,7 +104,7 @@ def cell_elasticities(
     runs = max(
         1, min(math.ceil(steps / (length - 2 * margin)), _KEPT_CELLS // (classes * max(classes, length)))
     )
-    years: list[Year] = list(islice(environment.years(np.random.default_rng(seed), runs), length))
+    years: list[Year] = list(islice(by_step(environment, np.random.default_rng(seed), runs), length))
     structures, total = [np.ones((classes, runs))], np.zeros((classes, classes))
     with _naming_the_draw():
         for done, year in enumerate(years):
@@ -153,9 +153,11 @@ def _runs(environment: Environment) -> int:
 
 
 def _steps(environment: Environment) -> int:
-    """Longer for a long life cycle, and for states that last."""
+    """Longer for a long life cycle, and for states that last. With a short step, 20 whole years or more."""
     stages = len(environment.scenario.projection.stages)
-    return max(_STEPS, 8 * stages, min(int(20 / (1 - environment.persistence)), 20_000))
+    share = min(environment.scenario.model.file.time_step, 1)  # of a year
+    steps = max(_STEPS, 8 * stages, min(int(20 / (1 - environment.persistence) / share), 20_000))
+    return min(round(math.ceil(steps * share) / share), 2 * steps)
 
 
 def _typical(environment: Environment) -> tuple[Array, Array]:
@@ -208,7 +210,7 @@ def _of_loop(
     batches, needed, shown = list[Array](), 1.0, 0.0
     while True:
         numbers, sums = np.outer(start / (v @ start), np.ones(runs)), np.zeros((2, runs))
-        for step, year in zip(range(-steps // 4, steps), environment.years(random, runs), strict=False):
+        for step, year in zip(range(-steps // 4, steps), by_step(environment, random, runs), strict=False):
             numbers = year.project(numbers)
             change = v @ numbers
             if not change.all():

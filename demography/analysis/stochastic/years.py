@@ -1,6 +1,6 @@
-"""Years for many runs at once, step after step. `environments` chooses the kind.
+"""Years for many runs at once. `environments` chooses the kind.
 
-    for year in islice(environment.years(random, runs), steps):
+    for year in islice(by_step(environment, random, runs), steps):
         survival, fertility = year.parts()      # without removal; the last axis runs over the runs
         numbers = year.project(numbers)         # or the expected numbers, with removal
 
@@ -9,6 +9,8 @@ The random numbers used depend on
 the number of runs and of varying rates alone, so one seed gives results that glide with a slider.
 """
 
+import itertools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -35,7 +37,7 @@ class DrawnRates:
     persistence = 0.0
 
     def years(self, random: np.random.Generator, runs: int) -> Iterator["Year"]:
-        """Step after step, without end."""
+        """Year after year, without end."""
         while True:
             yield RateStack(self.scenario, self.draws.draw(random, (runs,)), runs, strict=True)
 
@@ -66,7 +68,7 @@ class DrawnRates:
 
 @dataclass(frozen=True, eq=False)
 class WholeYear:
-    """One step of many runs, each in one of the environment's years."""
+    """One year of many runs, each in one of the environment's years."""
 
     environment: "WholeYears"
     index: Index  # (runs,)
@@ -139,7 +141,7 @@ class WholeYears:
         return self.parts.sum(axis=1) * self.spared[:, None]
 
     def years(self, random: np.random.Generator, runs: int) -> Iterator[WholeYear]:
-        """Step after step, without end. Each run's first state is drawn from the long-run chances."""
+        """Year after year, without end. Each run's first state is drawn from the long-run chances."""
         while not self.states:
             yield WholeYear(self, pick_years(self.chances, random.random(runs)))
         second = self.chances * self.second_state
@@ -170,6 +172,19 @@ def whole_years(
         except InputError as error:
             raise InputError(f'In the year "{label}": {error}') from None
     return WholeYears(scenario, labels, parts, spared, chances, rates)
+
+
+def year_of(step: int, time_step: float) -> int:
+    """Which draw of the weather a step meets: a year's lasts all its steps, and a longer step has its own."""
+    return step if time_step >= 1 else math.ceil((step + 1 - 1e-3) * time_step) - 1
+
+
+def by_step(environment: DrawnRates | WholeYears, random: np.random.Generator, runs: int) -> Iterator[Year]:
+    """What each step meets, without end."""
+    time_step, years = environment.scenario.model.file.time_step, environment.years(random, runs)
+    for _, steps in itertools.groupby(itertools.count(), lambda step: year_of(step, time_step)):
+        year = next(years)
+        yield from (year for _ in steps)
 
 
 def pick_years(weights: Array, uniforms: Array) -> Index:
