@@ -86,12 +86,9 @@ def _use(page: Page, fit: DepletionFit, method: str, has_effort: bool, simulated
         yield Text("To send q to the model, add a column of effort in the model's unit.", "note")
     else:
         rate, q = catchability_rate(scenario, method), fit.catchability
-        unit = scenario.method(method).unit
+        label, unit = scenario.method(method).label, scenario.method(method).unit
         if not rate:
-            yield Text(
-                f"No single rate is the catchability of {in_sentence(scenario.method(method).label)}.",
-                "caution",
-            )
+            yield Text(f"No single rate is the catchability of {in_sentence(label)}.", "caution")
         flag = "" if fit.is_clear else "the fall could be chance"
         item = Estimate("Catchability q", q.value, q.se, words=(rate,) if rate else (), flag=flag)
         estimates = Estimates([item], f"{fit.name}, {len(fit.spent)} periods", simulated=simulated)
@@ -129,13 +126,8 @@ def _chart(fit: DepletionFit) -> Chart:
 
 def _table(fit: DepletionFit) -> DataTable:
     rows: list[list[str | Cell]] = [
-        [
-            label,
-            Cell.of(figure.value),
-            Cell.of(figure.se, 2),
-            f"{number(figure.lower)} to {number(figure.upper)}",
-        ]
-        for label, figure in (("Starting number", fit.start), ("Catchability q", fit.catchability))
+        [label, Cell.of(one.value), Cell.of(one.se, 2), f"{number(one.lower)} to {number(one.upper)}"]
+        for label, one in (("Starting number", fit.start), ("Catchability q", fit.catchability))
     ]
     return DataTable(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from demography import Scenario, analyze
-from demography.errors import in_range
 from demography.files.importing import PASTED, Imported, Named, import_model, split
-from demography.files.importing.matrices import STEP_LIMITS
+from demography.files.importing.matrices import checked_step
 from demography.formats import fixed, number
 from demography.wording.growth import headline
 
@@ -73,9 +72,6 @@ def _input(page: Page) -> list[Named]:
 def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Imported]) -> Imported:
     """The matrix with its census, its time step and the user's corrections to its births."""
 
-    def step(text: str) -> str:
-        return repr(in_range(text, "The time step, in years,", *STEP_LIMITS))
-
     def births(text: str) -> str:
         if (whole := found.proposed) is not None:
             split.corrected_shares(np.zeros_like(whole), whole, text)
@@ -84,7 +80,7 @@ def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Impo
     census = page.choice(questions.answer_key(page, "census"), "Animals are counted", _CENSUS)
     key = questions.answer_key(page, "time-step")
     own = found.model.file.time_step
-    more = {"census": census, "time-step": page.read(key, step, "")}
+    more = {"census": census, "time-step": page.read(key, lambda text: repr(checked_step(text)), "")}
     page.add(controls.labelled("Time step, in years", controls.field(key, page.state.get(key, f"{own:g}"))))
     if found.proposed is not None:
         label, hint = "Births in a cell that holds both", "row,column=0.2"
@@ -118,7 +114,10 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
     if found.notes[12:]:
         yield Folded("More notes", [Text(note, "note") for note in found.notes[12:200]])
     if len(model.populations) > 1:
-        rows = [[own.label, _lambda(Scenario(model, name))] for name, own in model.populations.items()]
+        rows = [
+            [own.label, fixed(analyze(Scenario(model, name)).lambda_)]
+            for name, own in model.populations.items()
+        ]
         yield DataTable("Populations read", ["Population", "λ"], rows, 6)
     yield from years
 
@@ -128,10 +127,6 @@ def _years(scenario: Scenario) -> Iterator[DataTable]:
         columns = [[number(value, 4) for value in column] for column in years.rates.values()]
         header = ["Year", *(scenario.definition.rates[name].label for name in years.rates)]
         yield DataTable("Years read", header, list(zip(years.labels, *columns, strict=True)))
-
-
-def _lambda(scenario: Scenario) -> str:
-    return fixed(analyze(scenario).lambda_)
 
 
 def _matrix(page: Page, found: Imported) -> Block:

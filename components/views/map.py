@@ -1,6 +1,7 @@
 """λ against one rate, and over any two, with the line at which numbers hold steady."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -47,11 +48,8 @@ def draw(page: Page) -> Iterator[Block]:
         yield _curve(page, chosen[0], along, line[1], 5 if len(chosen) > 1 else 12)
     if len(chosen) > 1:
         across, up = chosen
-        found = yield from page.slow(
-            "Drawing the map",
-            points**2 * each,
-            lambda progress: surface(scenario, across.name, up.name, plausible, progress),
-        )
+        work = partial(surface, scenario, across.name, up.name, plausible)
+        found = yield from page.slow("Drawing the map", points**2 * each, work)
         if found:
             yield _map(page, across, up, found)
 

@@ -38,20 +38,12 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(paper.citation, "note")
     if claims:
         meanings = " ".join(f"{status.capitalize()}: {_STATUSES[status][1]}." for status in counts)
-        yield DataTable(
-            "Claims, computed at the published rates",
-            ["Claim", "Where", "Published", "Computed", "Status"],
-            [
-                [
-                    Cell(c.claim, c.note),
-                    c.source,
-                    *claim_figures(c),
-                    Cell(c.status, badge=_STATUSES[c.status][0]),
-                ]
-                for c in claims
-            ],
-            caption=meanings,
-        )
+        header = ["Claim", "Where", "Published", "Computed", "Status"]
+        rows: list[list[str | Cell]] = [
+            [Cell(c.claim, c.note), c.source, *claim_figures(c), Cell(c.status, badge=_STATUSES[c.status][0])]
+            for c in claims
+        ]
+        yield DataTable("Claims, computed at the published rates", header, rows, caption=meanings)
     if paper and paper.assumptions:
         yield Text("Assumptions", "heading")
         yield from (Text(assumption, "note") for assumption in paper.assumptions)

@@ -173,10 +173,8 @@ def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: CurveRa
     sizes = np.linspace(records.sizes.min(), records.sizes.max(), 80)
     label = {"survival": "Survival", "litter": "Litter"}.get(fit.kind, "Next size")
     if fit.kind == "survival":
-        dots, caption = (
-            figures.points(*records.shares(), "Records", size=8),
-            "Each dot is a group of equal number.",
-        )
+        dots = figures.points(*records.shares(), "Records", size=8)
+        caption = "Each dot is a group of equal number."
     else:
         every = -(-fit.rows // _MOST_POINTS)
         dots = figures.points(records.sizes[::every], records.comparable(fit)[::every], "Records", size=4)
@@ -203,10 +201,8 @@ def _structure(page: Page, records: SizeRecords) -> Block:
         return Text("At these rates the model has no stable sizes to compare yours with.", "note")
     counts, edges = np.histogram(records.sizes, 24, (mesh.lower, mesh.upper))
     observed = counts / len(records.sizes)
-    expected, middles = (
-        np.diff(np.interp(edges, mesh.edges, [0, *np.cumsum(stable)])),
-        (edges[:-1] + edges[1:]) / 2,
-    )
+    expected = np.diff(np.interp(edges, mesh.edges, [0, *np.cumsum(stable)]))
+    middles = (edges[:-1] + edges[1:]) / 2
     traces = [
         figures.bars(observed, "Your records") | {"x": middles},
         figures.line(middles, expected, "Stable, in the model now", 1),
@@ -221,15 +217,12 @@ def _structure(page: Page, records: SizeRecords) -> Block:
 
 
 def _coefficients(fit: CurveFit) -> DataTable:
-    def cell(value: float) -> Cell:
-        return Cell(number(value, 5), value=float(value))
-
     rows: list[list[str | Cell]] = [
-        [_TERMS.get(term, term.capitalize()), cell(value), cell(se)]
-        for term, value, se in zip(fit.terms, fit.coefficients, fit.ses, strict=True)
+        [_TERMS.get(term, term.capitalize()), Cell.of(value, 5), Cell.of(se, 5)]
+        for term, value, se in zip(fit.terms, fit.coefficients.tolist(), fit.ses.tolist(), strict=True)
     ]
     spreads = {"SD about the curve": fit.sd, "SD among studies": fit.study_sd}
-    rows += [[label, cell(sd), ""] for label, sd in spreads.items() if sd is not None]
+    rows += [[label, Cell.of(sd, 5), ""] for label, sd in spreads.items() if sd is not None]
     scale = {"survival": "On the logit scale. ", "litter": "On the log scale. "}.get(fit.kind, "")
     likelihood = (
         "By REML."

@@ -19,11 +19,8 @@ _MATERIAL = 1e-3  # a change in λ that would show in its third decimal; also a 
 
 def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
     """Compares each column of U and F with what it would sum to if the sizes had no limits and no cells."""
-    definition, evaluator, own = (
-        scenario.definition,
-        scenario.evaluator,
-        scenario.without_removal().projection,
-    )
+    definition, evaluator = scenario.definition, scenario.evaluator
+    own = scenario.without_removal().projection
     mesh, structure = own.mesh, growth.stable_structure
     assert mesh
     weights = np.ones(own.classes) if structure is None else structure

@@ -54,7 +54,8 @@ def net_reproductive_rate(projection: Projection) -> float:
 
     Holds with several kinds of offspring. Infinite when a breeding stage never dies.
     """
-    keep = _between_birth_and_breeding(projection)
+    born, breeding = projection.fertility.sum(axis=1) > 0, projection.fertility.sum(axis=0) > 0
+    keep = reachable(projection.survival, born) & reachable(projection.survival.T, breeding)
     if not keep.any():
         return 0.0
     visits = _fundamental(projection.survival, keep)
@@ -103,37 +104,29 @@ def maturity(projection: Projection, start: Array) -> Passage:
 
 def first_passage(projection: Projection, start: Array, target: Array) -> Passage:
     """First passage to `target`, the share of each class that counts as having arrived."""
-    waiting = projection.survival * (1 - target)
-    keep = reachable(waiting, start > 0) & reachable(waiting.T, target > 0)
-    if not keep.any():
-        return Passage(0.0, None)
-    visits = _fundamental(waiting, keep)
-    if visits is None:
-        return Passage(math.nan, None)
-    arriving, time_in = target[keep] @ visits, visits @ start[keep]
-    chance = float(arriving @ start[keep])
-    return Passage(chance, float(arriving @ time_in) / chance if chance > 0 else None)
+    return _timed(projection.survival * (1 - target), start, target) or Passage(math.nan, None)
 
 
 def _cohort_time(projection: Projection, growth: Growth) -> float | None:
-    newborns = newborn_mix(projection, growth)
-    litters = projection.fertility.sum(axis=0)
-    if newborns is None:
+    if (newborns := newborn_mix(projection, growth)) is None:
         return None
-    keep = reachable(projection.survival, newborns > 0) & reachable(projection.survival.T, litters > 0)
+    births = _timed(projection.survival, newborns, projection.fertility.sum(axis=0))
+    return births.age if births else math.inf
+
+
+def _timed(survival: Array, start: Array, events: Array) -> Passage | None:
+    """How many of the `events` in each class a life from `start` holds, and its mean age at them.
+
+    None if an animal can stay for ever in classes that lead to them.
+    """
+    keep = reachable(survival, start > 0) & reachable(survival.T, events > 0)
     if not keep.any():
+        return Passage(0.0, None)
+    if (visits := _fundamental(survival, keep)) is None:
         return None
-    visits = _fundamental(projection.survival, keep)
-    if visits is None:
-        return math.inf
-    to_come, time_in = litters[keep] @ visits, visits @ newborns[keep]
-    daughters = float(to_come @ newborns[keep])
-    return float(to_come @ time_in) / daughters if daughters > 0 else None
-
-
-def _between_birth_and_breeding(projection: Projection) -> Mask:
-    born, breeding = projection.fertility.sum(axis=1) > 0, projection.fertility.sum(axis=0) > 0
-    return reachable(projection.survival, born) & reachable(projection.survival.T, breeding)
+    to_come, time_in = events[keep] @ visits, visits @ start[keep]
+    total = float(to_come @ start[keep])
+    return Passage(total, float(to_come @ time_in) / total if total > 0 else None)
 
 
 def _fundamental(survival: Array, keep: Mask) -> Array | None:

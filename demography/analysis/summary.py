@@ -103,11 +103,9 @@ class Analysis(Result):
 
     def survivorship(self, steps: int) -> Array | None:
         """Of the young at `age_first_counted`, the share alive after 0, 1, …, `steps` steps."""
-        return (
-            None
-            if self.newborns is None
-            else life_history.survivorship(self.projection, self.newborns, steps)
-        )
+        if self.newborns is None:
+            return None
+        return life_history.survivorship(self.projection, self.newborns, steps)
 
     def project(self, start: Array, steps: int) -> Array:
         """Expected numbers by class from `start`, one row for each step from 0."""

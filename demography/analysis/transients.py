@@ -55,9 +55,8 @@ class Transient(Result):
     amplification: float | None = None
     attenuation: float | None = None
     distance: float | None = None  # Keyfitz's Δ: the share of animals in the wrong class at the start
-    years_to_converge: float | None = (
-        None  # until Δ stays within `SETTLED`; None if not in `limits.YEARS` steps
-    )
+    # Until Δ stays within `SETTLED`; None if not in `limits.YEARS` steps.
+    years_to_converge: float | None = None
     ratios: Array | None = None  # after 0, 1, … steps
 
 

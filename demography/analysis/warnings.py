@@ -35,7 +35,7 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[ModelWarning]:
     found += [
         ("survival", _survival_above_one(untouched)),
         ("no-growth", _no_growth(growth)),
-        ("no-births", _no_births(scenario) if growth.lambda_ > 0 else None),
+        ("no-births", _no_births(untouched) if growth.lambda_ > 0 else None),
     ]
     if projection.mesh:
         found += [("eviction", lost_mass(scenario, growth)), ("mesh", coarse_mesh(scenario, growth))]
@@ -44,8 +44,8 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[ModelWarning]:
     return [ModelWarning.of(kind, text) for kind, text in found if text]
 
 
-def _no_births(scenario: Scenario) -> str | None:
-    if scenario.without_removal().projection.fertility.any():
+def _no_births(untouched: Projection) -> str | None:
+    if untouched.fertility.any():
         return None
     return "Nothing breeds: every fertility is 0, so λ only says how fast the last animals die out. Are births missing?"
 
@@ -71,14 +71,10 @@ def _survival_above_one(projection: Projection) -> str | None:
         return f"{found}, which is above 1. Check the survival kernel, and that the mesh is fine enough."
     over[worst] = False
     others = f" So do {_names(projection, over)}." if over.any() else ""
-    swapped = (
-        " Or are rows and columns swapped? Columns are from, rows are to."
-        if projection.survival.max() > 1
-        else ""
-    )
+    swapped = " Or are rows and columns swapped? Columns are from, rows are to."
     return (
         f"{found} (column {worst + 1} of the survival matrix), which is above 1.{others} "
-        f"Is a birth counted as survival?{swapped}"
+        f"Is a birth counted as survival?{swapped if projection.survival.max() > 1 else ''}"
     )
 
 

@@ -3,7 +3,6 @@
 A function here becomes one through `@measure`.
 """
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Annotated, Literal, TypeVar
@@ -204,12 +203,10 @@ def yearly_variance_share(scenario: Scenario, rate: str) -> float:
 
 
 @measure
-def relative_cv(scenario: Scenario, rate: str) -> float | None:
+def relative_cv(scenario: Scenario, rate: str) -> float:
     parts = yearly_variation(scenario)
-    value = float(
-        parts.relative_cvs[parts.names.index(require(rate, parts.names, "rate that varies", "rate"))]
-    )
-    return None if math.isnan(value) else value
+    index = parts.names.index(require(rate, parts.names, "rate that varies", "rate"))
+    return float(parts.relative_cvs[index])
 
 
 @measure

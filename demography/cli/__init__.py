@@ -89,11 +89,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
         _print_reading(arguments)
         sys.stdout.flush()
-    except Question as question:
-        print(f"vitalrates: {question.for_command()}", file=sys.stderr)
-        return 2
     except InputError as error:
-        print(f"vitalrates: {error}", file=sys.stderr)
+        print(f"vitalrates: {error.for_command() if isinstance(error, Question) else error}", file=sys.stderr)
         return 2
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from .. import formats
 from ..analysis.summary import Analysis, analyze
-from ..formats import fixed, number
+from ..formats import fixed, number, percent
 from ..wording import growth as growth_wording
 from . import options
 from .output import print_json, print_table, print_warnings
@@ -62,22 +61,16 @@ def _print_tables(result: Analysis) -> None:
         print(model.file.caution)
     print(growth_wording.elasticity_sentence(result))
     if population.rates:
-        print_table(
-            ["Rate", "Value", "Origin", "Sensitivity", "Elasticity"],
-            (
-                [
-                    name,
-                    number(effect.value, 4),
-                    "changed" if name in result.scenario.rates else population.rates[name].origin,
-                    "–" if effect.sensitivity is None else number(effect.sensitivity),
-                    "–" if effect.elasticity is None else fixed(effect.elasticity),
-                ]
-                for name, effect in result.rates.items()
-            ),
-        )
+        rates = []
+        for name, effect in result.rates.items():
+            origin = "changed" if name in result.scenario.rates else population.rates[name].origin
+            slope = "–" if effect.sensitivity is None else number(effect.sensitivity)
+            share = "–" if effect.elasticity is None else fixed(effect.elasticity)
+            rates.append([name, number(effect.value, 4), origin, slope, share])
+        print_table(["Rate", "Value", "Origin", "Sensitivity", "Elasticity"], rates)
     w, v = result.stable_structure, result.reproductive_value
     if population.stages and w is not None and v is not None:
-        rows = zip(population.stages, map(formats.percent, w), map(number, v), strict=True)
+        rows = zip(population.stages, map(percent, w), map(number, v), strict=True)
         print_table(["Stage", "Stable share", "Reproductive value"], rows)
     print_table(["Life history", "Value", "Meaning"], growth_wording.life_history(result))
     print_warnings(result.warnings)

@@ -38,12 +38,8 @@ def run(arguments: Namespace) -> None:
         f"λ goes from {fixed(result.first)} to {fixed(result.second)}: {fixed(result.lambda_difference, signed=True)}."
     )
     if split := result.by_rate:
-        parts = [
-            *split.rates.items(),
-            ("(removal and switches)", split.removal),
-            ("(remainder)", split.remainder),
-        ]
-        print_table(["Rate", "Contribution"], ([name, fixed(part, 4, signed=True)] for name, part in parts))
+        parts = split.rates | {"(removal and switches)": split.removal, "(remainder)": split.remainder}
+        print_table(["Rate", "Contribution"], ([name, fixed(x, 4, signed=True)] for name, x in parts.items()))
     if (cells := result.contributions) is not None:
         name = first.projection.class_name
         largest = (divmod(int(i), len(cells)) for i in np.argsort(-np.abs(cells), axis=None)[:_MOST_CELLS])

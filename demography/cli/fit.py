@@ -2,14 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 from typing import Any
 
 from .. import estimation
 from ..estimation.captures.constraints import read_specification
 from ..estimation.captures.results import KINDS, CaptureFit
 from ..estimation.estimates import APPARENT
-from ..estimation.records.histories import Histories
 from ..formats import fixed, number
 from . import options
 from .output import plain, print_json, print_table, print_warnings
@@ -25,22 +23,21 @@ _ANY_FILE = {
     "layout": ("histories|wide|log", "how a table is laid out (default: guessed from its header)"),
     "recoveries": ("no", "histories that look like dead recoveries are live captures"),
     "sheet": ("NAME", "the sheet of a workbook"),
-    "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
-    "separator": ("NAME", "comma, semicolon, tab, bar, space or none"),
-    "encoding": ("NAME", "the code page, such as cp1250, of a file that is not Unicode"),
+    **options.TABLE_ANSWERS,
+}
+_COLUMNS = {
+    "tag": "tags",
+    "date": "dates",
+    "sex": "sexes, or none",
+    "length": "sizes, or none",
+    "age": "ages in years, or none",
+    "state": "states, or none",
+    "fate": "deaths and removals, or none",
 }
 _LOG = {
     **{
         f"{role}-column": ("NAME", f"the column of {what} (default: guessed from the header)")
-        for role, what in {
-            "tag": "tags",
-            "date": "dates",
-            "sex": "sexes, or none",
-            "length": "sizes, or none",
-            "age": "ages in years, or none",
-            "state": "states, or none",
-            "fate": "deaths and removals, or none",
-        }.items()
+        for role, what in _COLUMNS.items()
     },
     "dates": ("dmy|mdy|ymd", "the order in a date such as 03/04/2020"),
     "occasions": ("years|seasons|months|ranges", "what makes one occasion (default: years)"),
@@ -73,17 +70,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
     add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
     options.add_output(parser)
-    _add_reading(parser)
+    add = parser.add_argument_group("reading the captures").add_argument
+    for name, (choices, meaning) in _ANY_FILE.items():
+        add(f"--{name}", metavar=choices, help=meaning)
+    add("--occasion-table", metavar="FILE", help="a table of covariates, with a row for each occasion")
+    add = parser.add_argument_group("for a log with a row for each capture").add_argument
+    for name, (choices, meaning) in _LOG.items():
+        add(f"--{name}", metavar=choices, help=meaning)
 
 
 def run(arguments: Namespace) -> None:
     options.seed_from(arguments)
-    given = {
-        name: getattr(arguments, name) for name in ("phi", "p", "psi", "lambda_", "through", "age_classes")
-    }
+    given = options.given_among(arguments, ["phi", "p", "psi", "lambda_", "through", "age_classes"])
     given |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
     specification = read_specification(arguments.kind, given, as_flags=True)
-    histories = histories_from(arguments, arguments.kind)
+    answers = options.given_among(arguments, [*_ANY_FILE, *_LOG]) | {"kind": arguments.kind}
+    table = arguments.occasion_table or None
+    histories = estimation.read_captures(arguments.file, answers, occasion_table=table)
     found = estimation.fit_captures(histories, specification)
     if arguments.json:
         print_json(_as_json(found))
@@ -115,61 +118,29 @@ def _as_json(found: CaptureFit) -> dict[str, Any]:
     }
 
 
-def _figures(*values: float | None) -> Sequence[str]:
-    return ["–" if value is None else fixed(value, 4) for value in values]
-
-
 def _print_tables(found: CaptureFit, animals: int) -> None:
     kind, scope = found.specification.kind, found.scope
     print(f"{KINDS[kind]}: {found.name}, for {animals:,} animals")
-    print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {_aicc(found)}")
-    print_table(
-        ["Parameter", "Estimate", "SE", "Lower 95%", "Upper 95%", "Flag"],
-        (
-            [
-                one.parameter,
-                *_figures(None if one.flag == "confounded" else one.estimate, one.se, one.lower, one.upper),
-                one.flag,
-            ]
-            for one in found.estimates
-        ),
-    )
+    aicc = number(None) if found.aicc is None else f"{found.aicc:.3f}"
+    print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {aicc}")
+    rows = []
+    for one in found.estimates:
+        figures = (None if one.flag == "confounded" else one.estimate, one.se, one.lower, one.upper)
+        rows.append([one.parameter, *("–" if x is None else fixed(x, 4) for x in figures), one.flag])
+    print_table(["Parameter", "Estimate", "SE", "Lower 95%", "Upper 95%", "Flag"], rows)
     numbers = dict.fromkeys(name for column in found.solution.columns for name in column.numbers)
     if numbers:
-        print_table(
-            ["Link of", "Term", "Coefficient", "SE"],
-            (
-                [one.family, one.term, number(one.estimate, 5), "–" if one.se is None else number(one.se, 4)]
-                for one in found.coefficients
-            ),
-        )
+        rows = [
+            [one.family, one.term, number(one.estimate, 5), "–" if one.se is None else number(one.se, 4)]
+            for one in found.coefficients
+        ]
+        print_table(["Link of", "Term", "Coefficient", "SE"], rows)
     listed = {name for one in found.estimates for name in one.levels}
     for name in numbers:
         if name in scope.covariates and name not in listed:
             print(f"\nThe estimates are for {name} = {number(scope.covariates[name].mean, 4)}, its mean.")
-    if kind != "known-fate":
-        print(
-            f"\n{APPARENT if kind != 'pradel' else 'Survival is apparent, and λ includes movement in and out.'}"
-        )
+    if kind == "pradel":
+        print("\nSurvival is apparent, and λ includes movement in and out.")
+    elif kind != "known-fate":
+        print(f"\n{APPARENT}")
     print_warnings(found.warnings)
-
-
-def _aicc(found: CaptureFit) -> str:
-    return number(None) if found.aicc is None else f"{found.aicc:.3f}"
-
-
-def _add_reading(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the captures").add_argument
-    for name, (choices, meaning) in _ANY_FILE.items():
-        add(f"--{name}", metavar=choices, help=meaning)
-    add("--occasion-table", metavar="FILE", help="a table of covariates, with a row for each occasion")
-    add = parser.add_argument_group("for a log with a row for each capture").add_argument
-    for name, (choices, meaning) in _LOG.items():
-        add(f"--{name}", metavar=choices, help=meaning)
-
-
-def histories_from(arguments: Namespace, kind: str) -> Histories:
-    """`kind` is cjs, multistate, pradel or known-fate."""
-    given = {name: getattr(arguments, name.replace("-", "_")) for name in (*_ANY_FILE, *_LOG)}
-    answers = {name: answer for name, answer in given.items() if answer} | {"kind": kind}
-    return estimation.read_captures(arguments.file, answers, occasion_table=arguments.occasion_table or None)

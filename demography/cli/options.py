@@ -1,7 +1,9 @@
 """The options that commands share, and the scenario that they describe."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, quoted, to_number, whole_number
@@ -13,6 +15,11 @@ from ..model.scenario import Scenario
 
 MODEL_HELP = "a study's name, a model file, or a matrix: CSV, text, xlsx, R's, or '[0 2; 0.3 0.5]'"
 
+TABLE_ANSWERS = {
+    "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
+    "separator": ("NAME", "comma, semicolon, tab, bar, space or none"),
+    "encoding": ("NAME", "the code page, such as cp1250, of a file that is not Unicode"),
+}
 _ANSWERS = {
     "census": ("pre|post", "whether animals are counted before breeding (default) or after"),
     "time-step": ("YEARS", "the length of a step (default: 1)"),
@@ -22,9 +29,7 @@ _ANSWERS = {
     "labels": ("rows|columns", "which stage names to use, where they disagree"),
     "blank": ("zero", "read a matrix's empty cells as 0"),
     "na": ("zero", "read a matrix's NA as 0"),
-    "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
-    "separator": ("NAME", "comma, semicolon, tab, bar, space or none"),
-    "encoding": ("NAME", "the code page, such as cp1250, of a file that is not Unicode"),
+    **TABLE_ANSWERS,
 }
 
 
@@ -34,32 +39,20 @@ def add_output(parser: ArgumentParser) -> None:
 
 
 def add_scenario(parser: ArgumentParser) -> None:
-    parser.add_argument("--population", default="", metavar="NAME", help="by default, the model's first")
-    parser.add_argument("--set", action="append", default=[], metavar="RATE=VALUE", help="change a rate")
-    parser.add_argument(
-        "--effort",
-        action="append",
-        default=[],
-        metavar="METHOD=AMOUNT",
-        help="remove animals; a model that names no method has share=0.2",
+    add = parser.add_argument
+    add_pairs = partial(add, action="append", default=[])
+    add("--population", default="", metavar="NAME", help="by default, the model's first")
+    add_pairs("--set", metavar="RATE=VALUE", help="change a rate")
+    add_pairs(
+        "--effort", metavar="METHOD=AMOUNT", help="remove animals; a model that names no method has share=0.2"
     )
-    parser.add_argument(
-        "--stage", action="append", metavar="NAME", help="a stage that share= removes (default: all)"
-    )
-    parser.add_argument("--sizes", nargs=2, metavar=("LOW", "HIGH"), help="the sizes that share= removes")
-    parser.add_argument(
-        "--se", action="append", default=[], metavar="RATE=SE", help="how well a rate is known"
-    )
-    parser.add_argument(
-        "--sd", action="append", default=[], metavar="RATE=SD", help="how much it varies by year"
-    )
-    parser.add_argument("--mesh", metavar="CELLS", help="for an IPM")
-    parser.add_argument("--eviction", metavar="none|truncate", help="for an IPM")
+    add("--stage", action="append", metavar="NAME", help="a stage that share= removes (default: all)")
+    add("--sizes", nargs=2, metavar=("LOW", "HIGH"), help="the sizes that share= removes")
+    add_pairs("--se", metavar="RATE=SE", help="how well a rate is known")
+    add_pairs("--sd", metavar="RATE=SD", help="how much it varies by year")
+    add("--mesh", metavar="CELLS", help="for an IPM")
+    add("--eviction", metavar="none|truncate", help="for an IPM")
     add_output(parser)
-    _add_import(parser)
-
-
-def _add_import(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("for a MODEL that is a matrix, and for tables of rates").add_argument
     add("--fertility", metavar="FILE", help="the fertility matrix; MODEL is then survival alone")
     add("--rates", metavar="FILE", help="a table of rates, or with a row for each population")
@@ -89,10 +82,14 @@ def scenario_from(arguments: Namespace, model: str | None = None) -> Scenario:
     )
 
 
+def given_among(arguments: Namespace, names: Iterable[str]) -> dict[str, str]:
+    """Those of these options that were given, with their values."""
+    return {name: value for name in names if (value := getattr(arguments, name.replace("-", "_")))}
+
+
 def _opened(arguments: Namespace, source: str) -> Scenario:
     """MODEL with its tables of rates, at its saved settings. What was read joins `arguments.imports`."""
-    given = {name: getattr(arguments, name.replace("-", "_")) for name in (*_ANSWERS, "transpose")}
-    answers = {name: answer for name, answer in given.items() if answer}
+    answers = given_among(arguments, [*_ANSWERS, "transpose"])
     if source in studies():
         found = Imported(Scenario(studies()[source]), (), ())
     else:
@@ -100,9 +97,7 @@ def _opened(arguments: Namespace, source: str) -> Scenario:
 
         fertility = named_content(arguments.fertility) if arguments.fertility else None
         found = import_model([named_content(source)], answers, fertility=fertility)
-    idle = [
-        f"--{name}" for name in (*MATRIX_OPTIONS, "fertility") if getattr(arguments, name.replace("-", "_"))
-    ]
+    idle = [f"--{name}" for name in given_among(arguments, [*MATRIX_OPTIONS, "fertility"])]
     if idle and not found.from_matrix:
         if not hasattr(arguments, "models"):
             raise InputError(f"{idle[0]} is for a matrix, but {source} is a whole model. Leave it out.")

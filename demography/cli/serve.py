@@ -69,6 +69,5 @@ def network_hosts(ipv6: bool = False) -> list[str]:
         if entry.family == family and (name not in states or states[name].isup)
     ]
     usable = [str(host) for host in found if not host.is_loopback and not host.is_link_local]
-    return sorted(
-        usable, key=lambda host: not host.startswith(("192.168.", "10."))
-    )  # Wi-Fi's usual ranges first
+    # Wi-Fi's usual ranges come first.
+    return sorted(usable, key=lambda host: not host.startswith(("192.168.", "10.")))

@@ -34,19 +34,11 @@ def run(arguments: Namespace) -> None:
     print(f"λ = {fixed(now)} now.")
     if ranked:
         print(words.rates_sentence(scenario, target, ranked))
-        print_table(
-            ["Rate", "Now", "Needed", "Share of its range", "Verdict"],
-            (
-                [
-                    one.rate,
-                    words.amount(rates[one.rate], one.present),
-                    words.needed(rates[one.rate], one),
-                    words.move(one),
-                    words.verdict(one),
-                ]
-                for one in ranked
-            ),
-        )
+        rows = []
+        for one in ranked:
+            values = words.amount(rates[one.rate], one.present), words.needed(rates[one.rate], one)
+            rows.append([one.rate, *values, words.move(one), words.verdict(one)])
+        print_table(["Rate", "Now", "Needed", "Share of its range", "Verdict"], rows)
     if not names:
         print(f"\n{words.survival_sentence(scenario, target, survival)}")
         print(words.what_is_multiplied(scenario, survival))

@@ -41,12 +41,7 @@ def run(arguments: Namespace) -> None:
         cells=arguments.cells,
         seed=options.seed_from(arguments),
     )
-    scenario, environment, effects, cells = (
-        found.scenario,
-        found.environment,
-        found.rates,
-        found.cell_elasticity,
-    )
+    scenario, environment, cells = found.scenario, found.environment, found.cell_elasticity
     approximation, simulated = found.approximation, found.simulated
     warnings = ["No rate varies between years, so λs is λ. Give one a yearly SD with --sd RATE=SD."]
     if environment:
@@ -54,9 +49,9 @@ def run(arguments: Namespace) -> None:
     if simulated.error >= error:
         warnings.append(f"A minute of simulation cannot bring the Monte Carlo SE under {error:g}.")
     warnings += model_warnings(scenarios)
-    divisor = (
-        None if environment is None or environment.kind == "rates" else "n - 1" if arguments.sample else "n"
-    )
+    divisor = None
+    if environment and environment.kind != "rates":
+        divisor = "n - 1" if arguments.sample else "n"
     if arguments.json:
         lambda_s = {
             "approximate": approximation.lambda_s,
@@ -71,32 +66,22 @@ def run(arguments: Namespace) -> None:
                 "lambda_s": lambda_s,
                 "covariance_divisor": divisor,
                 "steps": simulated.steps,
-                "rates": effects,
+                "rates": found.rates,
                 "cell_elasticity": cells,
                 "warnings": warnings,
             }
         )
         return
     print(year_wording.finding(scenario, approximation.lambda_, simulated.lambda_s))
-    how = (
-        f"Monte Carlo SE {fixed(simulated.error, 5)}, {simulated.steps:,} steps"
-        if simulated.steps
-        else "exact"
-    )
-    print_table(
-        ["Growth per step", "Value", "Note"],
-        [
-            ["λ of the average year", fixed(approximation.lambda_, 4), ""],
-            ["λs, simulated", fixed(simulated.lambda_s, 4), how],
-            [
-                "λs, Tuljapurkar",
-                fixed(approximation.lambda_s, 4),
-                f"covariance over {divisor}" if divisor else "",
-            ],
-        ],
-    )
-    if effects:
-        print_table(year_wording.EFFECT_HEADER, year_wording.effect_rows(scenario, effects))
+    error_note = f"Monte Carlo SE {fixed(simulated.error, 5)}, {simulated.steps:,} steps"
+    growths = [
+        ["λ of the average year", fixed(approximation.lambda_, 4), ""],
+        ["λs, simulated", fixed(simulated.lambda_s, 4), error_note if simulated.steps else "exact"],
+        ["λs, Tuljapurkar", fixed(approximation.lambda_s, 4), f"covariance over {divisor}" * bool(divisor)],
+    ]
+    print_table(["Growth per step", "Value", "Note"], growths)
+    if found.rates:
+        print_table(year_wording.EFFECT_HEADER, year_wording.effect_rows(scenario, found.rates))
     if cells is not None:
         names = scenario.axis.names
         rows = ([name, *map(number, row)] for name, row in zip(names, cells, strict=True))

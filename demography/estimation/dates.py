@@ -61,14 +61,11 @@ def read_dates(texts: Sequence[str], place: Callable[[int], str], answers: Mappi
         )
     for index, text in enumerate(distinct if fitting[1:] else ()):
         if len({read[order][index] for order in fitting}) > 1:
+            days = {order: day for order in fitting if (day := read[order][index])}
             raise Question(
                 f"{place(texts.index(text))}: which day is {quoted(text)}? No date in the file settles it.",
                 "dates",
-                {
-                    order: f"{ORDERS[order]}: {spoken(day)}"
-                    for order in fitting
-                    if (day := read[order][index])
-                },
+                {order: f"{ORDERS[order]}: {spoken(day)}" for order, day in days.items()},
             )
     positions = {text: index for index, text in enumerate(distinct)}
     return np.array(read[fitting[0]], "datetime64[D]")[[positions[text] for text in texts]]

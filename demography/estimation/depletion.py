@@ -136,15 +136,16 @@ def _cautions(found: DepletionFit, effort: float) -> tuple[str, ...]:
 
 def catchability_rate(scenario: Scenario, method: str) -> str | None:
     """The rate that is this method's catchability for every animal, if there is one."""
-    formulas, definition = scenario.method(method).catchability, scenario.definition
-    behind = definition.steps.behind(name for formula in formulas for name in formula.names)
+    formulas = scenario.method(method).catchability
 
     def is_it(name: str, trial: float) -> bool:
         evaluator = replace(scenario.evaluator, rates={**scenario.values, name: trial}, strict=False)
         values = np.concatenate([np.ravel(evaluator(formula)) for formula in formulas])
         return bool(values.any() and np.allclose(values[values != 0], trial, rtol=1e-9, atol=0))
 
-    return next((n for n in definition.rates if n in behind and is_it(n, 0.0123) and is_it(n, 0.31)), None)
+    return next(
+        (n for n in scenario.definition.rates_in(formulas) if is_it(n, 0.0123) and is_it(n, 0.31)), None
+    )
 
 
 def share_within_reach(scenario: Scenario, method: str, structure: Array) -> float:
@@ -178,18 +179,11 @@ def fit_depletion(
     refuse(
         sheet, chosen["catch"], (catch < 0) | (catch % 1 != 0), "is not a count. Enter the animals removed."
     )
-    effort, cautions = (
-        np.ones_like(catch),
-        ["No column of effort is chosen, so every period counts as the same effort."],
-    )
-    if "effort" in chosen:
-        effort, cautions = measures(sheet, chosen["effort"], allow_missing=False), []
-        refuse(
-            sheet,
-            chosen["effort"],
-            effort < 1e-9,
-            "is not an effort above 0. Delete a period without effort.",
-        )
+    effort = np.ones_like(catch)
+    cautions = ["No column of effort is chosen, so every period counts as the same effort."]
+    if (column := chosen.get("effort")) is not None:
+        effort, cautions = measures(sheet, column, allow_missing=False), []
+        refuse(sheet, column, effort < 1e-9, "is not an effort above 0. Delete a period without effort.")
     suited = "delury" if catch.all() else "leslie"
     fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
     return replace(

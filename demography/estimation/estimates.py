@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require
-from ..files.scenarios import as_model, mark_adapted
+from ..files.scenarios import as_model, drop_variation, mark_adapted
 from ..model.model import Model
 from ..model.rate import Rate
 from ..model.scenario import Scenario
@@ -87,13 +87,8 @@ def with_estimates(scenario: Scenario, estimates: Estimates, chosen: Mapping[int
         source = ("Simulated data: " if estimates.simulated else "") + estimates.source
         source += f" ({flag})" if (flag := estimates.items[position].flag) else ""
         data["rates"][name] = spec | _spec(estimates.items[position], known[name], step) | {"source": source}
-    for key in ("correlations", "yearly_correlations"):
-        data[key] = [pair for pair in data.get(key, []) if not set(pair["rates"]) & set(names)]
+    drop_variation(data, names)
     data["correlations"] += _correlations(estimates, chosen)
-    if columns := data.get("years", {}).get("rates"):
-        data["years"]["rates"] = {name: values for name, values in columns.items() if name not in names}
-        if not data["years"]["rates"]:
-            del data["years"]
     cautions = [data.get("caution", "")]
     cautions += [APPARENT] * any(estimates.items[position].apparent for position in chosen)
     cautions += ["Some rates were estimated from simulated data."] * estimates.simulated

@@ -47,11 +47,8 @@ class VarianceComponents(Result):
         """The mean and the true SD between years, with 95% intervals."""
         half, (lower, upper) = Z95 * self.mean_se, self.sd_interval
         ends = {"lower": [self.mean - half, lower], "upper": [self.mean + half, upper]}
-        return frame(
-            "parameter",
-            ["mean", "sd"],
-            {"estimate": [self.mean, self.sd], "se": [self.mean_se, None], **ends},
-        )
+        columns = {"estimate": [self.mean, self.sd], "se": [self.mean_se, None], **ends}
+        return frame("parameter", ["mean", "sd"], columns)
 
     @property
     def year_table(self) -> Frame:

@@ -7,6 +7,7 @@ import zlib
 from .. import limits
 from ..errors import InputError
 from ..model.model import Model
+from ..model.validation import check_format
 
 FORMAT = 1
 _SOURCE = "The link's model"
@@ -20,11 +21,8 @@ def pack(model: Model) -> str:
 
 def unpack(text: str) -> Model:
     version, _, body = text.partition(".")
-    if version.isdecimal() and len(version) < 6 and int(version) > FORMAT:
-        raise InputError(
-            f"{_SOURCE} has format {version}, but this release reads formats up to {FORMAT}. "
-            "Upgrade Vital Rates to open it."
-        )
+    if version.isdecimal() and len(version) < 6:
+        check_format(int(version), FORMAT, _SOURCE)
     inflater = zlib.decompressobj()
     try:
         content = inflater.decompress(base64.urlsafe_b64decode(body + "=="), _UNPACKED_BYTES + 1)

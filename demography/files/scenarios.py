@@ -1,5 +1,6 @@
 """A scenario's settings written into a model of the user's own, which then gives the same numbers."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +36,7 @@ def as_tables(scenario: Scenario, whole: bool = True) -> Tables:
         (_put_first if whole else _flatten)(tables, scenario)
     own = tables.get("populations", {}).get(scenario.population, tables)
     for name in dict.fromkeys(changed):
-        _write_rate(tables, own, name, _changes(scenario, name))
+        write_rate(tables, own, name, _changes(scenario, name))
     if remeshed:
         own["kernel"] = (own.get("kernel") or tables["kernel"]) | remeshed
     if moved := _moved_years(scenario):
@@ -87,7 +88,7 @@ def _flatten(tables: Tables, scenario: Scenario) -> None:
         tables["direct"] = here
 
 
-def _write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None:
+def write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None:
     """None removes a key. One that all populations share is first handed to each of them."""
     shared = tables.get("rates", {}).get(name, {})
     spec = own.setdefault("rates", {}).setdefault(name, {})
@@ -100,6 +101,16 @@ def _write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None
                 population.setdefault("rates", {}).setdefault(name, {}).setdefault(key, shared[key])
             del shared[key]
         spec.pop(key, None)
+
+
+def drop_variation(tables: Tables, names: Collection[str]) -> None:
+    """Takes these rates out of the correlations and the table of years."""
+    for key in ("correlations", "yearly_correlations"):
+        tables[key] = [pair for pair in tables.get(key, []) if set(pair["rates"]).isdisjoint(names)]
+    if columns := tables.get("years", {}).get("rates"):
+        tables["years"]["rates"] = {name: values for name, values in columns.items() if name not in names}
+        if not tables["years"]["rates"]:
+            del tables["years"]
 
 
 def _changes(scenario: Scenario, name: str) -> Tables:

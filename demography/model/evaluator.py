@@ -6,7 +6,7 @@ In a kernel, `z` (size now) runs along the columns and `z1` (size next step) dow
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -70,13 +70,13 @@ class Steps:
                 f"{formulas[circle[0]].place}: formulas depend on each other in a circle: {path}."
             ) from None
         self.formulas = {name: formulas[name] for name in order}
-        self._behind: dict[str, frozenset[str]] = {}
+        self.inputs: dict[str, frozenset[str]] = {}  # every name that each is computed from
         for name, formula in self.formulas.items():
-            self._behind[name] = self.behind(formula.names)
+            self.inputs[name] = self.behind(formula.names)
         # For each named formula, those that it needs, in order and with itself last.
         self.needs = {
             name: tuple(step for step in order if step == name or step in behind)
-            for name, behind in self._behind.items()
+            for name, behind in self.inputs.items()
         }
 
     def only_through_normal(self, node: Node) -> bool:
@@ -85,7 +85,7 @@ class Steps:
         while nodes:
             node = nodes.pop()
             if isinstance(node, Chain):
-                nodes += [node.first, *(operand for _, operand in node.rest)]
+                nodes += node.operands
             elif isinstance(node, Call):
                 nodes += node.arguments[2 * (node.function == "normal") :]
             elif isinstance(node, str) and node in self.formulas and node not in seen:
@@ -95,13 +95,10 @@ class Steps:
                 return False
         return True
 
-    def depends(self, name: str, on: str) -> bool:
-        return name == on or on in self._behind.get(name, ())
-
     def behind(self, names: Iterable[str]) -> frozenset[str]:
         """The names themselves, and every name that they are computed from."""
         direct = frozenset(names)
-        return direct.union(*(self._behind.get(name, ()) for name in direct))
+        return direct.union(*(self.inputs.get(name, ()) for name in direct))
 
 
 @dataclass(frozen=True)
@@ -147,17 +144,18 @@ class Evaluator:
 
     def nudged(self, name: str, amount: Value) -> "Evaluator":
         """An evaluator with `amount` added to `name`, which keeps what does not depend on it."""
-        other = replace(self, nudges={**self.nudges, name: amount}, strict=False)
-        other._known.update({k: v for k, v in list(self._known.items()) if not self.steps.depends(k, name)})
-        return other
+        return self._changed({name}, nudges={**self.nudges, name: amount}, strict=False)
 
     def with_rates(self, rates: Mapping[str, Value]) -> "Evaluator":
         """An evaluator with these rates changed, which keeps what does not depend on them."""
         moved = {name for name, value in rates.items() if np.ndim(value) or value != self.rates[name]}
-        other = replace(self, rates={**self.rates, **rates})
-        other._known.update(
-            {k: v for k, v in list(self._known.items()) if not moved & self.steps.behind([k])}
-        )
+        return self._changed(moved, rates={**self.rates, **rates})
+
+    def _changed(self, moved: set[str], **changes: Any) -> "Evaluator":
+        other = replace(self, **changes)
+        for name, value in list(self._known.items()):
+            if name not in moved and moved.isdisjoint(self.steps.inputs.get(name, ())):
+                other._known[name] = value
         return other
 
     def fail(self, formula: Formula, cause: str) -> NoReturn:

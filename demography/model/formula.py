@@ -49,6 +49,10 @@ class Chain:
     first: "Node"
     rest: tuple[tuple[str, "Node"], ...]
 
+    @property
+    def operands(self) -> tuple["Node", ...]:
+        return (self.first, *(operand for _, operand in self.rest))
+
 
 Node = float | str | Call | Chain
 
@@ -87,10 +91,8 @@ def names_in(node: Node) -> frozenset[str]:
     match node:
         case str():
             return frozenset([node])
-        case Call(_, arguments):
-            return frozenset().union(*map(names_in, arguments))
-        case Chain(first, rest):
-            return names_in(first).union(*(names_in(operand) for _, operand in rest))
+        case Call(arguments=parts) | Chain(operands=parts):
+            return frozenset().union(*map(names_in, parts))
     return frozenset()
 
 

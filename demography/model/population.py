@@ -58,6 +58,11 @@ class Method:
     most_catch: float | None = None
 
 
+_BY_SHARE = Method(
+    SHARE, "Share removed", "", "The share of the chosen animals that is removed just after each census.", 1.0
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
     name: str
@@ -121,11 +126,13 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
     stages = () if kernel else tuple(own.stages or file.stages or ())
     survival: Grid | Formula
     fertility: Grid | Formula
+    mesh = None
     if kernel and not matrix:
         if shape.stages:
             raise InputError(f"{place}: a model with a [kernel] has sizes, not stages. Remove stages.")
         survival = parse(kernel.survival, f"{place}, kernel.survival")
         fertility = parse(kernel.fertility, f"{place}, kernel.fertility")
+        mesh = Mesh(kernel.limits[0], kernel.limits[1], kernel.mesh, kernel.size_label, kernel.size_unit)
     elif matrix and not kernel:
         _check_stages(stages, place)
         survival = _grid(matrix.survival, len(stages), f"{place}, matrix.survival")
@@ -153,14 +160,12 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         step_labels=named,
         survival=survival,
         fertility=fertility,
-        methods=methods or {SHARE: _share_method()},
+        methods=methods or {SHARE: _BY_SHARE},
         correlations=correlations["correlations"],
         yearly_correlations=correlations["yearly_correlations"],
         years=Years.from_spec(years, rates, len(stages), f"{place}, years") if years else None,
         stages=stages,
-        mesh=Mesh(kernel.limits[0], kernel.limits[1], kernel.mesh, kernel.size_label, kernel.size_unit)
-        if kernel
-        else None,
+        mesh=mesh,
         mature=_by_class(shape, "mature", len(stages), place),
         brood_chance=_by_class(shape, "brood_chance", len(stages), place),
         eviction=kernel.eviction if kernel else "none",
@@ -222,19 +227,8 @@ def _method(name: str, spec: MethodSpec, stages: int, place: str) -> Method:
             raise InputError(f"{place}.{key} has {len(cells)} values. Give {wanted}.")
         return tuple(parse(cell, f"{place}.{key}, item {i + 1}") for i, cell in enumerate(cells))
 
-    label = spec.label or label_from(name)
-    reach, catchability = formulas("reach"), formulas("catchability")
-    return Method(
-        name,
-        label,
-        spec.unit,
-        spec.explanation,
-        spec.max_effort,
-        reach,
-        catchability,
-        spec.area,
-        spec.most_catch,
-    )
+    parsed = {key: formulas(key) for key in ("reach", "catchability")}
+    return Method(name, **{**dict(spec), **parsed, "label": spec.label or label_from(name)})
 
 
 def _by_class(shape: Structure, key: str, stages: int, place: str) -> tuple[Formula, ...]:
@@ -244,11 +238,6 @@ def _by_class(shape: Structure, key: str, stages: int, place: str) -> tuple[Form
     if cells and len(cells) != stages:
         raise InputError(f"{place}, matrix.{key} has {len(cells)} values, but there are {stages} stages.")
     return tuple(parse(cell, f"{place}, matrix.{key}, item {i + 1}") for i, cell in enumerate(cells))
-
-
-def _share_method() -> Method:
-    explanation = "The share of the chosen animals that is removed just after each census."
-    return Method(SHARE, "Share removed", "", explanation, max_effort=1.0)
 
 
 def _check_names(population: Population, place: str) -> None:

@@ -101,9 +101,6 @@ def _slider(spec: RateSpec, value: float) -> tuple[float, float]:
     if spec.kind in ("probability", "switch"):
         return 0.0, 1.0
     reach = abs(value) or 1.0
-    ends = [
-        0.0 if spec.kind == "positive" else value - reach,
-        value + reach,
-        *(spec.range or spec.interval or ()),
-    ]
+    lowest = 0.0 if spec.kind == "positive" else value - reach
+    ends = [lowest, value + reach, *(spec.range or spec.interval or ())]
     return min(ends), max(ends)

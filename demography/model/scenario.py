@@ -148,9 +148,8 @@ class Scenario:
         spared = np.ones((len(self.axis), *batch))
         for name, effort in efforts.items():
             method = self.method(name)
-            spared = spared * (
-                1 - build.caught(method, effort, self._reach(method, evaluator, batch), evaluator)
-            )
+            reach = self._reach(method, evaluator, batch)
+            spared = spared * (1 - build.caught(method, effort, reach, evaluator))
         return spared
 
     def _reach(self, method: Method, evaluator: Evaluator, batch: tuple[int, ...]) -> Value:
@@ -200,11 +199,8 @@ class Scenario:
             raise InputError(f"{self.model.name}: choose the animals to remove by {right}, not by {wrong}.")
         if stages is not None:
             chosen = {require(stage, definition.stages, "stage", "Stages to remove") for stage in stages}
-            stages = (
-                None
-                if len(chosen) == len(definition.stages)
-                else tuple(filter(chosen.__contains__, definition.stages))
-            )
+            ordered = tuple(stage for stage in definition.stages if stage in chosen)
+            stages = None if ordered == definition.stages else ordered
         if sizes is not None:
             sizes = tuple(to_number(size, "Sizes to remove") for size in sizes)
             if len(sizes) != 2 or sizes[0] > sizes[1]:

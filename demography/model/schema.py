@@ -133,9 +133,7 @@ class YearMatrixSpec(Table):
 
 class YearsSpec(Table):
     labels: list[str | int] = []
-    rates: dict[
-        str, list[Any]
-    ] = {}  # each value is checked by its rate, so that the message can name the year
+    rates: dict[str, list[Any]] = {}  # checked by each rate, so that the message can name the year
     matrices: list[YearMatrixSpec] = []
     weights: list[Spread] = []
     states: list[str] = []

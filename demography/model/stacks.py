@@ -113,9 +113,8 @@ class RateStack:
     def _one_by_one(self) -> Iterator[Evaluator]:
         evaluator = replace(self.scenario.evaluator, strict=self.strict)
         for index in range(self.count):
-            yield (
-                evaluator := evaluator.with_rates({name: each[index] for name, each in self.rates.items()})
-            )
+            evaluator = evaluator.with_rates({name: each[index] for name, each in self.rates.items()})
+            yield evaluator
 
 
 def derivative(scenario: Scenario, evaluator: Evaluator, name: str, batch: Batch = ()) -> Array:

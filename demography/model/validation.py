@@ -21,14 +21,19 @@ _WANTED = {
 }
 
 
+def check_format(version: int, newest: int, source: str) -> None:
+    if version > newest:
+        raise InputError(
+            f"{source} has format {version}, but this release reads formats up to {newest}. "
+            "Upgrade Vital Rates to open it."
+        )
+
+
 def validated(schema: type[Schema], data: object, source: str, newest_format: int) -> Schema:
     """`data` as a `schema`. Anything saved carries `format`, which is looked at first."""
     version = data.get("format") if isinstance(data, dict) else None
-    if isinstance(version, int) and version > newest_format:
-        raise InputError(
-            f"{source} has format {version}, but this release reads formats up to {newest_format}. "
-            "Upgrade Vital Rates to open it."
-        )
+    if isinstance(version, int):
+        check_format(version, newest_format, source)
     try:
         return schema.model_validate(data)
     except ValidationError as error:

@@ -98,17 +98,8 @@ class Years:
             for name, values in spec.rates.items()
         }
         parts = _parts(spec, stages, labels, place) if spec.matrices else None
-        states = tuple(spec.states)
-        return cls(
-            labels,
-            table,
-            parts,
-            weights / weights.sum(),
-            states,
-            spec.persistence,
-            spec.simulated,
-            spec.source,
-        )
+        chances, states = weights / weights.sum(), tuple(spec.states)
+        return cls(labels, table, parts, chances, states, spec.persistence, spec.simulated, spec.source)
 
 
 def _column(rate: Rate, values: Sequence[object], labels: Sequence[str], place: str) -> Array:

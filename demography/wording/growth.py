@@ -24,12 +24,8 @@ def growth_sentence(yearly_lambda: float) -> str:
 
 def headline(result: Analysis) -> str:
     step = result.projection.time_step
-    per_step = (
-        ""
-        if step == 1
-        else f"λ is for a step of {years(step)}, which is {fixed(result.yearly_lambda)} a year. "
-    )
-    return per_step + growth_sentence(result.yearly_lambda)
+    per_step = f"λ is for a step of {years(step)}, which is {fixed(result.yearly_lambda)} a year. "
+    return per_step * (step != 1) + growth_sentence(result.yearly_lambda)
 
 
 def ranked_rates(result: Analysis) -> list[tuple[str, float]]:

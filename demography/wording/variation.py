@@ -18,13 +18,10 @@ _SIGNIFICANT = 0.05
 def variance_finding(found: RandomLtre) -> str:
     if not found.variance:
         return "At these settings, the yearly variation leaves λ the same in every year."
-    spread, share = (
-        f"λ varies between years with an SD of about {number(math.sqrt(found.variance), 2)}",
-        found.shares[0],
-    )
+    spread = f"λ varies between years with an SD of about {number(math.sqrt(found.variance), 2)}"
     if len(found.names) == 1:
         return f"{spread}. The only source is {in_sentence(found.labels[0])}."
-    rest = 1 - found.shares.sum()
+    share, rest = found.shares[0], 1 - found.shares.sum()
     together = ""
     if rest > 0.005:
         together = f" Rates that move together add {percent(rest)}."

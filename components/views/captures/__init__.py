@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from demography import InputError
 from demography.errors import in_range
@@ -118,12 +119,8 @@ def _results(
     histories: Histories | None = None,
     action: str = "",
 ) -> Iterator[Block]:
-    c_hat = page.text(
-        checks.C_HAT,
-        "Overdispersion, ĉ, to allow for",
-        "1",
-        lambda text: in_range(text, "ĉ", 1, LARGEST_C_HAT),
-    )
+    read_c_hat = partial(in_range, place="ĉ", lowest=1, highest=LARGEST_C_HAT)
+    c_hat = page.text(checks.C_HAT, "Overdispersion, ĉ, to allow for", "1", read_c_hat)
     c_hat_field, about = page.options(), known.about
     name = page.state.get(page.key(results.SHOWN))
     if action == "remove" and len(fits) > 1:
@@ -159,10 +156,8 @@ def _results(
         ]
         yield Folded("Estimates averaged over the models", [send_choice, *tables])
     if "p" in fit.specification.formulas:
-        yield Folded(
-            "Chance of capture",
-            [results.estimate_table("Capture estimates", found, families=("p", "product"))],
-        )
+        capture = results.estimate_table("Capture estimates", found, families=("p", "product"))
+        yield Folded("Chance of capture", [capture])
     tests = _fit_checks(page, known, ranked, histories, action)
     yield replace(tests, blocks=[*tests.blocks, c_hat_field])
     remove = [work.action_button(page, "Remove this model", "remove", "link")] * (

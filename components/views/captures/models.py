@@ -63,13 +63,8 @@ def choose_model(page: Page, histories: Histories) -> ModelChoice:
             f"{_PREFIX}{kind}-typed-{family}", f"{FAMILIES[family]}: formula", "", str.strip, listed
         )
         formulas[family] = typed or listed
-    fixed = page.text(
-        f"{_PREFIX}{kind}-fixed",
-        "Fixed values",
-        "",
-        partial(read_fixed, place="Fixed values"),
-        "p=0.9; phi[time=3]=1",
-    )
+    read = partial(read_fixed, place="Fixed values")
+    fixed = page.text(f"{_PREFIX}{kind}-fixed", "Fixed values", "", read, "p=0.9; phi[time=3]=1")
     cuts = page.text(
         _PREFIX + "ages", "New age classes start at", "1", partial(read_age_cuts, place="Age classes"), "1, 3"
     )
@@ -100,13 +95,7 @@ def kinds_for(histories: Histories) -> list[Kind]:
 
 
 def _forget_if_other_columns(page: Page, histories: Histories) -> None:
-    tables = (
-        histories.factors,
-        histories.covariates,
-        histories.occasion_factors,
-        histories.occasion_covariates,
-    )
-    shape = repr([histories.kind, histories.states, len(histories.intervals), *map(list, tables)])
+    shape = repr([histories.kind, histories.states, len(histories.intervals), *map(list, histories.tables)])
     if page.state.get(page.key("_columns")) != shape:
         for key in [key for key in page.state if key.startswith(page.key(_PREFIX))]:
             del page.state[key]

@@ -3,7 +3,7 @@
 Every key is private, since even a column's name says something of the data. Nothing is cached.
 """
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,11 +106,8 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
     if given:
         page.add(start_again(page, given))
     notes = [Text(note, "note") for note in histories.notes]
-    what = (
-        "occasions, size classes and columns"
-        if reading.layout == "log"
-        else "groups, covariates and intervals"
-    )
+    is_log = reading.layout == "log"
+    what = "occasions, size classes and columns" if is_log else "groups, covariates and intervals"
     yield from (Text(note, "caution") for note in histories.notes if isinstance(note, Caution))
     yield Folded(f"How the file was read: check or change its {what}", [*notes, *form, page.options()])
     cards = list(_summaries(histories, "Simulated data. " * simulated))
@@ -202,7 +199,7 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
 
 def _summaries(histories: Histories, label: str) -> Iterator[Block]:
     counts, live = histories.by_occasion(), histories.kind == "live"
-    names = [histories.occasion_name(column) for column in range(histories.codes.shape[1])]
+    names = histories.occasion_names
     totals = [("Caught" if live else "At risk", counts.caught), ("For the first time", counts.new)]
     if histories.states[1:]:
         totals += [
@@ -234,7 +231,7 @@ def _summaries(histories: Histories, label: str) -> Iterator[Block]:
         yield Folded(f"The m-array by {' and by '.join(factors)}", parts)
 
 
-def _m_array(title: str, array: MArray, names: list[str], caption: str) -> DataTable:
+def _m_array(title: str, array: MArray, names: Sequence[str], caption: str) -> DataTable:
     never = array.never
     rows = [
         [names[at], f"{array.released[at]:,}", *[""] * at, *(f"{n:,}" for n in row[at:]), f"{never[at]:,}"]

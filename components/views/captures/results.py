@@ -78,11 +78,9 @@ def model_table(page: Page, ranked: Sequence[RankedModel], shown: RankedModel, c
         unsound = sum(estimate.flag in ("confounded", "boundary") for estimate in fit.estimates)
         remarks = ["shown"] * (each is shown) + [f"{unsound} flagged"] * bool(unsound)
         name = Cell(fit.name, "; ".join(remarks), edits={page.key(SHOWN): fit.name})
-        weight = (
-            Cell(each.left_out, badge="bad")
-            if each.left_out
-            else Cell(percent(each.weight), value=each.weight)
-        )
+        weight = Cell(percent(each.weight), value=each.weight)
+        if each.left_out:
+            weight = Cell(each.left_out, badge="bad")
         k = Cell(str(fit.k), value=fit.k)
         return [name, weight, _cell(each.score, 2), _cell(each.delta, 2), k, _cell(fit.neg2loglik, 2)]
 
@@ -129,12 +127,13 @@ def survival_chart(page: Page, fit: CaptureFit, c_hat: float) -> Iterator[Block]
     against = page.read("_against", str, "")
     against = against if against in choices else next(iter(choices))
     times = fit.scope.occasions[: len(fit.scope.intervals)]
-    x = (
-        np.arange(len(times), dtype=float)
-        if against == "time"
-        else np.linspace(*spans[against], _CURVE_POINTS)
-    )
-    along: Sequence[str | float] = times if against == "time" else x.tolist()
+    along: Sequence[str | float]
+    if against == "time":
+        x, along = np.arange(len(times), dtype=float), times
+        across = figures.axis("Start of the interval", names=times)
+    else:
+        x = np.linspace(*spans[against], _CURVE_POINTS)
+        along, across = x.tolist(), figures.axis(against)
     lines: dict[str, Mapping[str, str]] = {}
     for levels in levels_for([fit], "phi"):
         own = {name: level for name, level in levels.items() if not _moves_with(fit, name, against)}
@@ -147,18 +146,10 @@ def survival_chart(page: Page, fit: CaptureFit, c_hat: float) -> Iterator[Block]
     except InputError as error:
         yield Text(str(error), "note")
         return
-    across = (
-        figures.axis("Start of the interval", names=times) if against == "time" else figures.axis(against)
-    )
     caption = "Bands are 95% intervals. Estimates that are not sound are left out."
     caption += f" The first {_MOST_LINES} of {len(lines)} lines are drawn." * (len(lines) > _MOST_LINES)
-    yield Chart(
-        f"Survival against {against}",
-        figures.figure(traces, across, figures.axis("Survival", (0, 1))),
-        6,
-        caption,
-        190,
-    )
+    figure = figures.figure(traces, across, figures.axis("Survival", (0, 1)))
+    yield Chart(f"Survival against {against}", figure, 6, caption, 190)
     if len(choices) > 1:
         page.add(controls.choice(page.key("_against"), "Draw survival against", against, choices))
         yield page.options()

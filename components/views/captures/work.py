@@ -5,6 +5,7 @@ A button sets the option `_do`, which is removed once the work has ended, well o
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from demography import InputError
 from demography.estimation.captures.dispersion import bootstrap_c_hat
@@ -42,9 +43,7 @@ def fitting(
     names = {fit.name for fit in known.fits}
     label = "Fitting the model" if len(wanted) == 1 else f"Fitting {len(wanted)} models"
     seconds = sum(_seconds(histories, each) for each in wanted if each.name not in names)
-    done = yield from _worked(
-        page, action, label, seconds, lambda tell: with_fits(known, histories, wanted, tell)
-    )
+    done = yield from _worked(page, action, label, seconds, partial(with_fits, known, histories, wanted))
     if not done:
         return known
     fits, failures = done
@@ -56,13 +55,8 @@ def bootstrapping(
     page: Page, known: ModelSet, histories: Histories, fit: CaptureFit, runs: int, seed: int
 ) -> Generator[Block, None, ModelSet]:
     seconds = runs * _seconds(histories, fit.specification)
-    found = yield from _worked(
-        page,
-        "bootstrap",
-        "Simulating",
-        seconds,
-        lambda tell: bootstrap_c_hat(histories, fit, runs, seed, tell),
-    )
+    work = partial(bootstrap_c_hat, histories, fit, runs, seed)
+    found = yield from _worked(page, "bootstrap", "Simulating", seconds, work)
     return keep(page, replace(known, about=replace(known.about, dispersion=found))) if found else known
 
 

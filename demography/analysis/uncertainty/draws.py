@@ -110,10 +110,11 @@ def largest_sd(rate: Rate, mean: float) -> float:
 def _check_sd(rate: Rate, mean: float, sd: float, what: str) -> None:
     largest = largest_sd(rate, mean)
     if sd >= largest:
-        mend = (
-            f"The largest possible is just under {largest:.4g}." if largest else "The largest possible is 0."
+        most = f"just under {largest:.4g}" if largest else "0"
+        raise InputError(
+            f"{rate.title}: {what} of {sd:.4g} is too large for a mean of {mean:.4g}. "
+            f"The largest possible is {most}."
         )
-        raise InputError(f"{rate.title}: {what} of {sd:.4g} is too large for a mean of {mean:.4g}. {mend}")
 
 
 def _slope(rate: Rate, value: float) -> float:
@@ -155,14 +156,10 @@ def _spreads_from_interval(rate: Rate, lower: float, upper: float) -> tuple[floa
         raise InputError(
             f"{rate.title}: the value {rate.value:.4g} must lie inside its interval, {lower:.4g} to {upper:.4g}."
         )
-    link = _LINKS[rate.kind][0]
+    link, value = _LINKS[rate.kind][0], rate.value
     # A limit at the end of the scale has no logit or log; the first-order distance stands in for it.
     below, above = (
-        abs(
-            link(end) - link(rate.value)
-            if _slope(rate, end)
-            else (end - rate.value) / _slope(rate, rate.value)
-        )
+        abs(link(end) - link(value) if _slope(rate, end) else (end - value) / _slope(rate, value))
         for end in (lower, upper)
     )
     return float(below / Z95), float(above / Z95)

@@ -101,10 +101,8 @@ def effect_intervals(
             for row, name in enumerate(names):
                 slope = np.einsum("ijn,ijn->n", cells, some.derivatives(name))
                 slope[np.isinf(slope)] = np.nan
-                by_rate[:, row, where] = (
-                    slope,
-                    slope * some.rates.get(name, scenario.values[name]) / eigens.values,
-                )
+                value = some.rates.get(name, scenario.values[name])
+                by_rate[:, row, where] = slope, slope * value / eigens.values
             if room := by_cell[..., where].shape[-1]:
                 by_cell[0, ..., where] = cells[..., :room]
                 by_cell[1, ..., where] = (cells * stack / eigens.values)[..., :room]

@@ -14,7 +14,6 @@ from scipy.special import ndtr
 
 from ...arrays import Array
 from ...errors import InputError
-from ...model.formula import Formula
 from ...model.scenario import Scenario, Subject, as_scenario
 from ...model.stacks import RateStack
 from ...progress import Progress, quiet
@@ -49,11 +48,10 @@ class Interval(Result):
 def rates_behind(scenario: Scenario, methods: Iterable[str] | None = None) -> list[str]:
     """The rates in the life cycle and in these removal methods; by default, those in use."""
     definition = scenario.definition
-    formulas: list[Formula] = list(definition.life_cycle_formulas())
+    formulas = list(definition.life_cycle_formulas())
     for method in map(scenario.method, scenario.efforts if methods is None else methods):
         formulas += method.reach + method.catchability
-    used = definition.steps.behind(name for formula in formulas for name in formula.names)
-    return [name for name, rate in definition.rates.items() if name in used and rate.kind != "switch"]
+    return [name for name in definition.rates_in(formulas) if definition.rates[name].kind != "switch"]
 
 
 def uncertain_rates(scenario: Scenario, methods: Iterable[str] | None = None) -> list[str]:
@@ -95,10 +93,8 @@ def bootstrap_interval(
     _ = scenario.projection  # refuses a formula that fails at the present rates
     joint = estimates(scenario)
     scores = scores_for(joint, default_draws(scenario) if draws is None else draws, seed)
-    return interval_at(scenario, joint, scores, progress) if uncertain_rates(scenario) else None
-
-
-def interval_at(scenario: Scenario, joint: Draws, scores: Array, progress: Progress = quiet) -> Interval:
+    if not uncertain_rates(scenario):
+        return None
     found = sample(scenario, joint, scores, progress)
     count, usable = len(found.lambdas), found.lambdas[np.isfinite(found.lambdas)]
     check_enough(len(usable), count)

@@ -105,10 +105,8 @@ class Cells:
 
     def real(self, linear: Array) -> Array:
         """The inverse link: logit, log for recruitment, and multinomial logit for moves."""
-        linear, loose = (
-            np.clip(linear, -LINK_LIMIT, LINK_LIMIT).reshape(self.shape),
-            np.isnan(self.fixed_values),
-        )
+        linear = np.clip(linear, -LINK_LIMIT, LINK_LIMIT).reshape(self.shape)
+        loose = np.isnan(self.fixed_values)
         if self.effects.family == "psi":
             odds = np.exp(linear) * loose
             rates = self.room * odds / np.maximum(odds.sum(axis=2, keepdims=True), 1e-300)

@@ -106,8 +106,11 @@ class Design:
     aliases: Array  # combinations of columns that are 0 in every cell with weight
     levels: list[dict[str, str]]
 
+    def linear(self, theta: Array) -> Array:
+        return np.asarray(self.matrix @ (self.basis @ theta))
+
     def rates(self, theta: Array) -> Array:
-        return self.cells.real(self.matrix @ (self.basis @ theta))
+        return self.cells.real(self.linear(theta))
 
     def nearest(self, linear: Array | float) -> Array:
         """The θ whose linear predictor is closest to `linear`."""

@@ -158,12 +158,4 @@ def simulated(histories: Histories, rates: Probabilities, random: np.random.Gene
         codes[who[caught], occasion] = state[who[caught]] + 1
         removed = who[caught & (draws[3] < loss)]
         lost[removed], alive[removed] = True, False
-    return replace(
-        histories,
-        codes=codes,
-        counts=np.ones(len(rows), np.int64),
-        lost=lost,
-        factors={name: values[rows] for name, values in histories.factors.items()},
-        covariates={name: values[rows] for name, values in histories.covariates.items()},
-        lines=None,
-    )
+    return histories.take(rows, codes=codes, counts=np.ones(len(rows), np.int64), lost=lost, lines=None)

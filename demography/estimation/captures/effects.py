@@ -54,7 +54,7 @@ def scope_of(histories: Histories) -> Scope:
         if all(level.isdecimal() for level in levels):
             factors[name] = tuple(sorted(levels, key=lambda level: (len(level), level)))
     return Scope(
-        tuple(histories.occasion_name(column) for column in range(histories.codes.shape[1])),
+        histories.occasion_names,
         tuple(histories.intervals.tolist()),
         tuple(histories.states),
         {name: levels for name, levels in factors.items() if len(levels) <= limits.PARAMETERS},

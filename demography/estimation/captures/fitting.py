@@ -124,9 +124,7 @@ def _solution(likelihood: Likelihood, top: Maximum) -> tuple[Solution, tuple[Coe
         """On the coefficients' scale, so that each changes a linear predictor by 1 at most."""
         reach = [
             max(
-                np.abs(design.matrix @ (design.basis @ one[likelihood.parts[family]]))[
-                    design.weights > 0
-                ].max(initial=0)
+                np.abs(design.linear(one[likelihood.parts[family]]))[design.weights > 0].max(initial=0)
                 for family, design in designs.items()
             )
             for one in directions.T
@@ -205,14 +203,12 @@ def _design_warnings(histories: Histories, found: CaptureFit) -> list[str]:
             warnings.append(f"{formula} does not vary in these data, so it has no effect on {family}.")
     if specification.kind == "known-fate":
         carried = codes[:, :-1] == SURVIVED
-        before, left = (
-            histories.counts @ carried,
-            histories.counts @ (carried & ~np.isin(codes[:, 1:], (SURVIVED, DIED))),
-        )
+        before = histories.counts @ carried
+        left = histories.counts @ (carried & ~np.isin(codes[:, 1:], (SURVIVED, DIED)))
         for column in np.flatnonzero(2 * left > before)[:3]:
             warnings.append(
                 f"{left[column]} of {before[column]} animals left the risk set before interval "
-                f"{histories.occasion_name(column + 1)}, with no known fate. If they were lost because they "
+                f"{histories.occasion_names[column + 1]}, with no known fate. If they were lost because they "
                 "died, survival is too high; if they survived, enter 10, not 00."
             )
     if specification.kind == "pradel":

@@ -10,7 +10,7 @@ from scipy.special import logit
 
 from ...arrays import Array, Mask
 from ...progress import Progress, part_of
-from .design import Design, triangle
+from .design import triangle
 from .likelihood import Likelihood
 
 Objective = Callable[[Array], tuple[float, Array]]
@@ -46,7 +46,7 @@ def start_for(likelihood: Likelihood, random: np.random.Generator | None = None)
         if random is not None and len(part):
             step = random.normal(size=len(part))
             part = part + step * 1.2 * np.sqrt(design.weights.sum() / len(part))
-            part = design.nearest(np.clip(_linear(design, part), usual[family] - 2.5, usual[family] + 2.5))
+            part = design.nearest(np.clip(design.linear(part), usual[family] - 2.5, usual[family] + 2.5))
         parts.append(part)
     return np.concatenate(parts)
 
@@ -76,7 +76,7 @@ def maximize(likelihood: Likelihood, progress: Progress) -> Maximum:
     if any(near.any() for near in _near_bounds(likelihood, theta)):
         # A logit is level near 0 and 1, so a search can stall there. Try again from further in.
         inside = [
-            design.nearest(np.clip(_linear(design, theta[likelihood.parts[family]]), -3, 3))
+            design.nearest(np.clip(design.linear(theta[likelihood.parts[family]]), -3, 3))
             for family, design in likelihood.designs.items()
         ]
         tops.append(climb(objective, np.concatenate(inside), part_of(progress, count, count + 2)))
@@ -101,10 +101,6 @@ def maximize(likelihood: Likelihood, progress: Progress) -> Maximum:
     rival = min((top for top, _ in tops if top > value + 0.01), default=None)
     root = directions[:, firm] / np.sqrt(curvatures[firm])
     return Maximum(theta, value, root, blind, edge, rank, converged, rival)
-
-
-def _linear(design: Design, theta: Array) -> Array:
-    return np.asarray(design.matrix @ (design.basis @ theta))
 
 
 def _hessian(objective: Objective, theta: Array, progress: Progress) -> Array:
@@ -137,9 +133,7 @@ def _polish(objective: Objective, theta: Array, progress: Progress) -> tuple[Arr
                 break
             if np.abs(gradient).max() < 1e-9:
                 break
-        if np.abs(theta - before).max() < 1e-3 and curvatures[0] > 1e-4:
-            break
-        if theta is before:
+        if theta is before or (np.abs(theta - before).max() < 1e-3 and curvatures[0] > 1e-4):
             break
     return theta, value, gradient, hessian
 

@@ -4,6 +4,7 @@ A fit holds no animal's record, so it can be kept in the browser.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated, Any, Literal
@@ -95,14 +96,6 @@ class Specification:
         if self.age_cuts != (1.0,):
             extras.append("ages cut at " + " ".join(f"{cut:g}" for cut in self.age_cuts))
         return ", ".join([" ".join(parts), *extras])
-
-    def as_data(self) -> dict[str, Any]:
-        return dict(_adapter(Specification).dump_python(self, mode="json"))
-
-    @staticmethod
-    def from_data(data: object) -> "Specification":
-        found: Specification = _read(Specification, data, "model")
-        return found
 
 
 def parameter_name(family: str, levels: Mapping[str, str]) -> str:
@@ -230,20 +223,19 @@ class CaptureFit(_Tables):
         return self.specification.name
 
     def as_data(self) -> dict[str, Any]:
-        return {"format": FORMAT, **_adapter(CaptureFit).dump_python(self, mode="json", exclude={"notes"})}
+        return {"format": FORMAT, **_adapter().dump_python(self, mode="json", exclude={"notes"})}
 
     @staticmethod
     def from_data(data: object) -> "CaptureFit":
         if not isinstance(data, dict) or data.get("format") != FORMAT:
             raise InputError("This saved fit is in a format that this version cannot read. Fit it again.")
-        found: CaptureFit = _read(CaptureFit, data, "fit")
-        solution, size = found.solution, len(found.solution.columns)
-        if found.covariance.shape != (len(found.estimates),) * 2 or (
-            size
-            and {len(solution.values), len(solution.root), len(solution.blind), len(solution.edge)} != {size}
-        ):
-            raise InputError("This saved fit is damaged. Fit it again.")
-        return found
+        with suppress(ValueError, TypeError):
+            found = _adapter().validate_python(data)
+            solution, size = found.solution, len(found.solution.columns)
+            lengths = {len(solution.values), len(solution.root), len(solution.blind), len(solution.edge)}
+            if found.covariance.shape == (len(found.estimates),) * 2 and (not size or lengths == {size}):
+                return found
+        raise InputError("This saved fit is damaged. Fit it again.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,12 +260,5 @@ class Probabilities:
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
-
-
-def _read(kind: type, data: object, what: str) -> Any:
-    try:
-        return _adapter(kind).validate_python(data)
-    except (ValueError, TypeError):
-        raise InputError(f"This saved {what} is damaged. Fit it again.") from None
+def _adapter() -> TypeAdapter[CaptureFit]:
+    return TypeAdapter(CaptureFit)

@@ -101,10 +101,8 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     if "age" in columns:
         covariates[FIRST_AGE] = _first_ages(log, visits, occasions.times, kept[starts])
         log.report("Animals of unknown age", first_rows[np.isnan(covariates[FIRST_AGE])])
-    used = {
-        *_add_chosen(log, first_rows, factors, covariates),
-        *cells.date_parts(sheet, columns["date"]).values(),
-    }
+    used = set(_add_chosen(log, first_rows, factors, covariates))
+    used.update(cells.date_parts(sheet, columns["date"]).values())
     by_state = len(names) > 1 and not listed(answers.get("size-classes", ""))
     used |= {column for role, column in columns.items() if role != "state" or by_state}
     log.notes.extend(unused_columns(sheet, used))

@@ -216,13 +216,4 @@ def counted(histories: Histories, rows: Integers, counts: Integers) -> Histories
     rows, counts = rows[kept], counts[kept]
     if (counts < 0).any():
         notes.append(f"Animals removed at their last capture: {-counts[counts < 0].sum():,}.")
-    return replace(
-        histories,
-        codes=histories.codes[rows],
-        counts=np.abs(counts),
-        lost=counts < 0,
-        factors={name: values[rows] for name, values in histories.factors.items()},
-        covariates={name: values[rows] for name, values in histories.covariates.items()},
-        lines=None if histories.lines is None else histories.lines[rows],
-        notes=tuple(notes),
-    )
+    return histories.take(rows, counts=np.abs(counts), lost=counts < 0, notes=tuple(notes))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -65,24 +65,38 @@ class Histories(Result):
     def summary(self) -> Frame:
         """By occasion: animals caught (for known fates, at risk), those new, and those lost or dead."""
         counts = self.by_occasion()
-        by_state = dict(zip(self.states, counts.by_state, strict=True)) if self.states[1:] else {}
-        names = [self.occasion_name(column) for column in range(self.codes.shape[1])]
         columns = {"caught": counts.caught, "new": counts.new, "lost": counts.lost}
-        return frame("occasion", names, columns | {f"in {state}": n for state, n in by_state.items()})
+        if self.states[1:]:
+            columns |= {f"in {state}": n for state, n in zip(self.states, counts.by_state, strict=True)}
+        return frame("occasion", self.occasion_names, columns)
 
     @property
     def animals(self) -> int:
         return int(self.counts.sum())
 
-    def occasion_name(self, column: int) -> str:
-        return self.occasions[column] if self.occasions else str(column + 1)
+    @property
+    def occasion_names(self) -> tuple[str, ...]:
+        return self.occasions or tuple(str(column + 1) for column in range(self.codes.shape[1]))
+
+    @property
+    def tables(self) -> list[Mapping[str, NDArray[Any]]]:
+        return [self.factors, self.covariates, self.occasion_factors, self.occasion_covariates]
 
     def place(self, row: int) -> str:
-        return (
-            f"{self.source}, history {row + 1}"
-            if self.lines is None
-            else f"{self.source}, line {self.lines[row]}"
-        )
+        where = f"history {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        return f"{self.source}, {where}"
+
+    def take(self, rows: Integers, **changes: Any) -> "Histories":
+        """These rows, which may repeat, with any other `changes`."""
+        taken: dict[str, Any] = {
+            "codes": self.codes[rows],
+            "counts": self.counts[rows],
+            "lost": self.lost[rows],
+            "factors": {name: values[rows] for name, values in self.factors.items()},
+            "covariates": {name: values[rows] for name, values in self.covariates.items()},
+            "lines": None if self.lines is None else self.lines[rows],
+        }
+        return replace(self, **taken | changes)
 
     def by_occasion(self) -> OccasionCounts:
         seen, counts = self.codes > 0, self.counts
@@ -136,14 +150,8 @@ def m_arrays(histories: Histories, factor: str) -> dict[str, MArray]:
 def digest(histories: Histories) -> str:
     """Changes with anything that a fit could depend on."""
     arrays: list[NDArray[Any]] = [histories.codes, histories.counts, histories.lost, histories.intervals]
-    tables: list[Mapping[str, NDArray[Any]]] = [
-        histories.factors,
-        histories.covariates,
-        histories.occasion_factors,
-        histories.occasion_covariates,
-    ]
-    names = [list(table) for table in tables]
+    names = [list(table) for table in histories.tables]
     found = hashlib.sha256(repr((histories.kind, histories.states, histories.occasions, names)).encode())
-    for array in [*arrays, *(values for table in tables for values in table.values())]:
+    for array in [*arrays, *(values for table in histories.tables for values in table.values())]:
         found.update(repr((array.shape, array.dtype.str)).encode() + array.tobytes())
     return found.hexdigest()[:16]

@@ -39,14 +39,8 @@ _NUMBERING = re.compile(
     "|".join([r"\d+", *MONTHS, *(month[:3] for month in MONTHS), "spring|summer|autumn|fall|winter"]).lower()
 )
 _SPELLINGS = {
-    "true": "1",
-    "false": "0",
-    "yes": "1",
-    "no": "0",
-    "1.0": "1",
-    "0.0": "0",
-    "1,0": "1",
-    "0,0": "0",
+    **dict.fromkeys(["true", "yes", "1.0", "1,0"], "1"),
+    **dict.fromkeys(["false", "no", "0.0", "0,0"], "0"),
 }
 
 
@@ -225,15 +219,12 @@ def _role(sheet: Sheet, column: int) -> tuple[str, str]:
     if not texts and not numbers:
         return "", "it is empty"
     if not texts:
-        return "groups" if header_words(sheet.header[column]) in (
-            "sex",
-            "group",
-            "site",
-        ) else "covariates", ""
+        coded = header_words(sheet.header[column]) in ("sex", "group", "site")
+        return "groups" if coded else "covariates", ""
     if numbers > len(texts):
         return "", Caution(
             f"{quoted(texts[0])} in row {sheet.row_numbers[cells.index(texts[0]) + 1]} is not a number"
         )
-    return (
-        ("groups", "") if len(kinds) <= _MOST_LEVELS else ("", f"it has over {_MOST_LEVELS} different values")
-    )
+    if len(kinds) > _MOST_LEVELS:
+        return "", f"it has over {_MOST_LEVELS} different values"
+    return "groups", ""

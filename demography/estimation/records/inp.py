@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -65,22 +64,14 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
             f"After each history come {'counts for ' + ', '.join(groups) if groups[1:] else 'a count'}"
             f"{', then the covariates ' + ', '.join(names) if names else ''}."
         )
-        notes.append(
-            note
-            if answers.get("groups") or answers.get("covariates")
-            else Caution(f"{note} This is a guess.")
-        )
+        told = answers.get("groups") or answers.get("covariates")
+        notes.append(note if told else Caution(f"{note} This is a guess."))
     if (idle := ~counts.any(axis=1)).any():
-        notes.append(
-            Caution(
-                f"Records with no animals are left out: {idle.sum():,}, the first on line {lines[idle][0]}."
-            )
-        )
+        note = f"Records with no animals are left out: {idle.sum():,}, the first on line {lines[idle][0]}."
+        notes.append(Caution(note))
     limits.at_most(len(rows), limits.TABLE_CELLS, "counts", source)
-    spread = replace(
-        single,
-        codes=single.codes[rows],
-        lines=lines[rows],
+    spread = single.take(
+        rows,
         factors={GROUP: np.array(groups)[columns]} if groups[1:] else {},
         covariates=dict(zip(names, values[rows, len(groups) :].T, strict=True)),
         notes=tuple(notes),

@@ -159,8 +159,5 @@ def fates(sheet: Sheet, column: int, answers: Mapping[str, str]) -> tuple[Mask, 
             )
         meanings |= dict.fromkeys(unclear, answer)
     found = np.array([meanings[cell] for cell in cells])
-    return (
-        found == "handling",
-        found == "found",
-        [cell for cell, fate in meanings.items() if cell and not fate],
-    )
+    others = [cell for cell, fate in meanings.items() if cell and not fate]
+    return found == "handling", found == "found", others

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -84,12 +84,7 @@ def _added(
             f"{place} has {len(values)} values, but there are {occasions} occasions. "
             "Give one for each occasion, or one for each interval."
         )
-    tables: list[Mapping[str, object]] = [
-        histories.factors,
-        histories.covariates,
-        histories.occasion_covariates,
-    ]
-    taken = [name for table in (*tables, histories.occasion_factors) for name in table]
+    taken = [name for table in histories.tables for name in table]
     name, short = formula_name(header, taken), occasions - len(values)
     if isinstance(values[0], str):
         if "" in values or short:

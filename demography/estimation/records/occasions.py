@@ -48,11 +48,12 @@ def cut_occasions(days: Days, source: str, answers: Mapping[str, str]) -> Occasi
     seasons = _seasons(answers.get("seasons") or USUAL_SEASONS) if cut != "years" else []
     if cut == "ranges":
         return _ranges(days, seasons, answers)
-    notes = []
+    notes: list[str] = []
     if cut == "years":
         first = _month(answers.get("year-start") or "1", "The year's first month")
         periods = [_Season("", first, 12)]
-        notes = _split_season(months, first)
+        if warning := _split_season(months, first):
+            notes.append(Caution(warning))
     else:
         periods = seasons if cut == "seasons" else [_Season(MONTHS[m][:3], m, 1) for m in range(12)]
     starts = np.full(len(days), -1)
@@ -108,24 +109,18 @@ def _season_of(month: int, seasons: list[_Season]) -> str:
     return next((season.name for season in seasons if season.holds(month)), "other")
 
 
-def _split_season(months: Integers, first: int) -> list[str]:
+def _split_season(months: Integers, first: int) -> str:
     """A warning where a year's end cuts through the field season, or where the season is most of the year."""
     worked = np.roll(np.bincount(months % 12, minlength=12) > 0, -first)
     if worked.sum() > 8:
-        return [
-            Caution(
-                f"Captures fall in {worked.sum()} months of the year, but the models take an occasion to be brief. "
-                "Consider seasons or date ranges."
-            )
-        ]
+        return (
+            f"Captures fall in {worked.sum()} months of the year, but the models take an occasion to be brief. "
+            "Consider seasons or date ranges."
+        )
     if worked[0] and worked[-1]:
         start = (first + int(np.flatnonzero(~worked)[-1]) + 1) % 12
-        return [
-            Caution(
-                f"The year's end cuts through the field season. Consider starting years in {MONTHS[start]}."
-            )
-        ]
-    return []
+        return f"The year's end cuts through the field season. Consider starting years in {MONTHS[start]}."
+    return ""
 
 
 def _ranges(days: Days, seasons: list[_Season], answers: Mapping[str, str]) -> Occasions:

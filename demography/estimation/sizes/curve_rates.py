@@ -14,13 +14,14 @@ from scipy.optimize import least_squares
 
 from ...arrays import Array
 from ...errors import InputError, require
-from ...files.scenarios import as_tables
+from ...files.scenarios import as_tables, drop_variation
 from ...model.evaluator import Evaluator
 from ...model.formula import Call, Chain, Formula, Node, names_in, parse
 from ...model.mesh import Mesh
 from ...model.model import Model
 from ...model.population import Population
 from ...model.scenario import Scenario
+from ...model.stacks import STEP
 from ..curves import CurveFit, Kind
 from ..estimates import Estimate, Estimates
 
@@ -82,22 +83,16 @@ def place_curve(
     matched = _matched(scenario, core, free, fit, observed)
     if matched:
         values, slopes = matched
-        others = [n for n in rates if n in definition.steps.behind(core.names) and n not in values]
+        others = [n for n in definition.rates_in([core]) if n not in values]
     else:
         scenario, values = _replaced(scenario, name, fit, kept, own)
         slopes, others = np.eye(len(values)), [n for n in rates if n in own]
     covariance = slopes @ fit.covariance @ slopes.T
     ses, now = np.sqrt(np.diag(covariance)), scenario.definition
+    apparent = fit.kind == "survival"
     items = [
-        Estimate(
-            now.rates[n].label,
-            value,
-            float(se) or None,
-            words=(n,),
-            apparent=fit.kind == "survival",
-            coefficient_of=n,
-        )
-        for (n, value), se in zip(values.items(), ses, strict=True)
+        Estimate(now.rates[n].label, value, se or None, words=(n,), apparent=apparent, coefficient_of=n)
+        for (n, value), se in zip(values.items(), ses.tolist(), strict=True)
     ]
     if spread and fit.sd and (sd_rate := _growth_sd(now, name)):
         se = fit.sd / math.sqrt(2 * (fit.rows - len(fit.terms)))
@@ -133,7 +128,7 @@ def _split(definition: Population, name: str, kind: Kind) -> tuple[Formula, list
 
 def _factors(node: Node) -> list[Node]:
     if isinstance(node, Chain) and all(operator == "*" for operator, _ in node.rest):
-        return [factor for part in (node.first, *(n for _, n in node.rest)) for factor in _factors(part)]
+        return [factor for part in node.operands for factor in _factors(part)]
     return [node]
 
 
@@ -178,13 +173,14 @@ def _matched(
         evaluator = Evaluator(definition.steps, {**scenario.values, **values}, observed, strict=False)
         level = np.broadcast_to(evaluator(core), (observed.cells,))
         steepness = {"survival": level * (1 - level), "litter": level}.get(fit.kind, 1)
-        return np.column_stack(
-            [np.imag(evaluator.nudged(n, 1e-30j)(core)) / 1e-30 / steepness for n in values]
-        )
+        nudged = [evaluator.nudged(name, STEP * 1j)(core) for name in values]
+        return np.column_stack([np.imag(curve) / STEP / steepness for curve in nudged])
+
+    def named(point: Array) -> dict[str, float]:
+        return dict(zip(start, point.tolist(), strict=True))
 
     def misfit(point: Array) -> Array:
-        values = dict(zip(start, point, strict=True))
-        return fit.link(_curve(scenario, core, values, observed)) - fit.linked(observed.sizes)
+        return fit.link(_curve(scenario, core, named(point), observed)) - fit.linked(observed.sizes)
 
     with np.errstate(all="ignore"):
         start: dict[str, float] = {}
@@ -197,15 +193,9 @@ def _matched(
             return None
         try:
             point = least_squares(
-                misfit,
-                point,
-                lambda p: slopes(dict(zip(start, p, strict=True))),
-                x_scale="jac",
-                xtol=1e-15,
-                gtol=1e-15,
-                max_nfev=60,
+                misfit, point, lambda p: slopes(named(p)), x_scale="jac", xtol=1e-15, gtol=1e-15, max_nfev=60
             ).x
-            columns, wanted = slopes(dict(zip(start, point, strict=True))), fit.gradient(observed.sizes)
+            columns, wanted = slopes(named(point)), fit.gradient(observed.sizes)
             lengths, needed = np.linalg.norm(columns, axis=0), np.linalg.norm(wanted, axis=0)
             scaled = np.linalg.lstsq(columns / lengths, wanted / needed)[0]
         except ValueError:
@@ -215,7 +205,7 @@ def _matched(
         # A term that the fit lacks, such as the curvature of a line, is exactly 0 and has no SE.
         unmoved = np.abs(scaled).max(axis=1) < _TOLERANCE
         scaled[unmoved], point[unmoved & (np.abs(point) * lengths < _TOLERANCE)] = 0, 0
-        values = dict(zip(start, map(float, point), strict=True))
+        values = named(point)
         target = fit.at(mesh.sizes)
         gap = np.abs(_curve(scenario, core, values, mesh) - target)
     bounds = [definition.rates[name].bounds for name in values]
@@ -230,12 +220,7 @@ def _replaced(
     tables, label = as_tables(scenario, whole=False), scenario.definition.step_labels[name].label
     for key in ("rates", "formulas"):
         tables[key] = {n: spec for n, spec in tables.get(key, {}).items() if n not in unused}
-    for key in ("correlations", "yearly_correlations"):
-        tables[key] = [pair for pair in tables.get(key, []) if not unused & set(pair["rates"])]
-    if columns := tables.get("years", {}).get("rates"):
-        tables["years"]["rates"] = {n: column for n, column in columns.items() if n not in unused}
-        if not tables["years"]["rates"]:
-            del tables["years"]
+    drop_variation(tables, unused)
     values = {}
     for term, value, se in zip(fit.terms, fit.coefficients.tolist(), fit.ses.tolist(), strict=True):
         new, reach = f"{name}_{term}", max(4 * se, abs(value) / 100) or 1
@@ -259,10 +244,8 @@ def _growth_sd(definition: Population, name: str) -> str | None:
         match node:
             case Call("normal", ("z1", mean, sd)) if mean == name:
                 yield sd
-            case Call(_, arguments):
-                yield from (sd for part in arguments for sd in spreads(part))
-            case Chain(first, rest):
-                yield from (sd for part in (first, *(n for _, n in rest)) for sd in spreads(part))
+            case Call(arguments=parts) | Chain(operands=parts):
+                yield from (sd for part in parts for sd in spreads(part))
 
     formulas = [*definition.steps.formulas.values(), *definition.life_cycle_formulas()]
     found = [sd for formula in formulas for sd in spreads(formula.tree)]

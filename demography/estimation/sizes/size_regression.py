@@ -38,9 +38,8 @@ def fit_regression(
     _check_outcome(kind, sizes, outcome, terms)
     centre, scale = sizes.mean(), sizes.std()
     design = np.vander((sizes - centre) / scale, terms, increasing=True)
-    back = (np.array([[1, -centre, centre**2], [0, 1, -2 * centre], [0, 0, 1]]) / scale ** np.arange(3))[
-        :terms, :terms
-    ]
+    shift = np.array([[1, -centre, centre**2], [0, 1, -2 * centre], [0, 0, 1]])
+    back = (shift / scale ** np.arange(3))[:terms, :terms]
     freedom = len(sizes) - terms if kind == "growth" else None
     cautions = []
     with warnings.catch_warnings():

@@ -25,7 +25,6 @@ REMARKS = Role("Notes", (r"^(note|comment|remark|source|reference|description|to
 TIME_STEP = Role(
     "Time step", (r"^(projection ?interval|annual ?periodicity|time ?step)( (in )?(years|yr))?$",)
 )
-STEP_LIMITS = (0.001, 100)
 _POINT = Spelling((), "point")
 
 
@@ -82,6 +81,10 @@ def _is_text(sheet: Sheet, column: int) -> bool:
     return worded and kind_of(cells[0]) != "number" and not holds_numbers(sheet, column)
 
 
+def checked_step(years: object, place: str = "The time step, in years,") -> float:
+    return in_range(years, place, 0.001, 100)
+
+
 def time_step_in(sheet: Sheet, column: int | None, rows: Sequence[int], log: ImportLog) -> float | None:
     """The years in a step that these rows give. What the user says comes first."""
     if column is None:
@@ -92,9 +95,7 @@ def time_step_in(sheet: Sheet, column: int | None, rows: Sequence[int], log: Imp
         log.notes.append(f"{sheet.source}: the time step is the one that you gave, not that under {header}.")
         return None
     mend = "Enter the time step in years."
-    steps = {
-        in_range(sheet.number(row, column, mend), sheet.place(row, column), *STEP_LIMITS) for row in given
-    }
+    steps = {checked_step(sheet.number(row, column, mend), sheet.place(row, column)) for row in given}
     if len(steps) > 1:
         raise InputError(f"{sheet.place(0, column)}: a matrix has one time step. Give it once.")
     step = min(steps, default=None)

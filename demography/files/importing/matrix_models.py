@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError, answered, in_range, quoted
+from ...errors import InputError, answered, quoted
 from ...model.model import Model
 from ...model.scenario import Scenario
 from ..imported import ImportLog
@@ -15,7 +15,7 @@ from ..text import FRAME, PASTED, WRITTEN_OUT
 from . import split
 from .building import matrix_tables, tidy
 from .grouping import Group, aligned, grouped
-from .matrices import STEP_LIMITS, Matrix
+from .matrices import Matrix, checked_step
 
 _TRANSPOSE = {"yes": "Rows are from: swap them", "no": "Columns are from: keep it as it is"}
 _ROUNDED_SUM = 1.005  # the most that rounding is taken to make of survival that sums to 1
@@ -37,15 +37,12 @@ def from_matrices(
     if len(groups) > 1:
         kind = "years, and the model is their mean" if years else "populations"
         log.notes.append(f"The {len(groups)} matrices are {kind}.")
+    nameless = source in (PASTED, WRITTEN_OUT, FRAME) or _NO_NAME.fullmatch(path.stem)
     data = {
         "format": 1,
-        "name": "My matrix"
-        if source in (PASTED, WRITTEN_OUT, FRAME) or _NO_NAME.fullmatch(path.stem)
-        else path.stem,
+        "name": "My matrix" if nameless else path.stem,
         "census": answered(answers, "census", ("pre", "post")) or "pre",
-        "time_step": in_range(
-            answers.get("time-step") or _time_step(matrices), "The time step, in years,", *STEP_LIMITS
-        ),
+        "time_step": checked_step(answers.get("time-step") or _time_step(matrices)),
         **matrix_tables(parts, labels, stages, years, path.name or source, log.notes),
     }
     return Scenario(Model.from_dict(data, first.source)), proposed

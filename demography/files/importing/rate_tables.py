@@ -11,7 +11,7 @@ from ...model.model import Model
 from ...model.rate import Rate
 from ...model.scenario import Scenario
 from ..imported import ImportLog
-from ..scenarios import Tables, as_tables, mark_adapted
+from ..scenarios import Tables, as_tables, mark_adapted, write_rate
 from ..tables import Sheet
 from ..tables.columns import Columns, Role, guess_columns, holds_numbers, unused_columns
 from .matrices import REMARKS, name_key, without_remarks, without_summaries
@@ -243,19 +243,11 @@ def _label(sheet: Sheet, row: int, column: int) -> str:
 
 def _write_rates(data: Tables, population: str, specs: Specs, source: str) -> None:
     """A new value drops the SE, the interval and the origin, which belonged to the old one."""
-    populations = data.get("populations", {})
-    own = populations.get(population, data).setdefault("rates", {})
+    own = data.get("populations", {}).get(population, data)
     for name, spec in specs.items():
-        shared, mine = data.get("rates", {}).get(name, {}), own.setdefault(name, {})
-        for key in ("se", "interval") if "value" in spec else ():
-            if key in shared:  # the other populations keep it
-                for other in populations.values():
-                    other.setdefault("rates", {}).setdefault(name, {}).setdefault(key, shared[key])
-                del shared[key]
-            mine.pop(key, None)
-        mine |= ({"origin": "assumed", "source": source} if "value" in spec else {}) | spec
-        if "origin" in spec:
-            mine["origin"] = spec["origin"].lower()
+        if "value" in spec:
+            write_rate(data, own, name, {"se": None, "interval": None, "origin": "assumed", "source": source})
+        write_rate(data, own, name, spec | ({"origin": spec["origin"].lower()} if "origin" in spec else {}))
 
 
 def _write_populations(

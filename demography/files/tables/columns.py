@@ -54,9 +54,8 @@ def guess_columns(
     """The likeliest free column for each role, taking the roles in order; then the user's corrections."""
     guessed: dict[str, int] = {}
     for name, role in roles.items():
-        if (
-            free := next((at for at in role.candidates(sheet) if at not in guessed.values()), None)
-        ) is not None:
+        free = next((at for at in role.candidates(sheet) if at not in guessed.values()), None)
+        if free is not None:
             guessed[name] = free
     for name, column in corrections.items():
         require(name, roles, "role", "Columns")

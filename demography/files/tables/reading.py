@@ -36,11 +36,11 @@ def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) ->
 def read_table(content: bytes, source: str, answers: Mapping[str, str] = {}) -> Sheet:
     """The only sheet, or else the one that the answer "sheet" names."""
     sheets = {sheet.name: sheet for sheet in read_tables(content, source, answers)}
-    if name := answered(answers, "sheet", sheets) if len(sheets) > 1 else None:
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    if name := answered(answers, "sheet", sheets):
         return sheets[name]
-    if len(sheets) > 1:
-        raise Question(f"{source}: which sheet holds the records?", "sheet", {name: name for name in sheets})
-    return next(iter(sheets.values()))
+    raise Question(f"{source}: which sheet holds the records?", "sheet", {name: name for name in sheets})
 
 
 def _sheet(grid: RawSheet, source: str, decimal: str | None) -> Sheet:

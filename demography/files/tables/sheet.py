@@ -132,18 +132,11 @@ class Sheet:
         starts = block_starts(self.cells, self.row_numbers, bool(self.title), every_gap)
         if len(starts) == 1:
             return [self]
-        return [
-            framed(
-                replace(
-                    self,
-                    title="" if start else self.title,
-                    cells=self.cells[start:stop],
-                    row_numbers=self.row_numbers[start:stop],
-                    overlong=None,
-                )
-            )
-            for start, stop in pairwise([*starts, len(self.cells)])
-        ]
+        blocks = []
+        for start, stop in pairwise([*starts, len(self.cells)]):
+            block = replace(self, cells=self.cells[start:stop], row_numbers=self.row_numbers[start:stop])
+            blocks.append(framed(replace(block, title="" if start else self.title, overlong=None)))
+        return blocks
 
     def _check_saved(self, row: int, column: int) -> None:
         if fault := self.faults.get((self.row_numbers[row], self.column_numbers[column])):
@@ -167,14 +160,12 @@ def framed(sheet: Sheet) -> Sheet:
     if numbers[-1] - numbers[0] >= len(rows):
         notes.append("Empty rows inside the table are skipped.")
     if _lacks_corner(rows):
-        rows = _with_corners(rows)
+        rows = [["", *row] if row == rows[0] else row for row in rows]  # the header, and each repeat of it
         notes.append("The header is one cell short, so the first column is taken as row labels.")
     width, named = max(map(len, rows)), len(rows[0])
-    overlong = (
-        next((n for n, row in zip(numbers, rows, strict=True) if any(row[named:])), None)
-        if width > named
-        else None
-    )
+    overlong = None
+    if width > named:
+        overlong = next((n for n, row in zip(numbers, rows, strict=True) if any(row[named:])), None)
     if min(map(len, rows)) < width:
         rows = [row + [""] * (width - len(row)) for row in rows]
     kept = [column for column in range(width) if any(map(itemgetter(column), rows))]
@@ -205,8 +196,3 @@ def _lacks_corner(rows: list[Row]) -> bool:
     counted = all(name.isdecimal() and name[0] != "0" for name in names)
     labelled = not any(map(is_number, names[:200])) or (counted and not any(map(is_number, header)))
     return labelled and len(set(names)) == len(names)
-
-
-def _with_corners(rows: list[Row]) -> list[Row]:
-    """An empty corner before the header, and before each repeat of it."""
-    return [["", *row] if row == rows[0] else row for row in rows]

@@ -68,9 +68,7 @@ def _check_archive(content: bytes, source: str) -> None:
             )
         cells = 0
         for part in parts:
-            if re.search(
-                r"(styles|workbook\w*|Types\])\.xml$|\.rels$", part.filename
-            ):  # these are held whole
+            if re.search(r"(styles|workbook\w*|Types\])\.xml$|\.rels$", part.filename):  # held whole
                 limits.at_most(part.file_size, limits.FILE_BYTES // 2, "bytes of styles and names", source)
             elif "worksheets/" in part.filename:
                 with archive.open(part) as file:
