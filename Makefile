@@ -5,7 +5,7 @@ INSTALL := -m pip install --quiet
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock"
 SMOKE := tests/test_smoke.py tests/estimation/sizes
 
-.PHONY: run test oldest lint bench browser lock
+.PHONY: run test oldest lint lint-js bench browser lock
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -21,6 +21,11 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The only target that needs Node.
+lint-js:
+	npm ci --silent
+	npm run --silent lint
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from components.frame import callbacks, shell
+from components.frame import callbacks, drag, shell
 from components.server import cache, jobs, transport
 from demography.cli import main
 
@@ -20,6 +20,7 @@ app = Dash(
     update_title="",
     index_string=shell.INDEX,
     assets_folder=str(Path(__file__).with_name("assets")),
+    assets_path_ignore=["^modules$"],
     health_endpoint="health",
     suppress_callback_exceptions=True,
     background_callback_manager=manager,
@@ -30,6 +31,7 @@ callbacks.register(app)
 server = app.server
 cache.attach(server)
 transport.attach(server)
+drag.attach(server)
 celery = manager.handle  # with REDIS_URL set, for `celery -A app.celery worker`
 
 if __name__ == "__main__":

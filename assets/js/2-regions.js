@@ -33,6 +33,8 @@ window.vitalRates.regions = (() => {
   }
 
   return {
+    trees,
+
     /** Shows `regions`. A control for which `inUse` holds keeps the value that the user gave it. */
     show(regions, inUse) {
       const before = controls;

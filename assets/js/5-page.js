@@ -49,6 +49,7 @@
     for (const [key, value] of Object.entries(asked.edits)) if (edits[key] === value) delete edits[key];
     const inUse = ({ key, kind }) => key in edits && sources[key] === kind;
     const { problems, ...others } = reply.uncached;
+    announce("showing", reply);
     regions.show({ ...reply.regions, ...others }, inUse);
     if (problems) showProblems(problems, Object.keys(asked.edits));
     if ("view" in asked.edits) document.getElementById("view").scrollTo(0, 0);

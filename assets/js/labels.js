@@ -1,4 +1,4 @@
-/* Dash's sliders, lists and uploads lack names and nest their roles, and take no property that would
+/* Dash's lists and uploads lack names and nest their roles, and take no property that would
  * mend that. So their elements are mended as they appear. */
 (() => {
   const nameOf = (element) =>
@@ -7,7 +7,6 @@
 
   /** By selector, the attributes that an element should have; null removes one. */
   const MENDS = {
-    ".dash-slider-thumb": (thumb) => ({ "aria-label": nameOf(thumb) }),
     // The button takes the focus itself, in place of an input that screen readers cannot see.
     ".dash-dropdown-focus-target": () => ({ hidden: "" }),
     "button.dash-dropdown": (button) => ({

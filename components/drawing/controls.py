@@ -43,19 +43,15 @@ def upload(key: str, text: str, chosen: Collection[str], several: bool) -> Tree:
 
 
 def slider(key: str, value: float, ends: tuple[float, float], mark: float, whole: bool = False) -> Tree:
-    """It stretches to hold a value that was typed beyond its ends."""
+    """The client script puts a native one inside. It stretches to hold a value that was typed beyond its ends."""
     step = _step(ends[1] - ends[0])
     step = max(step, 1) if whole else step
-    return core(
-        "Slider",
-        id=control_id(key, "slider"),
-        value=value,
-        min=min(ends[0], value),
-        max=max(ends[1], value),
-        step=step,
-        marks={repr(float(mark)): {"label": " "}},
-        updatemode="drag",
-        allow_direct_input=False,
+    low, high = min(ends[0], value), max(ends[1], value)
+    low = float(f"{math.ceil(low / step - 1e-9) * step:.12g}")  # a native slider counts its steps from here
+    place = min(max((mark - low) / (high - low), 0), 1)
+    scale = {"key": key, "value": value, "shown": shown(value), "min": low, "max": high, "step": step}
+    return tag(
+        "Div", "range", style={"--mark": round(place, 4)}, **{f"data_{n}": str(v) for n, v in scale.items()}
     )
 
 

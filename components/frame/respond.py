@@ -74,11 +74,11 @@ def respond(request: Request, progress: Progress | None = None) -> str:
     """
     page = open_page(request)
     try:
-        regions = _drawn(page, progress)
+        regions = drawn(page, progress)
     except Redirect as redirect:
         page, problems = open_page(Request(request.number, page.state, redirect.edits)), page.problems
         page.problems[:0] = problems
-        regions = _drawn(page, progress)
+        regions = drawn(page, progress)
     if not page.waiting:
         page.state.pop("download", None)
     scenario = page.scenario
@@ -108,7 +108,7 @@ def respond_with_interval(request: Request) -> str:
     return json.dumps({"number": request.number, "regions": {"interval": tree}})
 
 
-def _drawn(page: Page, progress: Progress | None) -> str:
+def drawn(page: Page, progress: Progress | None) -> str:
     """The regions as JSON. A page is cached only if drawing it does nothing else, and it shows nothing private."""
     page.progress = progress
     if "download" in page.state or any(map(links.is_private, page.state)):

@@ -60,8 +60,7 @@ def _slider_row(
 ) -> Tree:
     field = controls.field(key, controls.shown(value), inputMode="decimal" if ends[0] >= 0 else "latin")
     slider = controls.slider(key, value, ends, original)
-    for control in (field, slider):  # a view may show the same rate, and ids must differ
-        control["props"]["id"]["kind"] += "-sidebar"
+    field["props"]["id"]["kind"] += "-sidebar"  # a view may show the same rate, and ids must differ
     summary = tag("Summary", "", tag("Span", "", label), tag("Small", "", f" {unit}") if unit else None)
     return tag(
         "Div",

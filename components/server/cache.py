@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 from flask import Flask, has_app_context
@@ -23,6 +24,10 @@ from . import deployment
 MOST_BYTES = 48_000_000
 
 _cache = Cache()
+_computing: WeakValueDictionary[str, Any] = (
+    WeakValueDictionary()
+)  # a lock for each key that is being worked out
+_guard = threading.Lock()
 
 
 class BoundedCache(BaseCache):
@@ -66,9 +71,18 @@ def keep(key: str, text: str) -> None:
         _cache.set(key, text)
 
 
+def once(key: str, compute: Callable[[], str]) -> str:
+    """The text that `compute` gives. Those who ask while it is being worked out wait for it, as a room does."""
+    if (text := recall(key)) is not None:
+        return text
+    with _guard:
+        lock = _computing.setdefault(key, threading.RLock())
+    with lock:
+        if (text := recall(key)) is None:
+            keep(key, text := compute())
+    return text
+
+
 def remembered(key: str, compute: Callable[[], Any]) -> Any:
     """The JSON value that `compute` gives, computed once for each key."""
-    text = recall(key)
-    if text is None:
-        keep(key, text := json.dumps(compute()))
-    return json.loads(text)
+    return json.loads(once(key, lambda: json.dumps(compute())))

@@ -1,5 +1,6 @@
 """Keeping the wire light: compression, and letting browsers keep what never changes."""
 
+import mimetypes
 import threading
 
 from cachetools import LRUCache
@@ -34,6 +35,9 @@ def _cache_key(asked: Request) -> str:
 
 
 def attach(server: Flask) -> None:
+    mimetypes.add_type(
+        "text/javascript", ".mjs"
+    )  # Windows may call it plain text, which a browser will not run
     server.config.update(
         MAX_CONTENT_LENGTH=4 * limits.FILE_BYTES,  # an upload and the one before it, in base64
         COMPRESS_ALGORITHM=["gzip"],

@@ -56,7 +56,7 @@ class Tab:
     def settle(self):
         """Waits until the page shows its present state, with every figure drawn. `finish` waits for jobs."""
         drawn = "[...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"
-        loaded = "!document.querySelector('.control:not(:has([role=slider])), .dash-graph--pending')"
+        loaded = "!document.querySelector('.range:empty, .dash-graph--pending, canvas.painted')"
         for _ in range(2):
             self.page.wait_for_timeout(60)
             self.page.wait_for_function(f"{READY} && {drawn} && {loaded}")
@@ -87,18 +87,31 @@ class Tab:
         self.page.locator(".dash-dropdown-option", has_text=label).first.click()
         return self.settle()
 
-    def drag(self, name, share, steps=8, pause=0):
+    def slider(self, name):
+        return self.control(name).get_by_role("slider")
+
+    def place(self, name, share=None):
+        """Where the thumb is, or would be at `share` of its track."""
+        slider = self.slider(name)
+        slider.scroll_into_view_if_needed()
+        box = slider.bounding_box()
+        size, now = slider.evaluate(
+            "s => ['--thumb', '--filled'].map(n => parseFloat(getComputedStyle(s).getPropertyValue(n)))"
+        )
+        return box["x"] + size / 2 + (now if share is None else share) * (box["width"] - size), box[
+            "y"
+        ] + box["height"] / 2
+
+    def drag(self, name, share, steps=8, pause=0, let_go=True):
         """Drags a slider's thumb to `share` of its track. Does not wait for the page."""
-        thumb = self.control(name).get_by_role("slider")
-        thumb.scroll_into_view_if_needed()
-        box, track = thumb.bounding_box(), self.control(name).locator(".dash-slider-track").bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        (x, y), (end, _) = self.place(name), self.place(name, share)
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         for step in range(1, steps + 1):
-            self.page.mouse.move(x + (track["x"] + share * track["width"] - x) * step / steps, y)
+            self.page.mouse.move(x + (end - x) * step / steps, y)
             self.page.wait_for_timeout(pause)
-        self.page.mouse.up()
+        if let_go:
+            self.page.mouse.up()
         return self
 
     def upload(self, name, *paths):
@@ -113,7 +126,7 @@ class Tab:
         return Path(started.value.path()).read_bytes()
 
     def thumb(self, name):
-        return float(self.control(name).get_by_role("slider").get_attribute("aria-valuenow"))
+        return float(self.slider(name).get_attribute("aria-valuetext"))
 
     def text(self, selector="#view"):
         return self.page.locator(selector).inner_text()

@@ -78,5 +78,5 @@ def test_a_phone_passes_axe(new_tab):
 def test_controls_are_named_for_what_they_set(tab):
     tab.open("study=indigo").choose("study", "Concho water snake")
     assert tab.page.get_by_role("button", name="Species: Concho water snake").count() == 1
-    assert tab.page.get_by_role("slider", name="Maturation ψ").get_attribute("aria-valuenow") == "0.61"
+    assert tab.page.get_by_role("slider", name="Maturation ψ").input_value() == "0.61"
     assert tab.page.get_by_role("checkbox", name="Juvenile").is_checked()

@@ -37,7 +37,7 @@ def test_from_a_species_to_a_file_of_numbers(tab):
 
     assert focused(press(reach(tab, "Elasticity"), "Enter")) == "Elasticity"
     press(reach(tab, "Adult survival", "Shift+Tab"))
-    while not tab.page.locator("[data-control=adult_survival] [role=slider]:focus").count():
+    while not tab.page.locator("[data-control=adult_survival] [type=range]:focus").count():
         tab.page.keyboard.press("Shift+Tab")
     press(tab, *["ArrowRight"] * 12)  # from 0.23, in steps of 0.01
     assert tab.thumb("adult_survival") == float(tab.field("adult_survival").input_value()) == 0.35

@@ -124,7 +124,7 @@ def test_the_answer_needs_no_scrolling_on_a_laptop_or_a_phone(new_tab):
     for width, height in [(1366, 768), (390, 800)]:
         tab = new_tab(width=width, height=height).open("study=garter")
         assert tab.page.evaluate("document.documentElement.scrollWidth") <= width
-        for selector in ("#lambda", "[role=slider]", ".finding"):
+        for selector in ("#lambda", "[type=range]", ".finding"):
             assert 0 < tab.page.locator(selector).first.bounding_box()["y"] < height - 20
 
 

@@ -5,8 +5,7 @@ import pytest
 
 def test_a_finger_drags_a_slider_and_folds_the_panel(new_tab):
     tab = new_tab(width=360, height=640, touch=True).open("study=concho")
-    box = tab.control("maturation").get_by_role("slider").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    x, y = tab.place("maturation")
     touch = tab.context.new_cdp_session(tab.page)
     for step, kind in enumerate(["touchStart", *["touchMove"] * 6, "touchEnd"]):
         points = [] if kind == "touchEnd" else [{"x": x - 10 * step, "y": y - 12 * step}]

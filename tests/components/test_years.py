@@ -2,7 +2,9 @@ from tests.components.pages import Shown
 
 
 def sliders(shown):
-    return [node["props"]["id"]["key"] for node in shown.nodes("Slider")]
+    return [
+        node["props"]["data-key"] for node in shown.nodes("Div") if node["props"].get("className") == "range"
+    ]
 
 
 def test_concho_shows_both_rates():

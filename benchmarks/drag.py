@@ -1,0 +1,83 @@
+"""A drag from end to end in Chromium, with 100 ms of delay, against a bare range input."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from components.views import available
+from demography import Scenario, studies
+from tests.browser.driver import Tab, launch, serving
+
+from .harness import Result
+
+_MOVES = 100  # one for each step of a slider from 0 to 1
+_RATES = {"indigo": "adult_survival", "watersnake": "yearly_survival"}
+_TARGETS = [
+    ("indigo", "overview"),
+    ("watersnake", "overview"),
+    ("indigo", "elasticity"),
+    ("watersnake", "elasticity"),
+    ("watersnake", "kernel"),
+    ("watersnake", "removal"),
+    ("indigo", "forecast"),
+]
+_BARE = """<div data-control="bare"><input type="range" min="0" max="1" step="0.01" value="0"
+  style="--thumb: 16px; --filled: 0; width: 190px" oninput="requestAnimationFrame(() => pen.clearRect(0, 0, 9, 9))">
+  </div><canvas></canvas><script>pen = document.querySelector("canvas").getContext("2d")</script>"""
+# A figure is cleared only to be painted differently. Those of one animation frame make one picture.
+_COUNT = """() => {
+  const clear = CanvasRenderingContext2D.prototype.clearRect;
+  window.pictures = new Set();
+  CanvasRenderingContext2D.prototype.clearRect = function (...area) {
+    pictures.add(document.timeline.currentTime);
+    clear.apply(this, area);
+  };
+}"""
+
+
+def run() -> Iterable[Result]:
+    with serving() as (address, _), sync_playwright() as playwright:
+        tab = Tab(launch(playwright), address)
+        tab.page.set_content(_BARE)
+        bare, _ = _dragged(tab, "bare")
+        for study, view in _TARGETS:
+            pictures, requests = _in_view(tab, study, view)
+            detail = f"{pictures:.0f} a second against {bare:.0f}"
+            yield Result(
+                f"{view}, {study}: pictures, over a bare input's", pictures / bare, 0.5, "×", detail=detail
+            )
+            yield Result("  requests, those at rest included", requests, 30, at_most=True)
+        done = {view for _, view in _TARGETS}
+        for study, model in studies().items():
+            for other in available(Scenario(model)):
+                if other.is_result and other.name not in done:
+                    done.add(other.name)
+                    pictures, requests = _in_view(tab, study, other.name)
+                    detail = f"{pictures:.0f} a second, {requests} requests"
+                    yield Result(f"{other.name}, {study} (no target)", pictures / bare, 0, "×", detail=detail)
+
+
+def _in_view(tab: Any, study: str, view: str) -> tuple[float, int]:
+    network, rate = tab.context.new_cdp_session(tab.page), _RATES.get(study, "adult_survival")
+    conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+    tab.open(f"study={study}&view={view}&set.{rate}=0").finish().page.wait_for_timeout(500)
+    network.send("Network.emulateNetworkConditions", conditions | {"latency": 100})
+    pictures, before = _dragged(tab, rate)
+    tab.settle().page.wait_for_timeout(300)
+    network.send("Network.emulateNetworkConditions", conditions | {"latency": 0})
+    return pictures, len(tab.requests) - before
+
+
+def _dragged(tab: Any, name: str) -> tuple[float, int]:
+    """Pictures a second, and how many requests came before."""
+    tab.page.evaluate(_COUNT)
+    (x, y), (end, _), before = tab.place(name, 0), tab.place(name, 1), len(tab.requests)
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    start = time.perf_counter()
+    tab.page.mouse.move(end, y, steps=_MOVES)
+    rate = tab.page.evaluate("pictures.size") / (time.perf_counter() - start)
+    tab.page.mouse.up()
+    return rate, before
