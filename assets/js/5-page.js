@@ -3,6 +3,8 @@
   const app = window.vitalRates;
   const { Gate, regions, address, stash } = app;
   const OWN = "own:"; // in the picker, the start of the name of one of the user's own models
+  const PLAN = "plan.form"; // as in components/plans/form.py
+  const plans = {}; // by study, so that a look at another species costs no work
   const READING_TIME = 5000; // milliseconds
   let refusal = null; // the message in sight: the keys that caused it, and until when it stays
   let clearing = null;
@@ -57,6 +59,7 @@
     document.body.dataset.job = reply.waiting ? "running" : "none";
     document.documentElement.classList.toggle("projector", good.projector === "1");
     if (reply.own) shelve(reply.own);
+    else plans[good.study] = good[PLAN];
     announce("reply", reply);
     if (!gate.wanted) announce("rest", reply);
   }
@@ -69,7 +72,10 @@
   });
 
   function edit(changes, kind = "button") {
-    if (changes.study?.startsWith(OWN)) changes = shelf.find(({ name }) => OWN + name === changes.study)?.state ?? {};
+    if (changes.study?.startsWith(OWN)) {
+      const picked = shelf.find(({ name }) => OWN + name === changes.study);
+      changes = picked ? { [PLAN]: null, ...picked.state } : {};
+    } else if (kind === "choice" && plans[changes.study]) changes = { ...changes, [PLAN]: plans[changes.study] };
     for (const [key, value] of Object.entries(changes)) {
       edits[key] = value;
       sources[key] = kind;

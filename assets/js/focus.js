@@ -42,9 +42,13 @@
   document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => false));
   document.addEventListener("click", (event) => {
     closeMenus((menu) => menu.firstChild.contains(event.target));
-    if (!event.target.matches(".skip")) return;
+    if (!event.target.matches(".skip, .jump")) return;
     event.preventDefault(); // the address's # holds the model
     const place = document.querySelector(event.target.hash);
+    if (event.target.matches(".jump")) {
+      place.scrollIntoView();
+      return Object.assign(place, { tabIndex: -1 }).focus({ preventScroll: true });
+    }
     [place, place.inert ? byId("lesson") : byId("fold")].find((other) => !other.inert && other.offsetHeight)?.focus();
   });
   new MutationObserver(restore).observe(document.body, { subtree: true, childList: true, attributeFilter: ["disabled", "class"] });

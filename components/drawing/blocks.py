@@ -81,7 +81,11 @@ class Controls:
 
 @dataclass(frozen=True)
 class Folded:
-    """Blocks that most people can do without, behind one line."""
+    """Blocks that most people can do without, behind one line.
+
+    Without a title they are in sight, and hold one place in the view: blocks can then come and go
+    among them without rebuilding the rest, where someone may be typing.
+    """
 
     title: str
     blocks: Sequence["Block"]

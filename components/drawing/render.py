@@ -36,6 +36,8 @@ def _block(block: Block, state: Mapping[str, str], mark: Marker) -> Tree:
             return tag("P", kind, mark(f"{text} {block.hint}".strip()))
         case Controls(controls):
             return tag("Div", "options", *controls)
+        case Folded("", blocks):
+            return render(blocks, state, mark)
         case Folded(title, blocks):
             inner = render(blocks, state, mark.aside())
             return tag("Details", "folded", tag("Summary", "", title), inner, open=block.open or None)

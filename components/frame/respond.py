@@ -13,6 +13,7 @@ from .. import links
 from ..drawing.tags import Edits, to_json
 from ..links import State
 from ..page import Page, Redirect
+from ..plans.form import KEY as PLAN
 from ..server import cache
 from ..views import VIEWS, available
 from . import headline, shell
@@ -79,7 +80,7 @@ def respond(request: Request, progress: Progress | None = None) -> str:
         page, problems = open_page(Request(request.number, page.state, redirect.edits)), page.problems
         page.problems[:0] = problems
         regions = drawn(page, progress)
-    if not page.waiting:
+    if page.file or not page.waiting:
         page.state.pop("download", None)
     scenario = page.scenario
     sent = edited(request.good, request.edits)
@@ -94,7 +95,7 @@ def respond(request: Request, progress: Progress | None = None) -> str:
         | ({"problems": shell.problems(page.problems)} if page.problems or not progress else {}),
         "own": None
         if scenario.model.study
-        else {"name": scenario.model.name, "keys": [*links.state_of(scenario)]},
+        else {"name": scenario.model.name, "keys": [*links.state_of(scenario), *page.state.keys() & {PLAN}]},
         "file": page.file and {"name": page.file.name, "data": base64.b64encode(page.file.content).decode()},
     }
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'

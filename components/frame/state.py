@@ -14,6 +14,8 @@ from .. import links
 from ..drawing.tags import Edits
 from ..links import PAGE_KEYS, State
 from ..page import View
+from ..plans import old_links
+from ..plans.edits import with_plan
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,18 @@ def edited(state: Mapping[str, str], edits: Edits) -> State:
 
 def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     """The state after every edit that can be made, and a message for each that cannot."""
+    settled = _with_scenario(good, edits, views)
+    state, problems = with_plan(good, edits, settled.state, settled.scenario)
+    return Settled(state, settled.scenario, [*settled.problems, *problems])
+
+
+def _with_scenario(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     problems = [
         f"Link: {unknown('setting', key, [*links.NAMES, *PAGE_KEYS])}"
         for key in edits
-        if not _is_known(key, views)
+        if not _is_known(key, [*views, *old_links.VIEWS])
     ]
-    edits = {key: value for key, value in edits.items() if _is_known(key, views)}
+    edits = {key: value for key, value in edits.items() if _is_known(key, [*views, *old_links.VIEWS])}
     lasting = tuple(f"{name}." for name, view in views.items() if view.lasting)
 
     def checked(state: State, changes: Edits) -> Settled:

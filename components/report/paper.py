@@ -45,6 +45,8 @@ def _printed(blocks: Iterable[Block]) -> Iterator[Printed]:
                 yield replace(block, hint="")
             case DataTable():
                 yield _without_buttons(block)
+            case Folded("", inner):
+                yield from _printed(inner)
             case Folded(title, inner) if any(cards(inner)):
                 yield Text(title, "heading")
                 yield from _printed(inner)
@@ -79,7 +81,7 @@ def _options(blocks: Iterable[Block], group: str = "Options used") -> Iterator[_
     """What each control is set to. Those of the scenario are in the table of rates."""
     for block in blocks:
         if isinstance(block, Folded):
-            yield from _options(block.blocks, block.title)
+            yield from _options(block.blocks, block.title or group)
         for control in block.controls if isinstance(block, Controls) else ():
             for node in _nodes(control):
                 key = node["props"].get("data-option")

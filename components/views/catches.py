@@ -134,11 +134,13 @@ def _table(fit: DepletionFit) -> DataTable:
 
 def _plan(page: Page, fit: DepletionFit, method: str, share: float) -> Iterator[Block]:
     """The planner turns a count of both sexes into females."""
-    counted = {"eradication.counted": "females"}
+    edits = {"view": "plan", "plan.sexes": "females"}
     if share < 1:
-        counted = {"eradication.counted": "both", "eradication.females": repr(share)}
+        edits |= {"plan.sexes": "both", "plan.female_share": repr(share)}
+    control = page.scenario.model.file.goal != "recover"
+    edits |= {"plan.goal": "control"} if control else {}
     counts = {
-        "Plan the eradication of the {} left": fit.left,
+        "Plan the eradication of the {} left" if control else "Plan for the {} left": fit.left,
         "Plan for all {} at the start": fit.start.value,
     }
     notes = [f"The model follows females, so the planner takes {percent(share)} of the number."] * (share < 1)
@@ -152,9 +154,7 @@ def _plan(page: Page, fit: DepletionFit, method: str, share: float) -> Iterator[
             f"so about {_whole(hidden)} more may be out of its reach."
         )
     buttons = [
-        button(
-            label.format(_whole(n)), {"view": "eradication", "eradication.start": str(round(n)), **counted}
-        )
+        button(label.format(_whole(n)), edits | {"plan.start": str(round(n))})
         for label, n in counts.items()
         if 0.5 < n < 1e9
     ]

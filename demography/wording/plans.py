@@ -25,7 +25,7 @@ _WEAKER = 0.05  # a rise in risk that is worth a sentence
 def finding(found: Evaluation) -> str:
     """Which alternative to take, and what it gives against doing nothing."""
     rule, rows = found.rule, {row.alternative: row for row in found.standings}
-    choice, nothing = rows[found.choice], f"Doing nothing gives {_result(found, NOTHING)}."
+    choice, nothing = rows[found.choice], f"Doing nothing gives {result(found, NOTHING)}."
     if len(rows) == 1:
         return f"{nothing} Add an action to compare with that."
     missed = (
@@ -91,6 +91,7 @@ def table(found: Evaluation) -> tuple[list[str], list[list[str]]]:
         mean, median = (
             "no limit" if risk.runs_away(schedule, n) else females(n) for n in (row.mean, row.median or 0)
         )
+        median = "–" if row.median is None else median
         if rule.control:
             year = one.year_of_extinction(rule.chance) if rule.chance else None
             own = [risk.chance(1 - row.risk, one), "–" if year is None else str(year)]
@@ -119,19 +120,24 @@ def table_caption(found: Evaluation) -> str:
 
 
 def package_name(trial: Trial, package: Package) -> str:
-    def named(name: str, action: Action) -> str:
-        if not action.effort:
-            return trial.plan.label(name)
-        methods = trial.scenario.definition.methods
-        amounts = [
-            f"{number(effort)} {methods[key].unit}" if methods[key].catchability else percent(effort)
-            for key, effort in action.effort.items()
-        ]
-        first, last = action.years or (1, trial.plan.years)
-        when = f"in year {first}" if first == last else f"a year in years {first} to {last}"
-        return f"{trial.plan.label(name)} ({listed(amounts)} {when})"
+    return " + ".join(action_name(trial, *item) for item in package.actions.items()) or NOTHING
 
-    return " + ".join(named(*item) for item in package.actions.items()) or NOTHING
+
+def action_name(trial: Trial, name: str, action: Action) -> str:
+    """Effort is named by its amount, which the search may have changed from what its label says."""
+    if not action.effort:
+        return trial.plan.label(name)
+    methods = trial.scenario.definition.methods
+    amounts = [
+        f"{methods[key].label}, {number(effort)} {methods[key].unit or 'units'}"
+        if methods[key].catchability
+        else f"Removing {percent(effort)}"
+        for key, effort in action.effort.items()
+    ]
+    first, last = action.years or (1, trial.plan.years)
+    when = f"in year {first}" if first == last else f"a year in years {first} to {last}"
+    more = action.set or action.add or action.multiply or action.release or action.remove
+    return f"{trial.plan.label(name)} ({listed(amounts)} {when})" if more else f"{listed(amounts)} {when}"
 
 
 def frontier_sentence(found: Evaluation, search: Frontier) -> str:
@@ -180,16 +186,21 @@ def case_name(trial: Trial, test: StressTest) -> str:
     }[test.case]
 
 
-def stress_sentence(trial: Trial, tests: StressTests, option: str) -> str:
-    """The cases in which an option does much worse than as planned; empty if there was nothing to check."""
+def weaker(tests: StressTests, option: str) -> list[StressTest]:
+    """The cases in which an option does much worse than as planned, the worst first."""
     usual, *others = [test for test in tests.tests if option in test.risks]
-    weaker = sorted(
+    return sorted(
         (t for t in others if t.risks[option] > usual.risks[option] + _WEAKER), key=lambda t: -t.risks[option]
     )
-    if not weaker:
-        return f"“{option}” holds up in every other case that was checked." if others else ""
-    worst = next((test for test in weaker if test.case == "population"), None)
-    shown = [test for test in weaker if test is worst or test.case != "population"]
+
+
+def stress_sentence(trial: Trial, tests: StressTests, option: str) -> str:
+    """Empty if there was nothing to check."""
+    if not (cases := weaker(tests, option)):
+        checked = sum(option in test.risks for test in tests.tests) > 1
+        return f"“{option}” does as well in every other case that was checked." * checked
+    worst = next((test for test in cases if test.case == "population"), None)
+    shown = [test for test in cases if test is worst or test.case != "population"]
     parts = [
         f"{percent(max(1 - test.risks[option], 1e-9))} {name[0].lower()}{name[1:]}"
         for test in shown
@@ -283,13 +294,21 @@ def information_rows(found: Evaluation) -> list[list[str]]:
     ]
 
 
-def cautions(found: Evaluation) -> list[str]:
-    trial, model = found.trial, found.trial.scenario.model
-    said = [other_model(trial), risk.understated(trial.futures)]
+def objections(found: Evaluation) -> list[str]:
+    """The cautions that put the whole answer in doubt."""
+    trial, model, said = found.trial, found.trial.scenario.model, []
     if found.rule.control and model.file.goal == "recover":
-        said.insert(
-            0, f"This plan is to remove {model.name}, whose model says that the goal is its recovery."
-        )
+        said.append(f"This plan is to remove {model.name}, whose model says that the goal is its recovery.")
+    chosen = risk.cautions(trial.futures, found.schedule(), found.outcomes[found.choice])
+    return [
+        *said,
+        *filter(None, [other_model(trial)]),
+        *(text for text in chosen if text.startswith(risk.UNSOUND)),
+    ]
+
+
+def cautions(found: Evaluation) -> list[str]:
+    trial, said = found.trial, [*objections(found), risk.understated(found.trial.futures)]
     if trial.scenario.efforts:
         said.append("The model's own removal effort goes on under every alternative, and is not costed.")
     schedules = {name: found.schedule(name) for name in found.outcomes}
@@ -305,14 +324,15 @@ def cautions(found: Evaluation) -> list[str]:
         for name in sorted(schedules, key=lambda name: name == found.choice)
         for text in risk.cautions(trial.futures, schedules[name], found.outcomes[name])
     }
-    return [*filter(None, said), *by_start.values()]
+    return list(dict.fromkeys([*filter(None, said), *by_start.values()]))
 
 
 def _who(trial: Trial) -> str:
     return risk.who(trial.scenario, trial.place.counted)
 
 
-def _result(found: Evaluation, name: str) -> str:
+def result(found: Evaluation, name: str) -> str:
+    """What one alternative gives."""
     one, schedule, who = found.outcomes[name], found.schedule(name), _who(found.trial)
     if found.rule.control and found.rule.by_risk:
         return f"{_article(risk.chance(1 - one.risk, one))} chance that none is left by year {schedule.years}"
@@ -340,7 +360,7 @@ def _result(found: Evaluation, name: str) -> str:
 
 
 def _paid_result(found: Evaluation, row: Standing) -> str:
-    return f"{_result(found, row.alternative)}, for {money(row.cost, found.plan.currency)}"
+    return f"{result(found, row.alternative)}, for {money(row.cost, found.plan.currency)}"
 
 
 def _verdict(found: Evaluation, row: Standing) -> str:

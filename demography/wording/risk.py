@@ -15,6 +15,7 @@ from .broods import brood_cautions
 
 SOURCE_HEADER = ("Source", "Adds", "Risk so far")
 RED_LIST_HEADER = ("Category", "Test", "Chance that none is left", "Met")
+UNSOUND = "Do not rely on this"
 UNLIMITED = "grow without limit, as no carrying capacity is set"
 
 _FOLD = 20  # growth by more than this, with nothing to check it, is not to be believed
@@ -206,7 +207,7 @@ def _catch_cautions(scenario: Scenario, schedule: Schedule, found: Outcome) -> l
                 methods[0].unit.removesuffix("s") if len(methods) == 1 else "unit of effort",
             )
             said.append(
-                f"Do not rely on this: in year {year} it has each {unit} catch "
+                f"{UNSOUND}: in year {year} it has each {unit} catch "
                 f"{number(found.catch[year] / units[year], 2)} females, but about "
                 f"{number(room[year] / units[year], 2)} is the most that one could. "
                 "Check the number of animals, and give the area that they live in."

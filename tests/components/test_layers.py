@@ -7,7 +7,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ["links", "glossary", "drawing", "server", "page", "lessons", "report", "views", "frame"]
+LAYERS = ["links", "glossary", "drawing", "server", "plans", "page", "lessons", "report", "views", "frame"]
 
 
 def name_of(path):

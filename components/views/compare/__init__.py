@@ -16,7 +16,7 @@ from ...drawing.class_figures import by_cell, ranked_bars
 from ...drawing.tags import button
 from ...drawing.working import Working, added, largest, operand, plain, some_of
 from ...page import Page, View
-from .pins import MOST_PINS, Pin, pinned, pinning
+from .pins import MOST_PINS, Pin, as_alternatives, pinned, pinning
 
 _YEARS = 20
 _MOST_RATES = 12
@@ -33,6 +33,8 @@ def draw(page: Page) -> Iterator[Block]:
         ("Pin every population", pinning(pins, populations) if len(populations) > 1 else {}),
     ]:
         page.add(button(text, edits, disabled=not edits))
+    opening, refused = as_alternatives(scenario, pins)
+    page.add(button("Open as alternatives in Plan", opening, disabled=not opening))
     try:
         result = compare(first[1].scenario, second[1].scenario)
     except InputError as error:
@@ -40,6 +42,9 @@ def draw(page: Page) -> Iterator[Block]:
     else:
         yield from (_finding(first, second, result), page.options())
         yield from _contributions(first[1], result)
+    if refused:
+        said = f"Plan takes changes of this population's rates and efforts, so it leaves out: {'; '.join(refused)}."
+        yield Text("", "note", hint=said)
     if len(pins) == MOST_PINS:
         yield Text(f"{MOST_PINS} scenarios are pinned, which is the most. Unpin one to add another.", "note")
     # The present scenario is last. It and the reference keep the colours that they have in every view.

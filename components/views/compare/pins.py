@@ -1,14 +1,20 @@
 """Pinned scenarios. Each is kept in the page's state as its own link, so it survives a reload."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
 
 from demography import InputError, Scenario
 from demography.formats import in_sentence
+from demography.management.plans.file import Action
 
 from ... import links
 from ...drawing.tags import Edits
 from ...page import Page
+from ...plans.edits import adding
+from ...plans.form import unused
+from ...plans.old_links import yearly_effort
 
 MOST_PINS = 6
 
@@ -54,6 +60,33 @@ def default_name(scenario: Scenario) -> str:
     return (
         f"{definition.label}, {in_sentence(changed[0])} {values[0]:g}{more}" if changed else definition.label
     )
+
+
+def as_alternatives(scenario: Scenario, pins: list[Pin]) -> tuple[Edits, list[str]]:
+    """The edits that open the pins in Plan, against the population's own rates; and the pins that cannot go."""
+    base = replace(scenario, rates={}, efforts={})
+    alternatives: dict[str, dict[str, Action]] = {}
+    refused = []
+    for pin in pins:
+        values, own = pin.scenario.values, base.values
+        rates = {name: value for name, value in values.items() if own.get(name, value) != value}
+        try:
+            ours, theirs = (
+                replace(base, rates=rates, efforts=pin.scenario.efforts).projection.matrix,
+                pin.scenario.projection.matrix,
+            )
+            efforts = {name: yearly_effort(base, name, each) for name, each in pin.scenario.efforts.items()}
+            if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-9, atol=0):
+                refused.append(pin.name)
+            elif rates or efforts:
+                action = Action.model_validate({"label": pin.name, "set": rates, "effort": efforts})
+                alternatives[unused(pin.name, alternatives)] = {"pinned": action}
+        except ValueError:
+            refused.append(pin.name)
+    unset = dict.fromkeys(
+        [*(f"set.{name}" for name in scenario.rates), *(f"effort.{name}" for name in scenario.efforts)]
+    )
+    return {**unset, **adding(alternatives), "view": "plan"} if alternatives else {}, refused
 
 
 def _read(text: str) -> Scenario:

@@ -27,8 +27,9 @@ class Review:
     stopping_rules: ResultList[StoppingRule]
 
 
-def review(found: Evaluation, progress: Progress = quiet) -> Review:
-    frontier, control = found.frontier(part_of(progress, 0, 3)), found.rule.control
+def review(found: Evaluation, progress: Progress = quiet, searched: Evaluation | None = None) -> Review:
+    """The search uses the actions of `searched`, if that is given."""
+    frontier, control = (searched or found).frontier(part_of(progress, 0, 3)), found.rule.control
     advised = frontier.cheapest or frontier.best
     listed = any(found.trial.named(names) == advised.actions for names in found.plan.compared.values())
     also = {} if listed else {CHEAPEST if frontier.cheapest else BEST: advised}

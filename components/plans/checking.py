@@ -1,0 +1,264 @@
+"""From a typed plan to all of it that can be evaluated, with a message for each cell that cannot."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from demography import InputError, Scenario
+from demography.errors import quoted, require
+from demography.formats import capital, in_sentence, listed
+from demography.management.plans.actions import usable
+from demography.management.plans.file import NOTHING, Plan
+from demography.management.plans.place import environment_of, place_of
+from demography.management.schedule import Schedule
+
+from .cells import read_cell
+from .form import ACTION_CELLS, CHANGES, PLACE_CELLS, TALLIES, USUAL, ActionRow, Line, PlanForm, unused
+
+_ONLY_WITH = {
+    "female_share": ("sexes", "both"),
+    "count_from": ("count", "chosen"),
+    "count_to": ("count", "chosen"),
+    "crowding.boost": ("crowding.form", "anchored"),
+    "persistence": ("environment", "", "markov"),
+}
+# The keys of a plan that a model can refuse, and the cell that takes the message.
+_REFUSABLE = {
+    "count": "count",
+    "count_sizes": "count",
+    "reinvasion": "reinvasion1.amount",
+    "crowding": "crowding.form",
+    "environment": "environment",
+    "persistence": "persistence",
+}
+
+
+@dataclass(frozen=True)
+class CheckedPlan:
+    plan: Plan  # without what cannot be used
+    place: Schedule | None  # None if the start does not fit the model
+    problems: Mapping[str, str]  # by the address of a cell or a row
+    labels: list[str]  # of every action
+    names: list[str]  # of every alternative that is listed
+
+
+def checked(form: PlanForm, scenario: Scenario) -> CheckedPlan:
+    reading = _Reading(form, scenario)
+    plan, place = reading.place()
+    labels, names = list[str](), list[str]()
+    for row in form.actions:
+        labels.append(
+            unused(row.cells.get("label", "").strip() or described(row, scenario), [NOTHING, *labels])
+        )
+    called = {row.name: label for row, label in zip(form.actions, labels, strict=True)}
+    addresses, actions, alternatives = {}, {}, {}
+    for position, row in enumerate(form.actions, 1):
+        addresses[f"actions.{row.name}"] = f"action{position}"
+        if tables := reading.action(f"action{position}", row, called[row.name], plan.years):
+            actions[row.name] = tables
+    for position, each in enumerate(form.alternatives, 1):
+        ticked = [name for name in called if name in each.actions]
+        usual = " + ".join(called[name] for name in ticked) or f"Alternative {position}"
+        names.append(unused(each.name.strip() or usual, [NOTHING, *names]))
+        addresses[f"alternatives.{names[-1]}"] = f"alternative{position}"
+        if not ticked:
+            reading.problems[f"alternative{position}"] = f"{names[-1]}: tick at least one action."
+        elif actions.keys() >= {*ticked}:
+            alternatives[names[-1]] = ticked
+    plan = plan.changed(actions=actions, alternatives=alternatives)
+    if place:
+        plan, refused = usable(scenario, plan, place)
+        for key, message in refused.items():
+            address, label = addresses[key], f"“{called.get(key.removeprefix('actions.'))}”"
+            address += ".effect1.amount" * message.startswith(f"{key} takes")
+            reading.problems[address] = re.sub(rf"{re.escape(key)}(\.\w+)*", lambda _: label, message)  # noqa: B023
+    return CheckedPlan(plan, place, reading.problems, labels, names)
+
+
+def described(row: ActionRow, scenario: Scenario) -> str:
+    """What an action does, as its name."""
+    definition = scenario.definition
+
+    def told(line: Line) -> str:
+        amount = line.amount.strip() or "…"
+        if line.kind in CHANGES:
+            rate = definition.rates.get(line.target)
+            sign = {"set": "to ", "add": "" if amount[0] in "+-−" else "+", "multiply": "× "}[line.kind]
+            return f"{rate.label if rate else line.target or 'A rate'} {sign}{amount}"
+        if line.kind == "effort":
+            method = definition.methods.get(line.target)
+            return f"{method.label if method else line.target}, {amount}"
+        stage = in_sentence(line.target) if line.target in scenario.axis.stages else f"of size {line.target}"
+        return f"{capital(line.kind)} {amount} {stage}"
+
+    first, last = (row.cells.get(key, "").strip() for key in ("first", "last"))
+    when = f", years {first or 1}–{last}" if last else f", from year {first}" if first else ""
+    return listed([told(line) for line in row.effects[:3]] + ["more"] * (len(row.effects) > 3)) + when
+
+
+@dataclass
+class _Reading:
+    form: PlanForm
+    scenario: Scenario
+    problems: dict[str, str] = field(default_factory=dict)
+
+    def read(self, address: str, label: str, key: str, typed: Any) -> Any:
+        """None, after noting why, if it cannot be read."""
+        try:
+            return read_cell(key, typed)
+        except InputError as error:
+            self.problems[address] = f"{label}: {error}"
+            return None
+
+    def place(self) -> tuple[Plan, Schedule | None]:
+        """The plan with no actions. What the model refuses is left out."""
+        tables = self._place_tables()
+        if place := self._fitted(tables):
+            return Plan.from_dict(tables), place
+        kept = {key: value for key, value in tables.items() if key not in _REFUSABLE}
+        place = self._fitted(kept, "start1.amount", TALLIES["start"])
+        for key in (key for key in _REFUSABLE if key in tables and place):
+            label = PLACE_CELLS.get(_REFUSABLE[key]) or TALLIES[key]
+            if wider := self._fitted(kept | {key: tables[key]}, _REFUSABLE[key], label):
+                kept[key], place = tables[key], wider
+        return Plan.from_dict(kept), place
+
+    def action(self, address: str, row: ActionRow, label: str, years: int) -> dict[str, Any] | None:
+        known, place = len(self.problems), f"“{label}”"
+        tables = {
+            key: self.read(f"{address}.{key}", f"{place}, {in_sentence(ACTION_CELLS[key])}", key, text)
+            for key in row.usable_cells
+            if key != "label" and (text := row.cells.get(key, "").strip())
+        }
+        first, last = tables.pop("first", None), tables.pop("last", None)
+        for key, year in [("first", first), ("last", last)]:
+            if year and year > years:
+                late = f"year {year} is outside the plan, which ends after year {years}."
+                self.problems[f"{address}.{key}"] = f"{place}, {key} year: {late}"
+        if first and last and first > last:
+            self.problems[f"{address}.last"] = (
+                f"{place}, last year: {last} is before its first year, {first}."
+            )
+        tables |= {"years": [first or 1, last or years]} if first or last else {}
+        cost = {key: tables.pop(key) for key in ("once", "yearly", "each") if key in tables}
+        tables = {"label": label} | tables | ({"cost": cost} if cost else {})
+        for position, line in enumerate(row.effects, 1):
+            self._effect(f"{address}.effect{position}", place, line, tables)
+        if len(self.problems) == known:
+            try:
+                read_cell("actions", {row.name: tables})
+            except InputError as error:
+                self.problems[address] = (
+                    f"{place}: {str(error).replace('taken_from', 'taking from the wild')}"
+                )
+        return tables if len(self.problems) == known else None
+
+    def _effect(self, address: str, place: str, line: Line, tables: dict[str, Any]) -> None:
+        definition, target, typed = self.scenario.definition, line.target, line.amount.strip()
+        noun = (
+            "rate" if line.kind in CHANGES else "method" if line.kind == "effort" else self.scenario.axis.noun
+        )
+        try:
+            if not target.strip():
+                raise InputError(f"{place}: choose the {noun}.")
+            if noun in ("rate", "method"):
+                require(target, definition.rates if noun == "rate" else definition.methods, noun, place)
+            else:
+                self.scenario.axis.index(target, place)
+            if target in tables.get(line.kind, {}):
+                raise InputError(f"{place}: {quoted(target)} is there twice.")
+        except InputError as error:
+            self.problems[f"{address}.target"] = str(error)
+            return
+        if not typed:
+            self.problems[f"{address}.amount"] = f"{place}: enter the amount."
+            return
+        amount = typed.split(";") if ";" in typed and line.kind in ("release", "remove") else typed
+        found = self.read(f"{address}.amount", f"{place}, amount", line.kind, {target: amount})
+        tables.setdefault(line.kind, {}).update(found or {})
+        if line.kind in CHANGES and line.se.strip():
+            found = self.read(f"{address}.se", f"{place}, SE", "se", {target: line.se})
+            tables.setdefault("se", {}).update(found or {})
+
+    def _place_tables(self) -> dict[str, Any]:
+        form, cells = self.form, self.form.cells
+        typed = {
+            key: cells[key].strip() for key in PLACE_CELLS if key != "count" and cells.get(key, "").strip()
+        }
+        for key, (other, *values) in _ONLY_WITH.items():
+            if cells.get(other, "") not in values:
+                typed.pop(key, None)
+        typed.setdefault("years", "")
+        read = {key: self.read(key, PLACE_CELLS[key], key, text) for key, text in typed.items()}
+        read |= {key: self._tally(key) for key in TALLIES}
+        for key, address in [("years", "years"), ("start", "start1.amount")]:
+            if read[key] is None:
+                read[key] = self.read("", "", key, form.last_good.get(key, USUAL[key])) or 0
+                self.problems[address] += f" For now it is taken as {read[key]:,}."
+        tables = {key: value for key, value in read.items() if value is not None} | {"format": 1}
+        tables["years"] = tables["years"] or int(USUAL["years"])
+        if cells.get("currency") == " ":
+            tables["currency"] = ""
+        crowding, catastrophe = (
+            {key.removeprefix(prefix): tables.pop(key) for key in [*tables] if key.startswith(prefix)}
+            for prefix in ("crowding.", "catastrophe.")
+        )
+        if "form" in crowding and "scale" not in crowding and crowding["form"] != "anchored":
+            self.problems.setdefault(
+                "crowding.scale", "Crowding: enter K, the number of females at which it acts."
+            )
+        elif "form" in crowding:
+            tables["crowding"] = crowding | ({"rates": form.crowded} if form.crowded else {})
+        if catastrophe.get("chance"):
+            tables["catastrophe"] = {"toll": 0.5} | catastrophe
+        count = self._count(tables.pop("count_from", None), tables.pop("count_to", None))
+        return tables | count
+
+    def _count(self, low: float | None, high: float | None) -> dict[str, Any]:
+        chosen, mesh = count_of(self.form), self.scenario.axis.mesh
+        if chosen != "chosen":
+            return {"count": self.read("count", PLACE_CELLS["count"], "count", chosen) or "all"}
+        if mesh and not self.form.counted:
+            sizes = [mesh.lower if low is None else low, mesh.upper if high is None else high]
+            if sizes[0] < sizes[1]:
+                return {"count_sizes": sizes}
+            self.problems["count_to"] = "Results count: the second size must be above the first."
+        elif self.form.counted:
+            return {"count": self.form.counted}
+        else:
+            self.problems["count"] = "Results count: tick at least one stage. Until then all are counted."
+        return {}
+
+    def _tally(self, key: str) -> Any:
+        lines, label, found = getattr(self.form, key), TALLIES[key], dict[str, float]()
+        if len(lines) == 1 and not lines[0].target.strip():
+            typed = lines[0].amount.strip()
+            return self.read(f"{key}1.amount", label, key, typed) if typed or key == "start" else None
+        for position, line in enumerate(lines, 1):
+            try:
+                self.scenario.axis.index(line.target, label)
+            except InputError as error:
+                self.problems[f"{key}{position}.target"] = str(error)
+                continue
+            amount = self.read(f"{key}{position}.amount", f"{label}, {line.target}", key, line.amount or "0")
+            if amount is None and len(lines) == 1 and key == "start":
+                amount = self.read("", "", key, self.form.last_good.get(key, USUAL[key])) or 0
+                self.problems["start1.amount"] += f" For now it is taken as {amount:,}."
+            found[line.target] = found.get(line.target, 0) + (amount or 0)
+        return found
+
+    def _fitted(self, tables: Mapping[str, Any], address: str = "", label: str = "") -> Schedule | None:
+        try:
+            plan = Plan.from_dict(tables)
+            environment_of(self.scenario, plan.environment, plan.persistence)
+            return place_of(self.scenario, plan)
+        except InputError as error:
+            if address:
+                self.problems[address] = f"{label}: {re.sub(r'^[a-z_]+: ', '', str(error))}"
+            return None
+
+
+def count_of(form: PlanForm) -> str:
+    """Unless the user says, recovery counts adults and control counts all."""
+    return form.cells.get("count") or ("all" if form.cells.get("goal") == "control" else "adults")

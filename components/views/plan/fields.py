@@ -1,0 +1,66 @@
+"""The form's cells as controls. Each keeps a place for its message, so that one appearing moves no focus."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from demography import InputError, Scenario
+
+from ...drawing import controls
+from ...drawing.tags import Tree, button, tag
+from ...plans.cells import read_cell
+from ...plans.edits import DO
+
+_SHARES = (
+    *("female_share", "target_chance", "discount", "uncatchable", "share", "release_survival"),
+    *("catastrophe.chance", "catastrophe.toll"),
+)
+
+
+@dataclass(frozen=True)
+class Fields:
+    scenario: Scenario
+    problems: Mapping[str, str]
+
+    def typed(self, address: str, label: str, text: str, hint: str = "", classes: str = "") -> Tree:
+        """A share is shown as it was read, so that 1 cannot pass for 1%."""
+        if key := next((key for key in _SHARES if address == key or address.endswith(f".{key}")), None):
+            with suppress(InputError):
+                text = f"{100 * read_cell(key, text):.10g}%"
+        field = controls.field(f"plan.{address}", text.strip(), placeholder=hint)
+        return self._labelled(address, label, field, classes)
+
+    def menu(
+        self, address: str, label: str, value: str, choices: Mapping[str, str], classes: str = "wide"
+    ) -> Tree:
+        """A value that is not among the choices stays in sight."""
+        shown = choices if value in choices else {value: value or "Choose…", **choices}
+        return self._labelled(address, label, controls.dropdown(f"plan.{address}", value, shown), classes)
+
+    def animals(self, address: str, label: str, value: str, blank: str = "", classes: str = "wide") -> Tree:
+        """A stage from a menu, or a typed size. `blank` says what choosing none means."""
+        if mesh := self.scenario.axis.mesh:
+            return self.typed(address, label, value, blank or f"size, {mesh.unit}", classes)
+        stages = {stage: stage for stage in self.scenario.axis.stages}
+        return self.menu(address, label, value, {"": blank} | stages if blank else stages, classes)
+
+    def ticks(self, address: str, label: str, chosen: Collection[str], choices: Mapping[str, str]) -> Tree:
+        """Sent by position, as a name may hold a comma."""
+        ticked = [str(position) for position, name in enumerate(choices, 1) if name in chosen]
+        numbered = {str(position): text for position, text in enumerate(choices.values(), 1)}
+        return controls.checklist(f"plan.{address}", label, ticked, numbered)
+
+    def messages(self, *addresses: str) -> Tree:
+        """Of these cells, and of all the cells in these rows."""
+        rows = tuple(f"{address}." for address in addresses)
+        found = (said for at, said in self.problems.items() if at in addresses or at.startswith(rows))
+        return tag("Div", "messages", *(tag("P", "problem", said) for said in found), aria_live="polite")
+
+    def _labelled(self, address: str, label: str, control: Tree, classes: str) -> Tree:
+        return controls.labelled(
+            label, control, classes=f"{classes} {'refused' * (address in self.problems)}"
+        )
+
+
+def command(text: str, wanted: str, classes: str = "button", **props: object) -> Tree:
+    return button(text, {DO: wanted}, classes, **props)

@@ -1,0 +1,165 @@
+"""The part of the form that describes the place, the goal and the money."""
+
+from collections.abc import Iterator
+
+from demography.analysis.growth import growth
+from demography.analysis.stochastic.environments import KINDS, kinds_for
+from demography.formats import females
+from demography.management.crowding import BIRTHS, FORMS, crowdable
+from demography.management.plans.place import adults, female_share
+from demography.management.plans.ranking import USUAL_CHANCE
+
+from ...drawing import controls
+from ...drawing.blocks import Block, Controls, Folded
+from ...drawing.tags import Tree, button, tag
+from ...plans.checking import CheckedPlan, count_of
+from ...plans.form import PLACE_CELLS, TALLIES, PlanForm
+from ..shared.risks import scale_label
+from .fields import Fields, command
+
+_GOALS = {"recover": "Help it recover", "control": "Control it"}
+_SEXES = {"females": "Females", "both": "Both sexes"}
+_RANKS = {"": "As the goal implies", "risk": "The lowest risk", "numbers": "The best numbers"}
+_CATCHING = ("area", "uncatchable", "catchability_cv")
+
+
+class PlaceForm:
+    """A cell that does not apply leaves an empty place, so that its neighbours are not rebuilt."""
+
+    def __init__(self, fields: Fields, form: PlanForm, checked: CheckedPlan) -> None:
+        self.fields, self.form, self.checked, self.scenario = fields, form, checked, fields.scenario
+        self.control = form.cells.get("goal") == "control"
+
+    def blocks(self) -> Iterator[Block]:
+        cells, scenario = self.form.cells, self.scenario
+        free = self.control != (scenario.model.file.goal == "control") or not scenario.model.file.goal
+        yield self._group(
+            self._tally("start"),
+            self._menu("sexes", _SEXES, "females"),
+            self._typed("female_share", "50%", cells.get("sexes") == "both"),
+            self._typed("start_se", "optional"),
+            self._typed("years"),
+        )
+        yield Controls([self._what_the_start_means()])
+        yield self._group(
+            self._menu("goal", _GOALS, shown=free or "goal" in self.checked.problems),
+            *self._count(),
+            self._typed("threshold", "none", not self.control),
+            self._typed("target_chance", f"{USUAL_CHANCE:.0%}" if self.control else "such as 90%"),
+            self._typed("target_number", "at most" if self.control else "at least"),
+        )
+        yield self._group(
+            self._typed("budget", "no limit"),
+            self._typed("yearly_budget", "no limit"),
+            self.fields.typed("currency", PLACE_CELLS["currency"], cells.get("currency", "$")),
+            self._typed("discount", "0%"),
+            self._menu("rank_by", _RANKS),
+        )
+        yield self._fold("Crowding, catastrophes and variable years", *self._risks())
+        if self.control or any(map(cells.get, _CATCHING)) or self.checked.plan.reinvasion:
+            area = next((f"{one.area:g} ha" for one in scenario.definition.methods.values() if one.area), "")
+            catching = map(self._typed, _CATCHING, (area or "ha or acres", "0%", "0"))
+            yield self._fold("Area, trap-shy animals and reinvasion", *catching, self._tally("reinvasion"))
+
+    def _typed(self, key: str, hint: str = "", shown: bool = True) -> Tree:
+        field = self.fields.typed(key, PLACE_CELLS[key], self.form.cells.get(key, ""), hint)
+        return field if shown else _absent()
+
+    def _menu(self, key: str, choices: dict[str, str], usual: str = "", shown: bool = True) -> Tree:
+        menu = self.fields.menu(
+            key, PLACE_CELLS[key], self.form.cells.get(key) or usual, choices, "menu-cell"
+        )
+        return menu if shown else _absent()
+
+    def _group(self, *cells: Tree) -> Controls:
+        addresses = [cell["props"].get("data-option", "").removeprefix("plan.") for cell in cells]
+        addresses += [row for cell in cells for row in cell["props"].get("data-rows", "").split()]
+        return Controls([*cells, self.fields.messages(*filter(None, addresses))])
+
+    def _fold(self, title: str, *cells: Tree) -> Folded:
+        group = self._group(*cells)
+        # Left to the user once it is open, since a change of `open` would shut it under their hands.
+        return Folded(title + ": needs mending" * bool(group.controls[-1]["props"]["children"]), [group])
+
+    def _tally(self, key: str) -> Tree:
+        lines, noun, parts = getattr(self.form, key), self.scenario.axis.noun, []
+        for position, line in enumerate(lines, 1):
+            address, mixed = f"{key}{position}", f"All {noun}s, in the usual mix" * (len(lines) == 1)
+            label = TALLIES[key] if position == 1 else "and"
+            parts += [
+                self.fields.typed(f"{address}.amount", label, line.amount, "0"),
+                self.fields.animals(f"{address}.target", f"Of which {noun}", line.target, mixed),
+                command(
+                    "Delete",
+                    f"delete:{address}",
+                    "link",
+                    aria_label=f"Delete {line.target}",
+                    hidden=len(lines) < 2,
+                ),
+            ]
+        parts.append(command(f"Add a {noun}", f"add:{key}", "link", hidden=not lines[0].target))
+        return tag("Div", "options", *parts, data_rows=" ".join(f"{key}{n + 1}" for n in range(len(lines))))
+
+    def _what_the_start_means(self) -> Tree:
+        """A count of adults is easily entered as a total, or without the young that go with them."""
+        place, plan = self.checked.place, self.checked.plan
+        if not place or not place.start.total:
+            return tag("P", "note")
+        grown, total = adults(self.scenario), place.start.total
+        mature, about = float(grown @ place.start.mean), "about " * (place.start.counts is None)
+        stable = growth(self.scenario.without_removal().projection).stable_structure
+        said = f"That is {total:,} females, of which {about * (mature >= 1)}{females(mature)} are adults. "
+        share = 1 if stable is None else float(grown @ stable)
+        if not 1e-4 < share < 0.99 or (place.start.counts is not None and mature < total):
+            return tag("P", "note", said)
+        whole = round(total / share / female_share(plan))
+        if place.start.counts is None:
+            offer = f"If they are all adults, add their young: {whole:,} in all"
+        else:
+            offer = f"Add the young that would go with them: {whole:,} in all"
+        return tag("P", "note", said, button(offer, {"plan.start": str(whole)}, "link"))
+
+    def _count(self) -> list[Tree]:
+        axis, count = self.scenario.axis, count_of(self.form)
+        choices = {"adults": "Adult females", "all": "All females", "chosen": f"Chosen {axis.noun}s"}
+        stages = self.fields.ticks(
+            "counted", "Stages", self.form.counted, {each: each for each in axis.stages}
+        )
+        return [
+            self._menu("count", choices, count),
+            stages if count == "chosen" and axis.stages else _absent(),
+            *(
+                self._typed(key, shown=count == "chosen" and bool(axis.mesh))
+                for key in ("count_from", "count_to")
+            ),
+        ]
+
+    def _risks(self) -> list[Tree]:
+        cells, kinds = self.form.cells, kinds_for(self.scenario)
+        form, years = cells.get("crowding.form", ""), cells.get("environment", "")
+        rates = controls.checklist(
+            "plan.crowded",
+            "Rates that crowding changes",
+            self.form.crowded or [BIRTHS],
+            crowdable(self.scenario),
+        )
+        scale = scale_label(form), cells.get("crowding.scale", ""), "the start" * (form == "anchored")
+        varying = {"": "As the model says", **{kind: KINDS[kind] for kind in kinds}, "none": "No variation"}
+        return [
+            self.fields.menu(
+                "crowding.form", PLACE_CELLS["crowding.form"], form, {"": "No crowding", **FORMS}, "widest"
+            ),
+            self.fields.typed("crowding.scale", *scale) if form else _absent(),
+            self._typed("crowding.boost", "1.5", form == "anchored"),
+            rates if form not in ("", "cap") else _absent(),
+            self._typed("catastrophe.chance", "0%"),
+            self._typed("catastrophe.toll", "50%"),
+            self._menu("environment", varying, shown=bool(kinds or years)),
+            self._typed(
+                "persistence", shown=years == "markov" or (not years and bool(cells.get("persistence")))
+            ),
+        ]
+
+
+def _absent() -> Tree:
+    return tag("Div", "absent")
