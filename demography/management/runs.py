@@ -249,7 +249,8 @@ def _capped(random: np.random.Generator, counts: Whole, most: float) -> Whole:
     flat = counts.reshape(len(counts), counts[:1].size).copy()
     totals = flat.sum(axis=1)
     huge = totals >= max(_HYPERGEOMETRIC_UP_TO, most)
-    flat[huge] = random.multinomial(int(most), flat[huge] / totals[huge, None])
+    if huge.any():
+        flat[huge] = random.multinomial(int(most), flat[huge] / totals[huge, None])
     over = np.flatnonzero((totals > most) & ~huge)
     room, rest = np.full(len(over), int(most)), totals[over]
     for column in np.flatnonzero(flat[over].any(axis=0)):

@@ -164,3 +164,7 @@ def test_the_words_say_when_the_risk_is_understated_and_growth_has_no_limit():
     capped = forecast(matrix_model([[0.5]], [[1.5]]), 50, 40, density=Density("cap", 5000))
     assert "5,000" in words.finding(capped, capped.overall)
     assert risk.understated(forecast(matrix_model([["lives"]], rates=LIVES), 5, 5).futures) == ""
+
+
+def test_a_cap_holds_when_every_run_has_died_out():
+    assert forecast(matrix_model([[0.0]]), 5, 4, density=Density("cap", 10)).risk == 1
