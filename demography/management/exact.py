@@ -1,6 +1,7 @@
 """The exact branching process in each future, averaged. There is no noise from the fates of single animals."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -35,9 +36,22 @@ def stride(futures: Futures) -> int:
 def seconds(futures: Futures, schedule: Schedule, every_year: bool = True) -> float:
     """Roughly how long `curves` takes for all the runs, once their pairs are built."""
     count, size = max(futures.draws, futures.runs // stride(futures)), len(futures.base.axis)
-    steady = not (futures.environment or futures.catastrophe or schedule.tasks)
-    columns = schedule.steps * (2 if steady or not every_year else 1 + schedule.years / 2)
-    return schedule.steps * 2e-4 + count * columns * len(schedule.types) * size * (1e-8 + 1.5e-10 * size)
+    columns = 1.0  # the horizons that a step carries, on average
+    if every_year and (futures.environment or futures.catastrophe):
+        columns += schedule.years / 2
+    elif every_year:  # a spell of like steps carries those that come after it
+        spells = groupby((changes, schedule.efforts(now)) for now, changes in enumerate(schedule.changes))
+        lengths = np.array([len(list(spell)) for _, spell in spells])
+        columns += (
+            schedule.years
+            * float(lengths @ (schedule.steps - lengths.cumsum()))
+            / max(schedule.steps, 1) ** 2
+        )
+    pairs = min(count, futures.draws * len(futures.pool[1])) if futures.large and futures.pool else 0
+    each = (columns + 2) * len(schedule.types) * size * (1e-8 + 6e-11 * size)
+    return schedule.steps * (
+        1.5e-4 + count * each + pairs * (5e-5 * bool(futures.environment) + 1.5e-9 * size**2)
+    )
 
 
 def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curves:

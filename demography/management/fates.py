@@ -30,6 +30,7 @@ ROUNDED_SURVIVAL = 1.005  # a stated total up to this is taken for 1
 _GATHERED_UP_TO = 12  # classes, for which each population gets its own copy of a pair
 _ENTRYWISE_UP_TO = 6  # classes, for which it is faster to have the populations side by side in memory
 _SLOTS = 512  # of the table that turns a uniform number into a class without a search
+_ROWS_AT_ONCE = 200  # of that table
 
 
 class Fates:
@@ -189,7 +190,7 @@ class Fates:
     def in_single_precision(self) -> dict[str, NDArray[np.float32]]:
         """`moves` and `litters`, without the tiny numbers that slow a processor."""
         tables = {"moves": self.moves, "litters": self.litters}
-        return {name: (table * (table > 1e-20)).astype(np.float32) for name, table in tables.items()}
+        return {name: np.multiply(table, table > 1e-20, dtype=np.float32) for name, table in tables.items()}
 
     @cached_property
     def _band(self) -> tuple[Index, Array]:
@@ -202,15 +203,19 @@ class Fates:
     @cached_property
     def _lookup(self) -> tuple[Array, NDArray[np.int16]]:
         """Row r's cumulative chances, raised by r; and each slot's first class c, as −1 − c if it spans several."""
-        rising = np.minimum(np.cumsum(self.moves, axis=1), 1)
-        rising[:, -1] = 1
-        ladder = (rising + np.arange(len(rising), dtype=float)[:, None]).ravel()
-        edges = ladder * _SLOTS
-        classes = np.tile(np.arange(self.classes, dtype=np.int16), len(rising))
-        slots = np.repeat(classes, np.diff(np.ceil(edges), prepend=0).astype(np.intp))
-        split = edges[edges != np.floor(edges)].astype(np.intp)
-        slots[split] = ~slots[split]
-        return ladder, slots
+        ladder, slots = np.empty(self.moves.shape), np.empty((len(self.moves), _SLOTS), np.int16)
+        for first in range(0, len(ladder), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            rising = np.minimum(np.cumsum(self.moves[rows], axis=1), 1)
+            rising[:, -1] = 1
+            ladder[rows] = rising + np.arange(first, first + len(rising))[:, None]
+            edges = (ladder[rows].ravel() - first) * _SLOTS
+            classes = np.tile(np.arange(self.classes, dtype=np.int16), len(rising))
+            found = np.repeat(classes, np.diff(np.ceil(edges), prepend=0).astype(np.intp))
+            split = edges[edges != np.floor(edges)].astype(np.intp)
+            found[split] = ~found[split]
+            slots[rows] = found.reshape(-1, _SLOTS)
+        return ladder.ravel(), slots.ravel()
 
 
 def check_survival(projection: Projection) -> None:

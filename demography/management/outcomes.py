@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.growth import expected_numbers
 from ..arrays import Array, Index
 from ..progress import Progress, quiet
 from ..results import Frame, Result, frame
 from . import exact
 from .fates import check_survival
 from .futures import Futures
-from .random_step import MOST_COUNTED, NARROW
+from .random_step import EXACT_UP_TO, MOST_COUNTED, NARROW
 from .runs import Simulation, Tally
 from .schedule import Schedule
 from .worlds import World, worlds
@@ -178,23 +177,60 @@ def _error(failures: Array, futures: Futures) -> float:
 
 def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
     """Roughly how long `outcome` takes on one core."""
-    projection, size = futures.base.projection, len(futures.base.axis)
-    phases = len(set(schedule.changes)) * (5 if futures.density and futures.density.named else 1)
-    pairs = futures.draws * len(futures.pool[1]) * phases if futures.pool else futures.runs * schedule.steps
-    total = pairs * (size**2 * 4e-8 + 3e-4 * (not futures.base.axis.vectorized))
-    total += exact.seconds(futures, schedule) * is_exact(futures, schedule)
-    if not (spread or needs_runs(futures, schedule)):
-        return total
-    released = sum(task.releases.sum(axis=0) for task in schedule.tasks if task.releases is not None)
-    spared = futures.base.spared(futures.base.evaluator, schedule.efforts(0)) if schedule.steps else 1
-    steps = [(projection.matrix * spared).dot] * schedule.steps
-    numbers = np.sum(list(expected_numbers(schedule.start.mean + released, steps)), axis=1)
-    numbers = (
-        np.minimum(numbers, 5 * schedule.density.scale)
-        if schedule.density
-        else numbers[numbers < MOST_COUNTED]
+    size, density, pool = len(futures.base.axis), futures.density, futures.pool
+    pairs = (
+        futures.draws * len(pool[1]) * len(set(schedule.changes)) if pool else futures.runs * schedule.steps
     )
-    width, groups = int(np.count_nonzero(projection.survival, axis=0).max()), np.minimum(numbers, size)
-    moving = groups * width * 5e-8 if width <= NARROW else np.minimum(numbers, 1000) * 2e-8
-    each_run = groups * 1e-7 + moving + np.minimum(numbers, 1) * size * 1e-8 * len(schedule.types)
-    return total + futures.runs * float(each_run.sum()) + schedule.steps * 3e-4
+    if density and density.named:
+        pairs += pairs * len(futures.levels) if futures.large else futures.runs * schedule.steps
+    total = pairs * (1e-7 + size**2 * 1.5e-8 + 3e-4 * (not futures.base.axis.vectorized))
+    total += schedule.steps * 3e-4 * (pool is None) * len(list(futures.spans(schedule.steps)))
+    total += exact.seconds(futures, schedule) * is_exact(futures, schedule)
+    return total + (_simulation_seconds(futures, schedule) if spread or needs_runs(futures, schedule) else 0)
+
+
+def _simulation_seconds(futures: Futures, schedule: Schedule) -> float:
+    projection, size, types = futures.base.projection, len(futures.base.axis), len(schedule.types)
+    numbers = _typical_numbers(futures, schedule)
+    width, going = int(np.count_nonzero(projection.survival, axis=0).max()), np.minimum(numbers, 1)
+    if width <= NARROW:
+        each_run = np.minimum(numbers, size * types) * (1 + width) * 8e-8 + going * size * types * 1e-8
+    else:
+        each_run = np.minimum(numbers, EXACT_UP_TO * types) * 3e-8 + going * size * types * 1.5e-8
+        if (
+            futures.pool and futures.draws * len(futures.pool[1]) > 1
+        ):  # each pair in use is a product of its own
+            shared = min(1, futures.draws * len(futures.pool[1]) / futures.runs)
+            each_run += np.minimum(numbers / EXACT_UP_TO, 1) * shared * (1e-5 + size**2 * 5e-10)
+    if (density := schedule.density) and density.is_cap:
+        each_run += (numbers >= density.scale) * size * types * 1e-7
+    elif density and density.named and futures.large:
+        each_run *= 2
+    spans = len(list(futures.spans(schedule.steps)))
+    return futures.runs * float(each_run.sum()) + spans * schedule.steps * 2.5e-4
+
+
+def _typical_numbers(futures: Futures, schedule: Schedule) -> Array:
+    """Expected numbers in each step at the stated rates, with crowding taken roughly, while they can be counted."""
+    base, density = futures.base, schedule.density
+    most = math.inf if density is None else density.scale * (1 if density.is_cap else 5)
+    numbers, totals, spared = schedule.start.mean, [], dict[str, Array]()
+    for now in range(schedule.steps):
+        efforts = {
+            name: each * schedule.thinning.get(name, 1) for name, each in schedule.efforts(now).items()
+        }
+        if (key := repr(efforts)) not in spared:
+            shares = {
+                name: each if base.method(name).catchability else min(each, 1)
+                for name, each in efforts.items()
+            }
+            spared[key] = (
+                schedule.types @ base.spared(base.evaluator, shares) ** schedule.catchabilities[:, None]
+            )
+        numbers = numbers * spared[key] + (0 if schedule.invaders is None else schedule.invaders)
+        numbers = numbers + sum(task.releases[now] for task in schedule.tasks if task.releases is not None)
+        if not (total := float(numbers.sum())) < MOST_COUNTED:
+            break
+        totals.append(min(total, most))
+        numbers = base.projection.matrix @ numbers * (most / total if total > most else 1)
+    return np.array(totals)
