@@ -35,8 +35,8 @@ export function axisOf(figure, letter, drawn) {
   return { at, range, spec, moved };
 }
 
-/** @param {Axis} axis @param {number} room how many fit @returns {[number, string][]} */
-function ticksOf({ range, spec }, room) {
+/** @param {Pick<Axis, "range" | "spec">} axis @param {number} room how many fit @returns {[number, string][]} */
+export function ticksOf({ range, spec }, room) {
   if (spec.tickvals)
     return spec.tickvals.map((/** @type {number} */ value, /** @type {number} */ i) => [
       value,

@@ -1,4 +1,5 @@
 /* Heatmaps and contour lines. Their values are flat, a row after a row. */
+import { ticksOf } from "./axes.mjs";
 import { stroke } from "./marks.mjs";
 
 /** @typedef {import("./marks.mjs").Sheet} Sheet */
@@ -90,4 +91,21 @@ export function paintContour({ pen, x, y }, trace) {
     });
   }
   stroke(pen, path, trace.line);
+}
+
+/** The numbers of a colour bar whose scale has moved. @param {Sheet} sheet @param {Part[]} traces @param {DOMRect} bar */
+export function paintScale({ pen, font }, traces, bar) {
+  const { zmin, zmax, cmin, cmax, colorbar } =
+    traces.findLast((trace) => trace.marker?.colorbar)?.marker ?? traces.find((trace) => trace.colorbar);
+  const [low, high] = [cmin ?? zmin, cmax ?? zmax];
+  const size = colorbar.tickfont?.size ?? font.size;
+  Object.assign(pen, {
+    font: `${size}px ${font.family}`,
+    fillStyle: font.color,
+    textAlign: "left",
+    textBaseline: "middle",
+  });
+  for (const [value, text] of ticksOf({ range: [low, high], spec: colorbar }, 5)) {
+    pen.fillText(text, bar.right + 4, bar.bottom - (bar.height * (value - low)) / (high - low));
+  }
 }

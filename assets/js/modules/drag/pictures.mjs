@@ -1,7 +1,7 @@
 /* A canvas over each of plotly's figures, which takes milliseconds to paint where plotly takes a tenth of a second.
  * `data-painted` tells the style sheet which of plotly's layers to hide beneath it. */
 import { axisOf, paintAxis } from "./axes.mjs";
-import { paintContour, paintHeatmap } from "./grids.mjs";
+import { paintContour, paintHeatmap, paintScale } from "./grids.mjs";
 import { paintBars, paintLabel, paintLine, paintPoints, paintShape } from "./marks.mjs";
 
 /** @typedef {HTMLElement & { _fullLayout?: Part, _fullData: Part[], data: Part[], once(event: string, then: () => void): void }} Plot */
@@ -73,6 +73,11 @@ export function paint(plot, figure) {
   /** @param {Part[]} data */
   const legend = (data) => String(data.filter((trace) => trace.showlegend).map((trace) => trace.name));
   const scale = traces("heatmap").some(({ zmax }) => zmax !== heatmap.zmax);
+  const bar = scale && plot.querySelector(".cbfill")?.getBoundingClientRect();
+  if (bar) {
+    const corner = canvas.getBoundingClientRect();
+    paintScale(sheet, figure.data, new DOMRect(bar.x - corner.x, bar.y - corner.y, bar.width, bar.height));
+  }
   const hidden = { marks: true, x: x.moved, y: y.moved, legend: legend(figure.data) !== legend(plot.data), scale };
   const names = Object.entries(hidden)
     .flatMap(([name, is]) => (is ? [name] : []))
