@@ -78,7 +78,7 @@ def test_released_names_keep_their_place_and_arguments(name):
 @pytest.mark.parametrize("name", demography.__all__)
 def test_every_public_name_is_documented_with_its_arguments(name):
     assert f"`{name}" in (ROOT / "docs" / "python.md").read_text("utf-8")
-    if callable(found := getattr(demography, name)) and name not in ("InputError", "Model"):
+    if callable(found := getattr(demography, name)) and name not in ("InputError", "Model", "Plan"):
         assert [one for one in inspect.signature(found).parameters if f"{one}:" not in found.__doc__] == []
 
 

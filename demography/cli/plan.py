@@ -86,9 +86,13 @@ def run(arguments: Namespace) -> None:
 
 def _print_review(found: Evaluation, checked: Review) -> None:
     trial, currency, curve = found.trial, found.plan.currency, checked.frontier.curve
+    if len(checked.risk_sources) > 1 or checked.red_list:
+        print(f"\nThe risk with “{found.choice}”:")
     print_risk(checked.risk_sources, checked.red_list)
     if found.plan.actions:
         print(f"\n{words.frontier_sentence(found, checked.frontier)}")
+        for name in checked.stress_tests.tests[0].risks.keys() - found.outcomes.keys():
+            print(words.stress_sentence(trial, checked.stress_tests, name))
         rows = (
             [money(one.cost, currency), percent(one.risk), females(one.mean), words.package_name(trial, one)]
             for one in curve[:: -(-len(curve) // _MOST_POINTS)]

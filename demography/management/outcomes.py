@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Index
+from ..lazy import cached_property
 from ..progress import Progress, quiet
 from ..results import Frame, Result, frame
 from . import exact
@@ -52,6 +53,11 @@ class Outcome(Result):
     def expected_minimum(self) -> float | None:
         """The mean of each run's lowest count, from `risk_from` on."""
         return float(self.simulation.lowest.mean()) if self.simulation else None
+
+    @cached_property
+    def by_luck(self) -> bool:
+        """Whether `risk` is a count of simulated runs, some of which failed."""
+        return 0 < self.risk < 1 and bool(np.isin(self.failures, (0, 1)).all())
 
     @property
     def median(self) -> Array | None:

@@ -246,6 +246,8 @@ class _Herd:
 
 def _capped(random: np.random.Generator, counts: Whole, most: float) -> Whole:
     """With the animals above `most` removed at random from each run."""
+    if not len(counts):
+        return counts
     flat = counts.reshape(len(counts), counts[:1].size).copy()
     totals = flat.sum(axis=1)
     huge = totals >= max(_HYPERGEOMETRIC_UP_TO, most)

@@ -196,9 +196,12 @@ def weaker(tests: StressTests, option: str) -> list[StressTest]:
 
 def stress_sentence(trial: Trial, tests: StressTests, option: str) -> str:
     """Empty if there was nothing to check."""
+    usual, *others = [test for test in tests.tests if option in test.risks]
     if not (cases := weaker(tests, option)):
-        checked = sum(option in test.risks for test in tests.tests) > 1
-        return f"“{option}” does as well in every other case that was checked." * checked
+        names = [name[0].lower() + name[1:] for name in (case_name(trial, test) for test in others)]
+        where = listed(names) if len(names) < 3 else f"in the {len(names)} other cases checked"
+        return f"“{option}” does about as well or better {where}." if others else ""
+    usually = percent(min(1 - usual.risks[option], 1 - 1e-9))
     worst = next((test for test in cases if test.case == "population"), None)
     shown = [test for test in cases if test is worst or test.case != "population"]
     parts = [
@@ -206,7 +209,7 @@ def stress_sentence(trial: Trial, tests: StressTests, option: str) -> str:
         for test in shown
         for name in [case_name(trial, test)]
     ]
-    return f"“{option}” is less sure than that: its chance of success falls to {listed(parts)}."
+    return f"“{option}” is less sure than it looks: its chance of success falls from {usually} to {listed(parts)}."
 
 
 def stress_table(trial: Trial, tests: StressTests) -> tuple[list[str], list[list[str]]]:
@@ -224,7 +227,10 @@ def stress_table(trial: Trial, tests: StressTests) -> tuple[list[str], list[list
 
 def stopping_sentence(found: Evaluation, rules: list[StoppingRule]) -> str:
     wanted = found.rule.chance or 0.95
-    enough = next((rule for rule in rules if 1 - rule.risk >= wanted and rule.stops > 0.5), None)
+    enough = next(
+        (rule for rule in rules if min(1 - rule.risk, rule.none_left or 0) >= wanted and rule.stops > 0.5),
+        None,
+    )
     if enough and enough.none_left is not None:
         plan, sure = found.plan, percent(min(enough.none_left, 1 - 1e-9))
         shy = "" if plan.uncatchable or plan.catchability_cv else " That assumes that no animal is trap-shy."

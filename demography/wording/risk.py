@@ -24,7 +24,9 @@ _MOST_NAMED = 4
 
 def chance(value: float, found: Outcome) -> str:
     """Never 0% or 100% by rounding, or because no simulated run happened to differ."""
-    if found.exact and found.mean[-1] == 0 and found.extinction_probability[-1] == 1:
+    if (found.mean[-1] == 0 if found.exact else not found.mean.any()) and found.extinction_probability[
+        -1
+    ] == 1:
         return percent(round(value))
     least = 1 / found.simulation.runs if found.simulation and not found.exact else 0
     if least > 0.001 and value in (0, 1):
@@ -79,7 +81,7 @@ def understated(futures: Futures) -> str:
     scenario = futures.scenario
     exact = [in_sentence(scenario.definition.rates[name].label) for name in without_uncertainty(scenario)]
     if not futures.uncertain:
-        return "No rate has a standard error, so all are taken as exactly known and the risk is understated."
+        return "No rate of the model has a standard error, so all are taken as known and the risk is understated."
     if not exact:
         return ""
     named = (

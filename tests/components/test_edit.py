@@ -8,7 +8,7 @@ import pytest
 from components import links
 from demography import InputError, Scenario, analyze, read_model, studies
 from demography.analysis.stochastic.environments import environment_for
-from demography.files.editing.cells import Change, draft_of, edited
+from demography.files.editing.cells import CellEdit, draft_of, edited
 from demography.files.editing.model_sheets import sheets_for
 from tests.components.pages import Shown
 from tests.support import BIRD, kernel_model, matrix_model
@@ -21,7 +21,7 @@ SES = [("rates", 0, 3, "0.05"), ("rates", 1, 3, "0.02"), ("correlations", 0, 2, 
 def after(*changes, start=None):
     scenario = start or Scenario(read_model(BIRD))
     for change in changes:
-        scenario = edited(scenario, Change(*change))
+        scenario = edited(scenario, CellEdit(*change))
     return scenario
 
 
@@ -30,7 +30,7 @@ def growth(scenario):
 
 
 def typed(shown, *changes, taken=()):
-    batch = {"changes": [asdict(Change(*change)) for change in changes], "taken": taken}
+    batch = {"changes": [asdict(CellEdit(*change)) for change in changes], "taken": taken}
     return shown.then({"edit._changes": json.dumps(batch)})
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from demography import InputError, Scenario, load_model, model_text, read_model, read_scenario
-from demography.files.editing.cells import Change, NewNames, draft_of, edited
+from demography.files.editing.cells import CellEdit, NewNames, draft_of, edited
 from demography.files.editing.model_sheets import sheets_for
 from demography.files.export import matrix_rows
 from demography.files.importing.models import import_model
@@ -28,7 +28,7 @@ def rows(scenario, sheet):
 def change(scenario, sheet, name, column, text="", action="type"):
     """In the row of that name, or else in a new one."""
     names = [row[0] for row in rows(scenario, sheet)]
-    return edited(scenario, Change(sheet, [*names, name].index(name), column, text, action))
+    return edited(scenario, CellEdit(sheet, [*names, name].index(name), column, text, action))
 
 
 def keys(scenario):

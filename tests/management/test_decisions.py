@@ -148,3 +148,19 @@ def test_amounts_are_read_as_people_write_them(text, value):
 def test_a_doubtful_amount_is_refused(text):
     with pytest.raises(ValueError, match=r"number|thousands"):
         to_amount(text)
+
+
+def test_rival_actions_are_never_combined():
+    actions = {
+        "Few": adds(0.1, 100) | {"one_of": "releases"},
+        "Many": adds(0.2, 200) | {"one_of": "releases"},
+    }
+    assert [one.names for one in evaluated(actions).frontier().curve] == [(), ("Few",), ("Many",)]
+
+
+def test_a_population_in_danger_is_ranked_by_risk_and_survives_a_cap_when_all_runs_die():
+    actions = {"Safe": {"set": {"lives": 0.9}}, "Boom": {"add": {"births": 0.6}}}
+    found = evaluated(actions, start=1)
+    assert (found.outcomes["Boom"].mean[1], found.outcomes["Safe"].mean[1]) == approx((1.6, 1.4))
+    assert found.choice == "Safe"
+    assert evaluated(actions, start=0, years=3, crowding={"scale": 9}).outcomes["Safe"].risk == 1

@@ -10,7 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from demography import InputError, Scenario, formats
 from demography.errors import require
-from demography.files.editing.cells import Change, NewNames, draft_of, edited
+from demography.files.editing.cells import CellEdit, NewNames, draft_of, edited
 from demography.files.editing.model_sheets import sheets_for
 
 from ... import links
@@ -37,7 +37,7 @@ _WIDTHS = {"yearly_rates": 4, "years": 8}
 
 @dataclass(frozen=True)
 class _Batch:
-    changes: Annotated[list[Change], Field(max_length=_MOST_SENT)]
+    changes: Annotated[list[CellEdit], Field(max_length=_MOST_SENT)]
     taken: tuple[str, ...] = ()  # the names of the user's models
 
 
@@ -84,7 +84,7 @@ def _take_changes(page: Page) -> list[Refusal]:
     scenario = page.scenario
     refusals = kept.refusals if kept.refusals and kept.model == _identity(scenario) else []
 
-    def attempt(change: Change) -> None:
+    def attempt(change: CellEdit) -> None:
         nonlocal scenario, refusals
         refusals = [other for other in refusals if _cell(other.change) != _cell(change)]
         try:
@@ -114,7 +114,7 @@ def _parsed(adapter: TypeAdapter[Saved], text: str) -> Saved:
         raise InputError("Edit: the change was not understood. Type it again.") from None
 
 
-def _cell(change: Change) -> tuple[str, int, int]:
+def _cell(change: CellEdit) -> tuple[str, int, int]:
     return change.sheet, change.row, change.column
 
 

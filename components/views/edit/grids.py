@@ -11,7 +11,7 @@ from typing import Any
 
 from dash_ag_grid import AgGrid  # importing it also has Dash serve its scripts
 
-from demography.files.editing.cells import Change
+from demography.files.editing.cells import CellEdit
 from demography.files.editing.worksheet import Column, Worksheet
 
 from ...drawing.blocks import Editable
@@ -37,7 +37,7 @@ _REMOVE = {"colId": "remove", "headerName": "Remove", "pinned": "right", "width"
 class Refusal:
     """A change that was not made. `offer` words the button that makes its new names into rates."""
 
-    change: Change
+    change: CellEdit
     message: str
     offer: str = ""
 

@@ -18,7 +18,7 @@ from .worksheet import HERE, Draft, Worksheet, read_cell
 
 
 @dataclass(frozen=True)
-class Change:
+class CellEdit:
     """`text` typed in a cell, counted from 0. The row after the last adds one.
 
     `define` also makes a rate of each new name in the text.
@@ -43,7 +43,7 @@ def draft_of(scenario: Scenario) -> Draft:
     return Draft(scenario, as_tables(scenario, whole=False))
 
 
-def edited(scenario: Scenario, change: Change, taken: Collection[str] = ()) -> Scenario:
+def edited(scenario: Scenario, change: CellEdit, taken: Collection[str] = ()) -> Scenario:
     """The scenario on a changed model, whose own values are the present ones, with the efforts that still apply.
 
     A study, or one population of several, becomes a copy with a name that is not `taken`.
@@ -74,7 +74,7 @@ def edited(scenario: Scenario, change: Change, taken: Collection[str] = ()) -> S
         raise InputError(f"{place}: {cause}") from None
 
 
-def _apply(sheet: Worksheet, change: Change) -> None:
+def _apply(sheet: Worksheet, change: CellEdit) -> None:
     text = change.text.strip()
     if change.action == "remove":
         if not sheet.remove:
@@ -89,7 +89,7 @@ def _apply(sheet: Worksheet, change: Change) -> None:
         sheet.add(text)
 
 
-def _place(sheet: Worksheet, change: Change) -> str:
+def _place(sheet: Worksheet, change: CellEdit) -> str:
     row = sheet.rows[change.row][0] if change.row < len(sheet.rows) else "new row"
     column = sheet.columns[change.column].label
     if change.sheet in PARTS:
@@ -97,7 +97,7 @@ def _place(sheet: Worksheet, change: Change) -> str:
     return ", ".join([sheet.title, row, *[column] * (change.column > 0 and len(sheet.columns) > 2)])
 
 
-def _new_rates(scenario: Scenario, change: Change) -> dict[str, dict]:
+def _new_rates(scenario: Scenario, change: CellEdit) -> dict[str, dict]:
     """A name that is a whole cell of the matrix takes over the cell's value, so that λ stays as it is."""
     definition = scenario.definition
     formula = parse(read_cell(change.text.strip()), HERE)
@@ -114,7 +114,7 @@ def _new_rates(scenario: Scenario, change: Change) -> dict[str, dict]:
     return {name: dict(spec) for name in sorted(formula.names - known)}
 
 
-def _name(draft: Draft, change: Change, taken: Collection[str]) -> None:
+def _name(draft: Draft, change: CellEdit, taken: Collection[str]) -> None:
     model, name = draft.scenario.model, draft.tables["name"]
     if (change.sheet, change.row) == ("about", 0):
         if name in taken and name != model.name:
@@ -124,7 +124,7 @@ def _name(draft: Draft, change: Change, taken: Collection[str]) -> None:
         draft.tables["name"] = next(copy for copy in names if copy not in taken)
 
 
-def _checked(draft: Draft, change: Change, sheet: Worksheet) -> Scenario:
+def _checked(draft: Draft, change: CellEdit, sheet: Worksheet) -> Scenario:
     mark_adapted(draft.tables)
     model, before = Model.from_dict(draft.tables, HERE), draft.scenario
     definition = model.population()

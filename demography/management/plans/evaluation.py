@@ -36,7 +36,7 @@ class Evaluation(Result):
 
     @cached_property
     def rule(self) -> Rule:
-        return Rule.of(self.plan)
+        return Rule.of(self.plan, self.outcomes[NOTHING].risk)
 
     @cached_property
     def standings(self) -> ResultList[Standing]:

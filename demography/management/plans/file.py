@@ -77,6 +77,9 @@ class Cost(Table):
 
 class Action(Table):
     label: str = ""
+    one_of: str = (
+        ""  # actions that share this name are ways of doing one thing, which the search never combines
+    )
     set: dict[str, Signed] = {}
     add: dict[str, Signed] = {}
     multiply: dict[str, Quantity] = {}

@@ -1,22 +1,24 @@
 """Which uncertain quantity could change the choice, and what knowing it is worth.
 
 This is the expected value of partial perfect information. The runs are sorted by one quantity and cut into equal
-groups, in each of which it is as good as known. The plan's own rule chooses anew in each group, from the group's means.
+groups, in each of which it is as good as known. Each alternative's expected result in a group comes from a regression
+on that quantity (Strong, Oakley & Brennan 2014), and the plan's own rule chooses anew from those.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
-from ...arrays import Array, Index
+from ...analysis.uncertainty.draws import stratified
+from ...arrays import Array
 from ...results import ResultList
 from ..outcomes import Outcome
 from .ranking import Options, Rule, by_run
 from .trials import Trial
 
-_GROUPS, _FEWEST_IN_GROUP = 20, 8
-_FEWEST_SIMULATED = 200  # in a group, where each run holds chance in births and deaths too
+_GROUPS = 40
 
 
 @dataclass(frozen=True)
@@ -47,55 +49,72 @@ def information(trial: Trial, outcomes: Mapping[str, Outcome], rule: Rule) -> Re
         )
     options, (risks, numbers) = Options.of(found), by_run(found, rule)
     choice, reason = rule.choose(options)
-    merits = rule.merit(risks, numbers)
-    gains, costs = merits - merits[0], options.costs
-    if reason == "value" and costs.min(where=costs > 0, initial=np.inf) <= costs[choice]:
-        gains, costs = (
-            gains * (costs[choice] / np.where(costs > 0, costs, costs[choice]))[:, None],
+    costs, scales = options.costs, np.ones(len(names))
+    if reason == "value":
+        scales, costs = (
+            costs[choice] / np.where(costs > 0, costs, costs[choice] or 1) if costs[choice] else scales,
             (costs > 0) * costs[choice],
         )
-    price = costs[choice] / gains[choice].mean() if gains[choice].mean() > 0 else 0.0
-    noisy = np.isin(risks, (0, 1)).all() and (rule.by_risk or not all(each.exact for each in found))
-    independent = futures.draws if futures.draws > 1 else futures.runs
-    count = max(
-        2,
-        min(
-            _GROUPS, independent // _FEWEST_IN_GROUP, futures.runs // _FEWEST_SIMULATED if noisy else _GROUPS
-        ),
-    )
+    bought = np.diff(rule.merit(options.risks, options.numbers)[[0, choice]])[0]
+    price = costs[choice] / bought if 0 < bought < np.inf else 0.0
+    merits, independent = rule.merit(risks, numbers), futures.draws if futures.draws > 1 else futures.runs
 
     def valued(name: str, values: Array) -> Information:
-        groups, chosen = (
-            np.array_split(np.argsort(values, kind="stable"), min(count, len(values))),
-            np.empty(len(values), int),
+        unchanged, scores = Information(name, 0.0, 0.0, 0.0, 0.0, None, None, None), stratified(values)
+        # Other quantities vary with this one by chance, which must not pass for knowledge.
+        if not _depends(np.vstack([merits, merits - merits[choice]]), scores, independent):
+            return unchanged
+        groups = np.array_split(np.argsort(scores), min(_GROUPS, len(values)))
+        risk, number = (
+            np.array([fitted[:, runs].mean(axis=1) for runs in groups])
+            for fitted in (_smoothed(risks, scores, True), _smoothed(numbers, scores, False))
         )
-        for runs in groups:
-            means = replace(options, risks=risks[:, runs].mean(axis=1), numbers=numbers[:, runs].mean(axis=1))
-            chosen[runs] = rule.choose(means)[0]
-            # Other quantities differ between groups by chance, which must not pass for knowledge.
-            if chosen[runs[0]] != choice and not _stands_out(
-                merits[[choice, chosen[runs[0]]]], runs, independent
-            ):
-                chosen[runs] = choice
+        chosen = np.array(
+            [rule.choose(replace(options, risks=r, numbers=n))[0] for r, n in zip(risk, number, strict=True)]
+        )
         if (chosen == choice).all():
-            return Information(name, 0.0, 0.0, 0.0, 0.0, None, None, None)
-        gain = float((gains[chosen, np.arange(len(values))] - gains[choice]).mean())
+            return unchanged
+        gains = rule.merit(risk, number)
+        gains = (gains - gains[:, :1]) * scales
+        gain = float((gains[np.arange(len(groups)), chosen] - gains[:, choice]).mean())
         saving, other = (
             float((costs[choice] - costs[chosen]).mean()),
             int(np.bincount(chosen[chosen != choice]).argmax()),
         )
-        low, high = values[chosen == other].min(), values[chosen == other].max()
-        ends = None if low == values.min() else float(low), None if high == values.max() else float(high)
+        first, last = np.flatnonzero(chosen == other)[[0, -1]]
+        lowest = float(values[groups[first][0]]) if first else None
+        highest = float(values[groups[last][-1]]) if last < len(groups) - 1 else None
         worth = float(max(saving, 0) + max(gain, 0) * price)
-        return Information(name, float((chosen != choice).mean()), gain, saving, worth, names[other], *ends)
+        return Information(
+            name, float((chosen != choice).mean()), gain, saving, worth, names[other], lowest, highest
+        )
 
     rows = [valued(name, values) for name, values in quantities.items()]
     return ResultList(sorted(rows, key=lambda one: (-one.worth, -one.chance_of_change)))
 
 
-def _stands_out(pair: Array, runs: Index, independent: int) -> bool:
-    """Whether two options, or the gap between them, differ in these runs from all runs by over three SEs."""
-    series = np.vstack([pair, pair[1] - pair[0]])
-    ranks = np.array([np.searchsorted(np.sort(row), row) for row in series])
-    errors = ranks.std(axis=1) * np.sqrt((ranks.shape[1] / len(runs) - 1) / independent)
-    return bool((np.abs(ranks[:, runs].mean(axis=1) - ranks.mean(axis=1)) > 3 * errors + 1e-9).any())
+def _depends(series: Array, scores: Array, independent: int) -> bool:
+    """Whether the ranks of any row follow the scores by over three SEs."""
+    ranks = np.array([np.searchsorted(np.sort(row), row) for row in series], float)
+    ranks -= ranks.mean(axis=1, keepdims=True)
+    return bool(
+        (np.abs(ranks @ scores) / len(scores) > 3 * ranks.std(axis=1) / np.sqrt(independent) + 1e-9).any()
+    )
+
+
+def _smoothed(rows: Array, scores: Array, chances: bool) -> Array:
+    """Each row's expectation as a quadratic in the scores: on the logit scale for chances, and else the log scale."""
+    design = np.vander(scores, 3)
+    if chances:
+        links = np.log((rows + 0.1) / (1.1 - rows))
+    else:
+        rows = rows / (units := np.maximum(rows.mean(axis=1, keepdims=True), 1e-300))
+        links = np.log(rows + 0.1)
+    for _ in range(12):  # iteratively reweighted least squares
+        means = expit(links) if chances else np.exp(links)
+        weights = np.maximum(means * (1 - means) if chances else means, 1e-9)
+        weighted = design.T * weights[:, None]
+        working = (links + np.clip((rows - means) / weights, -1e6, 1e6))[..., None]
+        slopes = np.linalg.solve(weighted @ design + 1e-9 * np.eye(3), weighted @ working)[..., 0]
+        links = np.clip(slopes @ design.T, -20, 20)
+    return expit(links) if chances else np.exp(links) * units

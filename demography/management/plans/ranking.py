@@ -15,6 +15,7 @@ USUAL_CHANCE = 0.95  # of eradication, where the plan names none
 
 _RISK_MARGIN = 0.002  # a smaller gain in the chance of success is not worth paying for
 _NUMBER_MARGIN = 0.005  # the same, as a share of the number
+_DANGER = 0.1
 _MOST = 1e100
 
 Reason = Literal["target", "budget", "value", "nothing"]
@@ -32,19 +33,16 @@ class Rule:
     yearly_budget: float | None
 
     @classmethod
-    def of(cls, plan: Plan) -> "Rule":
+    def of(cls, plan: Plan, idle_risk: float = 0) -> "Rule":
+        """`idle_risk` is that of doing nothing. A population that is in danger is not judged by its mean."""
         control = plan.goal == "control"
         chance = (
             USUAL_CHANCE
             if control and plan.target_chance is plan.target_number is None
             else plan.target_chance
         )
-        empty = not (any(plan.start.values()) if isinstance(plan.start, dict) else plan.start)
-        by_risk = (
-            plan.rank_by == "risk"
-            if plan.rank_by
-            else chance is not None or (empty and plan.target_number is None)
-        )
+        endangered = idle_risk >= _DANGER and plan.target_number is None
+        by_risk = plan.rank_by == "risk" if plan.rank_by else chance is not None or endangered
         return cls(control, by_risk, chance, plan.target_number, plan.budget, plan.yearly_budget)
 
     @property
@@ -60,8 +58,8 @@ class Rule:
         numbers, sign = np.minimum(numbers, _MOST), -1 if self.control else 1
         return 1 - risks + sign * 1e-9 * np.log1p(numbers) if self.by_risk else sign * numbers
 
-    def margin(self, merit: float) -> float:
-        return _RISK_MARGIN if self.by_risk else max(_NUMBER_MARGIN * abs(merit), 0.01)
+    def margin(self, merit: float, options: "Options") -> float:
+        return max(_RISK_MARGIN, options.noise) if self.by_risk else max(_NUMBER_MARGIN * abs(merit), 0.01)
 
     def affords(self, options: "Options") -> Mask:
         total, yearly = (
@@ -83,7 +81,7 @@ class Rule:
         """The cheapest that does as well as any, near enough."""
         merits, allowed = self.merit(options.risks, options.numbers), self.affords(options)
         best = merits[allowed].max()
-        return self.cheapest(options, allowed & (merits >= best - self.margin(best))) or 0
+        return self.cheapest(options, allowed & (merits >= best - self.margin(best, options))) or 0
 
     def choose(self, options: "Options") -> tuple[int, Reason]:
         """The cheapest that meets the target; else the best within any budget, or the best value."""
@@ -94,7 +92,7 @@ class Rule:
             best = self.best_affordable(options)
             return best, "budget" if best else "nothing"
         merits = self.merit(options.risks, options.numbers)
-        gains = np.where(merits - merits[0] > self.margin(merits[0]), merits - merits[0], 0)
+        gains = np.where(merits - merits[0] > self.margin(merits[0], options), merits - merits[0], 0)
         best = int(np.argmax(gains / np.maximum(options.costs, 1e-150)))
         return best, "value" if gains[best] else "nothing"
 
@@ -105,12 +103,16 @@ class Options:
     yearly_costs: Array  # in the dearest year
     risks: Array
     numbers: Array
+    noise: float = 0.0  # in a difference between two risks
 
     @classmethod
     def of(cls, outcomes: Sequence[Outcome]) -> "Options":
-        return cls(
-            *np.array([(each.cost, each.costs.max(), each.risk, each.mean[-1]) for each in outcomes]).T
-        )
+        costs, yearly, risks, numbers = np.array(
+            [(o.cost, o.costs.max(), o.risk, o.mean[-1]) for o in outcomes]
+        ).T
+        # Exact risks over the same futures differ truly. Simulated ones differ by luck too.
+        lucky = [each.error for each in outcomes if each.by_luck]
+        return cls(costs, yearly, risks, numbers, float(np.median(lucky)) if lucky else 0.0)
 
 
 @dataclass(frozen=True)
@@ -176,8 +178,10 @@ def standings(outcomes: Mapping[str, Outcome], rule: Rule) -> ResultList[Standin
 
 
 def _chance_highest(merits: Array) -> Array:
-    """For each row, over the columns. Ties share the credit."""
+    """For each row, over the columns in which the rows differ at all. Ties share the credit."""
     highest = merits >= merits.max(axis=0) - 1e-13 * np.abs(merits.max(axis=0))
+    if (telling := (np.isfinite(merits) & ~highest).any(axis=0)).any():
+        highest = highest[:, telling]
     return (highest / highest.sum(axis=0)).mean(axis=1)
 
 

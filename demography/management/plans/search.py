@@ -170,6 +170,9 @@ class _Search:
         if (levels, last) in self.found:
             return
         actions = self._actions(levels, last)
+        rivals = [action.one_of for action in actions.values() if action.one_of]
+        if len(rivals) > len({*rivals}):
+            return
         schedule = self.trial.schedule(actions)
         try:
             check_effects(self.trial.scenario, schedule, "")
@@ -239,8 +242,7 @@ class _Search:
 
     def _options(self) -> tuple[list[Levels], Options]:
         known = self._known()
-        rows = [(one.cost, one.yearly_cost, one.risk, one.mean) for one, _ in known.values()]
-        return list(known), Options(*np.array(rows).T)
+        return list(known), Options.of([one for _, one in known.values()])
 
     def _choices(self) -> list[Levels | None]:
         """`Frontier`'s four; and the one that is nearest to finishing a year sooner."""
@@ -277,7 +279,7 @@ class _Search:
         yearly = np.inf if rule.yearly_budget is None else rule.yearly_budget * (1 + 1e-9)
         for index in np.lexsort([-merits, options.costs]):
             if options.yearly_costs[index] <= yearly and (
-                not curve or merits[index] > highest + material * rule.margin(highest)
+                not curve or merits[index] > highest + material * rule.margin(highest, options)
             ):
                 curve.append(states[index])
                 highest = merits[index]
