@@ -58,8 +58,11 @@ def with_plan(good: State, edits: Edits, state: State, scenario: Scenario) -> tu
         form = form_in(state, model) if KEY in state else None
     except InputError as error:
         problems.append(str(error))
-        form = None
         del state[KEY]
+        state, more = with_plan(
+            {}, {}, state | {KEY: good[KEY]} if KEY in good.keys() & edits else state, scenario
+        )
+        return state, problems + more
     if old_links.is_old(state):
         form = old_links.converted(state, scenario, problems)
         state[KEY] = form.packed()

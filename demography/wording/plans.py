@@ -395,5 +395,6 @@ def _empty(count: int) -> str:
 
 
 def _article(share: str) -> str:
-    vowel = share.startswith(("8", "11%", "18%", "under", "over"))
-    return f"{'an' if vowel else 'a'} {share}"
+    bound, _, amount = share.rpartition(" ")
+    lead = {"under": "less than ", "over": "more than "}.get(bound, "")
+    return f"{lead}{'an' if amount.startswith(('8', '11%', '18%')) else 'a'} {amount}"

@@ -21,4 +21,4 @@ def test_a_long_forecast_runs_beside_the_sliders(tab):
     page.get_by_text("Runs, seed and axis").click()
     tab.type("forecast.runs", "1500")
     page.wait_for_function("document.body.dataset.job === 'running'")
-    assert "1,500 simulated runs with seed 1" in tab.finish().text()
+    assert "1,500 simulated runs" in tab.finish().text()

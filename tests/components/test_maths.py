@@ -76,7 +76,7 @@ def test_the_working_ends_in_the_papers_figure(query, start, published, within):
 
 
 def test_the_working_ends_in_the_figure_that_the_view_shows():
-    shown = Shown("study=indigo&view=eradication&effort.share=0.4&maths=1")
+    shown = Shown("study=watersnake&view=eradication&effort.funnel_trap=1000&maths=1")
     chance = re.search(r"\[(.*)\]$", worked(shown)[-1])[1]
     assert chance in shown.press("Hide the maths").text
     two = Shown({**links.state_of(Scenario(matrix_model(*TWO_STAGES))), "maths": "1"})
@@ -99,8 +99,8 @@ def _long_life() -> Model:
     ],
 )
 def test_any_model_has_short_working(make):
-    state = links.state_of(Scenario(make(), efforts={"share": 0.2}))
-    for view in ("overview", "elasticity", "targets", "eradication", "short-term", "compare", "years"):
+    state = links.state_of(Scenario(make(), efforts={"share": 0.2})) | {"plan.goal": "control"}
+    for view in ("overview", "elasticity", "targets", "plan", "short-term", "compare", "years"):
         shown = Shown({**state, "view": view, "maths": "1"})
         adds_up(shown)
         assert sum(map(len, worked(shown))) < 3000

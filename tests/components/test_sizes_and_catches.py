@@ -52,7 +52,7 @@ def test_catches_reach_the_slider_and_the_planner():
     plan = next(
         node for node in shown.nodes("Button") if text_of(node) == "Plan the eradication of the 100 left"
     )
-    assert "females: 50 at the start" in shown.then(json.loads(plan["props"]["data-edits"]), job=True).text
+    assert "That is 50 females" in shown.then(json.loads(plan["props"]["data-edits"])).text
 
 
 def test_a_formula_that_cannot_take_the_fit_is_replaced_in_plain_sight():

@@ -12,7 +12,7 @@ from ...plans.checking import checked
 from ...plans.form import form_in
 from . import answer
 from .editor import editor
-from .maths import MATHS
+from .maths import plan_maths
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -45,5 +45,5 @@ VIEW = View(
     "What should we do, and what will it cost?",
     draw,
     lasting=True,
-    maths=lambda _: MATHS,
+    maths=plan_maths,
 )

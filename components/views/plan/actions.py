@@ -45,7 +45,8 @@ def actions(fields: Fields, form: PlanForm, checked: CheckedPlan) -> Iterator[Bl
     yield Text("Actions", "heading")
     yield Controls([tag("Div", "card actions", heads, *rows)] if rows else [])
     full, look = len(rows) >= limits.ACTIONS, "button" if rows else "button main"
-    adders = (command(_ADD[kind], f"add:{kind}", look, disabled=full) for kind in kinds)
+    new = f"plan.action{len(rows) + 1}.label"
+    adders = (command(_ADD[kind], f"add:{kind}", look, disabled=full, data_focus=new) for kind in kinds)
     yield Controls([tag("Span", "note", "Add an action:" if rows else "What could you do?"), *adders])
 
 
@@ -68,9 +69,10 @@ def alternatives(fields: Fields, form: PlanForm, checked: CheckedPlan) -> Iterat
     ]
     several, full = len(form.actions) > 1, len(rows) >= limits.ALTERNATIVES
     combined = len(rows) >= 2 ** len(form.actions) - 1 or len(form.actions) > MOST_COMBINED
+    new = f"plan.alternative{len(rows or form.actions) + 1}.name"
     buttons = [
         tag("Span", "note", "Each action is compared alone.", hidden=bool(rows)),
-        command("Add an alternative", "add:alternative", disabled=full),
+        command("Add an alternative", "add:alternative", disabled=full, data_focus=new),
         command("Compare every mix", "combine", hidden=combined),
     ]
     yield Controls([tag("H3", "heading", "Alternatives")] if several or rows else [])
@@ -93,7 +95,6 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
         return command(text, f"{verb}:{at}", "link", aria_label=f"{text}: {label}")
 
     lines = [(f"{address}.effect{position}", line) for position, line in enumerate(row.effects, 1)]
-    each = "a unit" if any(line.kind == "effort" for line in row.effects) else "an animal"
     further = [
         tag(
             "Div",
@@ -109,7 +110,7 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
         "action",
         cell("label", described(row, fields.scenario)),
         *_effect(fields, *lines[0], control),
-        *map(cell, ("first", "last", "once", "yearly", "each"), ("1", str(years), "0", "0", each)),
+        *map(cell, ("first", "last", "once", "yearly", "each"), ("1", str(years), "0", "0", "0")),
         tag(
             "Div",
             "extras",

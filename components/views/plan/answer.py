@@ -26,6 +26,7 @@ from .sliders import with_sliders
 _AT_ONCE = 0.2  # seconds
 _HASTE = 10  # the table follows a slider, so the rest goes to a job sooner than other work does
 _MOST_PROBLEMS = 3
+_CHANGE = tag("A", "button main jump", "Change the plan", href="#plan-form")
 
 
 def blocks(
@@ -58,18 +59,20 @@ def blocks(
     first = list(low_lambda.blocks(page, checked.plan))
     if found is None:
         return [*first, *waiting], []
+    beside = [_CHANGE] * compares
+    understated = list(risks.understated(page.scenario, risk.understated(trial.futures), *beside))
     if not compares:
         invitation = (
             "Add an action below to compare with that." if not form.actions else "Complete an action below."
         )
         said = Text(f"Doing nothing gives {words.result(found, NOTHING)}.", hint=invitation)
-        return [*first, said, *_left_out(checked), *waiting], list(_cautions(page, found))
+        return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
     first += [*_findings(found, reviewed, sliders), *_left_out(checked)]
     first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
-    first += [Controls([tag("A", "button jump", "Change the plan", href="#plan-form")])]
+    first += understated
     first += [_table(found, rough and not done), charts.alternatives(found)]
     first += _search(found, reviewed) if reviewed else waiting
-    return first, [*_checks(found, reviewed), *_cautions(page, found)]
+    return first, [*_checks(found, reviewed), *_cautions(found)]
 
 
 def _at_once(trial: Trial, seconds: float) -> Evaluation | None:
@@ -89,10 +92,11 @@ def _findings(found: Evaluation, reviewed: Review | None, sliders: str) -> Itera
         yield Text(f"{sliders} gives {words.result(found, sliders)}.")
         if any(one.cost == Cost() for one in found.trial.named(found.plan.alternatives[sliders]).values()):
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
-    yield Text(f"{words.finding(found)} {words.sureness(found)}".strip())
+    yield Text(words.finding(found))
     if reviewed and (weak := words.stress_sentence(found.trial, reviewed.stress_tests, found.choice)):
         yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, found.choice) else "note")
     yield from (Text(said, "caution") for said in words.objections(found))
+    yield from (Text(said) for said in [words.sureness(found)] if said)
 
 
 def _left_out(checked: CheckedPlan) -> Iterator[Block]:
@@ -121,6 +125,10 @@ def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
     if len(search.curve) > 1:
         yield charts.curve(found, search)
     yield Text(words.frontier_sentence(found, search))
+    tests = reviewed.stress_tests
+    for name in (CHEAPEST, BEST):
+        if name in tests.tests[0].risks and words.weaker(tests, name):
+            yield Text(words.stress_sentence(trial, tests, name), "caution")
     listed, buttons = [trial.named(names) for names in found.plan.compared.values()], []
     for label, package in [
         (CHEAPEST, search.cheapest),
@@ -168,11 +176,9 @@ def _checks(found: Evaluation, reviewed: Review | None) -> Iterator[Block]:
     yield from risks.explained(reviewed.risk_sources, reviewed.red_list)
 
 
-def _cautions(page: Page, found: Evaluation) -> Iterator[Block]:
+def _cautions(found: Evaluation) -> Iterator[Block]:
     futures = found.trial.futures
-    understated = risk.understated(futures)
-    shown = [understated, *words.objections(found)] if len(found.outcomes) > 1 else [understated]
-    yield from risks.understated(page.scenario, understated)
+    shown = [risk.understated(futures), *words.objections(found) * (len(found.outcomes) > 1)]
     yield from (Text(said, "caution") for said in words.cautions(found) if said not in shown)
     method = risk.method(futures, list(found.outcomes.values()))
     yield Text(f"{risk.included(futures)} {risk.assumptions(futures)} {method}", "note")

@@ -12,7 +12,7 @@ from demography.wording import risk
 from ...drawing import figures
 from ...drawing.blocks import Chart
 
-_HEIGHT = 330
+_HEIGHT = 360
 _DASHES = ("solid", "dot", "dashdot")
 _WIDE = 30  # numbers that differ by more than this factor get a logarithmic axis
 
@@ -109,4 +109,4 @@ def _at_the_end(found: Evaluation) -> Chart:
         figures.points(np.maximum(middle, floor), range(len(outcomes)), "Typical"),
     ]
     y = figures.axis(names=list(found.outcomes), reverse=True)
-    return Chart("Numbers under each", figures.figure(traces, x, y), height=max(_HEIGHT, 30 * len(outcomes)))
+    return Chart("Numbers under each", figures.figure(traces, x, y), height=max(_HEIGHT, 40 * len(outcomes)))

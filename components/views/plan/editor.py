@@ -29,7 +29,7 @@ def editor(page: Page, form: PlanForm, checked: CheckedPlan) -> Iterator[Block]:
             tabIndex=-1,
         )
     )
-    page.add(command("Start an empty plan", "empty", hidden=form == PlanForm.empty(model)))
+    page.add(command("Start an empty plan", "empty", hidden=not form.actions))
     page.add(command("Open the example", "example", hidden=not (example and KEY in page.state)))
     page.offer("plan", "Download the plan", lambda: _file(page, checked))
     page.add(controls.upload(FILE, "Open a plan file", [], False))

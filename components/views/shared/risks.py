@@ -13,7 +13,7 @@ from demography.management.schedule import Schedule
 from demography.wording import risk
 
 from ...drawing.blocks import Block, Controls, DataTable, Text
-from ...drawing.tags import button
+from ...drawing.tags import Tree, button
 
 _FEWEST_RUNS = 20
 
@@ -32,20 +32,26 @@ def scale_label(form: str) -> str:
     return "K, in the females that are counted" if form == "cap" else "K, in females of all stages"
 
 
-def understated(scenario: Scenario, said: str) -> Iterator[Block]:
+def understated(scenario: Scenario, said: str, *beside: Tree) -> Iterator[Block]:
     """The warning that some rates have no SE, and the button that lets their plausible ranges stand in."""
     try:
         ranges = trial_ses(scenario)
     except InputError:
         ranges = {}
-    buttons = []
+    buttons = [*beside]
     if said and ranges:
         edits = {f"se.{name}": f"{se:g}" for name, se in ranges.items()}
-        buttons.append(button("Use their plausible ranges as 95% intervals", edits))
+        buttons.append(
+            button(
+                "Use plausible ranges for the missing SEs",
+                edits,
+                title="Each range is read as a 95% interval",
+            )
+        )
     elif said:
         buttons.append(button("Enter standard errors", {"view": "uncertainty"}))
     if entered := scenario.ses:
-        buttons.append(button("Clear the entered SEs", {f"se.{name}": None for name in entered}, "link"))
+        buttons.append(button("Clear the entered SEs", {f"se.{name}": None for name in entered}))
     if said:
         yield Text(said, "caution")
     if buttons:

@@ -249,7 +249,7 @@ class _Search:
         (states, options), rule, known = self._options(), self.rule, self._known()
         allowed, met = rule.affords(options), rule.meets(options)
         cheapest = rule.cheapest(options, met & allowed)
-        finishes = np.array([one.finish or np.inf for one, _ in known.values()])
+        finishes = np.array([one.finish or np.inf for one, _ in known.values()], float)
         soonest = finishes.min(where=met & allowed, initial=np.inf)
         earliest = sooner = None
         if 1 <= soonest < np.inf:
