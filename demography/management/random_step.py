@@ -29,7 +29,7 @@ Whole = NDArray[np.int64]
 MOST_COUNTED = 1e15  # a little under 2^53, past which a float no longer holds every whole number
 NARROW = 16  # destinations of a class, up to which a multinomial beats drawing each animal
 EXACT_UP_TO = 400  # expected survivors of a run, or two for each class if that is more
-FEWEST_PACKS = 30  # expected to end among the breeders, and among the classes that are counted
+FEWEST_PACKS = 20  # expected to end among the breeders, and among the classes that are counted
 MOST_PACKS = 5_000  # expected to survive, however few end there
 
 _ANIMALS_AT_ONCE = 200_000

@@ -12,6 +12,7 @@ from demography import InputError, Scenario, load_model
 from demography.analysis.stochastic.approximation import approximate, yearly_effects
 from demography.analysis.stochastic.environments import environment_for, from_scenarios
 from demography.analysis.stochastic.simulation import cell_elasticities, simulate
+from demography.analysis.stochastic.years import whole_years
 from tests.support import kernel_model, matrix_model
 
 
@@ -76,7 +77,8 @@ def test_a_kernel_in_which_size_changes_nothing():
     }
     environment = environment_for(Scenario(kernel_model(kernel, rates=rates)))
     assert_simulates(environment, 1.2 / 1.01**0.5)  # the median of a log-normal
-    pool = environment.pooled(np.random.default_rng(1), 100)
+    years, chances = environment.representative(64)
+    pool = whole_years(environment.scenario, years, tuple(map(str, range(64))), chances)
     assert simulate(pool).lambda_s == approx(1.2 / 1.01**0.5, abs=1e-4)
 
 
