@@ -26,7 +26,7 @@ def meaning(page: Page) -> Tree:
         change = f"{difference} from {formats.fixed(before)} at the {reference} rates."
     else:
         change = f"At the {reference} rates."
-    caution = scenario.model.file.caution
+    caution = " ".join(scenario.cautions)
     sentences = (
         tag("P", "sentence", growth_wording.headline(result), role="status"),
         tag("P", "change", change),

@@ -26,7 +26,7 @@ def summary(scenario: Scenario, sections: Sequence[Section], more_cautions: Sequ
     blocks += [Text(growth_wording.headline(result)), *_interval(scenario), Text(_changes(scenario))]
     years = scenario.definition.years
     cautions = [
-        file.caution,
+        *scenario.cautions,
         file.removal_caution if scenario.efforts else "",
         "This model's table of years is simulated, not observed." if years and years.simulated else "",
         *result.warnings,

@@ -114,8 +114,8 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
     if found.notes[12:]:
         yield Folded("More notes", [Text(note, "note") for note in found.notes[12:200]])
     if len(model.populations) > 1:
-        rows = [
-            [own.label, fixed(analyze(Scenario(model, name)).lambda_)]
+        rows: list[list[str | Cell]] = [
+            [Cell(own.label, own.caution), fixed(analyze(Scenario(model, name)).lambda_)]
             for name, own in model.populations.items()
         ]
         yield DataTable("Populations read", ["Population", "λ"], rows, 6)

@@ -38,7 +38,7 @@ def _answer(page: Page) -> Iterator[Block]:
     now, halved = (done.interval, dict(done.halved)) if done else (None, {})
     exact = without_uncertainty(scenario)
     yield Text(
-        words.measure_sentence(scenario, shares[0], halved.get(shares[0].rate))
+        words.measure_sentence(scenario, shares, halved)
         + " Rates with no SE are not ranked, and could matter more." * bool(exact)
         + uncertain.entered_note(page)
     )
@@ -46,7 +46,10 @@ def _answer(page: Page) -> Iterator[Block]:
     yield from waiting
     if now:
         rates = scenario.definition.rates
-        rows = [[rates[one.rate].label, *words.halving_cells(one, halved[one.rate])] for one in shares]
+        rows = [
+            [rates[one.rate].label, *words.halving_cells(one, halved[one.rate])]
+            for one in words.by_gain(shares, halved)
+        ]
         caption = f"The interval is now {words.span(now.lower, now.upper)}. Cost is not counted."
         yield DataTable("If one SE were halved", words.HALVING_HEADER, rows, 7, caption)
         yield from (Text(fault, "caution") for fault in words.faults(now))

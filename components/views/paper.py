@@ -7,6 +7,8 @@ from typing import Literal
 
 from demography import Scenario
 from demography.claims.check import CheckedClaim, check_claims
+from demography.formats import capital
+from demography.wording.cautions import named_cautions
 from demography.wording.claims import claim_figures
 
 from ..drawing.blocks import Block, Cell, DataTable, Text
@@ -15,7 +17,8 @@ from ..server import cache
 
 _STATUSES: dict[str, tuple[Literal["good", "neutral", "bad"], str]] = {
     "reproduced": ("good", "ours rounds to the printed figure"),
-    "within rounding": ("good", "as close as the printed inputs, or the paper's own random draws, allow"),
+    "within rounding": ("good", "as close as the printed figures allow"),
+    "within Monte Carlo error": ("good", "as close as the paper's own random draws allow"),
     "calibrated": ("neutral", "the figure was used to derive an input, so agreement proves nothing"),
     "differs": ("bad", "the note says why"),
     "not checkable": ("neutral", "it needs data that are not public"),
@@ -28,7 +31,7 @@ def draw(page: Page) -> Iterator[Block]:
     claims = [
         CheckedClaim(**c) for c in cache.remembered(key, lambda: list(map(asdict, check_claims(model))))
     ]
-    counts = Counter(claim.status for claim in claims)
+    counts = Counter(claim.agreement for claim in claims)
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
     if claims:
         yield Text(f"Of {len(claims)} published claims: {tally}.")
@@ -37,13 +40,20 @@ def draw(page: Page) -> Iterator[Block]:
     if paper := model.file.paper:
         yield Text(paper.citation, "note")
     if claims:
-        meanings = " ".join(f"{status.capitalize()}: {_STATUSES[status][1]}." for status in counts)
+        meanings = " ".join(f"{capital(status)}: {_STATUSES[status][1]}." for status in counts)
         header = ["Claim", "Where", "Published", "Computed", "Status"]
         rows: list[list[str | Cell]] = [
-            [Cell(c.claim, c.note), c.source, *claim_figures(c), Cell(c.status, badge=_STATUSES[c.status][0])]
+            [
+                Cell(c.claim, c.note),
+                c.source,
+                *claim_figures(c),
+                Cell(c.agreement, badge=_STATUSES[c.status][0]),
+            ]
             for c in claims
         ]
         yield DataTable("Claims, computed at the published rates", header, rows, caption=meanings)
+        every = [Scenario(model, name) for name in model.populations]
+        yield from (Text(said, "note") for said in named_cautions(every, page.scenario))
     if paper and paper.assumptions:
         yield Text("Assumptions", "heading")
         yield from (Text(assumption, "note") for assumption in paper.assumptions)

@@ -40,7 +40,8 @@ def draw(page: Page) -> Iterator[Block]:
             "One rate at a time, the shortest move first",
             ["Rate", "Now", "Needed", "Plausible range", "Share of range to move", "Verdict", ""],
             [_row(rates[one.rate], one) for one in ranked],
-            caption="Every other rate stays as it is. A short move is not always a cheap one.",
+            caption="Every other rate stays as it is. A short move is not always a cheap one. "
+            "A plausible range is for the population's mean, not for single animals.",
         )
         for one in ranked:
             for warning in one.warnings:

@@ -29,6 +29,13 @@ class CheckedClaim:
     status: Status
     note: str
     decimals: int  # as the paper prints it
+    monte_carlo: bool = False  # what is allowed for is the paper's random draws, not rounding
+
+    @property
+    def agreement(self) -> str:
+        """`status`, with the two reasons for a small gap told apart."""
+        chance = self.monte_carlo and self.status == "within rounding"
+        return "within Monte Carlo error" if chance else self.status
 
 
 def check_claims(model: Model) -> ResultList[CheckedClaim]:
@@ -55,9 +62,17 @@ def check_claims(model: Model) -> ResultList[CheckedClaim]:
                 status=_status(claim, value),
                 note=claim.note,
                 decimals=claim.decimals,
+                monte_carlo=claim.monte_carlo,
             )
         )
     return checked
+
+
+def claimed_of(model: Model, claim: ClaimSpec) -> list[Scenario]:
+    """The populations that a claim is computed from."""
+    names = sorted(parse(claim.formula, model.name).names) if claim.formula else []
+    specs = [claim.value] if claim.value else [model.file.terms[name] for name in names]
+    return [Scenario(model, name) for name in dict.fromkeys(spec.population for spec in specs)]
 
 
 def _status(claim: ClaimSpec, value: float) -> Status:

@@ -6,7 +6,7 @@ from ..analysis.summary import Analysis, analyze
 from ..formats import fixed, number, percent
 from ..wording import growth as growth_wording
 from . import options
-from .output import print_json, print_table, print_warnings
+from .output import print_cautions, print_json, print_table, print_warnings
 
 _SURVIVORSHIP_STEPS = 50
 
@@ -48,6 +48,7 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
             "lifespan_variance": result.lifespan.variance if result.lifespan else None,
             "maturity": result.maturity,
             "survivorship": result.survivorship(_SURVIVORSHIP_STEPS),
+            "cautions": scenario.cautions,
             "warnings": [*import_warnings, *result.warnings],
         }
     )
@@ -57,8 +58,7 @@ def _print_tables(result: Analysis) -> None:
     model, population = result.scenario.model, result.scenario.definition
     print(model.name if population.label == model.name else f"{model.name}: {population.label}")
     print(f"λ = {fixed(result.lambda_)}. {growth_wording.headline(result)}")
-    if model.file.caution:
-        print(model.file.caution)
+    print_cautions(result.scenario.cautions)
     print(growth_wording.elasticity_sentence(result))
     if population.rates:
         rates = []

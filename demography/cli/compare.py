@@ -6,8 +6,9 @@ import numpy as np
 
 from ..analysis.comparison import compare
 from ..formats import fixed
+from ..wording.cautions import named_cautions
 from . import options
-from .output import model_warnings, print_json, print_table, print_warnings
+from .output import model_warnings, print_cautions, print_json, print_table, print_warnings
 
 _MOST_CELLS = 12
 
@@ -30,13 +31,15 @@ def run(arguments: Namespace) -> None:
     first = options.scenario_from(arguments, arguments.models[0])
     second = options.scenario_from(Namespace(**vars(arguments) | own), arguments.models[1])
     result, warnings = compare(first, second), model_warnings([first, second])
+    cautions = named_cautions([first, second])
     if arguments.json:
         totals = {"lambda_difference": result.lambda_difference, "remainder": result.remainder}
-        print_json({**vars(result), **totals, "warnings": warnings})
+        print_json({**vars(result), **totals, "cautions": cautions, "warnings": warnings})
         return
     print(
         f"λ goes from {fixed(result.first)} to {fixed(result.second)}: {fixed(result.lambda_difference, signed=True)}."
     )
+    print_cautions(cautions)
     if split := result.by_rate:
         parts = split.rates | {"(removal and switches)": split.removal, "(remainder)": split.remainder}
         print_table(["Rate", "Contribution"], ([name, fixed(x, 4, signed=True)] for name, x in parts.items()))

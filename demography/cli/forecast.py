@@ -16,7 +16,7 @@ from ..wording import forecast as words
 from ..wording import risk
 from . import options
 from .outcomes import outcome_json, print_risk
-from .output import model_warnings, print_json, print_table, print_warnings, progress_of
+from .output import model_warnings, print_cautions, print_json, print_table, print_warnings, progress_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -120,17 +120,25 @@ def run(arguments: Namespace) -> None:
     warnings = [*risk.cautions(found.futures, found.schedule, overall), *model_warnings([scenario])]
     if arguments.json:
         whole = {"risk_sources": sources, "red_list": red_list, "understated": understated[0] or None}
-        print_json(keys | {"overall": outcome_json(overall) | whole, "warnings": [*found.notes, *warnings]})
+        print_json(
+            keys
+            | {
+                "overall": outcome_json(overall) | whole,
+                "cautions": scenario.cautions,
+                "warnings": [*found.notes, *warnings],
+            }
+        )
         return
     said = [
-        words.finding(found, overall),
         " ".join([risk.included(found.futures), *understated]).strip(),
         risk.timing(scenario, found.schedule, overall),
         words.compensation(found),
         risk.assumptions(found.futures),
         risk.method(found.futures, [overall]),
     ]
-    print(scenario.model.name, *filter(None, said), sep="\n")
+    print(scenario.model.name, words.finding(found, overall), sep="\n")
+    print_cautions(scenario.cautions)
+    print(*filter(None, said), sep="\n")
     print_risk(sources, red_list)
     _print_years(found)
     print_warnings(warnings)

@@ -12,7 +12,7 @@ from ..errors import whole_number
 from ..formats import fixed, number
 from ..wording import uncertainty as words
 from . import options
-from .output import plain, print_json, print_table, print_warnings
+from .output import plain, print_cautions, print_json, print_table, print_warnings
 
 # The JSON has the same keys when no rate has any uncertainty.
 _NOTHING: dict[str, object] = {
@@ -56,15 +56,20 @@ def run(arguments: Namespace) -> None:
                 **{key: getattr(found, key) for key in counts},
                 "effects": effects,
                 "measure_next": [plain(one) | {"halved": halved[one.rate]} for one in shares],
+                "cautions": scenario.cautions,
                 "warnings": warnings,
             }
         )
         return
     print(f"λ = {fixed(result.lambda_)}. {words.interval_sentence(found)}")
+    print_cautions(scenario.cautions)
     print(f"Median {fixed(found.median)} of {found.draws:,} draws; delta-method SE {number(se)}.")
-    print(words.measure_sentence(scenario, shares[0], halved[shares[0].rate]) if shares else words.NO_SHARES)
+    print(words.measure_sentence(scenario, shares, halved) if shares else words.NO_SHARES)
     if shares:
-        print_table(words.HALVING_HEADER, ([s.rate, *words.halving_cells(s, halved[s.rate])] for s in shares))
+        print_table(
+            words.HALVING_HEADER,
+            ([s.rate, *words.halving_cells(s, halved[s.rate])] for s in words.by_gain(shares, halved)),
+        )
     print_table(
         words.EFFECT_HEADER,
         ([name, *words.effect_cells(result.rates[name], one)] for name, one in effects.rates.items()),
@@ -77,7 +82,16 @@ def _print_no_interval(result: Analysis, as_json: bool) -> None:
     if as_json:
         ends = {"estimate": result.lambda_, **dict.fromkeys(("lower", "median", "upper", "se"))}
         exact = without_uncertainty(result.scenario)
-        print_json({"lambda": ends, **_NOTHING, "without_uncertainty": exact, "warnings": warnings})
+        print_json(
+            {
+                "lambda": ends,
+                **_NOTHING,
+                "without_uncertainty": exact,
+                "cautions": result.scenario.cautions,
+                "warnings": warnings,
+            }
+        )
     else:
         print(f"λ = {fixed(result.lambda_)}.")
+        print_cautions(result.scenario.cautions)
         print_warnings(warnings)

@@ -70,6 +70,12 @@ def model_warnings(scenarios: Sequence[Scenario]) -> list[str]:
     ]
 
 
+def print_cautions(cautions: Iterable[str]) -> None:
+    """What the model's file says of its results. They go straight after the answer."""
+    for caution in cautions:
+        print(f"Caution: {caution}")
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"\nWarning: {warning}")

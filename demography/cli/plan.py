@@ -13,7 +13,15 @@ from ..wording import plans as words
 from ..wording import risk
 from . import options
 from .outcomes import outcome_json, print_risk
-from .output import model_warnings, plain, print_json, print_table, print_warnings, progress_of
+from .output import (
+    model_warnings,
+    plain,
+    print_cautions,
+    print_json,
+    print_table,
+    print_warnings,
+    progress_of,
+)
 
 _MOST_POINTS = 12  # of the curve, in a table
 
@@ -52,23 +60,18 @@ def run(arguments: Namespace) -> None:
         unmet = [
             words.frontier_sentence(found, checked.frontier) if checked else words.finding(found)
         ] * missed
-        print_json(_json(found, checked) | {"warnings": [*unmet, *warnings]})
+        others = words.stress_cautions(found.trial, checked.stress_tests) if checked else []
+        print_json(
+            _json(found, checked)
+            | {"cautions": [*scenario.cautions, *others], "warnings": [*unmet, *warnings]}
+        )
         return
     futures, schedule = found.trial.futures, found.schedule()
     weak = words.stress_sentence(found.trial, checked.stress_tests, found.choice) if checked else ""
-    print(
-        *filter(
-            None,
-            [
-                f"{plan.name} ({scenario.model.name})",
-                words.finding(found),
-                weak,
-                words.sureness(found),
-                plan.notes,
-            ],
-        ),
-        sep="\n",
-    )
+    print(f"{plan.name} ({scenario.model.name})", lead := words.finding(found), sep="\n")
+    print_cautions(text for text in scenario.cautions if text not in lead)
+    for text in filter(None, [weak, words.sureness(found), plan.notes]):
+        print(text)
     print_table(*words.table(found))
     said = [
         words.table_caption(found),
@@ -100,6 +103,7 @@ def _print_review(found: Evaluation, checked: Review) -> None:
         print_table(["Cost", "Chance of failure", "Mean at the end", "Best actions for that cost"], rows)
     if len(checked.stress_tests.tests) > 1:
         print_table(*words.stress_table(trial, checked.stress_tests))
+        print_cautions(words.stress_cautions(trial, checked.stress_tests))
         print_warnings(test.problem for test in checked.stress_tests.tests if test.problem)
     if checked.stopping_rules:
         print(f"\nWith “{checked.stopped}”: {words.stopping_sentence(found, checked.stopping_rules)}")

@@ -32,6 +32,6 @@ def run(arguments: Namespace) -> None:
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Give -o another file.") from None
     if arguments.json:
-        print_json({"path": str(path)})
+        print_json({"path": str(path), "cautions": scenario.cautions})
     else:
         print(path)

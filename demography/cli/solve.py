@@ -8,7 +8,7 @@ from ..management.targets import checked_target, rank_rates, survival_target
 from ..numerics.eigen import dominant_value
 from ..wording import targets as words
 from . import options
-from .output import model_warnings, plain, print_json, print_table, print_warnings
+from .output import model_warnings, plain, print_cautions, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,10 +28,11 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         multiplier = plain(survival) | {"possible": survival.possible}
         answer = plain(ranked[0]) if names else {"rates": ranked}
-        answer |= {"survival_multiplier": multiplier, "warnings": warnings}
+        answer |= {"survival_multiplier": multiplier, "cautions": scenario.cautions, "warnings": warnings}
         print_json({"lambda": now, "target": target, **answer})
         return
     print(f"λ = {fixed(now)} now.")
+    print_cautions(scenario.cautions)
     if ranked:
         print(words.rates_sentence(scenario, target, ranked))
         rows = []

@@ -8,8 +8,9 @@ from ..analysis.stochastic.growth_rate import stochastic_growth
 from ..errors import InputError, in_range, to_number
 from ..formats import fixed, number
 from ..wording import years as year_wording
+from ..wording.cautions import named_cautions
 from . import options
-from .output import model_warnings, print_json, print_table, print_warnings
+from .output import model_warnings, print_cautions, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -68,11 +69,13 @@ def run(arguments: Namespace) -> None:
                 "steps": simulated.steps,
                 "rates": found.rates,
                 "cell_elasticity": cells,
+                "cautions": named_cautions(scenarios),
                 "warnings": warnings,
             }
         )
         return
     print(year_wording.finding(scenario, approximation.lambda_, simulated.lambda_s))
+    print_cautions(named_cautions(scenarios))
     error_note = f"Monte Carlo SE {fixed(simulated.error, 5)}, {simulated.steps:,} steps"
     growths = [
         ["λ of the average year", fixed(approximation.lambda_, 4), ""],

@@ -8,7 +8,7 @@ from ..formats import fixed
 from ..model.counts import counts_by_class
 from ..wording import transients as words
 from . import options
-from .output import plain, print_json, print_table, print_warnings
+from .output import plain, print_cautions, print_json, print_table, print_warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,6 +41,7 @@ def run(arguments: Namespace) -> None:
                 "attenuation": {"value": own.attenuation, "lower": extremes["lower"]},
                 "distance": own.distance,
                 "years_to_converge": own.years_to_converge,
+                "cautions": result.scenario.cautions,
                 "warnings": result.warnings,
             }
         )
@@ -49,6 +50,7 @@ def run(arguments: Namespace) -> None:
         words.finding(result, found) if found else "There is no stable structure to start from. Give --start."
     )
     print(f"λ = {fixed(result.lambda_)}. {said}")
+    print_cautions(result.scenario.cautions)
     print_table(words.HEADER, words.rows(found, limit))
     print_warnings(result.warnings)
 

@@ -8,9 +8,11 @@ from ..analysis.stochastic.ltre import random_ltre
 from ..analysis.stochastic.state_ltre import EXAMPLE_SHARE, example_years, state_ltre
 from ..errors import InputError, to_number, whole_number
 from ..formats import number, percent
+from ..model.scenario import Scenario
 from ..wording import variation as words
+from ..wording.cautions import named_cautions
 from . import options
-from .output import plain, print_json, print_table
+from .output import plain, print_cautions, print_json, print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,17 +43,31 @@ def run(arguments: Namespace) -> None:
             states = state_ltre(scenario, lag=lag)
         except InputError as error:  # the other two analyses still hold
             notes.append(str(error))
-    notes += filter(None, [*(states.notes if states else ()), scenario.model.file.caution])
+    notes += states.notes if states else ()
+    doubt = words.buffering_caution(scenario.model, every)
+    others = named_cautions((Scenario(scenario.model, name) for name in every), scenario)
     if arguments.json:
         ltre = plain(found) | {"shares": found.shares}
-        print_json({"random_ltre": ltre, "buffering": buffered, "state_ltre": states, "notes": notes})
+        notes += filter(None, [scenario.model.file.caution])
+        cautions = [*scenario.cautions, *filter(None, [doubt]), *others]
+        print_json(
+            {
+                "random_ltre": ltre,
+                "buffering": buffered,
+                "state_ltre": states,
+                "notes": notes,
+                "cautions": cautions,
+            }
+        )
         return
     print(words.variance_finding(found))
+    print_cautions(scenario.cautions)
     terms = zip(found.labels, found.contributions.diagonal(), found.shares, strict=True)
     print_table(("Rate", "Adds to var(λ)", "Share"), ([n, number(c), percent(s)] for n, c, s in terms))
-    print(f"\n{words.buffering_finding(buffered)}")
+    print(f"\n{words.buffering_finding(buffered, doubt)}")
     print_table(words.CORRELATION_HEADER, words.correlation_rows(buffered))
     if states:
         print(f"\n{words.state_finding(states)}")
         print_table(*words.state_table(states))
     print("", *notes, sep="\n")
+    print_cautions(others)

@@ -79,7 +79,7 @@ def _flatten(tables: Tables, scenario: Scenario) -> None:
         if key in _BY_KEY:
             shared = tables.get(key, {})
             tables[key] = shared | {name: shared.get(name, {}) | spec for name, spec in value.items()}
-        elif key == "description":
+        elif key in ("description", "caution"):
             tables[key] = f"{tables.get(key, '')} {value}".strip()
         elif key not in ("label", "group"):
             tables[key] = value

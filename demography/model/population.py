@@ -69,6 +69,7 @@ class Population:
     label: str
     description: str
     group: str
+    caution: str
     rates: Mapping[str, Rate]
     steps: Steps
     step_labels: Mapping[str, FormulaSpec]
@@ -155,6 +156,7 @@ def resolve(file: ModelFile, name: str, own: PopulationSpec, source: str) -> Pop
         label=own.label or name,
         description=own.description,
         group=own.group,
+        caution=own.caution,
         rates=rates,
         steps=Steps({key: parse(spec.formula, f"{place}, formulas.{key}") for key, spec in named.items()}),
         step_labels=named,

@@ -14,6 +14,7 @@ _BOUNDS: dict[Kind, tuple[float, float]] = {
     "positive": (0.0, math.inf),
     "real": (-math.inf, math.inf),
 }
+_IN_FULL = {"estimated": "estimated from your data", "judged": "judged by the authors, not measured"}
 
 
 def label_from(name: str) -> str:
@@ -72,7 +73,7 @@ class Rate:
 
     @property
     def origin_in_full(self) -> str:
-        return "estimated from your data" if self.origin == "estimated" else self.origin
+        return _IN_FULL.get(self.origin, self.origin)
 
     @property
     def title(self) -> str:

@@ -68,6 +68,12 @@ class Scenario:
         """The population as its model defines it."""
         return self.model.population(self.population)
 
+    @property
+    def cautions(self) -> list[str]:
+        """What must be said wherever its results are shown: its population's caution, then its model's."""
+        given = (text.strip() for text in (self.definition.caution, self.model.file.caution))
+        return list(dict.fromkeys(filter(None, given)))
+
     @cached_property
     def values(self) -> Mapping[str, float]:
         """The present value of every rate."""

@@ -53,7 +53,7 @@ Cells = Annotated[float | str | list[float | str], PlainValidator(_cells)]
 Span = Annotated[list[float], AfterValidator(_rising)]
 Spread = Annotated[float, Field(ge=0, le=limits.CELL_VALUE)]
 Kind = Literal["probability", "positive", "real", "switch"]
-Origin = Literal["published", "derived", "assumed", "estimated"]
+Origin = Literal["published", "judged", "derived", "assumed", "estimated"]
 Census = Literal["pre", "post"]
 Goal = Literal["recover", "control"]
 Eviction = Literal["none", "truncate"]
@@ -156,6 +156,7 @@ class Structure(Table):
     """What a model says for all its populations, and what each population may say instead."""
 
     description: str = ""
+    caution: str = ""  # a population's adds to the model's
     stages: Annotated[list[str], Field(min_length=1, max_length=limits.STAGES)] | None = None
     rates: Annotated[dict[str, Annotated[RateSpec, _shorthand("value")]], Field(max_length=limits.RATES)] = {}
     formulas: Annotated[
@@ -192,6 +193,7 @@ class ClaimSpec(Table):
     between: Span | None = None  # in place of `published`, where the paper gives a range
     decimals: Annotated[int, Field(ge=-6, le=12)] = 2
     tolerance: Spread = 0.0
+    monte_carlo: bool = False  # the tolerance is for the paper's random draws, not for rounding
     calibrated: bool = False
     note: str = ""
     value: MeasureSpec | None = None
@@ -228,8 +230,8 @@ class ModelFile(Structure):
     time_step: Annotated[float, Field(ge=1e-3, le=100)] = 1.0
     order: int = 0  # a built-in study's place in the picker
     goal: Goal | None = None  # what managers want for this species here
-    caution: str = ""
     removal_caution: str = ""
+    buffering_caution: str = ""
     populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}
     direct: Annotated[list[DirectSpec], Field(max_length=limits.CLAIMS)] = []
     settings: SettingsSpec | None = None

@@ -8,7 +8,9 @@ from ..management.plans.information import Information
 from ..management.plans.ranking import Standing
 from ..management.plans.search import Frontier, Package
 from ..management.plans.trials import Trial
+from ..model.scenario import Scenario
 from . import risk
+from .cautions import named_cautions
 
 STOPPING_HEADER = (
     "Stop after",
@@ -24,6 +26,18 @@ _WEAKER = 0.05  # a rise in risk that is worth a sentence
 
 def finding(found: Evaluation) -> str:
     """Which alternative to take, and what it gives against doing nothing."""
+    idle = found.choice == NOTHING and (found.rule.control or len(found.outcomes) > 1)
+    return cautioned(found.trial.scenario, _finding(found)) if idle else _finding(found)
+
+
+def cautioned(scenario: Scenario, said: str) -> str:
+    """A finding that could be read as "no action is needed" comes after the scenario's cautions."""
+    if not scenario.cautions:
+        return said
+    return " ".join(["Do not conclude from these rates that no action is needed.", *scenario.cautions, said])
+
+
+def _finding(found: Evaluation) -> str:
     rule, rows = found.rule, {row.alternative: row for row in found.standings}
     choice, nothing = rows[found.choice], f"Doing nothing gives {result(found, NOTHING)}."
     if len(rows) == 1:
@@ -153,7 +167,8 @@ def frontier_sentence(found: Evaluation, search: Frontier) -> str:
         return f"{package_name(found.trial, package)}: {result}, for {money(package.cost, currency)}"
 
     if search.cheapest and not search.cheapest.names:
-        return f"At these rates no action is needed for {goal(found)}."
+        said = f"At these rates doing nothing is enough for {goal(found)}"
+        return said + (", but see the caution on them." if found.trial.scenario.cautions else ".")
     if search.cheapest:
         said = f"The cheapest way found to {goal(found)} is {told(search.cheapest)}."
         if (soonest := search.earliest) and soonest.finish != search.cheapest.finish:
@@ -223,6 +238,12 @@ def stress_table(trial: Trial, tests: StressTests) -> tuple[list[str], list[list
         for test in tests.tests
     ]
     return ["Chance of success", *options], rows
+
+
+def stress_cautions(trial: Trial, tests: StressTests) -> list[str]:
+    """Those of the other populations that the plan was checked against."""
+    others = (Scenario(trial.scenario.model, test.population) for test in tests.tests if test.risks)
+    return named_cautions(others, trial.scenario)
 
 
 def stopping_sentence(found: Evaluation, rules: list[StoppingRule]) -> str:

@@ -1,12 +1,12 @@
 """Uncertainty in a manager's words, for the page and the command."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..analysis.perturbation import RateEffect
 from ..analysis.uncertainty.effects import EffectIntervals, RateLimits
 from ..analysis.uncertainty.intervals import Interval
 from ..analysis.uncertainty.measure_next import Halving, Share
-from ..formats import fixed, number, percent
+from ..formats import fixed, in_sentence, number, percent
 from ..model.scenario import Scenario
 
 NO_UNCERTAINTY = (
@@ -82,13 +82,29 @@ def effect_faults(found: EffectIntervals) -> list[str]:
     return [lacking] if found.undefined else []
 
 
-def measure_sentence(scenario: Scenario, first: Share, halving: Halving | None) -> str:
-    label = scenario.definition.rates[first.rate].label
-    said = f"{label} is the rate to measure better: it gives {percent(first.share)} of the variance of λ."
-    if halving is None:
-        return said
-    change = f"{'narrow' if halving.shrinks_by >= 0 else 'widen'} the interval by {percent(abs(halving.shrinks_by))}"
-    return f"{said} Halving its SE, which takes about four times the data, would {change}."
+def by_gain(shares: Sequence[Share], halved: Mapping[str, Halving]) -> list[Share]:
+    """The rate whose halved SE narrows the interval most comes first."""
+    return sorted(shares, key=lambda one: -halved[one.rate].shrinks_by)
+
+
+def measure_sentence(scenario: Scenario, shares: Sequence[Share], halved: Mapping[str, Halving]) -> str:
+    """A rate is advised only once `halved` is known: the largest share need not bring the largest gain."""
+    rates, largest = scenario.definition.rates, shares[0]
+    share = f"{percent(largest.share)} of the variance of λ"
+    if not halved:
+        return f"{rates[largest.rate].label} gives {share}."
+    best = by_gain(shares, halved)[0]
+    label, gain = rates[best.rate].label, halved[best.rate].shrinks_by
+    if gain <= 0:
+        return f"Halving any one SE would not narrow the interval. {rates[largest.rate].label} gives {share}."
+    said = (
+        f"{label} is the rate to measure better: halving its SE, which takes about four times the data, "
+        f"would narrow the interval by {percent(gain)}."
+    )
+    if best is largest:
+        return f"{said} It gives {share}."
+    other, its = in_sentence(rates[largest.rate].label), signed_percent(halved[largest.rate].shrinks_by)
+    return f"{said} The same for {other} gains {its}, although that rate gives the most, {share}."
 
 
 def halving_cells(one: Share, halved: Halving) -> list[str]:

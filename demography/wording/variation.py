@@ -1,7 +1,7 @@
 """The two LTREs and the buffering test in a manager's words, for the page and the command."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -71,10 +71,18 @@ def state_table(found: StateLtre, most: int = 200) -> tuple[list[str], list[list
     return ["Rate", *means, "SD", "SD without the state", "Contribution to log λs"], rows
 
 
-def buffering_finding(found: Buffering) -> str:
+def buffering_caution(model: Model, populations: Iterable[str]) -> str:
+    """The model's, unless each of these populations has a table of years in place of the SDs that it is about."""
+    return "" if all(model.populations[name].years for name in populations) else model.file.buffering_caution
+
+
+def buffering_finding(found: Buffering, caution: str = "") -> str:
+    """With a caution, that leads, and no verdict is drawn from the points."""
     test = found.overall
     if test.r is None or test.p is None:
-        return f"Buffering cannot be tested. {test.note}"
+        return f"{caution} Buffering cannot be tested. {test.note}".strip()
+    if caution:
+        return f"{caution} These {test.points} points give r = {fixed(test.r, 2)}."
     figures = f"(r = {fixed(test.r, 2)}, P {_p(test.p)}, {test.points} points)"
     if test.p < _SIGNIFICANT:
         return f"The rates that matter most to λ vary least, as buffering predicts {figures}."

@@ -8,6 +8,7 @@ from demography import InputError, Scenario, analyze
 from demography.analysis.comparison import Comparison, compare
 from demography.analysis.summary import Analysis
 from demography.formats import fixed, in_sentence
+from demography.wording.cautions import named_cautions
 
 from ... import links
 from ...drawing import controls, figures
@@ -42,6 +43,8 @@ def draw(page: Page) -> Iterator[Block]:
     else:
         yield from (_finding(first, second, result), page.options())
         yield from _contributions(first[1], result)
+    others = named_cautions((pin.scenario for pin in pins), scenario)
+    yield from (Text(said, "caution") for said in others)
     if refused:
         said = f"Plan takes changes of this population's rates and efforts, so it leaves out: {'; '.join(refused)}."
         yield Text("", "note", hint=said)

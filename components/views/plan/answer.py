@@ -65,7 +65,8 @@ def blocks(
         invitation = (
             "Add an action below to compare with that." if not form.actions else "Complete an action below."
         )
-        said = Text(f"Doing nothing gives {words.result(found, NOTHING)}.", hint=invitation)
+        alone = f"Doing nothing gives {words.result(found, NOTHING)}."
+        said = Text(words.cautioned(page.scenario, alone) if found.rule.control else alone, hint=invitation)
         return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
     first += [*_findings(found, reviewed, sliders), *_left_out(checked)]
     first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
@@ -154,7 +155,8 @@ def _checks(found: Evaluation, reviewed: Review | None) -> Iterator[Block]:
     trial, tests = found.trial, reviewed.stress_tests
     yield Text("How far to trust the choice", "heading")
     if len(tests.tests) > 1:
-        caption = " ".join(dict.fromkeys(test.problem for test in tests.tests if test.problem))
+        problems = dict.fromkeys(test.problem for test in tests.tests if test.problem)
+        caption = " ".join([*words.stress_cautions(trial, tests), *problems])
         yield DataTable("If the population is not as assumed", *words.stress_table(trial, tests), 12, caption)
     if reviewed.stopping_rules:
         yield Text(f"With “{reviewed.stopped}”: {words.stopping_sentence(found, reviewed.stopping_rules)}")

@@ -6,6 +6,7 @@ from demography.errors import in_range
 from demography.formats import fixed, in_sentence, listed, money, number, step_name
 from demography.management import mixes
 from demography.management.plans.file import Plan
+from demography.wording.plans import cautioned
 
 from ...drawing.blocks import Block, Controls, Text
 from ...drawing.tags import button
@@ -41,7 +42,9 @@ def blocks(page: Page, plan: Plan) -> Iterator[Block]:
             f"No effort reaches λ = {number(target, 6)}: unlimited effort gives {fixed(planner.limit())}."
         )
     elif not mix.efforts:
-        yield Text(f"{lead} takes no removal: doing nothing gives λ = {fixed(mix.outcome)}.")
+        yield Text(
+            cautioned(scenario, f"{lead} takes no removal: doing nothing gives λ = {fixed(mix.outcome)}.")
+        )
     else:
         efforts = listed(
             [f"{in_sentence(methods[name].label)} at {number(e, 4)}" for name, e in mix.efforts.items()]

@@ -18,6 +18,7 @@ from demography.analysis.stochastic.state_ltre import EXAMPLE_SHARE, StateLtre, 
 from demography.formats import capital
 from demography.model.variation import Years
 from demography.wording import variation as words
+from demography.wording.cautions import named_cautions
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, DataTable, Text
@@ -152,7 +153,8 @@ def _side_by_side(
     y = figures.axis(
         names=[known[n].label + mark for n, mark in zip(names, marks, strict=True)], reverse=True
     )
-    caption = f"{words.group_sentence(scenario.model, values, what)} {_OTHERS}".strip()
+    cautions = named_cautions((Scenario(scenario.model, name) for name in names), scenario)
+    caption = " ".join([words.group_sentence(scenario.model, values, what), _OTHERS, *cautions]).strip()
     figure = figures.figure(traces, x, y, barmode="stack")
     return Chart(title, figure, 6, caption, height)
 

@@ -8,6 +8,7 @@ from demography import Scenario
 from demography.analysis.stochastic.buffering import Buffering, Point, buffering
 from demography.analysis.stochastic.covariance import populations, source_notes, variation_by_population
 from demography.wording import variation as words
+from demography.wording.cautions import named_cautions
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, DataTable, Text
@@ -22,9 +23,10 @@ def buffering_blocks(page: Page) -> Iterator[Block]:
     found, known = buffering(every), scenario.model.populations
     tables = [known[name].years for name in every]
     simulated = any(table and table.simulated for table in tables)
-    yield Text("Simulated years, not field data. " * simulated + words.buffering_finding(found))
+    doubt = words.buffering_caution(scenario.model, every)
+    yield Text("Simulated years, not field data. " * simulated + words.buffering_finding(found, doubt))
     yield page.options()
-    if not all(tables):
+    if not (all(tables) or doubt):
         yield Text(
             "This uses yearly SDs. It is evidence only if they were measured: SDs that were derived from "
             "growth rates favour buffering. A model's own table of years is used instead when it has one.",
@@ -44,6 +46,7 @@ def buffering_blocks(page: Page) -> Iterator[Block]:
         notes.append(f"{scenario.definition.label} is left out: nothing in it varies between years.")
     if len(every) > 1:
         notes.append("The sliders move this population alone; the others are at their own rates.")
+        notes += named_cautions((Scenario(scenario.model, name) for name in every), scenario)
     if notes:
         yield Text(" ".join(notes), "note")
 

@@ -77,6 +77,7 @@ def _about(draft: Draft) -> Worksheet:
         Column("Caution", "caution"),
         Column("Caution about removal", "removal_caution"),
         Column("Goal", "goal", choices=get_args(Goal)),
+        Column("Caution about buffering", "buffering_caution"),
     ]
     note = "The census is just before (pre) or after (post) breeding. A new census or step rewrites no cell."
     return settings_sheet("About the model", draft.tables, settings, note)
