@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, get_args
 
 from demography import InputError, Model, Scenario, analyze
 from demography.analysis.summary import Analysis
@@ -22,7 +22,12 @@ from .links import State
 from .server.uploads import read_uploads
 
 Value = TypeVar("Value")
-Group = Literal["Understand", "Plan", "Risk", "Your species", "Field data", "Learn"]
+# The list that is always in sight, and then the two in the header.
+Place = Literal[
+    "Overview", "What matters", "Kernel", "Removal", "Outlook", "Plan", "Confidence", "Paper",
+    "My model", "Field data", "Lessons", "Share", "Present",
+]  # fmt: skip
+PLACES: tuple[Place, ...] = get_args(Place)
 
 _QUICK_SECONDS = 0.5
 
@@ -34,9 +39,9 @@ class View:
     """One question and its answer. A module in `views/` that defines `VIEW` is on the page."""
 
     name: str  # in links
-    group: Group
-    order: int  # within its group
-    label: str  # on its tab
+    place: Place
+    order: int  # within its place, which opens on the first
+    label: str  # its short name
     question: str  # its title
     draw: Callable[["Page"], Iterable[Block]]
     applies: Callable[[Scenario], bool] = lambda _: True
@@ -45,8 +50,13 @@ class View:
 
     @property
     def is_result(self) -> bool:
-        """Whether it shows a result of the scenario, and so follows the sliders and can go in a report."""
-        return self.group in ("Understand", "Plan", "Risk")
+        """Whether it shows a result of the scenario, and so can go in a report."""
+        return PLACES.index(self.place) < PLACES.index("My model")
+
+    @property
+    def has_sliders(self) -> bool:
+        """Whether the sliders and λ belong beside it. A paper's claims are for the published rates."""
+        return self.name == "edit" or (self.is_result and self.name != "paper")
 
 
 class Redirect(Exception):

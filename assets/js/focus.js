@@ -1,6 +1,6 @@
 /* The keyboard's place on the page: skip links, menus, and a focus that outlives a redraw. */
 (() => {
-  const REGIONS = "#picker, #groups, #sidebar, #headline, #lesson, #tabs, #view";
+  const REGIONS = "#picker, #actions, #places, #sidebar, #headline, #lesson, #view";
   const byId = (id) => document.getElementById(id);
   const nameOf = (element) => element.id || (element.getAttribute("aria-label") ?? element.textContent);
   let last = null; // what had the focus

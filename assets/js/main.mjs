@@ -1,2 +1,3 @@
 /* Dash loads this after the classic scripts beside it. The modules are loaded from here alone, so each runs once. */
 import "./modules/drag/index.mjs";
+import "./modules/frame.mjs";

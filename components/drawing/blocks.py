@@ -34,6 +34,7 @@ class Chart:
     sets: tuple[str, ...] = ()  # the keys that a click sets, to the point's x and y
     numbers: "DataTable | None" = None  # what it shows, for a drawing whose coordinates mean nothing
     hint: str = field(default="", kw_only=True)
+    tall: bool = field(default=False, kw_only=True)  # stands beside the next two figures
 
 
 @dataclass(frozen=True)

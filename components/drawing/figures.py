@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from demography.arrays import Array
 
 from .blocks import Figure
+from .direct_labels import end_labels
 
 Part = dict[str, Any]  # a trace, an axis or a shape
 Shade = int | str  # a place in `COLOURS`, or a colour such as `UNSURE`
@@ -197,6 +198,14 @@ def rule(value: float, label: str = "", upright: bool = False) -> Part:
     return {"type": "line", "line": {"color": INK, "width": 1, "dash": "dash"}, "label": text, **place}
 
 
+def note(x: float, y: float, text: str, left: bool = False, below: bool = False) -> Part:
+    """Marks a finding, just beside a point. On a log axis, give the logarithm."""
+    place = {"x": float(x), "y": float(y), "xshift": -6 if left else 6, "yshift": -4 if below else 4}
+    anchors = {"xanchor": "right" if left else "left", "yanchor": "top" if below else "bottom"}
+    look = {"showarrow": False, "font": {"size": 12}, "bgcolor": "rgba(255,255,255,0.8)"}
+    return {"text": plain(text), **place, **anchors, **look}
+
+
 def heat(
     cells: Array,
     name: str,
@@ -285,6 +294,10 @@ def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (),
         "plot_bgcolor": "#fff",
         "paper_bgcolor": "#fff",
     }
+    if "showlegend" not in layout and (direct := end_labels(named, y, rules)):
+        layout["annotations"] = [*layout.get("annotations", ()), *direct[0]]
+        theme |= {"showlegend": False, "margin": {"l": 54, "r": direct[1], "t": 10, "b": 42}}
+        rules = [one | {"label": {"text": ""}} if one.get("xref") == "paper" else one for one in rules]
     # References go underneath.
     ranked: list[Part] = [trace | {"legendrank": rank} for rank, trace in enumerate(traces)]
     ranked.sort(key=lambda trace: trace.get("line", {}).get("color") != FAINT)

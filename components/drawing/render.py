@@ -95,7 +95,8 @@ def _card(block: Chart | DataTable, content: Tree, mark: Marker, *actions: Tree)
         for kind, label in [("csv", "CSV"), ("xlsx", "Excel")]
     )
     # A figure's menu also swaps it for its table, and back.
-    classes, label = ("card figure", "Table, save") if actions else ("card", "Save")
+    classes, label = "card figure" if actions else "card", "Download"
+    classes += " lead" * (isinstance(block, Chart) and block.tall)
     summary = tag("Summary", "", label, aria_label=f"{label} {block.title}")
     menu = tag("Details", "menu", summary, tag("Div", "", *actions, *sheets))
     return tag("Section", f"{classes} w{block.width}", title, menu, content, caption)

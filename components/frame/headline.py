@@ -11,7 +11,11 @@ from ..page import Page
 
 def growth(page: Page) -> Tree:
     result = page.result
-    trend = "steady" if abs(result.yearly_lambda - 1) < 5e-4 else "up" if result.lambda_ > 1 else "down"
+    low, high = growth_wording.yearly_ends(result) or (
+        result.yearly_lambda - 0.005,
+        result.yearly_lambda + 0.005,
+    )
+    trend = "up" if low > 1 else "down" if high < 1 else "steady"
     return tag(
         "P", f"lambda {trend}", term("λ"), " = ", tag("Span", "", formats.fixed(result.lambda_), id="lambda")
     )
@@ -19,16 +23,16 @@ def growth(page: Page) -> Tree:
 
 def meaning(page: Page) -> Tree:
     result, scenario = page.result, page.scenario
-    before, reference = page.published.lambda_, page.reference.lower()
+    before, whose = page.published.lambda_, "study" if scenario.model.study else "model"
     if scenario.rates or scenario.efforts:
         # Of the figures as they are shown, so that the three add up.
         difference = formats.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)
-        change = f"{difference} from {formats.fixed(before)} at the {reference} rates."
+        change = f"{difference} from {formats.fixed(before)} at the {whose}'s own rates."
     else:
-        change = f"At the {reference} rates."
+        change = f"At the {whose}'s own rates."
     caution = " ".join(scenario.cautions)
     sentences = (
-        tag("P", "sentence", growth_wording.headline(result), role="status"),
+        tag("P", "sentence", growth_wording.verdict(result), role="status"),
         tag("P", "change", change),
     )
     return tag(

@@ -1,4 +1,4 @@
-"""The frame around the views: the study picker, the headline and the tabs."""
+"""The frame around the views: its regions, the study picker and the messages."""
 
 from collections.abc import Sequence
 
@@ -7,14 +7,16 @@ from dash import dcc, html
 from demography import Scenario, studies
 
 from ..drawing import controls
-from ..drawing.tags import Tree, button, tag
-from ..page import View
+from ..drawing.tags import Tree, tag
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+
+
+_OPEN: dict = {"aria-expanded": "true"}
 
 
 def layout() -> html.Div:
@@ -24,10 +26,15 @@ def layout() -> html.Div:
             html.A("Skip to the results", href="#view", className="skip"),
             html.A("Skip to the sliders", href="#sidebar", className="skip"),
             html.Header(
-                [html.H1("Vital Rates"), html.Div(id="picker"), html.Nav(id="groups", **_named("Topics"))],
+                [
+                    html.H1("Vital Rates"),
+                    html.Div(id="picker"),
+                    html.Div(id="actions"),
+                    html.Nav(id="places", **_named("Places")),
+                ],
                 id="top",
             ),
-            html.Button("Sliders", id="fold"),
+            html.Button("Sliders", id="fold", **_OPEN),
             html.Aside(id="sidebar", tabIndex=-1, **_named("Vital rates")),
             html.Main(
                 [
@@ -39,7 +46,6 @@ def layout() -> html.Div:
                     html.Div(id="connection", role="alert"),
                     html.Div(id="storage", role="alert"),
                     html.Div(id="lesson", tabIndex=-1),
-                    html.Nav(id="tabs", **_named("Views")),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
             ),
@@ -78,20 +84,3 @@ def problems(messages: Sequence[str]) -> Tree:
     """The first few, since one broken link can hold many."""
     more = [f"And {len(messages) - 4} more."] if len(messages) > 4 else []
     return tag("Div", "", *(tag("P", "problem", message) for message in [*messages[:4], *more]))
-
-
-def groups(views: Sequence[View], present: View) -> Tree:
-    firsts = {view.group: view for view in reversed(views)}
-    names = dict.fromkeys(view.group for view in views)
-    buttons = [_tab(name, firsts[name], name == present.group) for name in names]
-    sliders = "open" if present.is_result else "folded"  # on a phone
-    return tag("Div", "groups", *(buttons if len(buttons) > 1 else []), data_sliders=sliders)
-
-
-def tabs(views: Sequence[View], present: View) -> Tree:
-    siblings = [view for view in views if view.group == present.group]
-    return tag("Div", "tabs", *(_tab(view.label, view, view is present) for view in siblings))
-
-
-def _tab(text: str, view: View, current: bool) -> Tree:
-    return button(text, {"view": view.name}, "", aria_current="page" if current else "false")

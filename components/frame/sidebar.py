@@ -58,8 +58,11 @@ def _slider_row(
     ends: tuple[float, float],
     origin: str = "",
 ) -> Tree:
-    field = controls.field(key, controls.shown(value), inputMode="decimal" if ends[0] >= 0 else "latin")
+    # A derived rate has more digits than its data can bear; what the user typed keeps all of its own.
+    text = controls.shown(float(f"{value:.3g}") if value == original else value)
+    field = controls.field(key, text, inputMode="decimal" if ends[0] >= 0 else "latin")
     slider = controls.slider(key, value, ends, original)
+    slider["props"]["data-shown"] = text
     field["props"]["id"]["kind"] += "-sidebar"  # a view may show the same rate, and ids must differ
     summary = tag("Summary", "", tag("Span", "", label), tag("Small", "", f" {unit}") if unit else None)
     return tag(

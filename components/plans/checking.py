@@ -8,13 +8,25 @@ from typing import Any
 from demography import InputError, Scenario
 from demography.errors import quoted, require
 from demography.formats import capital, in_sentence, listed
+from demography.management.branching import Start
 from demography.management.plans.actions import usable
 from demography.management.plans.file import NOTHING, Plan
 from demography.management.plans.place import environment_of, place_of
 from demography.management.schedule import Schedule
 
 from .cells import read_cell
-from .form import ACTION_CELLS, CHANGES, PLACE_CELLS, TALLIES, USUAL, ActionRow, Line, PlanForm, unused
+from .form import (
+    ACTION_CELLS,
+    CHANGES,
+    PLACE_CELLS,
+    TALLIES,
+    USUAL,
+    ActionRow,
+    Line,
+    PlanForm,
+    form_in,
+    unused,
+)
 
 _ONLY_WITH = {
     "female_share": ("sexes", "both"),
@@ -262,3 +274,9 @@ class _Reading:
 def count_of(form: PlanForm) -> str:
     """Unless the user says, recovery counts adults and control counts all."""
     return form.cells.get("count") or ("all" if form.cells.get("goal") == "control" else "adults")
+
+
+def start_and_years(state: Mapping[str, str], scenario: Scenario) -> tuple[Start | None, int]:
+    """The plan's, for any view that needs them. None for an empty site, or a start that does not fit."""
+    plan, place = _Reading(form_in(state, scenario.model), scenario).place()
+    return place.start if place and place.start.total else None, plan.years

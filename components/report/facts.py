@@ -23,7 +23,7 @@ def title(scenario: Scenario) -> str:
 def summary(scenario: Scenario, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
     result, file = analyze(scenario), scenario.model.file
     blocks: list[Printed] = [Text(f"λ = {formats.fixed(result.lambda_)}", "heading")]
-    blocks += [Text(growth_wording.headline(result)), *_interval(scenario), Text(_changes(scenario))]
+    blocks += [Text(growth_wording.verdict(result)), *_interval(scenario), Text(_changes(scenario))]
     years = scenario.definition.years
     cautions = [
         *scenario.cautions,

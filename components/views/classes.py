@@ -67,8 +67,8 @@ def draw(page: Page) -> Iterator[Block]:
 
 VIEW = View(
     "classes",
-    "Understand",
-    5,
+    "Kernel",
+    2,
     "IPM or matrix",
     "What would size classes hide?",
     draw,

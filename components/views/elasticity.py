@@ -101,4 +101,4 @@ def _maths(page: Page) -> Iterator[Working]:
         )
 
 
-VIEW = View("elasticity", "Understand", 2, "Elasticity", "Which rates matter most?", draw, maths=_maths)
+VIEW = View("elasticity", "What matters", 1, "Elasticity", "Which rates matter most?", draw, maths=_maths)

@@ -125,4 +125,4 @@ def _slow_offer(
     page.offer(name, label, lambda: file, classes)
 
 
-VIEW = View("export", "Your species", 4, "Take away", "How do I keep or share this?", draw)
+VIEW = View("export", "Share", 1, "Share", "How do I keep or share this?", draw)

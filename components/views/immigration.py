@@ -102,8 +102,8 @@ def _maths(page: Page) -> Iterator[Working]:
 
 VIEW = View(
     "immigration",
-    "Risk",
-    6,
+    "Paper",
+    2,
     "Immigration",
     "Does movement explain a low λ?",
     draw,

@@ -8,7 +8,7 @@ from demography import Scenario, analyze
 from demography.files.importing import PASTED, Imported, Named, import_model, split
 from demography.files.importing.matrices import checked_step
 from demography.formats import fixed, number
-from demography.wording.growth import headline
+from demography.wording.growth import verdict
 
 from .. import links
 from ..drawing import controls, figures
@@ -93,7 +93,7 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
     scenario = found.scenario
     result, model = analyze(scenario), scenario.model
     several = f" ({scenario.definition.label})" if len(model.populations) > 1 else ""
-    yield Text(f"{model.name}{several}, as read: λ = {fixed(result.lambda_)}. {headline(result)}")
+    yield Text(f"{model.name}{several}, as read: λ = {fixed(result.lambda_)}. {verdict(result)}")
     yield from (Text(warning, "caution") for warning in [*found.warnings, *result.warnings])
     yield page.options()
     use = [button("Use this model", {**links.state_of(scenario), "view": "overview"}, "button main")]
@@ -174,5 +174,5 @@ def _rates(present: Scenario, scenario: Scenario) -> DataTable:
 
 
 VIEW = View(
-    "import", "Your species", 1, "Import", "Do you have a matrix or a table of rates?", draw, lasting=True
+    "import", "My model", 2, "Import", "Do you have a matrix or a table of rates?", draw, lasting=True
 )

@@ -53,8 +53,8 @@ def _finding(page: Page) -> str:
 
 VIEW = View(
     "kernel",
-    "Understand",
-    3,
+    "Kernel",
+    1,
     "Kernel",
     "What becomes of a female of each size?",
     draw,

@@ -127,8 +127,8 @@ def _gaps(lambdas: Array) -> str:
 
 VIEW = View(
     "map",
-    "Plan",
-    2,
+    "What matters",
+    3,
     "Two rates",
     "Which pairs of rates keep the population growing?",
     draw,

@@ -80,4 +80,6 @@ def _maths(page: Page) -> Iterator[Working]:
     yield uncertain.delta_maths(page, top_share, note)
 
 
-VIEW = View("measure", "Risk", 2, "Measure next", "Which rate should we measure better?", draw, maths=_maths)
+VIEW = View(
+    "measure", "Confidence", 2, "Measure next", "Which rate should we measure better?", draw, maths=_maths
+)

@@ -4,59 +4,93 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography import formats
+from demography import formats, limits
 from demography.analysis.coarsening import merge_classes, size_classes
 from demography.arrays import Array
 from demography.model.projection import Projection
 from demography.wording import growth as growth_wording
+from demography.wording.risk import UNLIMITED
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, DataTable, Text
-from ..drawing.class_figures import by_class, matrix_chart, matrix_table
+from ..drawing.blocks import Block, Chart, DataTable, Folded, Text
+from ..drawing.class_figures import by_cell, by_class, matrix_chart, matrix_table
 from ..drawing.life_cycle import MOST_STAGES, life_cycle
 from ..page import Page, View
+from ..plans.checking import start_and_years
+from ..plans.form import USUAL
 from .shared.maths import projection_maths
 
-_START = 100
-_YEARS = 20
+_RUNAWAY = 20  # times the start, past which a projection with no limit is not to be believed
+_HEIGHT = 185
 
 
 def draw(page: Page) -> Iterator[Block]:
     result, model = page.result, page.scenario.model.file
+    finding, projected = _projection(page)
+    yield Text(f"{finding} {growth_wording.elasticity_sentence(result)}")
+    yield projected
     projection = _drawable(page)
-    counts, usual = (_numbers(page, now) for now in (True, False))
-    steps, time_step = len(counts) - 1, projection.time_step
-    yield Text(
-        f"At these rates, {formats.become(_START, counts[-1])} {'in' if counts[-1] else 'within'} "
-        f"{formats.years(steps * time_step)}. {growth_wording.elasticity_sentence(result)}"
-    )
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
     if small := projection.classes <= MOST_STAGES:
-        caption = f"{merged}Each arrow gives the females at the next census for each one now."
         figure = life_cycle(projection, 0.02 if merged else 0)
-        yield Chart("Life cycle", figure, caption=caption, numbers=matrix_table(projection))
-    traces = [
-        figures.line(np.arange(len(counts)) * time_step, counts, "Now"),
-        figures.faint(np.arange(len(usual)) * time_step, usual, page.reference),
-    ]
-    mix = f"in the {page.reference.lower()} stable structure"
-    mix = "spread evenly" if page.published.stable_structure is None else mix
-    yield Chart(
-        "Projection",
-        figures.figure(
-            traces,
-            figures.time_axis(steps * time_step),
-            figures.axis("Females", (0, figures.steady(usual, counts))),
-        ),
-        caption=f"From {_START} females {mix}, with no luck and no limits.",
-    )
-    yield from _structure(page)
+        yield Chart("Life cycle", figure, height=_HEIGHT, numbers=matrix_table(projection))
+    if result.elasticity is not None and result.projection.classes > 1:
+        top = figures.steady(page.published.elasticity, result.elasticity, room=1.1)
+        cells = by_cell(result.projection, result.elasticity, "Elasticity", top, root=2 if merged else 1)
+        yield Chart("Elasticity of λ to each transition", cells, height=_HEIGHT)
+    if result.projection.classes > 1:
+        yield from _structure(page)
     caption = f'{merged}Columns are "from" and rows are "to".'
-    yield matrix_table(projection, caption) if small else matrix_chart(projection, 6, caption)
-    yield from _survivorship(page)
-    yield DataTable("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result))
-    about = [model.species and f"{model.species}.", model.description, page.scenario.definition.description]
+    details = [
+        matrix_table(projection, caption) if small else matrix_chart(projection, 6, caption),
+        *_survivorship(page),
+        DataTable("Life history", ["Measure", "Value", "Meaning"], growth_wording.life_history(result)),
+    ]
+    yield Folded("The matrix, survivorship and life history", details)
+    about = [model.description, page.scenario.definition.description]
     yield Text(" ".join(filter(None, about)), "note")
+
+
+def _projection(page: Page) -> tuple[str, Chart]:
+    result, projection = page.result, page.result.projection
+    (planned, years), mix = start_and_years(page.state, page.scenario), result.stable_structure
+    start = planned.mean if planned else int(USUAL["start"]) * (_even(projection) if mix is None else mix)
+    steps, total = int(np.clip(round(years / projection.time_step), 1, limits.YEARS)), round(start.sum())
+    counts, usual = (each.project(start, steps).sum(axis=1) for each in (result, page.published))
+    times = np.arange(len(counts)) * projection.time_step
+    top = figures.steady(
+        [2 * total, min(figures.largest(usual), _RUNAWAY * total)], np.minimum(counts, _RUNAWAY * total), 1.1
+    )
+    traces = [figures.line(times, np.minimum(counts, 9 * top), "Best estimate")]
+    if page.scenario.rates or page.scenario.efforts:
+        before = np.arange(len(usual)) * projection.time_step
+        traces.append(figures.faint(before, np.minimum(usual, 9 * top), page.reference))
+
+    def outcome(count: float) -> str:
+        return "growth without limit" if count > _RUNAWAY * total else formats.females(count)
+
+    span = formats.years(steps * projection.time_step)
+    said = (
+        f"At the best estimate, {formats.become(total, counts[-1])} {'in' if counts[-1] else 'within'} {span}"
+    )
+    if counts[-1] > _RUNAWAY * total:
+        said = f"At the best estimate, numbers {UNLIMITED}"
+    if (ends := growth_wording.yearly_ends(result)) and 0 < result.yearly_lambda < 100:
+        with np.errstate(over="ignore", invalid="ignore"):
+            low, high = (counts * (end / result.yearly_lambda) ** times for end in ends)
+        for end, path in zip(ends, (low, high), strict=True):
+            name = f"{growth_wording.yearly_change(end)} a year"
+            traces.append(figures.line(times, np.minimum(path, 9 * top), name, figures.UNSURE, "dot"))
+        if low[-1] <= _RUNAWAY * total:
+            said += f"; the data allow anything from {outcome(low[-1])} to {outcome(high[-1])}"
+    x, y = figures.time_axis(steps * projection.time_step), figures.axis("Females", (0, top))
+    caption = (
+        "Expected numbers, with no chance and no carrying capacity."
+        + " Dotted lines are λ's 95% interval." * bool(ends)
+    )
+    hint = "Outlook gives the risk, and Plan sets the number of animals and the years."
+    chart = Chart("Projection", figures.figure(traces, x, y), 6, caption, 2 * _HEIGHT, hint=hint, tall=True)
+    return f"{said}.", chart
 
 
 def _even(projection: Projection) -> Array:
@@ -71,13 +105,6 @@ def _drawable(page: Page) -> Projection:
     usual = page.published.stable_structure
     starts, names = size_classes(projection.mesh, _even(projection) if usual is None else usual)
     return merge_classes(projection, starts, names, _even(projection) if structure is None else structure)
-
-
-def _numbers(page: Page, now: bool) -> Array:
-    usual, projection = page.published.stable_structure, page.result.projection
-    start = _START * (_even(projection) if usual is None else usual)
-    steps = int(np.clip(round(_YEARS / projection.time_step), 5, 100))
-    return (page.result if now else page.published).project(start, steps).sum(axis=1)
 
 
 def _structure(page: Page) -> Iterator[Block]:
@@ -113,5 +140,5 @@ def _survivorship(page: Page) -> Iterator[Block]:
 
 
 VIEW = View(
-    "overview", "Understand", 1, "Overview", "Where is this population heading?", draw, maths=projection_maths
+    "overview", "Overview", 1, "Overview", "Where is this population heading?", draw, maths=projection_maths
 )

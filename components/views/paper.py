@@ -61,8 +61,8 @@ def draw(page: Page) -> Iterator[Block]:
 
 VIEW = View(
     "paper",
-    "Understand",
-    9,
+    "Paper",
+    1,
     "Paper",
     "Do we get what the paper got?",
     draw,

@@ -90,7 +90,7 @@ def _bands(page: Page, curves: dict[str, RemovalCurve]) -> tuple[list[Block], di
             )
         )
     except InputError as error:
-        return [Text(f"There is no 95% band. {error} SEs are set under Risk, Uncertainty.", "caution")], {}
+        return [Text(f"There is no 95% band. {error} SEs are set under Confidence.", "caution")], {}
     for name, band in (bands or {}).items():
         if band.failed:
             failed = f"The formulas fail for {band.failed:,} of {band.draws:,} draws"
@@ -185,6 +185,4 @@ def _described(scenario: Scenario, efforts: Mapping[str, float], digits: int = 4
     )
 
 
-VIEW = View(
-    "removal", "Understand", 4, "Removal", "How much does removal lower λ?", draw, maths=removal_maths
-)
+VIEW = View("removal", "Removal", 1, "Removal", "How much does removal lower λ?", draw, maths=removal_maths)

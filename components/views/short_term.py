@@ -132,5 +132,11 @@ def _time_unit(scenario: Scenario) -> str:
 
 
 VIEW = View(
-    "short-term", "Plan", 6, "Short term", "What happens before the population settles?", draw, maths=_maths
+    "short-term",
+    "Overview",
+    2,
+    "Short term",
+    "What happens before the population settles?",
+    draw,
+    maths=_maths,
 )

@@ -116,4 +116,6 @@ def _maths(page: Page) -> Iterator[Working]:
     )
 
 
-VIEW = View("targets", "Plan", 1, "Targets", "What must change to reach a target λ?", draw, maths=_maths)
+VIEW = View(
+    "targets", "What matters", 2, "Targets", "What must change to reach a target λ?", draw, maths=_maths
+)

@@ -136,4 +136,4 @@ def _maths(page: Page) -> Iterator[Working]:
     yield uncertain.delta_maths(page, ends, note)
 
 
-VIEW = View("uncertainty", "Risk", 1, "Uncertainty", "How sure are we of λ?", draw, maths=_maths)
+VIEW = View("uncertainty", "Confidence", 1, "Uncertainty", "How sure are we of λ?", draw, maths=_maths)

@@ -114,7 +114,7 @@ def _maths(page: Page) -> Iterator[Working]:
 
 VIEW = View(
     "weather",
-    "Risk",
+    "Confidence",
     5,
     "Weather",
     "Through which animals does the weather act?",

@@ -68,4 +68,4 @@ def _addresses() -> list[str]:
     return [f"{used.scheme}://{used.netloc}{used.path.rpartition('/')[0]}/"]
 
 
-VIEW = View("workshop", "Learn", 2, "Workshop", "How does a room join in?", draw)
+VIEW = View("workshop", "Present", 1, "Present", "How does a room join in?", draw)

@@ -233,4 +233,6 @@ def _maths(page: Page) -> Iterator[Working]:
     )
 
 
-VIEW = View("years", "Risk", 3, "Bad years", "What do good and bad years do to growth?", draw, maths=_maths)
+VIEW = View(
+    "years", "Confidence", 3, "Bad years", "What do good and bad years do to growth?", draw, maths=_maths
+)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..arrays import Array
+from ..errors import InputError
 from ..lazy import cached_property
 from ..model.projection import Projection
 from ..model.scenario import Scenario, Subject, as_scenario
@@ -12,6 +13,7 @@ from . import growth, life_history, perturbation
 from .growth import Growth
 from .life_history import GenerationTime, Lifespan, Passage
 from .perturbation import FunctionEffect, RateEffect
+from .uncertainty.intervals import Interval, quick_interval
 from .warnings import ModelWarning, biology_warnings
 
 
@@ -52,6 +54,14 @@ class Analysis(Result):
     @property
     def elasticity(self) -> Array | None:
         return perturbation.elasticity(self.projection, self.growth)
+
+    @cached_property
+    def interval(self) -> Interval | None:
+        """λ's 95% interval, by the quickest way. None if no rate has an SE, or if one does not suit its rate."""
+        try:
+            return quick_interval(self.scenario, self.growth)
+        except InputError:
+            return None
 
     @cached_property
     def rates(self) -> dict[str, RateEffect]:

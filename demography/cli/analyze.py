@@ -32,6 +32,7 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
             "population": scenario.population,
             "lambda": result.lambda_,
             "yearly_lambda": result.yearly_lambda,
+            "verdict": growth_wording.verdict(result),
             "stages": None if mesh else result.projection.stages,
             "sizes": mesh.sizes if mesh else None,
             "stable_structure": result.stable_structure,
@@ -57,7 +58,7 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
 def _print_tables(result: Analysis) -> None:
     model, population = result.scenario.model, result.scenario.definition
     print(model.name if population.label == model.name else f"{model.name}: {population.label}")
-    print(f"λ = {fixed(result.lambda_)}. {growth_wording.headline(result)}")
+    print(f"λ = {fixed(result.lambda_)}. {growth_wording.verdict(result)}")
     print_cautions(result.scenario.cautions)
     print(growth_wording.elasticity_sentence(result))
     if population.rates:

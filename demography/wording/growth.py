@@ -2,30 +2,61 @@
 
 import math
 
+from ..analysis.growth import per_year
 from ..analysis.summary import Analysis
 from ..formats import fixed, in_sentence, number, percent, step_name, years
 from ..model.projection import Projection
 
 _MOST_TIED = 3
+_STABLE = 0.005  # a yearly change that would take over a century to halve or double numbers
 
 
 def growth_sentence(yearly_lambda: float) -> str:
+    """For a λ that is taken as it stands."""
     if yearly_lambda == 0:
         return "The population dies out: no animal lives on or replaces itself."
-    if abs(yearly_lambda - 1) < 5e-4:
-        return "The population holds steady."
+    if abs(yearly_lambda - 1) < _STABLE:
+        return "The population is about stable."
     if yearly_lambda >= 100:
         return "The population grows more than 100-fold a year."
-    change, time = percent(abs(yearly_lambda - 1)), years(math.log(2) / abs(math.log(yearly_lambda)))
-    if yearly_lambda > 1:
-        return f"The population grows {change} a year and doubles in {time}."
-    return f"The population shrinks {change} a year and halves in {time}."
+    verb = "grows" if yearly_lambda > 1 else "shrinks"
+    return f"The population {verb} {percent(abs(yearly_lambda - 1))} a year and {_doubling(yearly_lambda)}."
 
 
-def headline(result: Analysis) -> str:
-    step = result.projection.time_step
-    per_step = f"λ is for a step of {years(step)}, which is {fixed(result.yearly_lambda)} a year. "
-    return per_step * (step != 1) + growth_sentence(result.yearly_lambda)
+def yearly_change(yearly_lambda: float) -> str:
+    """In whole percent, unless that would hide it."""
+    change = 100 * (yearly_lambda - 1)
+    digits = 1 if 0.05 <= abs(change) < 0.95 else 0
+    return f"{fixed(change, digits, signed=True)}%" if abs(change) >= 0.05 else "0%"
+
+
+def yearly_ends(result: Analysis) -> tuple[float, float] | None:
+    """The 95% interval of λ for a year; None where there is none, or nothing uncertain moves λ."""
+    found, step = result.interval, result.projection.time_step
+    if not found or found.upper - found.lower < 1e-9:
+        return None
+    return per_year(found.lower, step), per_year(found.upper, step)
+
+
+def verdict(result: Analysis) -> str:
+    """Where the population is heading, no more surely than its rates are known."""
+    best, ends, step = result.yearly_lambda, yearly_ends(result), result.projection.time_step
+    per_step = f" λ is for a step of {years(step)}, which is {fixed(best)} a year." * (step != 1)
+    if not 0 < best < 100:
+        return growth_sentence(best) + per_step
+    if ends is None:
+        said = growth_sentence(best)
+        return f"If these rates are right, t{said[1:]}{per_step}"
+    allowed = " to ".join(map(yearly_change, ends))
+    if ends[0] <= 1 <= ends[1]:
+        lead = f"The data cannot tell growth from decline: the best estimate is {yearly_change(best)} a year"
+        return f"{lead}, but they allow {allowed}.{per_step}"
+    lead = f"{'Growing' if best > 1 else 'Declining'}: the best estimate is {yearly_change(best)} a year"
+    return f"{lead}, and the data allow {allowed}.{per_step}"
+
+
+def _doubling(yearly_lambda: float) -> str:
+    return f"{'doubles' if yearly_lambda > 1 else 'halves'} in {years(math.log(2) / abs(math.log(yearly_lambda)))}"
 
 
 def ranked_rates(result: Analysis) -> list[tuple[str, float]]:

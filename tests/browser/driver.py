@@ -82,6 +82,14 @@ class Tab:
         self.page.locator(within).get_by_role("button", name=text, exact=True).first.click()
         return self.settle()
 
+    def go(self, view):
+        """By the list of places, and then by its question or its way."""
+        if self.text("#top [aria-current=page]") != view.place:
+            self.click(view.place, "#top")
+        if not self.page.locator(f"#view-{view.name}").count():
+            self.click(view.question if view.is_result else view.label, "#view")
+        return self
+
     def choose(self, name, label):
         self.control(name).locator("button").first.click()
         self.page.locator(".dash-dropdown-option", has_text=label).first.click()

@@ -38,16 +38,16 @@ def first_study(view):
     return next(name for name in order if view in available(Scenario(studies()[name])))
 
 
-@pytest.mark.parametrize("group", dict.fromkeys(view.group for view in VIEWS.values()))
+@pytest.mark.parametrize("group", dict.fromkeys(view.place for view in VIEWS.values()))
 def test_every_view_passes_axe(tab, group):
     found, opened = {}, None
     for study, view in sorted(
-        ((first_study(view), view) for view in VIEWS.values() if view.group == group),
+        ((first_study(view), view) for view in VIEWS.values() if view.place == group),
         key=lambda pair: pair[0],
     ):
         within = "main" if study == opened else None  # the rest of the page has not changed
         if within:
-            tab.click(view.label, "#tabs")
+            tab.go(view)
         else:
             tab.open(f"study={study}&view={view.name}")
         opened = study

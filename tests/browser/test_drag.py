@@ -75,7 +75,7 @@ def test_lambda_follows_the_thumb_but_the_link_waits_for_it_to_rest(tab):
         f"Math.abs(document.getElementById('lambda').textContent - {concho_lambda(0.72)}) < 0.002"
     )
     assert (tab.field("adult_survival").input_value(), "set." in tab.page.url) == ("0.72", False)
-    tab.page.wait_for_function("document.querySelector('#meaning').innerText.includes('grows')")
+    tab.page.wait_for_function("document.querySelector('#meaning').innerText.includes('+')")
     tab.page.mouse.up()
     assert tab.settle().lambda_ == f"{concho_lambda(0.72):.3f}"
     assert "set.adult_survival=0.72" in tab.page.url

@@ -43,7 +43,7 @@ def test_from_a_species_to_a_file_of_numbers(tab):
     assert tab.thumb("adult_survival") == float(tab.field("adult_survival").input_value()) == 0.35
     assert tab.lambda_ == f"{concho_lambda(0.35):.3f}"
 
-    menu = focused(reach(tab, "Table, save"))
+    menu = focused(reach(tab, "Download"))
     assert focused(press(tab, "Enter", "Tab", "Escape")) == menu
     assert focused(press(tab, "Enter", "Tab", "Enter")) == menu
     assert "Adult survival" in tab.text(".card:focus-within table")

@@ -25,7 +25,11 @@ def dragged_views(study):
     applying = {name: available(Scenario(studies()[name])) for name in PUBLISHED}
     for position, view in enumerate(VIEWS.values()):
         names = [name for name, views in applying.items() if view in views]
-        if study in names and (view.name in CORE or names[position % len(names)] == study):
+        if (
+            study in names
+            and view.has_sliders
+            and (view.name in CORE or names[position % len(names)] == study)
+        ):
             yield view
 
 
@@ -34,10 +38,7 @@ def test_every_view_follows_a_drag(tab, study):
     rate = "yearly_survival" if study == "watersnake" else "adult_survival"
     assert tab.open(f"study={study}").lambda_ == PUBLISHED[study]
     for turn, view in enumerate(dragged_views(study)):
-        if tab.text("#groups [aria-current=page]") != view.group:
-            tab.click(view.group, "#groups")
-        tab.click(view.label, "#tabs")
-        assert tab.text("#view h2") == view.question
+        assert tab.go(view).text("#view .title h2") == view.question
         before = tab.lambda_
         tab.drag(rate, 0.3 if turn % 2 else 0.6, steps=3).settle()
         assert tab.lambda_ != before
@@ -63,7 +64,7 @@ def test_the_figures_follow_the_field(tab):
     assert "0.402" in tab.text()
     assert tab.type("maturation", "0.5").lambda_ == "0.956"
     assert tab.thumb("maturation") == 0.5
-    assert "shrinks 4.4% a year" in tab.text("#headline")
+    assert "−4% a year" in tab.text("#headline")
     assert "0.402" not in tab.text()
     assert tab.click("Reset Maturation ψ").lambda_ == "1.031"
 

@@ -14,13 +14,14 @@ def test_a_finger_drags_a_slider_and_folds_the_panel(new_tab):
     panel = tab.page.locator("#sidebar")
     assert panel.evaluate("panel => panel.scrollTop") == 0
     assert tab.field("maturation").evaluate("field => getComputedStyle(field).fontSize") == "16px"
-    assert tab.click("Your species") and not panel.is_visible()
+    assert tab.click("Sliders") and not panel.is_visible()
     assert tab.click("Sliders") and panel.is_visible()
+    assert tab.click("My model") and not panel.is_visible()
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 @pytest.mark.parametrize(("width", "query"), [(1024, ""), (1366, "&projector=1")])
 def test_the_top_bar_keeps_to_one_line(new_tab, width, query):
     tab = new_tab(width=width).open(f"study=garter{query}")
-    picker, groups = (tab.page.locator(name).bounding_box() for name in ("#picker", "#groups"))
+    picker, groups = (tab.page.locator(name).bounding_box() for name in ("#picker", "#actions"))
     assert picker["x"] + picker["width"] <= groups["x"]

@@ -43,7 +43,7 @@ def test_every_slider_at_both_ends(study, population):
         assert 0 <= result.lambda_ < np.inf
         assert result.elasticity is None or result.elasticity.sum() == pytest.approx(1)
         words = [
-            growth_wording.headline(result),
+            growth_wording.verdict(result),
             growth_wording.elasticity_sentence(result),
             *result.warnings,
         ]

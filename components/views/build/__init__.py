@@ -53,7 +53,7 @@ def _summary(page: Page, draft: Analysis | None) -> Tree:
         "card build-draft",
         tag("H3", "", "Your draft" if typed else "An invented example: type over it"),
         tag("P", "draft-lambda", f"Draft λ = {formats.fixed(draft.lambda_)}" if draft else "No draft λ yet"),
-        tag("P", "", growth_wording.headline(draft) if draft else "Mend the form to see it."),
+        tag("P", "", growth_wording.verdict(draft) if draft else "Mend the form to see it."),
         tag(
             "Div",
             "options",
@@ -137,4 +137,4 @@ def _formulas(draft: Analysis) -> Iterator[Block]:
     )
 
 
-VIEW = View("build", "Your species", 2, "Build", "What is your species' life like?", draw, lasting=True)
+VIEW = View("build", "My model", 1, "Build", "What is your species' life like?", draw, lasting=True)

@@ -143,4 +143,4 @@ def _adopting(page: Page, scenario: Scenario) -> Edits:
     return options | links.state_of(scenario)
 
 
-VIEW = View("edit", "Your species", 3, "Edit", "What would you change in this model?", draw, lasting=True)
+VIEW = View("edit", "My model", 3, "Edit", "What would you change in this model?", draw, lasting=True)

@@ -130,5 +130,11 @@ _MATHS = Working(
 )
 
 VIEW = View(
-    "forecast", "Plan", 5, "Forecast", "How many will there be, and could they die out?", draw, maths=_MATHS
+    "forecast",
+    "Outlook",
+    1,
+    "Forecast",
+    "How many will there be, and could they die out?",
+    draw,
+    maths=_MATHS,
 )

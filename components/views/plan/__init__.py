@@ -40,7 +40,7 @@ def draw(page: Page) -> Iterator[Block]:
 VIEW = View(
     "plan",
     "Plan",
-    0,
+    1,
     "Plan",
     "What should we do, and what will it cost?",
     draw,

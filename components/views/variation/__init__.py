@@ -198,7 +198,7 @@ def _maths(page: Page) -> Iterator[Working]:
 
 VIEW = View(
     "variation",
-    "Risk",
+    "Confidence",
     4,
     "What varies",
     "Which rates make λ vary from year to year?",

@@ -15,7 +15,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainccinv, betaincinv, expit, logit, ndtr, ndtri
+import scipy
 
 from ...arrays import Array
 from ...errors import InputError
@@ -26,7 +26,7 @@ Z95 = 1.959963984540054
 Transform = Callable[[Array], Array]  # from standard normal scores to values of a rate
 
 _LINKS: dict[str, tuple[Callable, Callable]] = {
-    "probability": (logit, expit),
+    "probability": (lambda p: np.log(p) - np.log1p(-p), lambda x: 1 / (1 + np.exp(-x))),
     "positive": (np.log, np.exp),
     "real": (np.positive, np.positive),
 }
@@ -89,7 +89,7 @@ def estimate_of(rate: Rate, value: float, se: float) -> Transform:
 
 def stratified(scores: Array) -> Array:
     """Scores in the same order along the last axis, with one from each equal slice of the normal."""
-    return ndtri((scores.argsort(axis=-1).argsort(axis=-1) + 0.5) / scores.shape[-1])
+    return scipy.special.ndtri((scores.argsort(axis=-1).argsort(axis=-1) + 0.5) / scores.shape[-1])
 
 
 def years(scenario: Scenario) -> Draws:
@@ -178,8 +178,9 @@ def _by_moments(rate: Rate, mean: float, sd: float) -> Transform:
     if rate.kind == "real" or sd < 1e-4 * _slope(rate, mean):  # so narrow a beta is normal
         return lambda scores: mean + sd * scores
     size = mean * (1 - mean) / sd**2 - 1
-    shape, tail = (mean * size, (1 - mean) * size), ndtr(-np.abs(_SCORES))
-    table = np.concatenate([betaincinv(*shape, tail[_SCORES < 0]), betainccinv(*shape, tail[_SCORES >= 0])])
+    shape, tail = (mean * size, (1 - mean) * size), scipy.special.ndtr(-np.abs(_SCORES))
+    below, above = scipy.special.betaincinv, scipy.special.betainccinv
+    table = np.concatenate([below(*shape, tail[_SCORES < 0]), above(*shape, tail[_SCORES >= 0])])
     rises = np.diff(table, append=table[-1])
 
     def interpolated(scores: Array) -> Array:

@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtr
 
 from ...arrays import Array
 from ...errors import InputError
@@ -145,7 +144,7 @@ def delta_interval(scenario: Scenario, found: Growth | None = None) -> Interval 
     if se is None or Z95 * se >= 500 * centre:  # λ is 0, or the upper limit overflows
         return None
     factor = math.exp(Z95 * se / centre)
-    decline = ndtr(-math.log(centre) * centre / se) if se else centre < _STEADY
+    decline = math.erfc(math.log(centre) * centre / se / math.sqrt(2)) / 2 if se else centre < _STEADY
     return Interval(
         centre / factor, centre, centre * factor, float(decline), True, without_uncertainty(scenario)
     )

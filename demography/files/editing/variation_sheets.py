@@ -80,7 +80,7 @@ def years_sheet(draft: Draft) -> Worksheet:
         partial(editing.remove_year, tables),
         "a year",
         "A new year copies the last one. Two states, such as good and bad, let years come in runs. "
-        "The λ above uses each rate's own value; the views under Risk use this table.",
+        "The λ above uses each rate's own value; Outlook, Plan and Confidence use this table.",
     )
 
 

@@ -46,7 +46,14 @@ export function paintLine(sheet, trace, before) {
     pen.fillStyle = trace.fillcolor;
     pen.fill(through([...points, ...back.reverse()].filter(([x, y]) => Number.isFinite(x + y))));
   }
-  if (trace.mode?.includes("lines")) stroke(pen, through(points), trace.line);
+  if (trace.mode?.includes("lines")) {
+    const stepped = () =>
+      points.flatMap(([x, y], i) => [
+        [x, points[i - 1]?.[1] ?? y],
+        [x, y],
+      ]);
+    stroke(pen, through(trace.line?.shape === "hv" ? stepped() : points), trace.line);
+  }
   for (const letter of ["x", "y"]) {
     const error = trace[`error_${letter}`];
     for (let i = 0; error && i < points.length; i++) {
@@ -199,5 +206,6 @@ function paintText({ pen, font }, label, x, y) {
   pen.fill(box);
   if (label.bordercolor) stroke(pen, box, { color: label.bordercolor, width: 1 });
   pen.fillStyle = own.color;
-  write(pen, lines, x, y, own.size);
+  if (label.align === "left") pen.textAlign = "left";
+  write(pen, lines, label.align === "left" ? x - width / 2 + pad : x, y, own.size);
 }
