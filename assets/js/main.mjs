@@ -1,3 +1,4 @@
 /* Dash loads this after the classic scripts beside it. The modules are loaded from here alone, so each runs once. */
 import "./modules/drag/index.mjs";
 import "./modules/frame.mjs";
+import "./modules/plan.mjs";

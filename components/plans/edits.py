@@ -209,6 +209,8 @@ def _do(form: PlanForm, verb: str, what: str, scenario: Scenario) -> None:
     if verb == "combine":
         limits.at_most(len(names), MOST_COMBINED, "actions to combine", "Plan")
         sets = [[*each] for size in range(len(names)) for each in combinations(names, size + 1)]
+        groups = {row.name: row.cells.get("one_of", "").strip() or (row.name,) for row in form.actions}
+        sets = [each for each in sets if len({groups[name] for name in each}) == len(each)]
         listed = [{*row.actions} for row in form.alternatives]
         form.alternatives += [AlternativeRow(actions=each) for each in sets if {*each} not in listed]
     elif verb == "add" and what == "alternative":

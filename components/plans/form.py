@@ -70,6 +70,7 @@ ACTION_CELLS = {
     "taken_from": "Taken from",
     "years_held": "Years held",
     "stop_after_empty": "Stop after empty years",
+    "one_of": "Either-or group",
 }
 TALLIES = {"start": "Animals at the start", "reinvasion": "Animals that arrive each year"}
 

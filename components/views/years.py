@@ -13,7 +13,13 @@ from demography.analysis.stochastic.approximation import (
     own_sds,
     yearly_effects,
 )
-from demography.analysis.stochastic.environments import DrawnRates, Environment
+from demography.analysis.stochastic.environments import (
+    KINDS,
+    DrawnRates,
+    Environment,
+    environment_for,
+    kinds_for,
+)
 from demography.analysis.stochastic.growth_rate import StochasticGrowth, stochastic_growth
 from demography.analysis.uncertainty.draws import largest_sd
 from demography.analysis.uncertainty.intervals import (
@@ -31,7 +37,6 @@ from ..drawing.class_figures import by_cell, ranked_bars, span_about_zero
 from ..drawing.working import Working, operand, plain
 from ..page import Page, View, gathered
 from .shared.maths import NO_VECTORS, effect_lines, variance_line
-from .shared.variable_years import read_environment
 
 _OFFERED = 3  # sliders, for a model in which nothing varies
 _MOST_BARS = 8
@@ -41,7 +46,7 @@ _EXAMPLE_CV = 0.2
 def draw(page: Page) -> Iterator[Block]:
     _add_sliders(page)
     try:
-        environment = read_environment(page, allow_none=False)
+        environment = _environment(page)
     except InputError as error:
         yield Text(str(error), "problem")
         yield page.options()
@@ -201,7 +206,7 @@ def _elasticities(page: Page, effects: Mapping[str, YearlyEffect]) -> Chart:
 
 
 def _maths(page: Page) -> Iterator[Working]:
-    environment, lines, note = read_environment(page, allow_none=False), [], NO_VECTORS
+    environment, lines, note = _environment(page), [], NO_VECTORS
     found = approximate(environment) if environment else None
     if found is None:
         lines, note = [f"λs = λ = {fixed(page.result.lambda_)}"], "No rate varies, so τ² is 0."
@@ -231,6 +236,25 @@ def _maths(page: Page) -> Iterator[Working]:
         lines,
         note,
     )
+
+
+def _environment(page: Page) -> Environment | None:
+    """Queues the options. None when nothing varies. It can raise InputError once they are queued."""
+    scenario = page.scenario
+    choices = {kind: KINDS[kind] for kind in kinds_for(scenario)}
+    if not choices:
+        return None
+    # Forecast's choice of no variation has no meaning here, and is kept for that view.
+    if kept := page.state.get("years.kind") == "none":
+        page.state["years.kind"] = next(iter(choices))
+    kind = page.choice("kind", "How years vary", choices)
+    if kept:
+        page.state["years.kind"] = "none"
+    if kind != "markov":
+        return environment_for(scenario, kind)
+    table, label = scenario.definition.years, "Persistence (0: next year is independent)"
+    persistence = page.number("persistence", label, table.persistence if table else 0.0, -1, 1, (-0.9, 0.9))
+    return environment_for(scenario, kind, persistence)
 
 
 VIEW = View(

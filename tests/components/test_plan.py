@@ -181,7 +181,13 @@ def test_every_key_of_a_file_survives_the_form():
                 "years_held": 1,
                 "years": [2, 3],
             },
-            "c": {"label": "C", "effort": {"share": 0.2}, "stop_after_empty": 2, "cost": {"each": 3}},
+            "c": {
+                "label": "C",
+                "one_of": "ways",
+                "effort": {"share": 0.2},
+                "stop_after_empty": 2,
+                "cost": {"each": 3},
+            },
         },
         "alternatives": {"A, and B": ["a", "b"]},
     }

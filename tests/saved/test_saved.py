@@ -117,3 +117,9 @@ def test_a_plan_file():
     assert list(found) == ["Do nothing", "Boxes", "All"]
     assert (found["Boxes"].cost, found["Boxes"].mean[2]) == pytest.approx((4100, 81 + 54), rel=0.01)
     assert read_plan(plan_text(plan)) == plan
+
+
+def test_a_link_with_a_plan():
+    """The plan of `test_a_plan_file`, and a budget that was typed wrongly."""
+    text = opened(saved("plan-link-1.txt")).sound().text
+    assert "Boxes $4,100" in text and '"ample" is not a number' in text

@@ -24,7 +24,13 @@ _COLUMNS = (
     "Yearly cost",
     "Unit cost",
 )
-_HINTS = {"share": "100%", "release_survival": "100%", "years_held": "0", "stop_after_empty": "never"}
+_HINTS = {
+    "share": "100%",
+    "release_survival": "100%",
+    "years_held": "0",
+    "stop_after_empty": "never",
+    "one_of": "none",
+}
 _ADD = {
     "set": "Change a rate",
     "release": "Release animals",
@@ -48,6 +54,8 @@ def actions(fields: Fields, form: PlanForm, checked: CheckedPlan) -> Iterator[Bl
     new = f"plan.action{len(rows) + 1}.label"
     adders = (command(_ADD[kind], f"add:{kind}", look, disabled=full, data_focus=new) for kind in kinds)
     yield Controls([tag("Span", "note", "Add an action:" if rows else "What could you do?"), *adders])
+    said = "A unit cost is for each animal, or each unit of effort. Actions in one either-or group are never mixed."
+    yield Controls([tag("P", "caption", said)] if rows else [])
 
 
 def alternatives(fields: Fields, form: PlanForm, checked: CheckedPlan) -> Iterator[Block]:
@@ -115,7 +123,9 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
             "Div",
             "extras",
             _se(fields, *lines[0]),
-            *map(cell, ("share", "release_survival", "taken_from", "years_held", "stop_after_empty")),
+            *map(
+                cell, ("share", "release_survival", "taken_from", "years_held", "stop_after_empty", "one_of")
+            ),
             tag(
                 "Div",
                 "commands",

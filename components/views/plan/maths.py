@@ -28,13 +28,14 @@ def plan_maths(page: Page) -> Iterator[Working]:
     yield _COMPARING
     title = "The chance that none is left"
     symbols = [
-        "pⱼ ← sⱼ [aⱼ + (bⱼ − aⱼ) (1 − exp(−mⱼ))],  aⱼ = Σᵢ Uᵢⱼ pᵢ,  mⱼ = Σᵢ Lᵢⱼ pᵢ",
+        "pⱼ ← sⱼ [aⱼ + cⱼ (bⱼ − gⱼ) (1 − exp(−mⱼ))],  aⱼ = Σᵢ Uᵢⱼ pᵢ,  mⱼ = Σᵢ Lᵢⱼ pᵢ",
         "chance = Πⱼ (1 − pⱼ)^nⱼ for counts n, or (1 − Σⱼ wⱼ pⱼ)^N for a total N",
     ]
     meaning = (
         "pⱼ is the chance that a female of class j, or a descendant, is alive at the end. It starts at 1, and "
         "this generating function takes it back one step at a time. s is the share that removal spares, U is "
-        "survival, b the chance of living to breed, L the mean litter of daughters and w the stable structure."
+        "survival, b the chance of living to breed, g the part of a in which she can breed, c the chance that her "
+        "brood does not fail, L its mean number of daughters and w the stable structure."
     )
     scenario = page.scenario
     place = checked(form_in(page.state, scenario.model), scenario).place
@@ -49,9 +50,12 @@ def plan_maths(page: Page) -> Iterator[Working]:
     p, lines, fates = now[:, 0], [], step.fates
     shown = largest(start.mean * p, 3)
     for j in shown:
-        a = plain(fates.alive[j] * fates.moves[j] @ later[:, 0])
+        moves = fates.alive[j] * fates.moves[j]
+        able = fates.mature if fates.must_mature is not None and fates.must_mature[j] else None
+        a, g = plain(moves @ later[:, 0]), plain(moves @ (later[:, 0] * (1 if able is None else able)))
         m, b = plain(fates.litters[j] @ later[fates.newborn, 0]), plain(fates.breeds[j])
-        worked = f"{plain(step.spared[j])} × ({a} + ({b} − {a}) × (1 − exp(−{m})))"
+        c = plain(1 if fates.broods is None else fates.broods[j])
+        worked = f"{plain(step.spared[j])} × ({a} + {c} × ({b} − {g}) × (1 − exp(−{m})))"
         lines.append(f"p({step.projection.class_name(j)}) = {worked} = {plain(p[j])}")
     if start.counts is None:
         mean = float(np.asarray(start.shares) @ p)
