@@ -14,7 +14,7 @@ from demography.wording.risk import UNLIMITED
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, by_class, matrix_chart, matrix_table
-from ..drawing.life_cycle import MOST_STAGES, life_cycle
+from ..drawing.life_cycle import life_cycle_chart
 from ..page import Page, View
 from ..plans.checking import start_and_years
 from ..plans.form import USUAL
@@ -22,6 +22,7 @@ from .shared.maths import projection_maths
 
 _RUNAWAY = 20  # times the start, past which a projection with no limit is not to be believed
 _HEIGHT = 185
+_MOST_TABULATED = 10
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -31,9 +32,8 @@ def draw(page: Page) -> Iterator[Block]:
     yield projected
     projection = _drawable(page)
     merged = "Sizes are merged into classes for this picture. " if result.projection.mesh else ""
-    if small := projection.classes <= MOST_STAGES:
-        figure = life_cycle(projection, 0.02 if merged else 0)
-        yield Chart("Life cycle", figure, height=_HEIGHT, numbers=matrix_table(projection))
+    small = projection.classes <= _MOST_TABULATED
+    yield life_cycle_chart(result, page.published, height=_HEIGHT)
     if result.elasticity is not None and result.projection.classes > 1:
         top = figures.steady(page.published.elasticity, result.elasticity, room=1.1)
         cells = by_cell(result.projection, result.elasticity, "Elasticity", top, root=2 if merged else 1)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Mask
+from ..model.population import Grid
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant_value
@@ -40,7 +41,7 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[ModelWarning]:
     if projection.mesh:
         found += [("eviction", lost_mass(scenario, growth)), ("mesh", coarse_mesh(scenario, growth))]
     elif growth.lambda_ > 0:
-        found += [("reducible", _reducible(projection)), ("cyclic", _cyclic(projection, growth))]
+        found += [("reducible", _reducible(scenario)), ("cyclic", _cyclic(projection, growth))]
     return [ModelWarning.of(kind, text) for kind, text in found if text]
 
 
@@ -89,7 +90,24 @@ def _no_growth(growth: Growth) -> str | None:
     return None
 
 
-def _reducible(projection: Projection) -> str | None:
+def _passed_over(scenario: Scenario) -> Mask:
+    """Stages that a formula leads to, by birth or from the stage before, while those animals go to a later one.
+
+    The ages past an age at maturity that can be moved are such stages.
+    """
+    projection, definition = scenario.projection, scenario.definition
+    passed = np.zeros(projection.classes, bool)
+    for written, part, born in [
+        (definition.survival, projection.survival, False),
+        (definition.fertility, projection.fertility, True),
+    ]:
+        for (to, start), formula in written.formulas.items() if isinstance(written, Grid) else ():
+            passed[to] |= (born or to == start + 1) and bool(formula.names) and part[to + 1 :, start].any()
+    return passed
+
+
+def _reducible(scenario: Scenario) -> str | None:
+    projection = scenario.projection
     matrix = projection.matrix
     parts = components(matrix)
     if len(parts) == 1:
@@ -99,7 +117,8 @@ def _reducible(projection: Projection) -> str | None:
     )
     # Counted after breeding, the last class of a life of fixed length has bred and has no step left.
     spent = ~matrix.any(axis=0) & matrix[:, main].any(axis=1)
-    if projection.census == "post" and (main | spent).all():
+    waiting = _passed_over(scenario) & ~reachable(matrix, main) & reachable(matrix.T, main)
+    if (main | waiting | (spent & (projection.census == "post"))).all():
         return None
     causes = [
         f"{_names(projection, ~linked)} {verb} {_names(projection, main)}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from demography import InputError, Scenario, analyze, formats
 from demography.analysis.summary import Analysis
+from demography.analysis.uncertainty.intervals import quick_interval
 from demography.model.formula import parse
 from demography.model.recipes.sizes import VITAL_RATES, SizeRecipe
 from demography.model.recipes.stages import StageRecipe, step_length
@@ -14,13 +15,14 @@ from demography.wording import growth as growth_wording
 from ... import links
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
-from ...drawing.class_figures import by_class, matrix_chart, matrix_table
+from ...drawing.class_figures import by_class
 from ...drawing.downloads import card_file
-from ...drawing.life_cycle import MOST_STAGES, life_cycle
+from ...drawing.life_cycle import life_cycle_chart
 from ...drawing.render import render
 from ...drawing.tags import Tree, button, tag
 from ...page import Page, Redirect, View
-from .forms import Form, read_recipe
+from .fields import Form
+from .forms import Recipe, read_recipe
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -63,23 +65,20 @@ def _summary(page: Page, draft: Analysis | None) -> Tree:
         tag(
             "P",
             "caption",
-            f"Until you use it, the λ above and the sliders belong to {page.scenario.model.name}.",
+            f"Until you use it, the other pages show {page.scenario.model.name}.",
         ),
     )
 
 
-def _preview(recipe: StageRecipe | SizeRecipe, draft: Analysis) -> Iterator[Block]:
+def _preview(recipe: Recipe, draft: Analysis) -> Iterator[Block]:
     yield from (Text(warning, "caution") for warning in draft.warnings)
-    projection = draft.projection
     if isinstance(recipe, SizeRecipe):
         yield from _curves(draft)
         return
-    yield Text(recipe.breeding_sentence())
-    if projection.classes <= MOST_STAGES:
-        yield Chart("Life cycle", life_cycle(projection), 12, height=190, numbers=matrix_table(projection))
-    else:
-        yield matrix_chart(projection, 12)
-    yield _ages(recipe)
+    yield life_cycle_chart(draft, width=12, height=220)
+    if isinstance(recipe, StageRecipe):
+        yield Text(recipe.breeding_sentence())
+        yield _ages(recipe)
 
 
 def _ages(recipe: StageRecipe) -> DataTable:

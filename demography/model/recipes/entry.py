@@ -1,6 +1,6 @@
 """One number that a recipe asks for, and the rate that it becomes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from ...errors import InputError, require, to_number
@@ -14,6 +14,18 @@ _LARGEST = 1e12
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """A best value, and the ends of its 95% interval. Both ends are empty if it is taken as exact."""
+
+    best: Given
+    low: Given = ""
+    high: Given = ""
+
+
+Answer = Given | Estimate
+
+
+@dataclass(frozen=True)
 class Entry:
     label: str
     kind: Kind
@@ -22,8 +34,12 @@ class Entry:
     unit: str = ""
     above_zero: bool = False
 
-    def read(self, given: Given) -> float:
-        """Its value. An error names the entry by its label."""
+    def read(self, given: Answer) -> float:
+        """Its best value. An error names the entry by its label."""
+        if isinstance(given, Estimate):
+            return self.read(given.best)
+        if self.kind == "probability" and isinstance(given, str) and given.strip().endswith("%"):
+            return self.read(to_number(given.strip()[:-1], self.label) / 100)
         arithmetic = isinstance(given, str) and bool(set(given) & set("*/("))
         if arithmetic and parse(given, self.label).names:
             raise InputError(f"{self.label}: enter a number, or arithmetic on numbers such as 0.49 * 0.59.")
@@ -35,7 +51,34 @@ class Entry:
             raise InputError(f"{self.label} cannot be 0: it must be above 0.")
         return value
 
-    def rate(self, given: Given, slider: tuple[float, float] | None = None) -> dict[str, Any]:
+    def interval(self, given: Answer) -> list[float] | None:
+        """Its low and high values, if it has any that differ."""
+        ends = [given.low, given.high] if isinstance(given, Estimate) else []
+        typed = [end for end in ends if str(end).strip()]
+        if not typed:
+            return None
+        if len(typed) == 1:
+            raise InputError(f"{self.label}: give both a low and a high value, or neither.")
+        best = self.read(given)
+        low, high = (
+            replace(self, label=f"{self.label}, {which} value").read(end)
+            for which, end in zip(("low", "high"), ends, strict=True)
+        )
+        if not low <= best <= high:
+            raise InputError(
+                f"{self.label}: the best value, {best:g}, must lie between the low value, {low:g}, "
+                f"and the high value, {high:g}."
+            )
+        if low == high:
+            return None
+        if best in {"probability": (0, 1), "positive": (0,)}.get(self.kind, ()):
+            raise InputError(
+                f"{self.label}: a best value of exactly {best:g} cannot be unsure. "
+                f"Enter one between {low:g} and {high:g}."
+            )
+        return [low, high]
+
+    def rate(self, given: Answer, slider: tuple[float, float] | None = None) -> dict[str, Any]:
         """Its table under a model file's [rates]."""
         table = {
             "value": self.read(given),
@@ -45,6 +88,7 @@ class Entry:
             "explanation": self.explanation,
             "unit": self.unit,
             "slider": slider and list(slider),
+            "interval": self.interval(given),
         }
         return {key: value for key, value in table.items() if value not in ("", None)}
 

@@ -15,7 +15,7 @@ from ...errors import InputError, in_range, require
 from ..model import Model
 from ..schema import FORMAT
 from .broods import CHANCE_OF_BREEDING
-from .entry import FEMALE_FRACTION, Entry, Given, goal_table, model_name
+from .entry import FEMALE_FRACTION, Answer, Entry, Given, goal_table, model_name
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,7 @@ class SizeRecipe:
     name: str
     limits: tuple[Given, Given]
     curves: Mapping[str, str]  # for each of VITAL_RATES, the name of its curve
-    rates: Mapping[str, Given]  # those that the chosen curves use, and SHARED_RATES
+    rates: Mapping[str, Answer]  # those that the chosen curves use, and SHARED_RATES
     census: str = "post"
     size_label: str = "Size"
     size_unit: str = ""
@@ -193,7 +193,7 @@ class SizeRecipe:
         entries, rates = size_entries(self.census, unit), {}
         for name in names:
             value = entries[name].read(self.rates.get(name, ""))
-            rates[name] = entries[name].rate(value, _slider(name, value, lower, upper))
+            rates[name] = entries[name].rate(self.rates[name], _slider(name, value, lower, upper))
         mother = "survival * " if self.census == "post" else ""
         kernel = {
             "limits": [lower, upper],

@@ -1,11 +1,5 @@
 """A stage matrix from a life told from birth.
 
-A step has two events. T moves the survivors on, and at the birth pulse a female who is then in
-class j has b[j] daughters, who join class 0. With B = I + e0 b', a census just after the births
-sees B T and one just before them sees T B. These have the same eigenvalues, so the census cannot
-change λ; and as T is a factor of both, fertility always holds one step of survival and a female
-breeds on the day that she enters a breeding stage (Kendall et al. 2019).
-
 A stage of fixed length becomes one class for each step, with one survival rate, which is exact.
 """
 
@@ -20,17 +14,12 @@ from ...errors import InputError, in_range, quoted, require, whole_number
 from ..model import Model
 from ..schema import FORMAT
 from .broods import SHARE_BREEDING
-from .entry import FEMALE_FRACTION, Entry, Given, goal_table, model_name
+from .entry import FEMALE_FRACTION, Answer, Entry, Given, goal_table, model_name
+from .pulse import HATCHING, NEST_SURVIVAL, LifeClass, life_tables
 
 Ending = Literal["after", "age", "chance", "never"]
 
 MOST_STAGES = 12
-HATCHING = Entry(
-    "Share that hatch or are born alive",
-    "probability",
-    "Breeding",
-    "Losses up to birth, such as failed nests. Deaths after birth belong to the first stage's survival.",
-)
 
 
 @dataclass(frozen=True)
@@ -41,12 +30,12 @@ class Stage:
     """
 
     name: str
-    survival: Given
+    survival: Answer
     ends: Ending = "never"
-    length: Given = 1
+    length: Answer = 1
     breeds: bool = False
-    breeding_probability: Given = 1
-    litter_size: Given = 0
+    breeding_probability: Answer = 1
+    litter_size: Answer = 0
 
 
 @dataclass(frozen=True)
@@ -71,37 +60,29 @@ class StageRecipe:
     name: str
     stages: Sequence[Stage]  # the first begins at birth
     census: str = "post"
-    female_fraction: Given = 0.5
-    hatching_success: Given = 1
+    female_fraction: Answer = 0.5
+    hatching_success: Answer = 1
     time_step: Given = 1
     goal: str = ""
+    nest_survival: Answer | None = None  # None if the young are born live
 
     def model(self) -> Model:
         step, spans = step_length(self.time_step), self.spans()
-        require(self.census, ("pre", "post"), "census", "Census")
         self.first_breeding()
         rates, formulas, classes = self._parts(spans, step)
-        survival, fertility = _matrices(classes, self.census)
-        # Just before the births, nobody is in a class that holds newborns alone.
-        first = int(self.census == "pre" and 0 not in classes[0].moves)
         data: dict[str, Any] = {
             "format": FORMAT,
             "name": model_name(self.name),
             "description": self.breeding_sentence(),
             **goal_table(self.goal),
-            "census": self.census,
             "time_step": step,
-            "stages": [each.name for each in classes[first:]],
             "rates": rates,
             "formulas": formulas,
-            "matrix": {
-                "survival": [row[first:] for row in survival[first:]],
-                "fertility": [row[first:] for row in fertility[first:]],
-                "mature": [int(bool(each.daughters)) for each in classes[first:]],
-            },
+            **life_tables(classes, self.census),
         }
         implied = Model.from_dict(data, "The form").population().brood_chance
-        data["matrix"]["brood_chance"] = [chance.text if chance.names else 1 for chance in implied]
+        nested = "{}" if self.nest_survival is None else "({}) * nest_survival"
+        data["matrix"]["brood_chance"] = [nested.format(one.text) if one.names else 1 for one in implied]
         return Model.from_dict(data, "The form")
 
     def spans(self) -> list[StageAges]:
@@ -151,26 +132,28 @@ class StageRecipe:
 
     def _parts(
         self, spans: list[StageAges], step: float
-    ) -> tuple[dict[str, Any], dict[str, Any], list["_Class"]]:
+    ) -> tuple[dict[str, Any], dict[str, Any], list[LifeClass]]:
         rates: dict[str, Any] = {}
         formulas: dict[str, Any] = {}
-        classes: list[_Class] = []
+        classes: list[LifeClass] = []
+        eggs = self.nest_survival is not None
         several = sum(stage.breeds for stage in self.stages) > 1
         for stage, span, key in zip(self.stages, spans, _keys(self.stages), strict=True):
             name = stage.name.strip()
-            asked, alive, daughters = stage_entries(name, step), f"{key}_survival", ""
+            asked, alive, daughters = stage_entries(name, step, eggs), f"{key}_survival", ""
             rates[alive] = asked.survival.rate(stage.survival)
             if stage.breeds:
                 own = f"{key}_" if several else ""
                 chance, litter, daughters = (
                     f"{own}breeding_probability",
-                    f"{own}litter_size",
+                    f"{own}{'clutch' if eggs else 'litter'}_size",
                     f"{own}daughters",
                 )
                 rates[chance] = asked.breeding_probability.rate(stage.breeding_probability)
                 rates[litter] = asked.litter_size.rate(stage.litter_size)
                 formulas[daughters] = {
-                    "formula": f"{chance} * {litter} * female_fraction * hatching_success",
+                    "formula": f"{chance} * {litter} * female_fraction * hatching_success"
+                    + " * nest_survival" * eggs,
                     "label": f"Daughters per {name} female",
                 }
             here = len(classes)
@@ -178,15 +161,19 @@ class StageRecipe:
                 psi = f"{key}_maturation"
                 rates[psi] = asked.maturation.rate(stage.length)
                 moves = {here: f"{alive} * (1 - {psi})", here + 1: f"{alive} * {psi}"}
-                classes.append(_Class(name, moves, daughters))
+                classes.append(LifeClass(name, moves, daughters))
             elif span.steps is None:
-                classes.append(_Class(name, {here: alive}, daughters))
+                classes.append(LifeClass(name, {here: alive}, daughters))
             else:
                 classes += [
-                    _Class(_class_name(name, span, n, step), {here + n + 1: alive}, daughters)
+                    LifeClass(_class_name(name, span, n, step), {here + n + 1: alive}, daughters)
                     for n in range(span.steps)
                 ]
         classes[-1].moves.pop(len(classes), None)  # nobody outlives a last stage of fixed length
+        if self.nest_survival is not None:
+            if "nest_survival" in rates:
+                raise InputError('A stage called "Nest" would share its survival with the nests. Rename it.')
+            rates["nest_survival"] = NEST_SURVIVAL.rate(self.nest_survival)
         rates["female_fraction"] = FEMALE_FRACTION.rate(self.female_fraction)
         rates["hatching_success"] = HATCHING.rate(self.hatching_success)
         return rates, formulas, classes
@@ -204,7 +191,7 @@ def step_word(step: float) -> str:
     return "year" if step == 1 else "step"
 
 
-def stage_length(given: Given, name: str) -> int:
+def stage_length(given: Answer, name: str) -> int:
     return whole_number(given, f"The length of {name}", 1, limits.STAGES)
 
 
@@ -218,7 +205,7 @@ def stage_name(name: str, earlier: Sequence[str]) -> str:
     return name
 
 
-def stage_entries(name: str, step: float) -> StageEntries:
+def stage_entries(name: str, step: float, eggs: bool = False) -> StageEntries:
     unit = step_word(step)
     return StageEntries(
         Entry(
@@ -240,34 +227,12 @@ def stage_entries(name: str, step: float) -> StageEntries:
             f"{SHARE_BREEDING}{unit}.",
         ),
         Entry(
-            f"{name} litter size",
+            f"{name} {'clutch' if eggs else 'litter'} size",
             "positive",
             "Breeding",
-            f"Eggs or young of both sexes in one {unit}, for a female that breeds.",
+            f"{'Eggs' if eggs else 'Young'} of both sexes in one {unit}, for a female that breeds.",
         ),
     )
-
-
-@dataclass(frozen=True)
-class _Class:
-    name: str
-    moves: dict[int, str]  # its column of T, by row
-    daughters: str  # its entry in b; empty if it does not breed
-
-
-def _matrices(classes: list[_Class], census: str) -> tuple[list[list[Given]], list[list[Given]]]:
-    survival: list[list[Given]] = [
-        [each.moves.get(row, 0) for each in classes] for row in range(len(classes))
-    ]
-    fertility: list[list[Given]] = [[0] * len(classes) for _ in classes]
-    for column, each in enumerate(classes):
-        if census == "post":  # the mother survives, then breeds in the class that she has reached
-            births = [f"{move} * {b}" for row, move in each.moves.items() if (b := classes[row].daughters)]
-            fertility[0][column] = " + ".join(births) or 0
-        elif each.daughters:  # she breeds, then her daughters survive
-            for row, move in classes[0].moves.items():
-                fertility[row][column] = f"{each.daughters} * {move}"
-    return survival, fertility
 
 
 def _class_name(name: str, span: StageAges, position: int, step: float) -> str:
