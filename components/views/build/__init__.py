@@ -6,7 +6,6 @@ import numpy as np
 
 from demography import InputError, Scenario, analyze, formats
 from demography.analysis.summary import Analysis
-from demography.analysis.uncertainty.intervals import quick_interval
 from demography.model.formula import parse
 from demography.model.recipes.sizes import VITAL_RATES, SizeRecipe
 from demography.model.recipes.stages import StageRecipe, step_length
