@@ -7,7 +7,19 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ["links", "glossary", "drawing", "server", "plans", "page", "lessons", "report", "views", "frame"]
+LAYERS = [
+    "links",
+    "glossary",
+    "drawing",
+    "server",
+    "plans",
+    "page",
+    "pins",
+    "lessons",
+    "report",
+    "views",
+    "frame",
+]
 
 
 def name_of(path):

@@ -12,8 +12,8 @@ import pytest
 
 from components import links
 from components.frame.respond import Request, open_page
+from components.pins import pinned
 from components.views.captures.work import saved_fits
-from components.views.compare.pins import pinned
 from demography import (
     InputError,
     analyze,

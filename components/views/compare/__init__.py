@@ -17,7 +17,7 @@ from ...drawing.class_figures import by_cell, ranked_bars
 from ...drawing.tags import button
 from ...drawing.working import Working, added, largest, operand, plain, some_of
 from ...page import Page, View
-from .pins import MOST_PINS, Pin, as_alternatives, pinned, pinning
+from ...pins import MOST_PINS, Pin, as_alternatives, pinned, pinning
 
 _YEARS = 20
 _MOST_RATES = 12

@@ -19,9 +19,9 @@ from ...page import Page, gathered
 from ...plans.checking import CheckedPlan
 from ...plans.edits import adding
 from ...plans.form import PlanForm
+from ...plans.sliders import with_sliders
 from ..shared import risks
 from . import charts, low_lambda
-from .sliders import with_sliders
 
 _AT_ONCE = 0.2  # seconds
 _HASTE = 10  # the table follows a slider, so the rest goes to a job sooner than other work does

@@ -9,12 +9,12 @@ from demography import InputError, Scenario
 from demography.formats import in_sentence
 from demography.management.plans.file import Action
 
-from ... import links
-from ...drawing.tags import Edits
-from ...page import Page
-from ...plans.edits import adding
-from ...plans.form import unused
-from ...plans.old_links import yearly_effort
+from . import links
+from .drawing.tags import Edits
+from .page import Page
+from .plans.edits import adding
+from .plans.form import unused
+from .plans.old_links import yearly_effort
 
 MOST_PINS = 6
 

@@ -3,8 +3,8 @@
 from demography import Scenario
 from demography.management.plans.file import NOTHING, Action, Cost, Plan
 
-from ...plans.form import unused
-from ...plans.old_links import yearly_effort
+from .form import unused
+from .old_links import yearly_effort
 
 
 def with_sliders(scenario: Scenario, plan: Plan) -> tuple[Plan, str]:
