@@ -1,6 +1,7 @@
 """The `vitalrates` command: parse, call, print.
 
 A module here that defines `run` is a command. It has `add_arguments`, and its docstring is its help.
+One whose options depend on its first argument also has `add_chosen_arguments`.
 Only the command that is asked for is imported.
 """
 
@@ -65,6 +66,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             command = importlib.import_module(f"{__name__}.{name}")
             own.set_defaults(run=command.run)
             command.add_arguments(own)
+            if hasattr(command, "add_chosen_arguments"):
+                command.add_chosen_arguments(own, words)
     return parser.parse_args(words)
 
 

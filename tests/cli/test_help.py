@@ -16,9 +16,11 @@ ROOT = Path(__file__).parents[2]
 RELEASED = "analyze compare fit forecast interval report reproduce serve solve stochastic transient variation"
 
 
-def actions(name):
-    parser = ArgumentParser()
-    importlib.import_module(f"demography.cli.{name}").add_arguments(parser)
+def actions(call):
+    parser, command = ArgumentParser(), importlib.import_module(f"demography.cli.{call.split()[0]}")
+    command.add_arguments(parser)
+    if hasattr(command, "add_chosen_arguments"):
+        command.add_chosen_arguments(parser, call.split())
     return parser._actions
 
 
@@ -72,7 +74,7 @@ def test_a_commands_help_shows_each_option_as_written(call, capsys):
     name, shown = call.split()[0], unwrapped(help_of(call, capsys))
     assert shown.startswith(f"usage:vitalrates{name}")
     assert "%%" not in shown
-    for action in actions(name):
+    for action in actions(call):
         for text in (*action.option_strings, action.help or ""):
             assert unwrapped(text) in shown
 
@@ -104,7 +106,12 @@ def test_no_other_command_is_imported(call, own):
 
 
 def test_a_command_loads_no_slow_library_that_it_does_not_need():
-    assert not {"numpy", "pydantic"} & loaded_by("--help")
+    assert not {"numpy", "pydantic"} & (loaded_by("--help") | loaded_by("fit", "--help"))
     slow = {"dash", "openpyxl", "pandas", "plotly", "statsmodels"}
     slow |= {f"scipy.{name}" for name in ("linalg", "optimize", "sparse", "special", "stats")}
     assert not slow & loaded_by("analyze", "indigo")
+
+
+def test_a_fits_options_may_stand_before_its_kind():
+    found = cli.parse(["fit", "--groups", "pradel", "--json", "cjs", "--phi", "time", "birds.inp"])
+    assert (found.kind, found.groups, found.phi, found.file) == ("cjs", "pradel", "time", "birds.inp")

@@ -1,0 +1,145 @@
+"""Survival, capture, moves and λ from marked animals."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ... import estimation
+from ...estimation.captures.constraints import read_specification
+from ...estimation.captures.results import KINDS, CaptureFit
+from ...estimation.estimates import APPARENT
+from ...formats import fixed, number
+from .. import options
+from ..output import plain, print_json, print_table, print_warnings
+
+_ANY_FILE = {
+    "groups": ("A,B", "names for an .inp file's count columns, or the columns of a table that are groups"),
+    "covariates": ("X,Y", "names for an .inp file's covariates, or the columns of a table that are"),
+    "intervals": ("1,2", "the length of each interval (default: 1, or from a log's dates)"),
+    "states": ("A,B|merge", "names for the states, in the order of their codes, or merge them into one"),
+    "occasion-covariates": ("'RAIN=3,5,2; ...'", "a value for each occasion, such as weather or effort"),
+    "occasion-columns": ("A,B", "in a table with a column for each occasion, those columns"),
+    "missing": ("zero|unsampled", "what a blank or NA means in such a column"),
+    "layout": ("histories|wide|log", "how a table is laid out (default: guessed from its header)"),
+    "recoveries": ("no", "histories that look like dead recoveries are live captures"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+    **options.TABLE_ANSWERS,
+}
+_COLUMNS = {
+    "tag": "tags",
+    "date": "dates",
+    "sex": "sexes, or none",
+    "length": "sizes, or none",
+    "age": "ages in years, or none",
+    "state": "states, or none",
+    "fate": "deaths and removals, or none",
+}
+_LOG = {
+    **{
+        f"{role}-column": ("NAME", f"the column of {what} (default: guessed from the header)")
+        for role, what in _COLUMNS.items()
+    },
+    "dates": ("dmy|mdy|ymd", "the order in a date such as 03/04/2020"),
+    "occasions": ("years|seasons|months|ranges", "what makes one occasion (default: years)"),
+    "year-start": ("MONTH", "the month in which a year starts (default: 1)"),
+    "seasons": ("'WET=11-4, DRY=5-10'", "the months of each season (default: four of three months)"),
+    "ranges": ("'FROM to TO; ...'", "each occasion's first and last day, as in 2020-04-01"),
+    "size-classes": ("'SMALL, 120, LARGE'", "the sizes at which classes meet, with or without names"),
+    "deaths": ("handling|found", "whether a dead animal was caught alive, or found dead"),
+    "unmeasured": ("nearest|drop", "what to do with a capture that has no size class or state"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a MARK .inp file, a table of histories, or a log")
+    add = parser.add_argument_group(
+        "the model; F is like 1, time, state or 'group + mass + mass^2'"
+    ).add_argument
+    add("--phi", metavar="F", help="survival (default: 1)")
+    add("--p", metavar="F", help="capture probability (default: 1)")
+    add("--psi", metavar="F", help="moves between states (default: one value for each move)")
+    add(
+        "--lambda",
+        dest="lambda_",
+        metavar="F",
+        help="Pradel's recruitment or seniority, which gives λ (default: 1)",
+    )
+    add("--through", choices=["recruitment", "seniority"], help="which of those (default: recruitment)")
+    add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value")
+    add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
+    add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
+    options.add_output(parser)
+    add = parser.add_argument_group("reading the captures").add_argument
+    for name, (choices, meaning) in _ANY_FILE.items():
+        add(f"--{name}", metavar=choices, help=meaning)
+    add("--occasion-table", metavar="FILE", help="a table of covariates, with a row for each occasion")
+    add = parser.add_argument_group("for a log with a row for each capture").add_argument
+    for name, (choices, meaning) in _LOG.items():
+        add(f"--{name}", metavar=choices, help=meaning)
+
+
+def run(arguments: Namespace) -> None:
+    options.seed_from(arguments)
+    given = options.given_among(arguments, ["phi", "p", "psi", "lambda_", "through", "age_classes"])
+    given |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
+    specification = read_specification(arguments.kind, given, as_flags=True)
+    answers = options.given_among(arguments, [*_ANY_FILE, *_LOG]) | {"kind": arguments.kind}
+    table = arguments.occasion_table or None
+    histories = estimation.read_captures(arguments.file, answers, occasion_table=table)
+    found = estimation.fit_captures(histories, specification)
+    if arguments.json:
+        print_json(_as_json(found))
+    else:
+        _print_tables(found, histories.animals)
+    if histories.notes:
+        notes = (f"Note: {note}" for note in histories.notes)
+        print("", *notes, sep="\n", file=sys.stderr if arguments.json else sys.stdout)
+
+
+def _as_json(found: CaptureFit) -> dict[str, Any]:
+    """`estimates` leaves out what is fixed, and what a product stands in for."""
+    products = [one.parameter for one in found.estimates if one.family == "product"]
+    within = {name.partition("^")[0] for product in products for name in product.split(" * ")}
+    kept = [i for i, one in enumerate(found.estimates) if one.flag != "fixed" and one.parameter not in within]
+    rows = [plain(one) | ({"estimate": None} if one.flag == "confounded" else {}) for one in found.estimates]
+    return {
+        "model": found.name,
+        "neg2loglik": found.neg2loglik,
+        "k": found.k,
+        "n": found.n,
+        "aicc": found.aicc,
+        "estimates": [rows[index] for index in kept],
+        "covariance": found.covariance[kept][:, kept],
+        "not_estimated": [row for index, row in enumerate(rows) if index not in kept],
+        "coefficients": found.coefficients,
+        "converged": found.converged,
+        "warnings": found.warnings,
+    }
+
+
+def _print_tables(found: CaptureFit, animals: int) -> None:
+    kind, scope = found.specification.kind, found.scope
+    print(f"{KINDS[kind]}: {found.name}, for {animals:,} animals")
+    aicc = number(None) if found.aicc is None else f"{found.aicc:.3f}"
+    print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {aicc}")
+    rows = []
+    for one in found.estimates:
+        figures = (None if one.flag == "confounded" else one.estimate, one.se, one.lower, one.upper)
+        rows.append([one.parameter, *("–" if x is None else fixed(x, 4) for x in figures), one.flag])
+    print_table(["Parameter", "Estimate", "SE", "Lower 95%", "Upper 95%", "Flag"], rows)
+    numbers = dict.fromkeys(name for column in found.solution.columns for name in column.numbers)
+    if numbers:
+        rows = [
+            [one.family, one.term, number(one.estimate, 5), "–" if one.se is None else number(one.se, 4)]
+            for one in found.coefficients
+        ]
+        print_table(["Link of", "Term", "Coefficient", "SE"], rows)
+    listed = {name for one in found.estimates for name in one.levels}
+    for name in numbers:
+        if name in scope.covariates and name not in listed:
+            print(f"\nThe estimates are for {name} = {number(scope.covariates[name].mean, 4)}, its mean.")
+    if kind == "pradel":
+        print("\nSurvival is apparent, and λ includes movement in and out.")
+    elif kind != "known-fate":
+        print(f"\n{APPARENT}")
+    print_warnings(found.warnings)
