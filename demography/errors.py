@@ -8,6 +8,8 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and how to mend it."""
 
+    notes: tuple[str, ...] = ()  # how the file had been read, up to the error
+
 
 class Question(InputError):
     """Input that can be read in more than one way. The message says what and where.
@@ -20,8 +22,8 @@ class Question(InputError):
         self.name = name
         self.choices = dict(choices)
 
-    def __reduce__(self) -> tuple[type, tuple[str, str, dict[str, str]]]:
-        return type(self), (str(self), self.name, self.choices)
+    def __reduce__(self) -> tuple[type, tuple[str, str, dict[str, str]], dict[str, object]]:
+        return type(self), (str(self), self.name, self.choices), vars(self)
 
     def for_command(self) -> str:
         """The question, and the options that answer it."""

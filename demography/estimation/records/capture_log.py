@@ -22,6 +22,7 @@ from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
 from .log_columns import UNKNOWN
 from .occasions import cut_occasions
 from .size_classes import classify, fill_states, read_classes
+from .summary import left_out
 
 FIRST_SIZE = "first_size"  # the covariate that holds the size in the occasion of first capture
 
@@ -36,6 +37,12 @@ class _Log:
     columns: Columns
     answers: Mapping[str, str]
     notes: list[str] = field(default_factory=list)
+
+    def leave_out(self, what: str, reason: str, rows: Integers, answer: str = "") -> None:
+        if rows.size:
+            first = self.sheet.row_numbers[int(rows.min()) + 1]
+            note = f"{what}: {rows.size:,}, the first in row {first}."
+            self.notes.append(left_out(note, reason, rows.size, first, answer))
 
     def report(self, what: str, rows: Integers, kind: type[str] = str) -> None:
         if rows.size:
@@ -77,7 +84,10 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     log.notes.extend(occasions.notes)
     when = np.full(len(days), -1)
     when[alive] = occasions.of_capture
-    log.report("Captures outside every occasion are left out", np.flatnonzero(alive & (when < 0)), Caution)
+    outside = np.flatnonzero(alive & (when < 0))
+    log.leave_out(
+        "Captures outside every occasion are left out", "outside every occasion", outside, "occasions"
+    )
     if len(np.unique(when[when >= 0])) < 2:
         raise InputError(
             f"{sheet.source}: the captures, from {days.min()} to {days.max()}, fall in fewer than two "
@@ -124,7 +134,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
         source=sheet.source,
         notes=tuple(log.notes),
     )
-    return CaptureReading(histories, "log")
+    return CaptureReading(histories, "log", columns=cells.column_uses(sheet, columns, answers))
 
 
 def _animals(log: _Log) -> Integers:
@@ -156,7 +166,7 @@ def _animals(log: _Log) -> Integers:
             )
         )
     animals = np.array([numbers.get(tag, -1) for tag in tags])
-    log.report("Captures with no tag are left out", np.flatnonzero(animals < 0), Caution)
+    log.leave_out("Captures with no tag are left out", "no tag", np.flatnonzero(animals < 0), "tag-column")
     return animals
 
 
@@ -180,10 +190,11 @@ def _deaths(log: _Log, animals: Integers, days: Days) -> tuple[Mask, Mask]:
         raise InputError(f"{log.sheet.source}: every animal was found dead, so there are no live captures.")
     if others:
         log.notes.append(f"These fates count as released alive: {', '.join(map(quoted, others[:10]))}.")
-    log.report(
+    log.leave_out(
         "Records of animals found dead are not live captures, and are left out",
+        "found dead",
         np.flatnonzero(found),
-        Caution,
+        "fate-column",
     )
     return removed & tagged, found
 

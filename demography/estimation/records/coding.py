@@ -14,9 +14,15 @@ from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
 from .histories import DIED, NOT_SAMPLED, SURVIVED, Caution, Histories, Integers
+from .summary import ColumnUse, LeftOut, ReadingSummary
 
 MOST_ANIMALS = 10**9  # that share one history
 MOST_CELLS = 40_000_000  # histories × occasions
+LAYOUTS = {
+    "log": "A row for each capture",
+    "histories": "A column of histories",
+    "wide": "A column for each occasion",
+}
 KINDS = ("live", "cjs", "multistate", "pradel", "known-fate")
 # Effects that a fit supplies. Not "age": a column of that name is the user's, and hides the built-in effect.
 RESERVED = ("time", "state", "move", "cohort", "trend", "season")
@@ -31,6 +37,24 @@ class CaptureReading:
     histories: Histories
     layout: Literal["inp", "histories", "wide", "log"]
     used: Mapping[str, str] = field(default_factory=dict)  # each answer in force, whether given or guessed
+    columns: tuple[ColumnUse, ...] = ()
+    headers: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> ReadingSummary:
+        histories = self.histories
+        return ReadingSummary(
+            histories.source,
+            LAYOUTS.get(self.layout, "Program MARK's format"),
+            self.headers,
+            self.columns,
+            histories.animals,
+            int((histories.codes > 0).sum(axis=1) @ histories.counts),
+            histories.occasion_names,
+            tuple(note for note in histories.notes if isinstance(note, LeftOut)),
+            tuple(note for note in histories.notes if not isinstance(note, LeftOut)),
+            histories.kind == "known-fate",
+        )
 
 
 def listed(text: str) -> list[str]:

@@ -13,6 +13,7 @@ from ...files.tables.numbers import kind_of
 from ..dates import Days, is_year, month_number, read_dates
 from .histories import Labels
 from .occasions import cut_of
+from .summary import ColumnUse
 
 UNKNOWN = "Unknown"
 DEATHS = {"handling": "Caught alive, then died or was removed", "found": "Found dead"}
@@ -69,6 +70,16 @@ def log_columns(sheet: Sheet, answers: Mapping[str, str] = {}) -> dict[str, int]
     return guess_columns(
         sheet, ROLES, {role: None if name == "none" else name for role, name in given.items()}
     )
+
+
+def column_uses(sheet: Sheet, columns: Columns, answers: Mapping[str, str]) -> tuple[ColumnUse, ...]:
+    uses = []
+    for role in ROLES:
+        taken = [columns[role]] if role in columns else []
+        values = dict.fromkeys(row[at] for at in taken for row in sheet.cells[1:200] if row[at])
+        headers, answer = tuple(sheet.header[at] for at in taken), f"{role}-column"
+        uses.append(ColumnUse(role, headers, answer, bool(answers.get(answer)), examples=(*values,)[:3]))
+    return tuple(uses)
 
 
 def date_parts(sheet: Sheet, column: int) -> dict[str, int]:

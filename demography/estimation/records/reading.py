@@ -16,17 +16,12 @@ from ...files.tables import Sheet, read_table, read_tables
 from ...files.text import Named, content_of, decode
 from .capture_log import read_log
 from .coding import KINDS, CaptureReading, formula_name, listed
+from .coding import LAYOUTS as LAYOUTS
 from .histories import GROUP, Histories
 from .history_tables import history_column, occasion_columns, read_history_column, read_wide, with_header
 from .inp import is_inp, read_inp
 from .log_columns import log_columns
 from .occasion_values import with_intervals, with_table, with_typed
-
-LAYOUTS = {
-    "log": "A row for each capture",
-    "histories": "A column of histories",
-    "wide": "A column for each occasion",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +104,7 @@ def read_records(
         first, *others = read_tables(content, name, marks)
         skipped = [f"{other.source} is not used." for other in others]
         histories = with_table(replace(histories, notes=(*histories.notes, *skipped)), first)
-    return replace(reading, histories=histories)
+    return replace(reading, histories=histories, headers=tuple(filter(None, sheet.header if sheet else ())))
 
 
 def _layout(sheet: Sheet, answers: Mapping[str, str]) -> str:

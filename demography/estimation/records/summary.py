@@ -1,0 +1,88 @@
+"""How a file was read, as the page and the command show it before any fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...errors import quoted
+from .histories import Caution
+
+
+class LeftOut(Caution):
+    """A note on records that are not used. `answer` names the option that could bring them back, if one can."""
+
+    reason = ""
+    records = 0
+    first_row = 0  # in the file, from 1
+    answer = ""
+
+
+def left_out(note: str, reason: str, records: int, first_row: int, answer: str = "") -> LeftOut:
+    found = LeftOut(note)
+    found.reason, found.records, found.first_row, found.answer = reason, int(records), int(first_row), answer
+    return found
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    """`answers={answer: header}` corrects it, and "none" drops it. With `several`, commas join the headers."""
+
+    role: str
+    headers: tuple[str, ...]  # empty if no column has this role
+    answer: str
+    given: bool = False  # by the user, and so no guess
+    several: bool = False
+    examples: tuple[str, ...] = ()  # its first few values
+
+
+@dataclass(frozen=True)
+class ReadingSummary:
+    source: str
+    layout: str  # in words
+    headers: tuple[str, ...]  # of every column that could be chosen
+    columns: tuple[ColumnUse, ...]
+    animals: int
+    captures: int  # one for each animal and occasion; for known fates, intervals at risk
+    occasions: tuple[str, ...]
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]  # all the others; those that need a look are `Caution`s
+    known_fate: bool = False
+
+    @property
+    def totals(self) -> str:
+        """Such as "14 animals, 20 captures, 4 occasions (2019 to 2022)"."""
+        names = (
+            ("animal", "interval at risk", "interval")
+            if self.known_fate
+            else ("animal", "capture", "occasion")
+        )
+        counts = (self.animals, self.captures, len(self.occasions))
+        parts = [
+            f"{count:,} {first}{'s' * (count != 1)}{space}{rest}"
+            for count, (first, space, rest) in zip(
+                counts, (name.partition(" ") for name in names), strict=True
+            )
+        ]
+        named = self.occasions[0] != "1"
+        return ", ".join(parts) + f" ({self.occasions[0]} to {self.occasions[-1]})" * named
+
+    def lines(self) -> list[str]:
+        return [
+            f"{self.source}: {self.layout[0].lower()}{self.layout[1:]}. {self.totals}.",
+            *column_lines(self.columns),
+            *(
+                f"Left out: {each.reason}: {each.records:,}, the first in row {each.first_row}."
+                for each in self.left_out
+            ),
+            *(f"Note: {note}" for note in self.notes),
+        ]
+
+
+def column_lines(columns: Sequence[ColumnUse]) -> list[str]:
+    """A line for each role that has a column, with the option that corrects it."""
+    return [
+        f"{use.role.capitalize()} from {', '.join(map(quoted, use.headers[:12]))}{', …' * (len(use.headers) > 12)}"
+        + f", such as {', '.join(quoted(value, 24) for value in use.examples)}" * bool(use.examples)
+        + f" (--{use.answer})" * bool(use.answer)
+        for use in columns
+        if use.headers
+    ]
