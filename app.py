@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from components.frame import callbacks, drag, shell
+from components.frame import callbacks, drag, keeping, shell
 from components.server import cache, jobs, transport
 from demography.cli import main
 
@@ -25,6 +25,7 @@ app = Dash(
     suppress_callback_exceptions=True,
     background_callback_manager=manager,
 )
+app.renderer = shell.RENDERER
 app.layout = shell.layout()
 callbacks.register(app)
 
@@ -32,6 +33,7 @@ server = app.server
 cache.attach(server)
 transport.attach(server)
 drag.attach(server)
+keeping.attach(server)
 celery = manager.handle  # with REDIS_URL set, for `celery -A app.celery worker`
 
 if __name__ == "__main__":

@@ -2,13 +2,14 @@
 
 import threading
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 from weakref import WeakKeyDictionary
 
 from cachetools import LRUCache, cached
 
-from demography import InputError, Model, Scenario, studies
+from demography import InputError, Model, Scenario, limits, studies
 from demography.errors import whole_number
 from demography.files.packed import pack, unpack
 from demography.files.studies import study
@@ -18,14 +19,17 @@ State = dict[str, str]
 LONGEST_LINK = 8_000  # characters of settings; mail and chat programs cut longer links
 SOURCES = ("study", "model", "population")  # a change in one of these starts from that population's own rates
 _PLAIN = ("mesh", "eviction", "remove.stages", "remove.from", "remove.to")
-_PREFIXES = {"set.": "rates", "effort.": "efforts", "se.": "ses", "sd.": "yearly_sds"}
+PREFIXES = {"set.": "rates", "effort.": "efforts", "se.": "ses", "sd.": "yearly_sds"}
 NAMES = (*SOURCES, *_PLAIN)
 PAGE_KEYS = ("view", "download", "numbers", "projector", "maths")
+# Edits that last for one request: a new name for the model, and that the new `model` is the open one, changed.
+RENAME, REVISES = "model._name", "model._revises"
+LONGEST_NAME = 120
 _PACKED: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
 
 def describes_scenario(key: str) -> bool:
-    return key in NAMES or key.startswith(tuple(_PREFIXES))
+    return key in NAMES or key.startswith(tuple(PREFIXES))
 
 
 def scenario_from(state: Mapping[str, str]) -> Scenario:
@@ -33,7 +37,7 @@ def scenario_from(state: Mapping[str, str]) -> Scenario:
     definition = model.population(state.get("population", ""))
     settings: dict[str, Any] = {
         field: {key.removeprefix(prefix): value for key, value in state.items() if key.startswith(prefix)}
-        for prefix, field in _PREFIXES.items()
+        for prefix, field in PREFIXES.items()
     }
     for spreads in ("ses", "yearly_sds"):  # an emptied field goes back to the model's own
         settings[spreads] = {name: text for name, text in settings[spreads].items() if text.strip()}
@@ -55,7 +59,7 @@ def state_of(scenario: Scenario) -> State:
     model = scenario.model
     state = {"study": model.study} if model.study else {"model": _packed(model)}
     state["population"] = scenario.population
-    for prefix, field in _PREFIXES.items():
+    for prefix, field in PREFIXES.items():
         state |= {prefix + name: exact(value) for name, value in getattr(scenario, field).items()}
     if scenario.removal_stages is not None:
         positions = (scenario.definition.stages.index(stage) + 1 for stage in scenario.removal_stages)
@@ -63,6 +67,22 @@ def state_of(scenario: Scenario) -> State:
     if scenario.removal_sizes:
         state["remove.from"], state["remove.to"] = map(exact, scenario.removal_sizes)
     return state | {key: str(value) for key in ("mesh", "eviction") if (value := getattr(scenario, key))}
+
+
+def revision(old: Scenario, new: Scenario) -> State:
+    """The edits that change the open model. A study, or a model whose other populations would be lost, is copied."""
+    whole = not old.model.study and len(new.model.populations) >= len(old.model.populations)
+    return state_of(new) | ({REVISES: "1"} if whole else {})
+
+
+def renamed(scenario: Scenario, name: str) -> Scenario:
+    name = " ".join(name.split())
+    if scenario.model.study:
+        raise InputError("A built-in study keeps its name. Duplicate it, and rename the copy.")
+    limits.at_most(len(name), LONGEST_NAME, "characters", "The name")
+    return replace(
+        scenario, model=Model.from_dict(scenario.model.file.as_data() | {"name": name}, "The model")
+    )
 
 
 def exact(value: float) -> str:

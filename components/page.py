@@ -45,7 +45,10 @@ class View:
     question: str  # its title
     draw: Callable[["Page"], Iterable[Block]]
     applies: Callable[[Scenario], bool] = lambda _: True
-    lasting: bool = False  # whether its options stay when the model changes
+    lasting: bool = (
+        False  # whether its options stay when the model changes, and are kept with it in the browser
+    )
+    roaming: bool = False  # whether lasting options belong to the tab instead, as pins of several species do
     maths: Working | Callable[["Page"], Iterable[Working]] | None = None  # fixed, or with the present numbers
 
     @property

@@ -19,7 +19,7 @@
 
   /** The clipboard API is absent on a plain http address, as in a workshop. */
   function copy(button) {
-    const area = Object.assign(document.createElement("textarea"), { value: button.dataset.copy || location.href });
+    const area = Object.assign(document.createElement("textarea"), { value: button.dataset.copy || app.address.link() });
     button.after(area);
     area.select();
     button.dataset.copied = document.execCommand("copy");

@@ -16,7 +16,7 @@
   const unanswered = ({ sheet, row, column }) =>
     [...sent, ...queue].findLast((c) => !c.action && c.sheet === sheet && c.row === row && c.column === column);
 
-  const post = (more) => page.edit({ [KEY]: JSON.stringify({ changes: sent, taken: page.request().shelf }), ...more });
+  const post = (more) => page.edit({ [KEY]: JSON.stringify({ changes: sent, taken: page.names() }), ...more });
 
   function send() {
     if (sent.length || !queue.length) return;

@@ -3,7 +3,6 @@
 import base64
 import json
 from dataclasses import dataclass
-from typing import cast
 
 from demography import InputError, limits
 from demography.errors import unknown
@@ -13,15 +12,13 @@ from .. import links
 from ..drawing.tags import Edits, to_json
 from ..links import State
 from ..page import Page, Redirect
-from ..plans.form import KEY as PLAN
 from ..server import cache
 from ..views import VIEWS, available
 from . import headline, shell
 from .regions import regions_of
-from .state import edited, settle
+from .state import Settled, edited, settle
 
 _MOST_SETTINGS = 2_000
-_MOST_SHELVED = 30
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,6 @@ class Request:
     number: int  # echoed, so that the client can tell a late reply
     good: State
     edits: Edits
-    shelf: tuple[str, ...] = ()  # the names of the models that the browser holds
 
     @classmethod
     def from_data(cls, data: object) -> "Request":
@@ -38,25 +34,26 @@ class Request:
             case {"number": int(number), "good": dict(good), "edits": dict(edits)} if all(
                 isinstance(value, str) for value in [*good.values(), *edited({}, edits).values()]
             ):
-                shelf = cast(dict, data).get("shelf")
-                return cls(
-                    number,
-                    good,
-                    edits,
-                    tuple(map(str, shelf[:_MOST_SHELVED])) if isinstance(shelf, list) else (),
-                )
+                return cls(number, good, edits)
         raise InputError("The request was not understood. Reload the page.")
 
 
 def open_page(request: Request) -> Page:
     """The page for this request, with a message for each edit that was refused."""
-    edits, problems = request.edits, []
+    edits, problems = dict(request.edits), []
+    new_name, _ = edits.pop(links.RENAME, None), edits.pop(links.REVISES, None)
     try:
         limits.at_most(len(request.good) + len(edits), _MOST_SETTINGS, "settings", "Link")
         settled = settle(request.good, edits, VIEWS)
     except InputError as error:
         problems, settled = [str(error)], settle({}, {}, VIEWS)
     problems += settled.problems
+    if new_name is not None:
+        try:
+            scenario = links.renamed(settled.scenario, new_name)
+            settled = Settled(settled.state | links.state_of(scenario), scenario, [])
+        except InputError as error:
+            problems.append(str(error))
     shown = available(settled.scenario)
     name = settled.state.get("view", shown[0].name)
     if name not in VIEWS:
@@ -73,12 +70,12 @@ def respond(request: Request, progress: Progress | None = None) -> str:
 
     With `progress`, this is a job, and slow work is done rather than put off.
     """
-    page = open_page(request)
+    page, made = open_page(request), request.edits
     try:
         regions = drawn(page, progress)
     except Redirect as redirect:
         page, problems = open_page(Request(request.number, page.state, redirect.edits)), page.problems
-        page.problems[:0] = problems
+        page.problems[:0], made = problems, redirect.edits
         regions = drawn(page, progress)
     if page.file or not page.waiting:
         page.state.pop("download", None)
@@ -91,11 +88,10 @@ def respond(request: Request, progress: Progress | None = None) -> str:
         },
         "waiting": page.waiting,
         # A job leaves the message of the edit that started it where it is.
-        "uncached": {"picker": shell.picker(scenario, request.shelf)}
+        "uncached": {"picker": shell.picker(scenario)}
         | ({"problems": shell.problems(page.problems)} if page.problems or not progress else {}),
-        "own": None
-        if scenario.model.study
-        else {"name": scenario.model.name, "keys": [*links.state_of(scenario), *page.state.keys() & {PLAN}]},
+        "title": scenario.model.name,
+        "revised": bool(made.keys() & {links.RENAME, links.REVISES}),
         "file": page.file and {"name": page.file.name, "data": base64.b64encode(page.file.content).decode()},
     }
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'

@@ -1,5 +1,6 @@
 """The frame around the views: its regions, the study picker and the messages."""
 
+import json
 from collections.abc import Sequence
 
 from dash import dcc, html
@@ -8,12 +9,20 @@ from demography import Scenario, studies
 
 from ..drawing import controls
 from ..drawing.tags import Tree, tag
+from . import keeping
 
-INDEX = """<!DOCTYPE html>
+_INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+<body>{%app_entry%}{%config%}
+<script id="keys" type="application/json">KEYS</script>
+<script>window.vitalRates = { page: {} }; window.dash_clientside = { vitalRates: {} };</script>
+{%scripts%}{%renderer%}</body>
 </html>"""
+INDEX = _INDEX.replace("KEYS", json.dumps(keeping.keys()))
+# Modules run after the page is parsed, and Dash must not call on them before.
+RENDERER = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
+_OPENS_WORK: dict = {"data-my-work": "", "aria-haspopup": "dialog"}
 
 
 _OPEN: dict = {"aria-expanded": "true"}
@@ -29,6 +38,7 @@ def layout() -> html.Div:
                 [
                     html.H1("Vital Rates"),
                     html.Div(id="picker"),
+                    html.Button("My work", id="my-work", **_OPENS_WORK),
                     html.Div(id="actions"),
                     html.Nav(id="places", **_named("Places")),
                 ],
@@ -45,6 +55,7 @@ def layout() -> html.Div:
                     html.Div(id="problems", role="alert"),
                     html.Div(id="connection", role="alert"),
                     html.Div(id="storage", role="alert"),
+                    html.Div(id="kept", role="status"),
                     html.Div(id="lesson", tabIndex=-1),
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
@@ -64,16 +75,16 @@ def _named(name: str) -> dict:
     return {"aria-label": name}
 
 
-def picker(scenario: Scenario, shelf: Sequence[str]) -> Tree:
-    """`shelf` names the user's own models. The browser holds them, and opens the one that is picked."""
+def picker(scenario: Scenario) -> Tree:
+    """The browser adds the user's own models, which it alone holds."""
     model = scenario.model
     species = {name: study.name for name, study in studies().items()}
-    species |= {f"own:{name}": f"Yours: {name}" for name in [*([] if model.study else [model.name]), *shelf]}
+    species |= {} if model.study else {"own:": f"Yours: {model.name}"}
     populations = {name: population.label for name, population in model.populations.items()}
     return tag(
         "Div",
         "pickers",
-        controls.labelled("Species", controls.dropdown("study", model.study or f"own:{model.name}", species)),
+        controls.labelled("Species", controls.dropdown("study", model.study or "own:", species)),
         controls.labelled("Population", controls.dropdown("population", scenario.population, populations))
         if model.file.populations
         else None,

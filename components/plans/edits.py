@@ -52,7 +52,7 @@ _ADDRESS = re.compile(r"(action|alternative|start|reinvasion)(\d{1,4})(?:\.effec
 def with_plan(good: State, edits: Edits, state: State, scenario: Scenario) -> tuple[State, list[str]]:
     """`state`, which is `good` after `edits`, with its plan brought up to date; and what could not be done."""
     state, problems, model = dict(state), list[str](), scenario.model
-    if good and KEY not in edits and edits.keys() & {"study", "model"}:
+    if good.keys() & {"study", "model"} and KEY not in edits and edits.keys() & {"study", "model"}:
         _follow(good, state, model)
     try:
         form = form_in(state, model) if KEY in state else None

@@ -14,7 +14,7 @@ from demography.model.validation import validated
 
 from ..links import exact
 
-KEY = "plan.form"  # also in assets/js/5-page.js
+KEY = "plan.form"
 USUAL = {"years": "30", "start": "50"}  # of an empty plan
 
 Kind = Literal["set", "add", "multiply", "release", "remove", "effort"]

@@ -18,7 +18,7 @@ _REPORT_SECONDS = 2.0  # always a job: a view in it may simulate
 
 
 def draw(page: Page) -> Iterator[Block]:
-    for part in (_link, _report, _model, _matrices, _python):
+    for part in (_link, _project, _report, _model, _matrices, _python):
         yield from part(page)
 
 
@@ -29,6 +29,13 @@ def _link(page: Page) -> Iterator[Block]:
     held = "every setting" if page.scenario.model.study else "your model and every setting"
     yield Text(f"The link holds {held}. Anyone who can reach this dashboard sees the same numbers.")
     page.add(tag("Button", "button main", "Copy the link", type="button", data_copy=""))
+    yield page.options()
+
+
+def _project(page: Page) -> Iterator[Block]:
+    yield Text("All your work on this model, in one file", "heading")
+    page.add(tag("Button", "button", "Save or open a project file", type="button", data_my_work=""))
+    page.add(tag("Span", "note", "This browser keeps your work only for this address, and may clear it."))
     yield page.options()
 
 

@@ -174,5 +174,12 @@ def _rates(present: Scenario, scenario: Scenario) -> DataTable:
 
 
 VIEW = View(
-    "import", "My model", 2, "Import", "Do you have a matrix or a table of rates?", draw, lasting=True
+    "import",
+    "My model",
+    2,
+    "Import",
+    "Do you have a matrix or a table of rates?",
+    draw,
+    lasting=True,
+    roaming=True,
 )

@@ -44,4 +44,6 @@ def _card(lesson: Lesson, which: Mapping[str, str]) -> Tree:
     )
 
 
-VIEW = View("lessons", "Lessons", 1, "Lessons", "What can these five snakes teach?", draw, lasting=True)
+VIEW = View(
+    "lessons", "Lessons", 1, "Lessons", "What can these five snakes teach?", draw, lasting=True, roaming=True
+)

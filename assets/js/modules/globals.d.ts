@@ -10,7 +10,27 @@ type Edits = Record<string, string | null>;
 /** A figure, trace, axis, shape or annotation, in plotly's own keys. */
 type Part = Record<string, any>;
 
+/** The server's answer to a request for the page. */
+interface Reply {
+  changes: Edits;
+  regions: Regions;
+  uncached: Regions;
+  waiting: boolean;
+  /** The name in the model's file, and whether a new `model` is the open one, changed. */
+  title: string;
+  revised: boolean;
+}
+
+interface Gate {
+  busy: boolean;
+  wanted: boolean;
+  lost: boolean;
+  ask(): void;
+  reply(text: string): void;
+}
+
 interface Window {
+  dash_clientside: { vitalRates: object; callback_context: Part; set_props(id: unknown, props: Part): void };
   /** What the classic scripts share. */
   vitalRates: {
     page: {
@@ -18,7 +38,17 @@ interface Window {
       edit(changes: Edits, kind?: string): void;
       pending(key: string): string | null | undefined;
     };
-    regions: { trees: Regions };
-    address: { isPrivate(key: string): boolean };
+    Gate: new (
+      name: string,
+      compose: () => object,
+      receive: (reply: any, asked: any) => void,
+      onChange?: () => void,
+    ) => Gate;
+    regions: {
+      trees: Regions;
+      show(regions: Regions, inUse: (id: { key: string; kind: string }) => boolean): void;
+      isEdit(id: object, value: unknown): boolean;
+    };
+    address: { isPrivate(key: string): boolean; link(): string };
   };
 }

@@ -205,4 +205,14 @@ def _maths(page: Page) -> Iterator[Working]:
     )
 
 
-VIEW = View("compare", "Plan", 2, "Compare", "Why do two scenarios differ?", draw, lasting=True, maths=_maths)
+VIEW = View(
+    "compare",
+    "Plan",
+    2,
+    "Compare",
+    "Why do two scenarios differ?",
+    draw,
+    lasting=True,
+    roaming=True,
+    maths=_maths,
+)

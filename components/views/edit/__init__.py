@@ -140,7 +140,9 @@ def _adopting(page: Page, scenario: Scenario) -> Edits:
         *new.methods,
     }
     options = {key: text for key, text in page.state.items() if alike and not links.describes_scenario(key)}
-    return options | links.state_of(scenario)
+    return options | links.revision(page.scenario, scenario)
 
 
-VIEW = View("edit", "My model", 3, "Edit", "What would you change in this model?", draw, lasting=True)
+VIEW = View(
+    "edit", "My model", 3, "Edit", "What would you change in this model?", draw, lasting=True, roaming=True
+)

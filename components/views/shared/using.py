@@ -45,7 +45,11 @@ def use_estimates(
             model = with_estimates(scenario, estimates, chosen)
             changed = replace(scenario, model=model, population="", rates={}, ses={}, yearly_sds={})
             outcome = [Text(_effect(page, changed, estimates, chosen), "note")]
-            page.add(button("Use these estimates", links.state_of(changed) | {"view": view}, "button main"))
+            page.add(
+                button(
+                    "Use these estimates", links.revision(scenario, changed) | {"view": view}, "button main"
+                )
+            )
         except InputError as error:
             outcome = [Text(str(error), "problem")]
     yield page.options()
