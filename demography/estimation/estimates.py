@@ -29,7 +29,7 @@ class Estimate:
     role: RateKind = "other"
     words: tuple[str, ...] = ()  # of which the rate's name or label may hold some: a state, or a usual name
     yearly_sd: float | None = None
-    years: float | None = None  # the span that a survival is for; it is converted to the model's step
+    period: float | None = None  # the years that it is for; a survival or a move is converted to its rate's
     apparent: bool = False
     flag: str = ""  # why it is not sound, if it is not
     coefficient_of: str = ""  # for a coefficient of a fitted curve, the one rate that it can go to
@@ -119,8 +119,8 @@ def _check_curve(estimates: Estimates, chosen: Mapping[int, str]) -> None:
 def _spec(estimate: Estimate, rate: Rate, step: float) -> dict[str, Any]:
     """A survival S for another span becomes S^k, and its spreads follow by the delta method."""
     value, slope = estimate.value, 1.0
-    if estimate.years and value > 0:
-        power = step / estimate.years
+    if estimate.period and value > 0:
+        power = (rate.period or step) / estimate.period
         value, slope = value**power, power * value ** (power - 1)
     spreads = {"se": estimate.se, "yearly_sd": estimate.yearly_sd}
     kept = {key: float(slope * sd) for key, sd in spreads.items() if sd and math.isfinite(sd)}

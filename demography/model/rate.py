@@ -31,6 +31,7 @@ class Rate:
     label: str
     symbol: str
     unit: str
+    period: float | None  # the years that a survival or a move is for, if the file says
     explanation: str
     group: str
     advanced: bool

@@ -70,6 +70,7 @@ class RateSpec(Table):
     label: str = ""
     symbol: str = ""
     unit: str = ""
+    period: Annotated[float, Field(ge=1e-3, le=100)] | None = None  # the years that a chance is for
     explanation: str = ""
     group: str = ""
     advanced: bool = False

@@ -10,7 +10,7 @@ INDIGO = Scenario(load_model("indigo"))
 FOUND = Estimates(
     [
         Estimate("S, adult", 0.74, 0.05, "survival", ("Adult",), yearly_sd=0.02, apparent=True),
-        Estimate("S, subadult", 0.52**0.5, 0.1, "survival", ("Subadult",), years=0.5),
+        Estimate("S, subadult", 0.52**0.5, 0.1, "survival", ("Subadult",), period=0.5),
         Estimate("ψ", 0.5, 0.1, "transition"),
         Estimate("S, juvenile", 1, None, "survival", ("Juvenile",), flag="on the boundary"),
         Estimate("S", 0.6, 0.1, "survival"),

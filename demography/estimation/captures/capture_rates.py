@@ -127,7 +127,7 @@ def as_rates(
             flag=flag,
         )
         if first.family == "phi":
-            item = replace(item, role="survival", years=1, apparent=fit.specification.kind != "known-fate")
+            item = replace(item, role="survival", period=1, apparent=fit.specification.kind != "known-fate")
         elif abs((span := _usual_span(fit)) / step - 1) > _NEAR_ENOUGH:  # a move does not scale with time
             item = replace(item, flag=flag or f"for {span:.2g} years, not for the model's step")
         items.append(item)

@@ -20,7 +20,7 @@ from . import log_columns as cells
 from .coding import CaptureReading, check_size, formula_name, listed
 from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
 from .log_columns import UNKNOWN
-from .occasions import cut_occasions
+from .occasions import cut_occasions, cut_of
 from .size_classes import classify, fill_states, read_classes
 from .summary import left_out
 
@@ -132,6 +132,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
         occasion_factors={"season": np.array(occasions.seasons)} if len(set(occasions.seasons)) > 1 else {},
         lines=np.array(sheet.row_numbers)[first_rows + 1],
         source=sheet.source,
+        calendar=cut_of(answers),
         notes=tuple(log.notes),
     )
     return CaptureReading(histories, "log", columns=cells.column_uses(sheet, columns, answers))

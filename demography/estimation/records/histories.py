@@ -57,6 +57,7 @@ class Histories(Result):
     occasion_covariates: Mapping[str, Array] = field(default_factory=dict)  # such as effort; NaN if missing
     lines: NDArray[np.int64] | None = None  # each row's line in `source`, for messages
     source: str = "captures"
+    calendar: str = ""  # if the intervals come from dates: "years", "seasons", "months" or "ranges"
     notes: tuple[str, ...] = ()  # what the reader guessed or skipped, in words
 
     _shown = ("source", "kind", "animals")

@@ -160,7 +160,7 @@ def _named(histories: Histories, headers: list[str], answers: Mapping[str, str])
         histories = replace(
             histories, intervals=steps, notes=("The intervals follow from the header's years.",)
         )
-    return replace(histories, occasions=tuple(years))
+    return replace(histories, occasions=tuple(years), calendar="years" * (histories.kind == "live"))
 
 
 def _described(

@@ -26,7 +26,7 @@ def with_intervals(histories: Histories, text: str) -> Histories:
             f"Intervals: {len(lengths)} given, but {histories.source} has {len(histories.intervals)}. "
             "Give the length of each, with commas between them."
         )
-    return replace(histories, intervals=np.array(lengths))
+    return replace(histories, intervals=np.array(lengths), calendar="")
 
 
 def with_typed(histories: Histories, text: str) -> Histories:

@@ -156,6 +156,7 @@ def _rates(draft: Draft) -> Worksheet:
         Column("Origin", "origin", default="assumed", choices=get_args(Origin)),
         Column("Label", "label", wide=True),
         Column("Unit", "unit"),
+        Column("Period (years)", "period", read_number),
         Column("Source", "source", wide=True),
     ]
     note = "A new value takes its SE, interval and years along, as a slider does. Formulas follow a new name."

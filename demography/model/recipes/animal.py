@@ -42,10 +42,10 @@ def animal_entries(eggs: bool) -> dict[str, Entry]:
             "Clutch size" if eggs else "Litter size", "positive", "Breeding", brood
         ),
         f"{young.lower()}_survival": Entry(
-            f"{young} survival", "probability", "Survival", f"From {birth} to the first birthday."
+            f"{young} survival", "probability", "Survival", f"From {birth} to the first birthday.", period=1
         ),
         "juvenile_survival": Entry(
-            "Juvenile survival", "probability", "Survival", "Each year, from age 1 until maturity."
+            "Juvenile survival", "probability", "Survival", "Each year, from age 1 until maturity.", period=1
         ),
         "age_at_maturity": _Age(
             "Age at maturity",
@@ -54,7 +54,9 @@ def animal_entries(eggs: bool) -> dict[str, Entry]:
             f"When a female can first breed, counting her own {birth} as age 0.",
             "years",
         ),
-        "adult_survival": Entry("Adult survival", "probability", "Survival", "Each year, for life."),
+        "adult_survival": Entry(
+            "Adult survival", "probability", "Survival", "Each year, for life.", period=1
+        ),
         "breeding_probability": Entry(breeding, "probability", "Breeding", f"{SHARE_BREEDING}year."),
         "female_fraction": FEMALE_FRACTION,
         "hatching_success": replace(

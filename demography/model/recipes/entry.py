@@ -33,6 +33,7 @@ class Entry:
     explanation: str
     unit: str = ""
     above_zero: bool = False
+    period: float | None = None  # in years
 
     def read(self, given: Answer) -> float:
         """Its best value. An error names the entry by its label."""
@@ -87,6 +88,7 @@ class Entry:
             "group": self.group,
             "explanation": self.explanation,
             "unit": self.unit,
+            "period": self.period,
             "slider": slider and list(slider),
             "interval": self.interval(given),
         }

@@ -108,7 +108,7 @@ def size_entries(census: str, unit: str = "") -> dict[str, Entry]:
     when = "at their first census" if post else "just before their first birthday"
     entries = {
         "survival_probability": Entry(
-            "Yearly survival", "probability", "Survival", "The same at every size."
+            "Yearly survival", "probability", "Survival", "The same at every size.", period=1
         ),
         "asymptotic_size": Entry("Asymptotic size (L∞)", "real", "Growth", "The size at which growth stops."),
         "growth_rate": Entry("Growth rate (k)", "positive", "Growth", "How fast size nears L∞.", "per year"),
@@ -136,6 +136,7 @@ def size_entries(census: str, unit: str = "") -> dict[str, Entry]:
             "probability",
             "Young",
             f"The chance that a newborn is recruited: that it is alive {when.replace('their', 'its')}.",
+            period=None if post else 1,
         ),
         "offspring_mean": Entry("Mean size of the young", "real", "Young", f"Their size {when}."),
         "offspring_sd": Entry(

@@ -213,12 +213,14 @@ def stage_entries(name: str, step: float, eggs: bool = False) -> StageEntries:
             "probability",
             "Survival",
             f"The chance of living through one {unit} of this stage.",
+            period=step,
         ),
         Entry(
             f"{name} chance of moving on (ψ)",
             "probability",
             "Growing up",
             f"The share of each {unit}'s survivors that enter the next stage.",
+            period=step,
         ),
         Entry(
             f"{name} breeding probability",

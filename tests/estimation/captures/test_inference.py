@@ -128,7 +128,7 @@ def test_yearly_survival_reaches_the_rates_as_a_mean_and_a_true_sd():
     series = series_of(inflated(fitted, 1))
     [survival] = as_rates(fitted, series, fitted.covariance, "a test").items
     assert (survival.value, survival.yearly_sd) == pytest.approx((truth.mean(), truth.std(ddof=1)), abs=0.02)
-    assert (survival.apparent, survival.years) == (True, 1)
+    assert (survival.apparent, survival.period) == (True, 1)
     monthly = replace(fitted, scope=replace(fitted.scope, intervals=(1 / 12,) * 8))
     assert as_rates(monthly, series, fitted.covariance, "a test").items[0].yearly_sd is None
 
