@@ -42,7 +42,7 @@ class _Held:
     whole: bool  # whether to draw the view, or the headline alone
 
     def page(self, edits: Edits) -> Page:
-        return open_page(Request(0, {}, {**self.state, **edits}))
+        return open_page(Request(0, self.state, edits))
 
     def regions(self, page: Page) -> dict[str, Any]:
         if not self.whole:

@@ -6,7 +6,7 @@ A cell's key is `plan.` and its address, such as `years`, `action2.first` or `ac
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
@@ -17,7 +17,9 @@ from demography.analysis.transients import typical_mother
 from demography.errors import quoted, require, unknown
 from demography.files.plan_files import read_plan
 from demography.files.text import decode
+from demography.management.branching import read_start
 from demography.management.plans.file import Action, Plan
+from demography.management.plans.place import female_share
 
 from .. import links
 from ..drawing.tags import Edits
@@ -25,6 +27,7 @@ from ..links import State
 from ..server.uploads import read_uploads
 from . import old_links
 from .cells import read_cell
+from .checking import checked
 from .form import (
     ACTION_CELLS,
     CHANGES,
@@ -66,6 +69,8 @@ def with_plan(good: State, edits: Edits, state: State, scenario: Scenario) -> tu
     if old_links.is_old(state):
         form = old_links.converted(state, scenario, problems)
         state[KEY] = form.packed()
+    if good.get("view") == "forecast" and good.get("forecast.defaults") != "usual":
+        form = _from_outlook(edits.keys() - good.keys(), state, form, scenario)
     keys = [key for key in state if key.startswith("plan.") and key not in _KEPT]
     if not keys:
         return state, problems
@@ -106,6 +111,27 @@ def adding(alternatives: Mapping[str, Mapping[str, Action | None]]) -> Edits:
         for name, actions in alternatives.items()
     }
     return {ADD: json.dumps(tables)}
+
+
+def _from_outlook(
+    typed: Collection[str], state: State, form: PlanForm | None, scenario: Scenario
+) -> PlanForm | None:
+    """The animals, the years and the danger level are the plan's, wherever they are typed. Outlook counts females."""
+    for name in ("start", "start_se", "years", "threshold"):
+        if (key := f"forecast.{name}") in typed and key in state:
+            form = form or form_in(state, scenario.model)
+            share = female_share(checked(form, scenario).plan) if name.startswith("start") else 1
+            with suppress(InputError):  # Outlook says what is wrong
+                if name == "start":
+                    animals = old_links.animals_of(scenario, read_start(scenario, state[key], key))
+                    each = animals if isinstance(animals, dict) else {"": animals}
+                    whole = {stage: round(count / share) for stage, count in each.items()}
+                    form.start = tally(whole.get("", whole))
+                    state[KEY] = form.packed()
+                else:
+                    state[f"plan.{name}"] = f"{read_cell(name, state[key]) / share:.12g}"
+                del state[key]
+    return form
 
 
 def _follow(good: State, state: State, model: Model) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from demography.analysis.perturbation import matrix_derivative
+from demography.formats import number
 from demography.wording import growth as growth_wording
 from demography.wording.growth import ranked_rates
 
@@ -34,12 +35,9 @@ def draw(page: Page) -> Iterator[Block]:
     extra = (
         " The cells sum to 1." if measure == "elasticity" else " It includes transitions that never occur."
     )
-    yield Chart(
-        f"{title} to each transition",
-        by_cell(projection, cells, title, top, root=2 if projection.mesh else 1),
-        caption=_MEANING[measure] + extra,
-        height=340,
-    )
+    if projection.classes > 1:
+        figure = by_cell(projection, cells, title, top, root=2 if projection.mesh else 1)
+        yield Chart(f"{title} to each transition", figure, caption=_MEANING[measure] + extra, height=340)
     for name, spec in page.scenario.definition.functions.items():
         values, usual = (getattr(of.functions[name], measure) for of in (result, page.published))
         y = figures.axis(title, span_about_zero([] if usual is None else usual, values))
@@ -60,6 +58,9 @@ def _rates(page: Page, measure: str) -> Iterator[Block]:
     usual = [getattr(page.published.rates[name], measure) or 0.0 for name in names]
     x = figures.axis(measure.capitalize(), span_about_zero(usual, values))
     figure = ranked_bars([rates[name].label for name in names], values, x, (page.reference, usual))
+    figure["layout"]["annotations"] = [
+        figures.note(max(values[0], 0), 0, number(values[0], 2)) | {"yanchor": "middle", "yshift": 0}
+    ]
     yield Chart("Rates, ranked", figure, caption=_MEANING[measure] + units + left_out, height=340)
 
 

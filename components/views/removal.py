@@ -55,8 +55,10 @@ def _finding(page: Page, curves: dict[str, RemovalCurve]) -> str:
         said.append("Numbers barely grow, so a little removal starts a decline.")
     if untouched.yearly_lambda >= _BARELY_GROWING:
         needed = {name: effort_for(scenario, name, 1.0) for name in methods}
-        if ways := [_described(scenario, {name: effort}, 3) for name, effort in needed.items() if effort]:
-            said.append(f"{capital(' or '.join(ways))} {_each_step(scenario)} would stop the growth.")
+        if ways := [_described(scenario, {name: effort}, 2) for name, effort in needed.items() if effort]:
+            said.append(
+                f"At the best estimate, {' or '.join(ways)} {_each_step(scenario)} would stop the growth."
+            )
     if all(method.catchability for method in methods.values()):
         floors = (
             f"{fixed(c.floor)} with {in_sentence(methods[name].label)} alone" for name, c in curves.items()
@@ -133,7 +135,13 @@ def _curves(page: Page, curves: list[RemovalCurve], bands: dict[str, RemovalBand
     # Room for a band is left before it arrives.
     spread = scenario.ses or any(rate.se or rate.interval for rate in scenario.definition.rates.values())
     y = figures.axis("λ", (0, figures.steady([1, page.published.lambda_], highest, 1.35 if spread else 1.1)))
-    figure = figures.figure(traces, x, y, [figures.rule(1, "λ = 1")])
+    floors = [
+        figures.note(c.efforts[-1], c.lambdas[-1], f"Never below {fixed(c.floor, 2)}", left=True, below=True)
+        for c in curves
+    ]
+    lowest = min(range(len(curves)), key=lambda index: curves[index].lambdas[-1])
+    marks = [floors[lowest]] * (curves[lowest].floor > 0.1)
+    figure = figures.figure(traces, x, y, [figures.rule(1, "λ = 1")], annotations=marks)
     return Chart("λ against effort", figure, 7, _caption(scenario, banded), 310)
 
 

@@ -16,6 +16,7 @@ from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import by_class
 from ..drawing.working import Working, added, plain
 from ..page import Page, View
+from ..plans.checking import start_and_years
 from .shared.maths import NO_VECTORS
 
 _HEIGHT = 230
@@ -24,7 +25,9 @@ _HEIGHT = 230
 def draw(page: Page) -> Iterator[Block]:
     result, projection = page.result, page.result.projection
     start = _chosen_start(page)
-    steps = page.whole("steps", f"{_time_unit(page.scenario)} ahead", 15, 1, limits.YEARS)
+    _, years = start_and_years(page.state, page.scenario)
+    ahead = int(np.clip(round(years / projection.time_step), 1, limits.YEARS))
+    steps = page.whole("steps", f"{_time_unit(page.scenario)} ahead", ahead, 1, limits.YEARS)
     if start is None:
         yield Text(
             "At these settings there is no stable structure to start from.", hint="Choose another start."

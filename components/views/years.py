@@ -224,7 +224,11 @@ def _maths(page: Page) -> Iterator[Working]:
             lines = [
                 f"τ² = the variance of v A(t) w over the years, with v · w scaled to 1 = {plain(found.variance)}"
             ]
-        runs = f" + {operand(found.autocorrelation)} [runs of years]" if found.autocorrelation else ""
+        runs = (
+            f" + {operand(found.autocorrelation)} [likeness of successive steps]"
+            if found.autocorrelation
+            else ""
+        )
         lambda_ = plain(found.lambda_)
         exponent = f"−{plain(found.variance)} / (2 × {lambda_}²){runs}"
         lines.append(f"λs ≈ {lambda_} × exp({exponent}) = {fixed(found.lambda_s)}")

@@ -95,8 +95,12 @@ def outcome(
     progress: Progress = quiet,
     spread: bool = True,
     years: Index | None = None,
+    simulation: Simulation | None = None,
 ) -> Outcome:
-    """Without `spread`, no run is simulated unless the risk needs it. Exact chances are found only for `years`."""
+    """Without `spread`, no run is simulated unless the risk needs it; a `simulation` may be given for the spread.
+
+    Exact chances are found only for `years`.
+    """
     check_survival(futures.base.projection)
     exactly, runs, span = is_exact(futures, schedule), futures.runs, schedule.years + 1
     tally = (
@@ -121,7 +125,7 @@ def outcome(
             tally.follow(world, futures.random("animals", world.runs.start), progress)
         faults += _faults(world, schedule) / runs
         progress(world.runs.stop / runs)
-    simulation = tally.result() if tally else None
+    simulation = tally.result() if tally else simulation
     costs = sum((task.costs for task in schedule.tasks if task.costs is not None), np.zeros(span))
     catch, extinct = schedule.by_year(catch), np.minimum(extinct, 1)
     if simulation and not exactly:
@@ -157,6 +161,14 @@ def outcome(
         capped=float(faults[0]),
         failed=float(faults[1]),
     )
+
+
+def simulated(futures: Futures, schedule: Schedule) -> Simulation:
+    """The runs alone."""
+    tally = Tally(schedule, futures.base.axis, futures.runs, futures.seed)
+    for world in worlds(futures, schedule.steps):
+        tally.follow(world, futures.random("animals", world.runs.start), quiet)
+    return tally.result()
 
 
 def _faults(world: World, schedule: Schedule) -> Array:

@@ -152,8 +152,10 @@ def method(futures: Futures, found: list[Outcome]) -> str:
     error = max(each.error for each in found)
     if error < 1e-12 and all(each.exact for each in found):
         said = "The chance that none is left, and the mean, are exact."
-        return said + f" The rest comes from {futures.runs:,} simulated runs." * any(
-            e.simulation for e in found
+        return (
+            said
+            + f" The rest comes from {max(e.simulation.runs if e.simulation else 0 for e in found):,} simulated runs."
+            * any(e.simulation for e in found)
         )
     points = number(max(196 * error, 100 / futures.runs), 1)
     return f"From {futures.runs:,} runs with seed {futures.seed}; risks are good to about ±{points} percentage points."

@@ -73,3 +73,13 @@ def test_the_overview_projects_the_plans_animals_and_years():
 def test_the_verdict_is_no_surer_than_the_data(rate, said):
     model = matrix_model([[0]], [["growth"]], rates={"growth": {"value": 1.03, "kind": "positive", **rate}})
     assert verdict(analyze(model)) == said
+
+
+def test_what_is_typed_in_outlook_is_the_plans_and_survives_a_change_of_population():
+    typed = Shown("study=watersnake&view=forecast").then("forecast.start=40&forecast.years=12")
+    assert not {"forecast.start", "forecast.years"} & typed.state.keys()
+    assert "40 females become 41 in 12 years" in typed.then("view=overview").text  # λ is 1.002
+    assert (
+        "40 females become" in typed.then("view=overview&population=lake-erie&set.yearly_survival=0.5").text
+    )
+    assert "must be a whole number" in typed.then("forecast.years=2.5").problems

@@ -18,9 +18,10 @@ from ...drawing.tags import button
 from ...drawing.working import Working, added, largest, operand, plain, some_of
 from ...page import Page, View
 from ...pins import MOST_PINS, Pin, as_alternatives, pinned, pinning
+from ...plans.checking import start_and_years
 
-_YEARS = 20
 _MOST_RATES = 12
+_WITHOUT_START = 100
 
 Named = tuple[str, Analysis]
 
@@ -52,7 +53,7 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(f"{MOST_PINS} scenarios are pinned, which is the most. Unpin one to add another.", "note")
     # The present scenario is last. It and the reference keep the colours that they have in every view.
     shades: list[figures.Shade] = [*range(1, len(shown)), 0] if pins else [figures.FAINT, 0]
-    yield _overlay(list(shown.values()), shades)
+    yield _overlay(page, list(shown.values()), shades)
     if any(result.elasticity is not None for _, result in shown.values()):
         yield _elasticities(list(shown.values()), shades)
     yield _side_by_side(list(shown.values()))
@@ -114,20 +115,23 @@ def _contributions(first: Analysis, result: Comparison) -> Iterator[Block]:
         yield Chart("By transition", figure, caption=f"Remainder: {fixed(result.remainder, 4, signed=True)}.")
 
 
-def _overlay(shown: list[Named], shades: list[figures.Shade]) -> Chart:
-    years = np.arange(_YEARS + 1)
-    counts = [100 * np.clip(result.yearly_lambda, 1e-9, 1e9) ** years for _, result in shown]
+def _overlay(page: Page, shown: list[Named], shades: list[figures.Shade]) -> Chart:
+    start, last = start_and_years(page.state, page.scenario)
+    females = start.total if start else _WITHOUT_START
+    years = np.arange(last + 1)
+    logs = [years * np.log10(max(result.yearly_lambda, 1e-9)) for _, result in shown]
+    counts = [females * 10 ** np.clip(log, -30, 30) for log in logs]
     traces = [
         figures.faint(years, count, name)
         if shade == figures.FAINT
         else figures.line(years, count, name, shade)
         for (name, _), count, shade in zip(shown, counts, shades, strict=True)
     ]
-    top = 10 ** np.ceil(np.log10(max(999, figures.largest(counts))))
+    top = 10 ** np.ceil(np.log10(max(9.99 * females, figures.largest(counts))))
     y = figures.axis("Females, on a log scale", (1, top), log=True)
-    caption = "Each from 100 females, by its λ alone, as in a stable structure."
+    caption = f"Each from {females:,.0f} females, by its λ alone, as in a stable structure."
     return Chart(
-        "Projections", figures.figure(traces, figures.time_axis(_YEARS), y), caption=caption, height=300
+        "Projections", figures.figure(traces, figures.time_axis(last), y), caption=caption, height=300
     )
 
 

@@ -25,6 +25,7 @@ from ..shared import risks
 from .options import ForecastOptions, read_options
 
 _AT_ONCE = 0.15  # seconds
+_ENDS = {0.05: "Lowest 1 in 20", 0.95: "Highest 1 in 20"}
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -33,7 +34,8 @@ def draw(page: Page) -> Iterator[Block]:
         finding, rest = _answer(page, options)
     except InputError as error:
         finding, rest = [Text(str(error), "problem")], []
-    yield from (Folded("", finding), options.blocks[0], Folded("", rest), *options.blocks[1:])
+    yield from (Folded("", finding), Folded("", rest[:2]), options.blocks[0], Folded("", rest[2:]))
+    yield from options.blocks[1:]
 
 
 def _answer(page: Page, options: ForecastOptions) -> tuple[list[Block], list[Block]]:
@@ -60,7 +62,7 @@ def _answer(page: Page, options: ForecastOptions) -> tuple[list[Block], list[Blo
         return waiting, []
     doubts = " ".join(made.notes) or risk.understated(futures)
     first: list[Block] = [Text(f"{words.finding(made, found)} {risk.included(futures)}")]
-    rest: list[Block] = [_numbers(made, found, options.log), _chances(made, found), *waiting]
+    rest: list[Block] = [_chances(made, found), _numbers(made, found, options.log), *waiting]
     rest += risks.understated(page.scenario, doubts)
     rest.append(Text(f"{risk.timing(page.scenario, schedule, found)} {words.compensation(made)}".strip()))
     rest += risks.explained(*done[1:]) if done else []
@@ -70,7 +72,7 @@ def _answer(page: Page, options: ForecastOptions) -> tuple[list[Block], list[Blo
         if futures.density
         else ""
     )
-    source = "Options that you have not changed here are the plan's." * options.from_plan
+    source = "The animals, the years and the danger level are shared with Plan." * options.from_plan
     return first, [*rest, Text(f"{risk.assumptions(futures)}{crowding}", "note", hint=source)]
 
 
@@ -95,16 +97,21 @@ def _numbers(made: Forecast, found: Outcome, log: bool) -> Chart:
 
     if simulation:
         spread = {share: shown(values) for share, values in simulation.quantiles.items()}
-        traces += figures.band(years, spread[0.05], spread[0.95], "90% of runs")
-        traces += map(figures.unlisted, figures.band(years, spread[0.25], spread[0.75], "50% of runs"))
-        traces.append(figures.line(years, spread[0.5], "Typical (median)"))
+        traces += map(figures.unlisted, figures.band(years, spread[0.25], spread[0.75], "Half of the runs"))
+        traces += [figures.faint(years, spread[share], name) for share, name in _ENDS.items()]
+        traces.append(figures.line(years, spread[0.5], "Typical"))
     traces.append(figures.line(years, shown(found.mean), "Mean", dash="dot"))
     if found.catch.any():
         traces.append(figures.line(years[1:], shown(found.catch[1:]), "Mean catch", 2))
     rules = [figures.rule(schedule.threshold, "Danger")] if schedule.threshold else []
     y = figures.axis(capital(risk.who(made.scenario, made.counted)), (floor, top), log=log)
-    figure = figures.figure(traces, figures.time_axis(schedule.years), y, rules, showlegend=True)
-    return Chart("Numbers", figure, 7, "Half of the runs are in the darker part." * bool(simulation))
+    figure = figures.figure(traces, figures.time_axis(schedule.years), y, rules)
+    return Chart(
+        "Numbers",
+        figure,
+        6,
+        "Typical is the median, and half of the runs are in the band." * bool(simulation),
+    )
 
 
 def _chances(made: Forecast, found: Outcome) -> Chart:
@@ -115,11 +122,20 @@ def _chances(made: Forecast, found: Outcome) -> Chart:
     futures = made.futures
     if (futures.draws > 1 or futures.environment or futures.catastrophe) and made.constant_years:
         traces.append(
-            figures.faint(years, made.constant_years.extinction_probability, "From births and deaths alone")
+            figures.faint(years, made.constant_years.extinction_probability, "Births and deaths alone")
         )
-    x, y = figures.time_axis(schedule.years), figures.axis("Chance", (-0.02, 1.02), percent=True)
+    top = min(figures.steady([0.25], found.risk_curve, 1), 1)
+    mark = figures.note(
+        schedule.years, found.risk, risk.chance(found.risk, found), left=True, below=found.risk > 0.85 * top
+    )
+    x, y = figures.time_axis(schedule.years), figures.axis("Chance", (-0.02 * top, 1.02 * top), percent=True)
     used = replace(futures, runs=len(found.finals))
-    return Chart("Chance of extinction", figures.figure(traces, x, y), 5, risk.method(used, [found]))
+    return Chart(
+        "Chance of extinction",
+        figures.figure(traces, x, y, annotations=[mark]),
+        6,
+        risk.method(used, [found]),
+    )
 
 
 _MATHS = Working(

@@ -56,18 +56,22 @@ def _by_rate(page: Page) -> Iterator[Block]:
     usual = None
     with suppress(InputError):
         usual = random_ltre(page.published.scenario, _MOST_SHOWN).contributions
-    top = figures.steady(usual, found.contributions)
-    cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True, digits=".2g")
-    figure = figures.figure(
-        cells, figures.axis(names=found.labels), figures.axis(names=found.labels, reverse=True)
-    )
-    caption = "The diagonal is each rate's own variation. Other cells are pairs that vary together."
-    yield Chart(
-        f"What each adds to the variance of λ{simulated}", figure, 6 if len(every) > 1 else 12, caption, 330
-    )
+    own = np.diag(found.contributions)
+    names, values = list(found.labels), own.tolist()
+    if abs(together := found.variance - own.sum()) > 1e-9 * own.sum():
+        names, values = [*names, "Varying together"], [*values, together]
+    x = figures.axis("Adds to var(λ)", span_about_zero([] if usual is None else np.diag(usual), values))
+    title, width = f"What each adds to the variance of λ{simulated}", 6 if len(every) > 1 else 12
+    yield Chart(title, ranked_bars(names, values, x), width, height=max(170, 70 + 26 * len(names)))
     if len(every) > 1:
         variances = {name: random_ltre(parts, 1).variance for name, parts in every.items()}
         yield _side_by_side(scenario, variances, "variance of λ", f"Each population{simulated}")
+    if len(names) > len(own):
+        top = figures.steady(usual, found.contributions)
+        cells = figures.heat(found.contributions, "Adds to var(λ)", top, signed=True, digits=".2g")
+        axes = figures.axis(names=found.labels), figures.axis(names=found.labels, reverse=True)
+        caption = "The diagonal is each rate's own variation. Other cells are pairs that vary together."
+        yield Chart("Which vary together", figures.figure(cells, *axes), 12, caption, 330)
     yield Text(" ".join(source_notes(scenario) + left_out), "note")
 
 

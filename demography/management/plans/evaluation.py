@@ -9,7 +9,7 @@ from ...model.scenario import Subject, as_scenario
 from ...progress import Progress, part_of, quiet
 from ...results import Frame, Result, ResultDict, ResultList
 from ..futures import RUNS
-from ..outcomes import Outcome, outcome, seconds
+from ..outcomes import Outcome, needs_runs, outcome, seconds, simulated
 from ..risk import RedList, RiskSource, red_list, risk_sources
 from ..schedule import Schedule
 from .actions import usable
@@ -19,6 +19,8 @@ from .information import Information, information
 from .ranking import Options, Reason, Rule, Standing, standings
 from .search import Frontier, Package, frontier
 from .trials import Actions, Trial
+
+_SPREAD_RUNS = 250  # by default, where every risk and mean is exact and runs give only medians and the like
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,10 +144,13 @@ def evaluate_plan(
     if problems:
         raise InputError(_from_plan(trial, " ".join(problems.values())))
     schedules = {name: trial.schedule(trial.named(actions)) for name, actions in plan.compared.items()}
-    outcomes = ResultDict(
-        (name, outcome(trial.futures, schedule, part_of(progress, index, len(schedules))))
-        for index, (name, schedule) in enumerate(schedules.items())
-    )
+    futures, outcomes, fewer = trial.futures, ResultDict[Outcome](), None
+    if futures.runs == RUNS and not any(needs_runs(futures, each) for each in schedules.values()):
+        fewer = trial.with_at_most(_SPREAD_RUNS).futures
+    for index, (name, schedule) in enumerate(schedules.items()):
+        runs_made = simulated(fewer, schedule) if fewer else None
+        part = part_of(progress, index, len(schedules))
+        outcomes[name] = outcome(futures, schedule, part, spread=not fewer, simulation=runs_made)
     return Evaluation(trial, outcomes)
 
 
