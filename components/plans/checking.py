@@ -100,7 +100,8 @@ def described(row: ActionRow, scenario: Scenario) -> str:
             return f"{rate.label if rate else line.target or 'A rate'} {sign}{amount}"
         if line.kind == "effort":
             method = definition.methods.get(line.target)
-            return f"{method.label if method else line.target}, {amount}"
+            unit = method.unit if method and method.catchability and amount[-1].isdigit() else ""
+            return f"{method.label if method else line.target}, {amount} {unit}".strip()
         stage = in_sentence(line.target) if line.target in scenario.axis.stages else f"of size {line.target}"
         return f"{capital(line.kind)} {amount} {stage}"
 

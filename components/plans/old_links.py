@@ -90,11 +90,10 @@ def converted(state: State, scenario: Scenario, problems: list[str]) -> PlanForm
         else None,
         "actions": {
             name: {
-                "label": method.label,
                 "effort": {name: min(yearly_effort(scenario, name, top_effort(scenario, name) / 2), 1e15)},
                 "cost": {"each": prices[name]},
             }
-            for name, method in methods.items()
+            for name in methods
         },
     }
     state.pop(LAMBDA, None)
@@ -104,4 +103,7 @@ def converted(state: State, scenario: Scenario, problems: list[str]) -> PlanForm
         state["view"] = "plan"
     for key in [key for key in state if key.partition(".")[0] in VIEWS]:
         del state[key]
-    return PlanForm.of(Plan.from_dict(tables, "The link"))
+    form = PlanForm.of(Plan.from_dict(tables, "The link"))
+    for row in form.actions:
+        del row.cells["label"]  # so that each is named after its effort
+    return form

@@ -242,9 +242,7 @@ def test_a_found_package_becomes_an_alternative():
 
 def test_the_watersnakes_warning_is_right_under_its_finding():
     shown = Shown("study=watersnake&view=plan", job=True).check()
-    finding, warning, *_ = (
-        n for n in walk(shown.regions["view"]["props"]["children"][1]) if n["type"] == "P"
-    )
+    finding, warning, *_ = (n for n in walk(shown.regions["view"]) if n["type"] == "P")
     assert (finding["props"]["className"], warning["props"]["className"]) == ("finding", "caution")
     assert "Lake Erie" in text_of(warning) and "never caught" in text_of(warning)
     assert "When to stop trapping" in shown.text and "The earliest finish" in shown.text

@@ -122,4 +122,4 @@ def test_a_plan_file():
 def test_a_link_with_a_plan():
     """The plan of `test_a_plan_file`, and a budget that was typed wrongly."""
     text = opened(saved("plan-link-1.txt")).sound().text
-    assert "Boxes $4,100" in text and '"ample" is not a number' in text
+    assert "Boxes €4,100" in text and '"ample" is not a number' in text

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from demography.formats import money
 from demography.management import outcomes
 from demography.management.plans.evaluation import Evaluation, evaluate_plan, evaluation_seconds
 from demography.management.plans.file import NOTHING, Cost
@@ -93,7 +94,12 @@ def _findings(found: Evaluation, reviewed: Review | None, sliders: str) -> Itera
         yield Text(f"{sliders} gives {words.result(found, sliders)}.")
         if any(one.cost == Cost() for one in found.trial.named(found.plan.alternatives[sliders]).values()):
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
-    yield Text(words.finding(found))
+    cheapest, said = reviewed.frontier.cheapest if reviewed else None, words.finding(found)
+    if cheapest and (found.reason != "target" or cheapest.cost < 0.9 * found.outcomes[found.choice].cost):
+        said += (
+            f" The search below finds a way to meet the goal for {money(cheapest.cost, found.plan.currency)}."
+        )
+    yield Text(said)
     if reviewed and (weak := words.stress_sentence(found.trial, reviewed.stress_tests, found.choice)):
         yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, found.choice) else "note")
     yield from (Text(said, "caution") for said in words.objections(found))
@@ -139,9 +145,7 @@ def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
         if package and package.actions not in listed:
             listed.append(package.actions)
             actions = {
-                name: None
-                if one == trial.plan.actions[name]
-                else one.model_copy(update={"label": words.action_name(trial, name, one)})
+                name: None if one == trial.plan.actions[name] else one.model_copy(update={"label": ""})
                 for name, one in package.actions.items()
             }
             buttons.append(button(f"Add the {label.lower()} as an alternative", adding({label: actions})))
