@@ -14,7 +14,8 @@ from tests.components.pages import Shown
         ("study=viper&view=removal", "would take λ from 0.876 to 0.701."),
         ("study=indigo&view=short-term", "where λ alone gives 1.031."),
         ("study=indigo&view=compare", "λ a year 1.031 1.031"),
-        ("study=concho&view=overview", "100 females dwindle to fewer than one in 20 years"),
+        # The example plan has 300 females and 10 years, and 300 × 0.67^10 = 5.4.
+        ("study=concho&view=overview", "300 females become 5.4 in 10 years"),
     ],
 )
 def test_findings(query, expected):

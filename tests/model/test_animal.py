@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from demography import InputError, Scenario, analyze, forecast
 from demography.analysis.uncertainty.intervals import bootstrap_interval, delta_interval
 from demography.model.recipes.animal import AnimalRecipe
-from demography.model.recipes.entry import Estimate
+from demography.model.recipes.entry import Ranged
 
 TURTLE = {
     **{"nest_survival": 0.2, "clutch_size": 8, "hatchling_survival": 0.3, "juvenile_survival": 0.75},
@@ -65,7 +65,7 @@ def test_whole_nests_fail():
 
 
 def test_low_and_high_values_reach_lambda_and_the_risk():
-    unsure = turtle(adult_survival=Estimate(0.93, 0.85, 0.97))
+    unsure = turtle(adult_survival=Ranged(0.93, 0.85, 0.97))
     found = bootstrap_interval(unsure)
     assert [found.lower, found.upper] == approx([euler_lotka({9: 1}, s) for s in (0.85, 0.97)], abs=0.004)
     sure, wide = (forecast(one, {"Adult": 60}, 40, runs=200).overall for one in (turtle(), unsure))
@@ -73,7 +73,7 @@ def test_low_and_high_values_reach_lambda_and_the_risk():
 
 
 def test_an_unsure_age_widens_the_interval():
-    unsure = turtle(age_at_maturity=Estimate(9, 7, 14))
+    unsure = turtle(age_at_maturity=Ranged(9, 7, 14))
     found = bootstrap_interval(unsure)
     assert [found.lower, found.upper] == approx([euler_lotka({age: 1}) for age in (14, 7)], abs=0.002)
     assert np.ptp([delta_interval(unsure).lower, delta_interval(unsure).upper]) > 0.01
@@ -83,10 +83,10 @@ def test_an_unsure_age_widens_the_interval():
     ("rates", "message"),
     [
         ({"age_at_maturity": 0.5}, "Age at maturity cannot be 0.5"),
-        ({"age_at_maturity": Estimate(9, 0, 12)}, "Age at maturity, low value cannot be 0"),
-        ({"nest_survival": Estimate(0.2, 0.3, 0.1)}, "must lie between the low value, 0.3"),
-        ({"nest_survival": Estimate(0.2, 0.1, 30)}, "Nest survival, high value cannot be 30"),
-        ({"nest_survival": Estimate(1, 0.9, 1)}, "exactly 1 cannot be unsure"),
+        ({"age_at_maturity": Ranged(9, 0, 12)}, "Age at maturity, low value cannot be 0"),
+        ({"nest_survival": Ranged(0.2, 0.3, 0.1)}, "must lie between the low value, 0.3"),
+        ({"nest_survival": Ranged(0.2, 0.1, 30)}, "Nest survival, high value cannot be 30"),
+        ({"nest_survival": Ranged(1, 0.9, 1)}, "exactly 1 cannot be unsure"),
         ({"nest_survival": "120%"}, "cannot be 1.2"),
     ],
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from demography import InputError
 from demography.errors import require
-from demography.model.recipes.entry import Entry, Estimate
+from demography.model.recipes.entry import Entry, Ranged
 
 from ...drawing import controls
 from ...drawing.tags import Tree, tag
@@ -42,17 +42,17 @@ class Form:
         self.add(controls.labelled(label, controls.field(key, text), classes=classes))
         return text
 
-    def entry(self, name: str, entry: Entry, default: str, label: str = "", alone: bool = True) -> Estimate:
+    def entry(self, name: str, entry: Entry, default: str, label: str = "", alone: bool = True) -> Ranged:
         """A rate that means nothing `alone`, such as a regression's slope, has no low and high values."""
         unit, known = f", {entry.unit}" if entry.unit else "", len(self.problems)
         best = self.typed(name, label or entry.label + unit, default, entry.read)
         self._fields[-1]["props"]["title"] = entry.explanation
         if not (self.unsure and alone):
-            return Estimate(best)
+            return Ranged(best)
         keys = [self.page.key(f"{end}_{name}") for end in ENDS]
         self._typed += any(key in self.page.state for key in keys)
         ends = [self.page.state.get(key, "") for key in keys]
-        estimate, classes = Estimate(best, *ends), "option end"
+        estimate, classes = Ranged(best, *ends), "option end"
         try:
             if len(self.problems) == known:
                 entry.interval(estimate)

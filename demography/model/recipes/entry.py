@@ -14,7 +14,7 @@ _LARGEST = 1e12
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Ranged:
     """A best value, and the ends of its 95% interval. Both ends are empty if it is taken as exact."""
 
     best: Given
@@ -22,7 +22,7 @@ class Estimate:
     high: Given = ""
 
 
-Answer = Given | Estimate
+Answer = Given | Ranged
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Entry:
 
     def read(self, given: Answer) -> float:
         """Its best value. An error names the entry by its label."""
-        if isinstance(given, Estimate):
+        if isinstance(given, Ranged):
             return self.read(given.best)
         if self.kind == "probability" and isinstance(given, str) and given.strip().endswith("%"):
             return self.read(to_number(given.strip()[:-1], self.label) / 100)
@@ -54,7 +54,7 @@ class Entry:
 
     def interval(self, given: Answer) -> list[float] | None:
         """Its low and high values, if it has any that differ."""
-        ends = [given.low, given.high] if isinstance(given, Estimate) else []
+        ends = [given.low, given.high] if isinstance(given, Ranged) else []
         typed = [end for end in ends if str(end).strip()]
         if not typed:
             return None
