@@ -8,10 +8,10 @@ def test_a_long_forecast_runs_beside_the_sliders(tab):
     page.wait_for_function(f"{SHARE_DONE} > 0")
     assert page.get_by_role("progressbar").is_visible()
 
-    lambda_, finding = tab.lambda_, tab.text("#view .finding")
+    lambda_, finding = tab.lambda_, tab.text("#view .finding >> nth=0")
     tab.drag("yearly_survival", 0.5).settle()
     assert tab.lambda_ != lambda_
-    assert tab.text("#view .finding") != finding
+    assert tab.text("#view .finding >> nth=0") != finding
 
     page.wait_for_function("document.body.dataset.job === 'running'")
     tab.click("Cancel")
