@@ -1,5 +1,6 @@
 """Pinned scenarios. Each is kept in the page's state as its own link, so it survives a reload."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
@@ -35,10 +36,18 @@ class Pin:
 
 
 def pinned(page: Page) -> list[Pin]:
+    """A pin that cannot be opened is dropped, with a message on the page."""
+    for slot in range(1, MOST_PINS + 1):
+        page.read(f"compare.pin{slot}", _read, None)
+    return pins_in(page.state)
+
+
+def pins_in(state: Mapping[str, str]) -> list[Pin]:
     pins = []
     for slot in map(str, range(1, MOST_PINS + 1)):
-        if scenario := page.read(f"compare.pin{slot}", _read, None):
-            name = page.state.get(f"compare.name{slot}", "").strip() or default_name(scenario)
+        if (text := state.get(f"compare.pin{slot}")) is not None:
+            scenario = _read(text)
+            name = state.get(f"compare.name{slot}", "").strip() or default_name(scenario)
             pins.append(Pin(slot, name[:60], scenario))
     return pins
 

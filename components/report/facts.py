@@ -20,19 +20,26 @@ def title(scenario: Scenario) -> str:
     return f"{name}: {scenario.definition.label}" if len(scenario.model.populations) > 1 else name
 
 
-def summary(scenario: Scenario, sections: Sequence[Section], more_cautions: Sequence[str]) -> Section:
+def warnings(scenario: Scenario) -> list[str]:
+    years = scenario.definition.years
+    simulated = ["This model's table of years is simulated, not observed."] * bool(years and years.simulated)
+    return [*simulated, *analyze(scenario).warnings]
+
+
+def summary(
+    scenario: Scenario, sections: Sequence[Section], more_cautions: Sequence[str], notes: str
+) -> Section:
     result, file = analyze(scenario), scenario.model.file
     blocks: list[Printed] = [Text(f"λ = {formats.fixed(result.lambda_)}", "heading")]
     blocks += [Text(growth_wording.verdict(result)), *_interval(scenario), Text(_changes(scenario))]
-    years = scenario.definition.years
     cautions = [
         *scenario.cautions,
         file.removal_caution if scenario.efforts else "",
-        "This model's table of years is simulated, not observed." if years and years.simulated else "",
-        *result.warnings,
+        *warnings(scenario),
         *more_cautions,
     ]
     blocks += [Text(caution, "caution") for caution in cautions if caution]
+    blocks += [Text(line) for line in notes.splitlines()]
     findings = [
         [section.title, text]
         for section in sections

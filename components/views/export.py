@@ -1,6 +1,7 @@
 """The link, the report, the model file, the matrices and a Python snippet."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from demography import limits
 from demography.files.export import MATRICES, matrix_rows, model_text, python_snippet
@@ -12,13 +13,14 @@ from ..drawing.blocks import Block, Text
 from ..drawing.downloads import File, file_name
 from ..drawing.tags import tag
 from ..page import Page, View
+from ..report.setup import has_plan
 
 _SECONDS_A_CELL = {"csv": 1.5e-6, "xlsx": 3e-5}
 _REPORT_SECONDS = 2.0  # always a job: a view in it may simulate
 
 
 def draw(page: Page) -> Iterator[Block]:
-    for part in (_link, _project, _report, _model, _matrices, _python):
+    for part in (_link, _brief, _report, _project, _model, _matrices, _python):
         yield from part(page)
 
 
@@ -39,6 +41,23 @@ def _project(page: Page) -> Iterator[Block]:
     yield page.options()
 
 
+def _brief(page: Page) -> Iterator[Block]:
+    yield Text("A brief of two pages, to print or paste into a document", "heading")
+    page.text("title", "Title", "", str)
+    page.area("notes", "Your notes, for the brief and the report", rows=2)
+    own = has_plan(page.state)
+    subjects = {"plan": "Your plan" if own else "The example plan", "rates": "The rates and pins"}
+    planned = (own or bool(page.scenario.model.study)) and (
+        page.choice("subject", "About", subjects, "plan" if own else "rates") == "plan"
+    )
+    address = page.read("_address", report.checked_address, report.LOCAL_ADDRESS)
+    make = partial(report.brief_of, page.state, planned, address)
+    yield from _slow_offer(
+        page, "brief", "Download the brief", _REPORT_SECONDS, make, "button main sends-address"
+    )
+    yield page.options()
+
+
 def _report(page: Page) -> Iterator[Block]:
     known = report.report_views(page.views)
     yield Text("A report to print or send", "heading")
@@ -47,7 +66,7 @@ def _report(page: Page) -> Iterator[Block]:
         "views",
         "The findings, every rate, and these views as you set them",
         labels,
-        report.default_views(page.scenario, known),
+        report.default_views(page.scenario, known, page.state),
     )
     address = page.read("_address", report.checked_address, report.LOCAL_ADDRESS)
     yield page.options()
@@ -57,7 +76,7 @@ def _report(page: Page) -> Iterator[Block]:
         "Download the report",
         _REPORT_SECONDS,
         lambda progress: report.report(page.state, [known[name] for name in views], address, progress),
-        "button main sends-address",
+        "button sends-address",
     )
     yield page.options()
 

@@ -140,9 +140,7 @@ def evaluate_plan(
     """
     if not isinstance(plan, Plan):
         raise InputError(f"Give a Plan, not a {type(plan).__name__}. load_plan makes one.")
-    trial, problems = usable_trial(Trial(as_scenario(scenario), plan, runs, seed, known_rates))
-    if problems:
-        raise InputError(_from_plan(trial, " ".join(problems.values())))
+    trial = checked_trial(Trial(as_scenario(scenario), plan, runs, seed, known_rates))
     schedules = {name: trial.schedule(trial.named(actions)) for name, actions in plan.compared.items()}
     futures, outcomes, fewer = trial.futures, ResultDict[Outcome](), None
     if futures.runs == RUNS and not any(needs_runs(futures, each) for each in schedules.values()):
@@ -152,6 +150,14 @@ def evaluate_plan(
         part = part_of(progress, index, len(schedules))
         outcomes[name] = outcome(futures, schedule, part, spread=not fewer, simulation=runs_made)
     return Evaluation(trial, outcomes)
+
+
+def checked_trial(trial: Trial) -> Trial:
+    """Refuses a plan of which any part does not fit the model."""
+    trial, problems = usable_trial(trial)
+    if problems:
+        raise InputError(_from_plan(trial, " ".join(problems.values())))
+    return trial
 
 
 def usable_trial(trial: Trial) -> tuple[Trial, Mapping[str, str]]:
