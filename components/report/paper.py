@@ -1,5 +1,6 @@
 """A view's blocks as they read on paper: nothing to press, nothing folded, and its options in words."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,8 @@ from ..drawing.downloads import cards
 from ..drawing.tags import Tree
 
 Printed = Text | Chart | DataTable
+
+_OF_ACTIONS = re.compile(r"plan\.(action|alternative)\d")  # these have tables of their own, in `setup`
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ class _Option:
 
 def for_paper(title: str, blocks: Sequence[Block], problems: Iterable[str] = ()) -> Section:
     printed = [*_printed(blocks), *(Text(problem, "caution") for problem in problems)]
-    options = {option.key: option for option in _options(blocks) if option.value}.values()
+    given = (option for option in _options(blocks) if option.value and not _OF_ACTIONS.match(option.key))
+    options = {option.key: option for option in given}.values()
     groups: dict[str, list[str]] = {}
     for option in options:
         groups.setdefault(option.group, []).append(f"{option.label}: {option.value}")

@@ -50,7 +50,8 @@ def suppositions(scenario: Scenario, plan: Plan) -> list[str]:
     """What a plan adds to its model, apart from its actions."""
     said = []
     if crowding := plan.crowding:
-        scale = f"{number(crowding.scale)} females" if crowding.scale else "the starting number"
+        who = "adult females" if crowding.form == "cap" and plan.count == "adults" else "females"
+        scale = f"{number(crowding.scale)} {who}" if crowding.scale else "the starting number"
         rates = scenario.definition.rates
         slowed = listed(
             [in_sentence(rates[name].label) if name in rates else name for name in crowding.rates]

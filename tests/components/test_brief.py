@@ -114,6 +114,7 @@ def test_the_page_gives_the_users_plan_and_pins_to_both():
         assert all(
             said in text for said in ["For the board", "Tenders are due.", "Cages and fence", "$60,000 once"]
         )
+    assert "Unit cost" not in report and "Yearly cost" not in report
     for text in (report, words(brief_of(state, False, "http://localhost/").content)):
         assert "Good nests" in text and "Nest survival 0.6 (was 0.2)" in text
 

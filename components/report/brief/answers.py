@@ -18,7 +18,7 @@ from demography.wording.advice import Worst
 
 from ...page import published, reference_name
 from ..setup import Setup, mixes
-from .parts import Paragraph, Part, Picture, Table
+from .parts import BriefTable, Paragraph, Part, Picture
 from .picture import MOST_BARS, Bar, bars
 
 
@@ -95,7 +95,7 @@ def _checks(found: Evaluation, checked: Review, advised: str, worst: Worst) -> l
     return [Paragraph([*filter(None, items)], "plain", label, 1) for label, items in said.items()]
 
 
-def _plan_table(found: Evaluation, advised: str, worst: Worst) -> Table:
+def _plan_table(found: Evaluation, advised: str, worst: Worst) -> BriefTable:
     """The page's table, with each alternative's worst case in place of its chance of being best."""
     header, rows = plans.table(found)
     header[-2:-1] = ["Chance at the worst rates"] * bool(worst)
@@ -115,7 +115,7 @@ def _plan_table(found: Evaluation, advised: str, worst: Worst) -> Table:
         if worst
         else [0.33, 0.11, *[0.41 / middle] * middle, 0.15]
     )
-    return Table(header, rows, shares, list(found.outcomes).index(advised))
+    return BriefTable(header, rows, shares, list(found.outcomes).index(advised))
 
 
 def _plan_figure(found: Evaluation, advised: str, worst: Worst) -> Picture:
@@ -130,7 +130,8 @@ def _plan_figure(found: Evaluation, advised: str, worst: Worst) -> Picture:
         else:
             value = min(row.mean if row.median is None else row.median, 1e100)
             text = "no limit" if risk.runs_away(found.schedule(name), value) else number(value, 2)
-        rows.append(Bar(name, value, f"{text}, for {money(row.cost, plan.currency)}", name == advised, span))
+        text += f", for {money(row.cost, plan.currency)}{' (over budget)' * (not row.affordable)}"
+        rows.append(Bar(name, value, text, name == advised, span))
     sign = 1 if rule.control and not rule.by_risk else -1
     best = sorted(rows, key=lambda bar: (not bar.marked and bar.name != NOTHING, sign * bar.value))[
         :MOST_BARS
@@ -164,7 +165,9 @@ def of_rates(setup: Setup) -> Answer:
     exhibits: list[Part] = [
         Paragraph(["The alternatives" if len(shown) > 1 else "The figures"], "heading"),
         figure or bars(title, drawn),
-        Table(["Scenario", "Yearly λ", "Change a year", "95% interval"], rows, [0.44, 0.14, 0.18, 0.24], 0),
+        BriefTable(
+            ["Scenario", "Yearly λ", "Change a year", "95% interval"], rows, [0.44, 0.14, 0.18, 0.24], 0
+        ),
         Paragraph(["λ is the factor by which numbers change in the long run: below 1, they fall."], "small"),
     ]
     said = growth.verdict(result)

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from .parts import WIDTH, Paragraph, Part, Picture, Table
+from .parts import WIDTH, BriefTable, Paragraph, Part, Picture
 
 LEADING = 1.2
 GAP = 0.45  # below a paragraph, in ems
@@ -48,7 +48,7 @@ def fitted(parts: Sequence[Part]) -> tuple[list[Part], float]:
 
 def _shortened(part: Part, rank: int, room: int) -> Part:
     """Paragraphs of this rank are cut to `room`, and those below it as far as they go."""
-    if isinstance(part, Table) and rank:
+    if isinstance(part, BriefTable) and rank:
         longest = 60 if rank == 1 else max(room // 30, 22)
         rows = [[_clipped(cell, longest) for cell in row] for row in part.rows]
         return replace(part, header=[_clipped(name, 60) for name in part.header], rows=rows)
@@ -58,12 +58,13 @@ def _shortened(part: Part, rank: int, room: int) -> Part:
         room = _ROOMS[0]
     elif part.rank < rank:
         room = _ROOMS[-1]
+    flat = [" ".join(item.split()) for item in part.items] if part.rank <= rank else part.items
     room, kept = min(room, 150) if part.kind == "title" else room, list[str]()
-    for item in part.items:
+    for item in flat:
         if kept and sum(map(len, kept)) + len(item) > room:
             break
         kept.append(_clipped(item, room))
-    if kept != list(part.items) and part.kind != "title":
+    if kept != list(flat) and part.kind != "title":
         more = len(part.items) - len(kept)
         kept.append(f"({f'{more} more' if more else 'The rest is'} in the full report.)")
     return replace(part, items=kept)
@@ -91,7 +92,7 @@ def _pieces(parts: Sequence[Part], points: float) -> Iterator[float]:
     for part in parts:
         if isinstance(part, Picture):
             yield part.height + points
-        elif isinstance(part, Table):
+        elif isinstance(part, BriefTable):
             size = points * SCALE["table"]
             for index, row in enumerate([part.header, *part.rows], -1):
                 lines = max(

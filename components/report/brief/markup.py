@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from .layout import BOLD, GAP, LEADING, PADDING, SCALE
-from .parts import WIDTH, Paragraph, Part, Picture, Table
+from .parts import WIDTH, BriefTable, Paragraph, Part, Picture
 
 _FONT = "font-family:Arial,Helvetica,'Liberation Sans',sans-serif"
 _HEAD = f"""<!DOCTYPE html>
@@ -23,6 +23,7 @@ _LOOKS = {
     "caution": "background:#fdf4dd",
     "small": "color:#44525a",
 }
+_TIGHT = "margin-top:0pt;margin-bottom:0pt"  # LibreOffice ignores the shorthand
 _PIXELS = 4 / 3  # in a point
 
 
@@ -31,7 +32,7 @@ def markup(parts: Sequence[Part], points: float, link: str) -> str:
     title = " ".join(parts[0].items) if isinstance(parts[0], Paragraph) else ""
     body = [_part(part, points) for part in parts]
     if link:
-        opening = f'<p style="{_type("small", points)};margin:0"><a href="{escape(link)}">'
+        opening = f'<p style="{_type("small", points)};{_TIGHT}"><a href="{escape(link)}">'
         body.append(f"{opening}Open this in Vital Rates</a></p>")
     return "\n".join([_HEAD, f"<title>{escape(title)}</title></head><body>", *body, "</body></html>\n"])
 
@@ -41,12 +42,12 @@ def _type(kind: str, points: float) -> str:
 
 
 def _part(part: Part, points: float) -> str:
-    if isinstance(part, Table):
+    if isinstance(part, BriefTable):
         return _table(part, points)
     if isinstance(part, Picture):
         size = f'width="{WIDTH * _PIXELS:.0f}" height="{part.height * _PIXELS:.0f}"'
         source = f"data:image/png;base64,{b64encode(part.png).decode()}"
-        return f'<p style="margin:0"><img alt="{escape(part.description)}" {size} src="{source}"></p>'
+        return f'<p style="{_TIGHT}"><img alt="{escape(part.description)}" {size} src="{source}"></p>'
     gap, tag = points * SCALE[part.kind] * GAP, _TAGS.get(part.kind, "p")
     margins = f"margin-top:{2 * gap * (part.kind == 'heading'):.1f}pt;margin-bottom:{gap:.1f}pt"
     text = escape(" ".join(part.items)).replace("\n", "<br>")
@@ -56,7 +57,7 @@ def _part(part: Part, points: float) -> str:
     return f'<{tag} style="{_type(part.kind, points)};{margins};{_LOOKS.get(part.kind, "")}">{text}</{tag}>'
 
 
-def _table(table: Table, points: float) -> str:
+def _table(table: BriefTable, points: float) -> str:
     style = f"border:none;border-bottom:0.5pt solid #b8c2c7;padding:{PADDING}pt {2 * PADDING}pt"
 
     def row(cells: Sequence[str], tag: str, bold: bool) -> str:
@@ -64,12 +65,12 @@ def _table(table: Table, points: float) -> str:
         return "<tr>{}</tr>".format(
             "".join(
                 f'<{tag} align="left" valign="top" width="{share:.0%}" style="{style}">'
-                f'<p style="{_type("table", points)};margin:0">{text}</p></{tag}>'
+                f'<p style="{_type("table", points)};{_TIGHT}">{text}</p></{tag}>'
                 for text, share in zip(texts, table.shares, strict=True)
             )
         )
 
     body = "\n".join(row(cells, "td", index == table.marked) for index, cells in enumerate(table.rows))
     look = "border-collapse:collapse;table-layout:fixed;margin-bottom:4pt"
-    opening = f'<table width="100%" cellspacing="0" style="{look}">'
+    opening = f'<table width="100%" cellspacing="0" cellpadding="2" style="{look}">'
     return f"{opening}<thead>{row(table.header, 'th', True)}</thead><tbody>{body}</tbody></table>"

@@ -18,7 +18,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class BriefTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     shares: Sequence[float]  # of the width, for each column
@@ -32,4 +32,4 @@ class Picture:
     description: str
 
 
-Part = Paragraph | Table | Picture
+Part = Paragraph | BriefTable | Picture

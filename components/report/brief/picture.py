@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from textwrap import shorten
+from typing import Any
 
 from ...drawing.figures import COLOURS, FAINT, INK
 from .parts import WIDTH, Picture
@@ -28,7 +29,7 @@ def bars(title: str, rows: Sequence[Bar], rule: tuple[float, str] | None = None)
     height = 44 + 14 * len(rows)
     figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=200, layout="constrained")
     axes, places = figure.subplots(), range(len(rows))
-    look = {"fontsize": 8, "color": INK, "parse_math": False}
+    look: dict[str, Any] = {"fontsize": 8, "color": INK, "parse_math": False}
     colours = [COLOURS[0] if row.marked else "#c3ccd1" for row in rows]
     axes.barh(places, [row.value for row in rows], 0.68, color=colours)
     for place, row in enumerate(rows):
