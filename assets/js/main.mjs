@@ -4,3 +4,4 @@ import "./modules/keep/panel.mjs";
 import "./modules/drag/index.mjs";
 import "./modules/frame.mjs";
 import "./modules/plan.mjs";
+import "./modules/lesson.mjs";

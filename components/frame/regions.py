@@ -5,7 +5,7 @@ from ..drawing.blocks import Folded, Text
 from ..drawing.downloads import card_file
 from ..drawing.render import render
 from ..drawing.tags import tag
-from ..lessons.panel import panel
+from ..lessons.panel import for_the_room, panel
 from ..page import Page
 from . import headline, maths, navigation
 from .sidebar import sidebar
@@ -16,7 +16,7 @@ def regions_of(page: Page) -> dict[str, object]:
     blocks = list(page.blocks())
     if not page.waiting:
         page.file = page.file or card_file(blocks, page.state.get("download", ""))
-    body = render(blocks, page.state)
+    body = render(for_the_room(page, blocks), page.state)
     warnings = [Text(warning, "caution") for warning in page.result.warnings if view.has_sliders]
     count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     # One line that is always there, so that a warning does not move the figures during a drag.

@@ -1,4 +1,4 @@
-"""Guided lessons. Each is a data file, like the five beside this one; `docs/lessons.md` gives the format."""
+"""Guided lessons. Each is a data file, like those beside this one; `docs/lessons.md` gives the format."""
 
 import math
 import re
@@ -11,19 +11,20 @@ from urllib.parse import parse_qsl
 from pydantic import Field
 
 from demography import InputError, Scenario
-from demography.claims.check import evaluated, measured
+from demography.claims.check import evaluated
 from demography.errors import require
 from demography.files.model_files import toml_tables
-from demography.formats import number, percent
+from demography.formats import fixed, number, percent
 from demography.model.formula import parse
 from demography.model.schema import MeasureSpec, Span, Table
 from demography.model.validation import validated
 
 from .. import links
+from .measures import value_of
 
 FORMAT = 1
 _LONGEST = 200_000  # characters
-_PLACEHOLDER = re.compile(r"\{(\w+)(%?)\}")
+_PLACEHOLDER = re.compile(r"\{(\w+)([%~]?)\}")
 
 
 class LessonChoice(Table):
@@ -41,6 +42,8 @@ class LessonStep(Table):
     between: Span
     reading: str = "λ"  # the goal's name
     explanation: str
+    takeaway: str = ""  # for the recap; by default, the explanation
+    show: str = ""  # the title of the figure or table for a projector; by default, the first figure
     terms: Annotated[dict[str, MeasureSpec], Field(max_length=12)] = {}
 
     @property
@@ -55,8 +58,10 @@ class LessonStep(Table):
         return links.scenario_from(self.settings)
 
     def values(self) -> dict[str, float]:
-        scenario = self.scenario
-        return {name: measured(scenario, spec, f"terms.{name}") for name, spec in self.terms.items()}
+        scenario, settings = self.scenario, self.settings
+        return {
+            name: value_of(spec, scenario, settings, f"terms.{name}") for name, spec in self.terms.items()
+        }
 
     def right_choice(self, values: Mapping[str, float]) -> int:
         scores = [evaluated(parse(choice.score, "score"), values) for choice in self.choices]
@@ -64,11 +69,16 @@ class LessonStep(Table):
             raise InputError("This step has no one right answer: its scores tie, or cannot be computed.")
         return scores.index(max(scores))
 
-    def explained(self, values: Mapping[str, float]) -> str:
-        """`{term}` becomes its value, and `{term%}` a percentage."""
-        return _PLACEHOLDER.sub(
-            lambda found: (percent if found[2] else number)(values[found[1]]), self.explanation
-        )
+    def filled(self, text: str, values: Mapping[str, float]) -> str:
+        """`{term}` becomes its value, `{term%}` a percentage, and `{term~}` a value to two digits."""
+
+        def shown(found: re.Match[str]) -> str:
+            value, form = values[found[1]], found[2]
+            if form:
+                return percent(value) if form == "%" else number(float(f"{value:.2g}"))
+            return fixed(value) if "lambda" in self.terms[found[1]].measure else number(value)
+
+        return _PLACEHOLDER.sub(shown, text)
 
 
 class Lesson(Table):
@@ -96,7 +106,7 @@ def _check(step: LessonStep) -> None:
     for key in step.move:
         require(key, [*sliders, *(f"effort.{name}" for name in definition.methods)], "slider", "move")
     used = [name for choice in step.choices for name in parse(choice.score, "score").names]
-    for name in [*used, *(found[1] for found in _PLACEHOLDER.finditer(step.explanation))]:
+    for name in [*used, *(found[1] for found in _PLACEHOLDER.finditer(step.explanation + step.takeaway))]:
         require(name, step.terms, "term", "terms")
 
 

@@ -1,55 +1,62 @@
 """The running lesson, above whichever view its step has opened: predict, try, then see why."""
 
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from demography import InputError
-from demography.claims.check import measured
-from demography.errors import require, whole_number
 from demography.formats import number
 
 from .. import links
-from ..drawing.tags import Edits, Tree, button, tag
+from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text, Waiting
+from ..drawing.tags import Tree, button, tag
 from ..drawing.terms import Marker
 from ..page import Page
-from ..server import cache
-from . import Lesson, LessonStep, built_in, read_lesson
-
-NAME, TEXT, STEP, GUESS = "lessons.name", "lessons.text", "lessons.step", "lessons.guess"
-LEAVE: Edits = dict.fromkeys([NAME, TEXT, STEP, GUESS])
-
-
-@lru_cache(maxsize=16)
-def lesson_from(text: str) -> Lesson:
-    return read_lesson(text, "The lesson")
-
-
-def opening(lesson: Lesson, position: int) -> Edits:
-    """The edits that set a step's scenario and view. Steps count from 1."""
-    step = lesson.steps[position - 1]
-    return {**step.settings, **links.state_of(step.scenario), STEP: str(position), GUESS: None}
+from . import LessonStep
+from .measures import value_of
+from .progress import GUESS, LEAVE, Progress, opening, progress_in, values_of
 
 
 def panel(page: Page) -> Tree:
-    text = page.read(NAME, lambda name: built_in()[require(name, built_in(), "lesson", "Lesson")], "")
-    lesson = lesson_from(text) if text else page.read(TEXT, lesson_from, None)
-    if lesson is None:
+    at = progress_in(page)
+    if at is None or at.done:
         return tag("Div", "")
-    count = len(lesson.steps)
-    position = page.read(STEP, lambda typed: whole_number(typed, "The lesson's step", 1, count), 1)
-    step = lesson.steps[position - 1]
-    guess = page.read(GUESS, lambda typed: whole_number(typed, "The prediction", 1, len(step.choices)), 0)
     try:
-        body = _trying(page, lesson, position, guess) if guess else _predicting(step)
+        body = _trying(page, at) if at.guess else _predicting(at.step)
     except InputError as error:
         body = [tag("P", "problem", str(error))]
     top = tag(
         "Div",
         "lesson-top",
-        tag("H2", "", f"{lesson.title}: step {position} of {count}"),
-        button("Start this step again", opening(lesson, position), "link"),
+        tag("H2", "", f"{at.lesson.title} · step {at.position} of {len(at.lesson.steps)}"),
+        button("Start this step again", opening(at.lesson, at.position), "link"),
         button("Leave the lesson", LEAVE, "link"),
     )
-    return tag("Section", "lesson" if guess else "lesson predicting", top, *body, aria_label="Lesson")
+    if not at.guess:
+        return tag("Section", "lesson predicting", top, *body, aria_label="Lesson")
+    return tag("Section", "lesson", top, *body, aria_label="Lesson", data_move=" ".join(at.step.move))
+
+
+def for_the_room(page: Page, blocks: list[Block]) -> list[Block]:
+    """On a projector, a step keeps one card of its own view, and any slider of that view that it moves."""
+    at = progress_in(page) if page.state.get("projector") == "1" else None
+    if at is None or at.done or page.view.name != at.step.settings.get("view", page.views[0].name):
+        return blocks
+    flat = list(_unfolded(blocks))
+    cards = [one for one in flat if isinstance(one, Chart | DataTable)]
+    if not cards:
+        return blocks
+    card = min(cards, key=lambda one: (one.title != at.step.show, not isinstance(one, Chart)))
+    options = [control for one in flat if isinstance(one, Controls) for control in one.controls]
+    keys = [key for key in at.step.move if not key.startswith(("set.", "effort."))]  # not in the sidebar
+    sliders = [control for control in options if control["props"].get("data-option") in keys]
+    urgent = [one for one in flat if isinstance(one, Text) and one.kind == "problem"]
+    waiting = [one for one in flat if isinstance(one, Waiting)]
+    return [Controls(sliders), replace(card, width=12, hint=""), *urgent, *waiting[:1]]
+
+
+def _unfolded(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield from _unfolded(block.blocks) if isinstance(block, Folded) else [block]
 
 
 def _predicting(step: LessonStep) -> list[Tree]:
@@ -57,8 +64,8 @@ def _predicting(step: LessonStep) -> list[Tree]:
     return [tag("P", "", tag("B", "", "Predict. "), Marker()(step.question)), tag("Div", "options", *buttons)]
 
 
-def _trying(page: Page, lesson: Lesson, position: int, guess: int) -> list[Tree]:
-    step = lesson.steps[position - 1]
+def _trying(page: Page, at: Progress) -> list[Tree]:
+    step, guess = at.step, at.guess
     task = tag("P", "", tag("B", "", "Try it. "), Marker()(step.task))
     start, now = links.state_of(step.scenario), links.state_of(page.scenario)
     moved = {key for key in start | now if start.get(key) != now.get(key)}
@@ -67,24 +74,22 @@ def _trying(page: Page, lesson: Lesson, position: int, guess: int) -> list[Tree]
             task,
             tag("P", "note", "Something else has changed too. Put it back, or start this step again."),
         ]
-    value, (low, high) = measured(page.scenario, step.goal, "goal"), step.between
+    value, (low, high) = value_of(step.goal, page.scenario, step.settings, "goal"), step.between
     if not (moved and low <= value <= high):
         aim = f"{step.reading} is {number(value, 4)} now. Aim for {number(low, 4)} to {number(high, 4)}."
         return [task, tag("P", "note", aim, role="status")]
-    values = cache.remembered(cache.key_for("lesson", step.model_dump_json()), step.values)
+    values = values_of(step)
     right = step.right_choice(values)
     verdict = (
         "You predicted it: " if right + 1 == guess else f'Not "{step.choices[guess - 1].text}". The answer: '
     )
-    last = position == len(lesson.steps)
-    onward = {**LEAVE, "view": "lessons"} if last else opening(lesson, position + 1)
     return [
         tag(
             "P",
             "",
             tag("B", "", f"{verdict}{step.choices[right].text}. "),
-            Marker()(step.explained(values)),
+            Marker()(step.filled(step.explanation, values)),
             role="status",
         ),
-        tag("Div", "options", button("Finish" if last else "Next step", onward, "button main")),
+        tag("Div", "options", button("Finish" if at.is_last else "Next step", at.onward, "button main")),
     ]

@@ -66,7 +66,7 @@ def test_lists_menus_messages_and_lessons_pass_axe(tab):
     tab.control("study").locator("button").click()
     tab.page.locator(".dash-dropdown-option").first.wait_for()
     assert findings(tab) == []
-    tab.open("view=lessons").click("Start: Why adults matter more than eggs")
+    tab.open("view=lessons").click("Start: Eggs or adults?")
     assert findings(tab) == []
     assert findings(tab.click("A tenth more eggs")) == []
 

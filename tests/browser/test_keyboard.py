@@ -53,7 +53,7 @@ def test_from_a_species_to_a_file_of_numbers(tab):
 
 
 def test_a_lesson_keeps_the_focus_and_hides_its_answer(tab):
-    press(reach(press(tab.open("view=lessons"), "Tab", "Enter"), "Start: Why adults"), "Enter")
+    press(reach(press(tab.open("view=lessons"), "Tab", "Enter"), "Start: Eggs or"), "Enter")
     assert (focused(tab), tab.page.locator("#view[inert]").count()) == ("lesson", 1)
     press(reach(tab, "A tenth more eggs"), "Enter")
     assert (focused(tab), tab.page.locator("#view[inert]").count()) == ("lesson", 0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from components.lessons import built_in, read_lesson
-from components.lessons.panel import lesson_from, opening
+from components.lessons.progress import lesson_from, opening
 from demography import InputError, studies
 from tests.components.pages import Shown, text_of, uploaded
 
@@ -19,7 +19,12 @@ WALKS = {
     "watersnake": [
         (1, "effort.funnel_trap=1200"),
         (2, "effort.hand_capture=2000"),
-        (1, "effort.funnel_trap=2500"),
+        (2, "effort.funnel_trap=4000"),
+    ],
+    "plans": [
+        (1, "set.adult_survival=0.81"),
+        (3, "set.juvenile_survival=0.52"),
+        (1, "set.adult_survival=0.85"),
     ],
 }
 
@@ -28,8 +33,8 @@ def said(shown):
     return text_of(shown.regions["lesson"])
 
 
-def test_there_is_a_lesson_for_each_study():
-    assert set(built_in()) == set(studies())
+def test_there_is_a_lesson_for_each_study_and_one_on_plans():
+    assert set(built_in()) == {*studies(), "plans"}
 
 
 @pytest.mark.parametrize("name", WALKS)
@@ -42,7 +47,47 @@ def test_a_lesson_can_be_finished(name):
         shown = shown.then(move).check()
         assert "You predicted it" in said(shown)
         shown = shown.press("Next step" if position < len(WALKS[name]) else "Finish")
+    count = len(WALKS[name])
     assert (said(shown), shown.state["view"]) == ("", "lessons")
+    assert f"agreed with {count} of your {count} predictions" in shown.check().text
+    assert not [key for key in shown.press("Back to the lessons").state if key.startswith("lessons.")]
+
+
+def test_the_recap_sets_each_prediction_beside_what_was_found():
+    start = "study=indigo&lessons.name=indigo&lessons.guess=1&set.adult_survival=0.81"
+    shown = Shown(start).press("Next step").then("lessons.guess=2&set.clutch_size=14.2").press("Next step")
+    text = shown.then("lessons.guess=1&set.maturation=0.5").press("Finish").check().text
+    assert "agreed with 1 of your 3" in text
+    assert "You predicted: A tenth more eggs Found: A tenth more adult survival." in text
+
+
+def test_a_link_into_the_middle_of_a_lesson_still_ends_in_a_recap():
+    shown = Shown("study=indigo&lessons.name=indigo&lessons.step=3&lessons.guess=2&set.maturation=0.5")
+    text = shown.press("Finish").check().text
+    assert (text.count("No prediction was kept"), "1 of your 1 prediction." in text) == (2, True)
+    assert "An earlier prediction" in shown.then("lessons.guesses=9").problems
+
+
+@pytest.mark.parametrize("name", WALKS)
+def test_a_projector_shows_one_figure_and_the_slider_to_move(name):
+    lesson = lesson_from(built_in()[name])
+    for position, step in enumerate(lesson.steps, 1):
+        start = {"lessons.name": name, **opening(lesson, position), "projector": "1", "lessons.guess": "1"}
+        shown = Shown(start).check()
+        (figure,) = [node for node in shown.nodes() if node["props"].get("role") == "img"]
+        assert step.show in figure["props"]["aria-label"]
+        assert {*step.move} <= {node["props"].get("data-key") for node in shown.nodes()}
+        assert shown.regions["lesson"]["props"]["data-move"].split() == step.move
+
+
+def test_a_plan_is_measured_as_the_steps_link_has_it():
+    """Wardens cost 6,000 a year."""
+    text = (
+        built_in()["plans"].replace("view=plan", "view=plan&plan.years=3").replace("cost_per_extra", "cost")
+    )
+    assert read_lesson(text, "mine.toml").steps[0].values()["wardens"] == 18_000
+    with pytest.raises(InputError, match='Did you mean "Wardens"'):
+        read_lesson(text.replace('alternative = "Wardens"', 'alternative = "Warden"'), "a").steps[0].values()
 
 
 def test_a_wrong_prediction_and_a_stray_slider_are_named():
@@ -53,11 +98,9 @@ def test_a_wrong_prediction_and_a_stray_slider_are_named():
 
 def test_a_teachers_copy_is_checked_against_the_model_not_the_text():
     """With far more eggs on offer, the other choice becomes the right one."""
-    text = (
-        built_in()["indigo"].replace("clutch_size = 10.45", "clutch_size = 20").replace("Why adults", "Mine")
-    )
+    text = built_in()["indigo"].replace("clutch_size = 10.45", "clutch_size = 20").replace("Eggs or", "My")
     listed = Shown({"view": "lessons", "lessons._file": uploaded("mine.toml", text.encode("utf-16"))})
-    assert "Mine matter" in listed.check().text
+    assert "My adults?" in listed.check().text
     shown = Shown({"lessons.text": text, "lessons.guess": "1", "set.adult_survival": "0.81"})
     assert "You predicted it" in said(shown)
 

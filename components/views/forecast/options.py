@@ -17,7 +17,7 @@ from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import risk
 
 from ...drawing.blocks import Block
-from ...lessons.panel import STEP
+from ...lessons.progress import STEP
 from ...page import Page
 from ...plans.checking import checked
 from ...plans.form import USUAL, form_in
