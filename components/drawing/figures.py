@@ -310,6 +310,8 @@ def drawn(whole: Figure, scale: float = 1) -> Figure:
     def sent(part: Any, key: str = "") -> Any:
         if isinstance(part, dict):
             made = {name: sent(value, name) for name, value in part.items() if name != UNSENT}
+            if key == "margin" and "r" in made:  # it holds the lines' names
+                made["r"] = round(made["r"] * scale)
             return (
                 made | {"size": round(made["size"] * scale)}
                 if key.endswith("font") and "size" in made
