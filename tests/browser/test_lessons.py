@@ -13,7 +13,7 @@ def test_a_learner_predicts_drags_and_is_told(tab):
     assert "The answer: A tenth more adult survival" in tab.text("#lesson")
     tab.click("Next step").page.reload()
     assert "step 2 of 3" in tab.settle().text("#lesson")
-    assert tab.thumb("adult_survival") == 0.55
+    assert tab.click("12 would do").thumb("adult_survival") == 0.55
 
 
 OVERFLOW = """() => [...document.querySelectorAll('html, .lesson, #view')]
