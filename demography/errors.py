@@ -1,6 +1,7 @@
 """The one kind of error that a user can cause, and helpers that word it."""
 
 import math
+import shlex
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
@@ -27,7 +28,10 @@ class Question(InputError):
 
     def for_command(self) -> str:
         """The question, and the options that answer it."""
-        options = (f"  --{self.name} {answer}  ({label})" for answer, label in self.choices.items())
+        options = (
+            f"  --{self.name}{'=' if answer.startswith('-') else ' '}{shlex.quote(answer)}  ({label})"
+            for answer, label in self.choices.items()
+        )
         return "\n".join([f"{self} Answer with one of:", *options])
 
 

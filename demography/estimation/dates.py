@@ -38,6 +38,23 @@ def is_year(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{4}", text)) and int(text) in _YEARS
 
 
+def is_whole_date(text: str, bare: bool = True) -> bool:
+    """Whether it has a day, a month and a year, though perhaps a mistyped one.
+
+    Without `bare`, only a true date will do, and not a plain number that a spreadsheet might mean as one.
+    """
+    parts = _parts(text)
+    if not bare:
+        return (
+            len(parts) == 3 and len(text) >= 6 and not text.isalnum() and any(_date(parts, x) for x in ORDERS)
+        )
+    if len(parts) == 1:
+        return _date(parts, "ymd") is not None
+    numbers = [int(part) for part in parts if part.isdecimal()]
+    named = any(part.isalpha() and month_number(part) for part in parts)
+    return len(numbers) + named >= 3 and any(numbers) and 9999 not in numbers
+
+
 def spoken(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 

@@ -44,7 +44,9 @@ def _names(atom: str, factors: Collection[str], numbers: Collection[str], place:
         raise InputError(
             f"{place}: {problem}. Write names of effects, squares such as size^2, and the signs + : * only."
         )
-    name = require(match[1], [*factors, *numbers], "effect", place)
+    known = [*factors, *numbers]
+    alike = [name for name in known if name.casefold() == match[1].casefold()]
+    name = alike[0] if len(alike) == 1 else require(match[1], known, "effect", place)
     if match[2] and name in factors:
         raise InputError(f"{place}: {name} is a set of classes, so it has no square. Leave out the ^2.")
     return [name] * (2 if match[2] else 1)

@@ -3,7 +3,6 @@
 A "visit" is one animal in one occasion, however many times it was caught in it.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -13,24 +12,25 @@ from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, quoted
 from ...files.tables import Sheet
-from ...files.tables.columns import Columns, unused_columns, used_columns
-from ...files.tables.numbers import kind_of
+from ...files.tables.columns import Columns, unused_columns
 from ..dates import Days
 from . import log_columns as cells
 from .coding import CaptureReading, check_size, formula_name, listed
+from .fates import fates
 from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
 from .log_columns import UNKNOWN
+from .log_dates import date_parts, dates
 from .occasions import cut_occasions, cut_of
 from .size_classes import classify, fill_states, read_classes
-from .summary import left_out
+from .species import of_one_species
+from .summary import column_lines, keeping, left_out, note_lines
+from .tags import Tags
 
 FIRST_SIZE = "first_size"  # the covariate that holds the size in the occasion of first capture
 
-_ROUNDED_TAG = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
-
 
 @dataclass(frozen=True, eq=False)
-class _Log:
+class Log:
     """Rows count from 0, below the header."""
 
     sheet: Sheet
@@ -44,10 +44,28 @@ class _Log:
             note = f"{what}: {rows.size:,}, the first in row {first}."
             self.notes.append(left_out(note, reason, rows.size, first, answer))
 
+    def measures(self, role: str, strict: bool = False) -> Array:
+        if strict:
+            return cells.measures(self.sheet, self.columns[role], role)
+        values, notes = cells.rough_measures(self.sheet, self.columns[role], role)
+        self.notes.extend(notes)
+        return values
+
     def report(self, what: str, rows: Integers, kind: type[str] = str) -> None:
         if rows.size:
             first = self.sheet.row_numbers[int(rows.min()) + 1]
             self.notes.append(kind(f"{what}: {rows.size:,}, the first in row {first}."))
+
+
+@dataclass(frozen=True, eq=False)
+class Captures:
+    """By row of `log.sheet`, which holds only the chosen species."""
+
+    log: Log
+    animals: Integers  # from 0, or −1 for a row that is not a live capture of a known animal on a known date
+    days: Days
+    removed: Mask  # caught alive, but not released
+    fate_columns: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +88,39 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     if answers.get("kind") == "known-fate":
         raise InputError(
             f"{sheet.source} is a log of captures, which does not say when an animal was at risk. "
-            "Known fates need histories of pairs: 10 survived, 11 died, 00 not at risk."
+            "Known fates need histories of pairs: 10 survived, 11 died, 00 not at risk. "
+            "For dates of entry and exit, use `vitalrates fit collars`."
         )
+    columns, notes = cells.log_columns(sheet, answers), list[str]()
+    uses = cells.column_uses(sheet, columns, answers)
+    with keeping(lambda: [*column_lines(uses), *note_lines(notes)]):
+        histories = _histories(live_captures(sheet, answers, notes))
+    return CaptureReading(histories, "log", columns=uses)
+
+
+def live_captures(sheet: Sheet, answers: Mapping[str, str], notes: list[str]) -> Captures:
+    """Who was caught alive and when, with every doubt asked about. `notes` grows as the log is read."""
     columns = cells.log_columns(sheet, answers)
-    cells.require_columns(sheet, columns)
-    log = _Log(sheet, columns, answers)
-    log.notes.append(f"Each row is a capture, with {used_columns(sheet, columns)}.")
-    animals = _animals(log)
-    days = cells.dates(sheet, columns["date"], answers)
-    removed, found_dead = _deaths(log, animals, days)
-    alive = (animals >= 0) & ~found_dead
+    cells.require_date(sheet, columns)
+    Tags(sheet, columns, answers).confirm()
+    sheet, others = of_one_species(sheet, columns.get("species"), columns["tag"], answers)
+    log = Log(sheet, columns, answers, notes)
+    notes.extend(others)
+    animals, remarks = Tags(sheet, columns, answers).animals()
+    notes.extend(remarks)
+    log.leave_out("Captures with no tag are left out", "no tag", np.flatnonzero(animals < 0), "no-tag")
+    days = dates(sheet, columns["date"], answers)
+    undated = np.flatnonzero(np.isnat(days) & (animals >= 0))
+    log.leave_out("Captures with no date are left out", "no date", undated, "date-column")
+    animals[undated] = -1
+    days[np.isnat(days)] = np.nanmin(days)
+    removed, absent, telling = _deaths(log, animals, days)
+    return Captures(log, np.where(absent, -1, animals), days, removed, telling)
+
+
+def _histories(captures: Captures) -> Histories:
+    log, animals, days, removed = captures.log, captures.animals, captures.days, captures.removed
+    sheet, columns, answers, alive = log.sheet, log.columns, log.answers, animals >= 0
     occasions = cut_occasions(days[alive], sheet.source, answers)
     log.notes.extend(occasions.notes)
     when = np.full(len(days), -1)
@@ -94,7 +135,8 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
             "occasions. Survival needs at least two: cut them into seasons, months or date ranges."
         )
     visits = _visits(log, animals, days, when)
-    sizes = visits.mean(cells.measures(sheet, columns["length"], "length")) if "length" in columns else None
+    classed = bool(listed(answers.get("size-classes", ""))) and not _single_state(answers)
+    sizes = visits.mean(log.measures("length", strict=classed)) if "length" in columns else None
     names, states = _states(log, visits, sizes, occasions.times)
     kept = np.flatnonzero(states)
     who, starts, history = np.unique(visits.animals[kept], return_index=True, return_inverse=True)
@@ -112,7 +154,8 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
         covariates[FIRST_AGE] = _first_ages(log, visits, occasions.times, kept[starts])
         log.report("Animals of unknown age", first_rows[np.isnan(covariates[FIRST_AGE])])
     used = set(_add_chosen(log, first_rows, factors, covariates))
-    used.update(cells.date_parts(sheet, columns["date"]).values())
+    used.update(date_parts(sheet, columns["date"], answers).values(), captures.fate_columns)
+    used.update(map(sheet.index, listed(answers.get("marks-within", ""))))
     by_state = len(names) > 1 and not listed(answers.get("size-classes", ""))
     used |= {column for role, column in columns.items() if role != "state" or by_state}
     log.notes.extend(unused_columns(sheet, used))
@@ -120,7 +163,7 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     log.report(
         "Animals that died in handling or were removed count as losses on capture", np.flatnonzero(removed)
     )
-    histories = Histories(
+    return Histories(
         codes,
         np.ones(len(who), np.int64),
         lost,
@@ -135,47 +178,21 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
         calendar=cut_of(answers),
         notes=tuple(log.notes),
     )
-    return CaptureReading(histories, "log", columns=cells.column_uses(sheet, columns, answers))
 
 
-def _animals(log: _Log) -> Integers:
-    """Each row's animal, from 0, or −1 without a tag. Tags are text: 007 is not 7."""
-    sheet, column = log.sheet, log.columns["tag"]
-    tags = sheet.column(column)
-    numbers, similar, twins = dict[str, int](), dict[str, str](), []
-    for tag in dict.fromkeys(tags):
-        if _ROUNDED_TAG.fullmatch(tag):
-            raise InputError(
-                f"{sheet.place(tags.index(tag) + 1, column)}: a spreadsheet has rounded the tag {quoted(tag)}, "
-                "so animals cannot be told apart. Export the tags again, as text."
-            )
-        if (
-            tag
-            and (tag[0].isdecimal() or kind_of(tag) != "missing")
-            and tag.lower() not in ("unmarked", "untagged")
-        ):
-            numbers[tag] = len(numbers)
-            if (other := similar.setdefault(tag.casefold().lstrip("0"), tag)) != tag:
-                twins.append(f"{quoted(other)} and {quoted(tag)}")
-    if not numbers:
-        raise InputError(f"{sheet.place(0, column)}: this column holds no tags. Choose another.")
-    if twins:
-        log.notes.append(
-            Caution(
-                f"Tags that differ only in case or leading zeros count as different animals: {len(twins):,}, "
-                f"such as {twins[0]}."
-            )
-        )
-    animals = np.array([numbers.get(tag, -1) for tag in tags])
-    log.leave_out("Captures with no tag are left out", "no tag", np.flatnonzero(animals < 0), "tag-column")
-    return animals
-
-
-def _deaths(log: _Log, animals: Integers, days: Days) -> tuple[Mask, Mask]:
-    """The rows of removals, and of animals found dead."""
-    if "fate" not in log.columns:
-        return np.zeros(len(days), bool), np.zeros(len(days), bool)
-    removed, found, others = cells.fates(log.sheet, log.columns["fate"], log.answers)
+def _deaths(log: Log, animals: Integers, days: Days) -> tuple[Mask, Mask, list[int]]:
+    """The rows of removals; those of animals found dead or not found; the columns that say so."""
+    known = {at for role, at in log.columns.items() if role != "state"} | {cells.SITE.column_in(log.sheet)}
+    remarks = [at for at in range(log.sheet.shape[1]) if at not in known]
+    heeded = log.answers.get("fate-column") != "none"
+    told = fates(log.sheet, log.columns.get("fate"), remarks * heeded, log.answers)
+    log.notes.extend(told.notes)
+    removed, found = told.removed, told.found_dead
+    unseen = np.flatnonzero(told.unseen & (animals >= 0))
+    log.leave_out("Records of animals that were not seen are left out", "not seen", unseen, "fates")
+    animals = np.where(told.unseen, -1, animals)
+    if animals.max() < 0:
+        raise InputError(f"{log.sheet.source}: no row has a tag, a date and an animal that was seen.")
     tagged, stamps = animals >= 0, days.astype(np.int64)
     gone = (removed | found) & tagged
     ends = np.full(animals.max() + 1, stamps.max())
@@ -189,18 +206,16 @@ def _deaths(log: _Log, animals: Integers, days: Days) -> tuple[Mask, Mask]:
         )
     if not (tagged & ~found).any():
         raise InputError(f"{log.sheet.source}: every animal was found dead, so there are no live captures.")
-    if others:
-        log.notes.append(f"These fates count as released alive: {', '.join(map(quoted, others[:10]))}.")
     log.leave_out(
         "Records of animals found dead are not live captures, and are left out",
         "found dead",
-        np.flatnonzero(found),
-        "fate-column",
+        np.flatnonzero(found & tagged),
+        "fates",
     )
-    return removed & tagged, found
+    return removed & tagged, found | told.unseen, told.columns
 
 
-def _visits(log: _Log, animals: Integers, days: Days, when: Integers) -> _Visits:
+def _visits(log: Log, animals: Integers, days: Days, when: Integers) -> _Visits:
     rows = np.lexsort((days, animals))
     rows = rows[when[rows] >= 0]
     new = np.r_[True, (np.diff(animals[rows]) != 0) | (np.diff(when[rows]) != 0)]
@@ -208,11 +223,14 @@ def _visits(log: _Log, animals: Integers, days: Days, when: Integers) -> _Visits
     return _Visits(rows, np.cumsum(new) - 1, rows[new], animals[rows[new]], when[rows[new]])
 
 
-def _states(log: _Log, visits: _Visits, sizes: Array | None, times: Array) -> tuple[list[str], Integers]:
+def _single_state(answers: Mapping[str, str]) -> bool:
+    return answers.get("kind") in ("cjs", "pradel") or answers.get("states") == "merge"
+
+
+def _states(log: Log, visits: _Visits, sizes: Array | None, times: Array) -> tuple[list[str], Integers]:
     """The states' names, and each visit's state: 0 if it is left out."""
     sheet, classes = log.sheet, log.answers.get("size-classes", "")
-    single = log.answers.get("kind") in ("cjs", "pradel") or log.answers.get("states") == "merge"
-    if single or not (listed(classes) or "state" in log.columns):
+    if _single_state(log.answers) or not (listed(classes) or "state" in log.columns):
         if listed(classes):
             log.notes.append("This model has one state, so the size classes are not used.")
         return ["1"], np.ones(len(visits.animals), np.int64)
@@ -258,7 +276,7 @@ def _states(log: _Log, visits: _Visits, sizes: Array | None, times: Array) -> tu
     return names, states
 
 
-def _sexes(log: _Log, animals: Integers) -> Labels:
+def _sexes(log: Log, animals: Integers) -> Labels:
     """By animal: the sex most often recorded, or unknown in a tie."""
     found = cells.sexes(log.sheet, log.columns["sex"])
     rows = np.flatnonzero((found != UNKNOWN) & (animals >= 0))
@@ -276,9 +294,9 @@ def _sexes(log: _Log, animals: Integers) -> Labels:
     return np.array([*names, UNKNOWN])[np.where(clear, votes.argmax(axis=1), len(names))]
 
 
-def _first_ages(log: _Log, visits: _Visits, times: Array, starts: Integers) -> Array:
+def _first_ages(log: Log, visits: _Visits, times: Array, starts: Integers) -> Array:
     """Each animal's age at the visit in `starts`, counted from the earliest visit that gives an age."""
-    births = times[visits.occasions] - visits.mean(cells.measures(log.sheet, log.columns["age"], "age"))
+    births = times[visits.occasions] - visits.mean(log.measures("age"))
     known = np.flatnonzero(~np.isnan(births))
     who, first = np.unique(visits.animals[known], return_index=True)
     born = np.full(visits.animals.max() + 1, np.nan)
@@ -292,13 +310,20 @@ def _first_ages(log: _Log, visits: _Visits, times: Array, starts: Integers) -> A
 
 
 def _add_chosen(
-    log: _Log, rows: Integers, factors: dict[str, Labels], covariates: dict[str, Array]
+    log: Log, rows: Integers, factors: dict[str, Labels], covariates: dict[str, Array]
 ) -> list[int]:
     """The columns named as groups and covariates, as they stand at each animal's first capture."""
     sheet = log.sheet
     groups, numbers = (
         list(map(sheet.index, listed(log.answers.get(key, "")))) for key in ("groups", "covariates")
     )
+    species = log.columns.get("species")
+    if (
+        species is not None
+        and species not in groups
+        and len(set(cells.labels(sheet, species)) - {UNKNOWN}) > 1
+    ):
+        factors["species"] = cells.labels(sheet, species)[rows]
     for column in groups:
         if column != log.columns.get("sex"):
             name = formula_name(sheet.header[column], [GROUP, *factors, *covariates])

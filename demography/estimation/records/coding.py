@@ -14,7 +14,8 @@ from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
 from .histories import DIED, NOT_SAMPLED, SURVIVED, Caution, Histories, Integers
-from .summary import ColumnUse, LeftOut, ReadingSummary
+from .holdings import KNOWN_FATES, Recognised, not_live, said_live
+from .summary import ColumnUse, LeftOut, ReadingSummary, left_out
 
 MOST_ANIMALS = 10**9  # that share one history
 MOST_CELLS = 40_000_000  # histories × occasions
@@ -98,8 +99,13 @@ def whole_counts(values: Array, lines: Integers, source: str) -> Integers:
     return values.astype(np.int64)
 
 
-def from_text(texts: Sequence[str], lines: Integers, source: str, answers: Mapping[str, str]) -> Histories:
-    """One animal for each history such as "0110", "0AB0" or, for known fates, "101100"."""
+def from_text(
+    texts: Sequence[str], lines: Integers, source: str, answers: Mapping[str, str], unpaired: bool = False
+) -> Histories:
+    """One animal for each history such as "0110", "0AB0" or, for known fates, "101100".
+
+    With `unpaired`, the file says that each code is an occasion.
+    """
     lengths = np.fromiter(map(len, texts), np.int64, len(texts))
     sizes, shares = np.unique(lengths, return_counts=True)
     usual = int(lengths[np.argmax(np.isin(lengths, sizes[shares == shares.max()]))])
@@ -124,20 +130,17 @@ def from_text(texts: Sequence[str], lines: Integers, source: str, answers: Mappi
     if strange := [sign for sign in present if not sign.isalnum() and sign != "."]:
         raise InputError(f"{where(strange[0])} is unknown. Use 0, 1, a state's letter or digit, or a dot.")
     kind = answered(answers, "kind", KINDS)
+    answered(answers, "recoveries", ["no"])
     states = [sign for sign in present if sign not in "0."]
     others = [sign for sign in states if sign != "1"]
-    if kind == "known-fate" or (not kind and not others and _looks_like_fates(signs)):
+    if not (kind == "known-fate" or said_live(answers) or unpaired):
+        _refuse_pairs(signs, source, named=bool(kind), plain=not others)
+    guessed = not (kind or others or unpaired or said_live(answers)) and _looks_like_fates(signs)
+    if kind == "known-fate" or guessed:
         if others:
             raise InputError(f"{where(others[0])} is unknown. Known fates are pairs: 10, 11 or 00.")
         guess = "The histories are read as known fates: 10 survived, 11 died. This is a guess."
         return replace(_fates(signs, lines, source), notes=() if kind else (Caution(guess),))
-    if not others and not answered(answers, "recoveries", ["no"]) and _looks_like_recoveries(signs):
-        raise Question(
-            f"{source}: these histories look like dead recoveries: pairs of codes, with one release and at most "
-            "one death. Vital Rates does not fit that model.",
-            "recoveries",
-            {"no": "They are live captures"},
-        )
     if others and answers.get("states") != "merge":
         if kind in ("cjs", "pradel"):
             raise InputError(
@@ -190,6 +193,28 @@ def _after_death(watched: Mask, died: Mask) -> Mask:
     return np.asarray(watched[:, 1:] & np.logical_or.accumulate(died, axis=1)[:, :-1])
 
 
+def _refuse_pairs(signs: NDArray[np.uint8], source: str, named: bool, plain: bool) -> None:
+    """Histories of live and dead codes in turn. Known fates are refused only if a live model was `named`."""
+    if plain and _looks_like_fates(signs):
+        if named:
+            raise not_live(source, KNOWN_FATES)
+    elif plain and _looks_like_recoveries(signs):
+        found = Recognised("recoveries", "the codes come in pairs, with one release and at most one death")
+        raise not_live(source, found, "recoveries", "no")
+    elif _looks_like_live_dead(signs):
+        reason = "no history starts in an even column, and none goes on after a sighting in one"
+        raise not_live(source, Recognised("live-dead", reason))
+
+
+def _looks_like_live_dead(signs: NDArray[np.uint8]) -> bool:
+    if signs.shape[1] % 2 or signs.shape[1] < 4:
+        return False
+    seen = (signs != ord("0")) & (signs != ord("."))
+    alive, died = seen[:, ::2], seen[:, 1::2]
+    unmarked = died & ~np.logical_or.accumulate(alive, axis=1)
+    return bool(died[:, :-1].any() and not unmarked.any() and not _after_death(alive | died, died).any())
+
+
 def _looks_like_fates(signs: NDArray[np.uint8]) -> bool:
     if signs.shape[1] % 2 or signs.shape[1] < 4:
         return False
@@ -223,17 +248,21 @@ def _fates(signs: NDArray[np.uint8], lines: Integers, source: str) -> Histories:
     return replace(_single(codes, codes.shape[1], lines, source), kind="known-fate")
 
 
-def counted(histories: Histories, rows: Integers, counts: Integers) -> Histories:
-    """These rows, with MARK's signed counts. Rows that hold no animal or no capture are left out."""
+def counted(histories: Histories, rows: Integers, counts: Integers, may_be_sites: bool) -> Histories:
+    """These rows, with MARK's signed counts. Rows that hold no animal or no capture are left out.
+
+    An animal that was never caught has no history, so many empty ones are a sign of occupancy surveys.
+    """
     empty = (histories.codes.max(axis=1)[rows] <= 0) & (counts != 0)
-    notes = list(histories.notes)
+    notes, unseen, total = list(histories.notes), np.abs(counts[empty]).sum(), np.abs(counts).sum()
+    if may_be_sites and histories.kind == "live" and max(2, 0.05 * total) <= unseen < total:
+        reason = f"{unseen:,} of its {total:,} histories are all 0, as at sites where nothing was found"
+        raise not_live(histories.source, Recognised("occupancy", reason, rivals=("live",)))
     if empty.any():
-        notes.append(
-            Caution(
-                f"Histories with no capture are left out: {np.abs(counts[empty]).sum():,}, "
-                f"the first at {histories.place(int(rows[empty][0]))}."
-            )
-        )
+        first = int(rows[empty][0])
+        note = f"Histories with no capture are left out: {unseen:,}, the first at {histories.place(first)}."
+        line = first + 1 if histories.lines is None else histories.lines[first]
+        notes.append(left_out(note, "no capture", unseen, line))
     kept = ~empty & (counts != 0)
     if not kept.any():
         raise InputError(f"{histories.source} holds no captures: every history or count is 0.")

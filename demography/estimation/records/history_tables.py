@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
+from typing import Literal
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet
-from ...files.tables.columns import Role, header_words, unused_columns
+from ...files.tables.columns import Role, header_words, holds_numbers, unused_columns, values_of
 from ...files.tables.numbers import is_number, kind_of
 from ..dates import MONTHS, is_year
 from .coding import (
@@ -23,8 +24,11 @@ from .coding import (
     live,
     whole_counts,
 )
+from .headers import is_unnamed
 from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels
-from .log_columns import labels, log_columns
+from .holdings import KNOWN_FATES, Recognised, never_live, not_live, said_live
+from .log_columns import MEASURES, SITE, labels, log_columns, names_a_tag
+from .summary import column_lines, column_use, keeping, note_lines
 
 MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
 
@@ -34,7 +38,12 @@ _HISTORY = Role(
 _COUNT = Role("Count", names=("freq", "frequency", "count", "S:"))
 _REMOVED = Role("Removed", names=("RC:",))  # as E-SURGE marks it
 _AGES = ("first age", "initial age", "age at first capture", "age at marking", "age")
+_COUNT_WORDS = re.compile(
+    r"^(n|no|num|number|counts|total|animals|individuals|((n|no|num|number) )(of )?(animals|ind\w*|birds|fish))$"
+)
+_DESCRIPTIVE = re.compile(r"\b(sex|group|site|year|cohort|class)\b")
 _MOST_LEVELS = 30
+_FEWEST_PAIRED = 4  # different histories, before a column for each occasion is suspected of holding pairs
 _NUMBERING = re.compile(
     "|".join([r"\d+", *MONTHS, *(month[:3] for month in MONTHS), "spring|summer|autumn|fall|winter"]).lower()
 )
@@ -42,20 +51,6 @@ _SPELLINGS = {
     **dict.fromkeys(["true", "yes", "1.0", "1,0"], "1"),
     **dict.fromkeys(["false", "no", "0.0", "0,0"], "0"),
 }
-
-
-def with_header(sheet: Sheet) -> Sheet:
-    """A table of nothing but codes gets a header."""
-    width = sheet.shape[1]
-    if re.fullmatch(r"[01.]{2,}", sheet.header[0]) and not set(sheet.header) <= {"10", "11", "00"}:
-        if width > 1:
-            raise InputError(
-                f"{sheet.place(0)}: these histories have neither a header nor MARK's semicolons. "
-                "Add a first row such as ch freq sex, or end each record with a semicolon."
-            )
-    elif not set(sheet.header) <= {"0", "1", ".", "10", "11", "00"}:
-        return sheet
-    return sheet.with_header(["ch"] if width == 1 else [str(number + 1) for number in range(width)])
 
 
 def history_column(sheet: Sheet) -> int | None:
@@ -93,13 +88,14 @@ def read_history_column(sheet: Sheet, answers: Mapping[str, str]) -> CaptureRead
         raise InputError(f"{sheet.place(0)}: no column holds histories. Call that column ch.")
     texts = [text.removeprefix("'").replace(" ", "") for text in sheet.column(column)]
     single = from_text(texts, _lines(sheet), sheet.source, answers)
-    return _described(single, sheet, [column], answers)
+    return _described(single, sheet, [column], answers, "histories")
 
 
 def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     columns = list(map(sheet.index, listed(answers.get("occasion-columns", "")))) or occasion_columns(sheet)
     if not columns:
         raise InputError(f"{sheet.place(0)}: name the columns that are occasions, or number their headers.")
+    columns = _without_counts(sheet, columns, answers)
     check_size(sheet.shape[0], len(columns), sheet.place(0))
     table = [sheet.column(column) for column in columns]
     meanings = {}
@@ -115,16 +111,20 @@ def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     states = sorted(set(meanings.values()) - {"0", "."})
     if states and set(states) <= {"10", "11", "00"}:
         meanings = {cell: code if len(code) == 2 else "00" for cell, code in meanings.items()}
+        if answers.get("kind") in ("cjs", "multistate", "pradel"):
+            raise never_live(sheet.source, KNOWN_FATES)
         answers = {**answers, "kind": "known-fate"}
-    elif not answers.get("kind"):
-        answers = {**answers, "kind": "live" if states == ["1"] else ""}
-    if answers["kind"] == "known-fate" or all(len(state) == 1 for state in states):
+    headers, kind = [sheet.header[column] for column in columns], answers.get("kind")
+    if kind == "known-fate" or all(len(state) == 1 for state in states):
         texts = ["".join(map(meanings.__getitem__, row)) for row in zip(*table, strict=True)]
-        single = from_text(texts, _lines(sheet), sheet.source, answers)
-    else:
-        plain_codes = "1" in states or (
-            answers["kind"] in ("cjs", "pradel") and answers.get("states") != "merge"
+        dated = all(re.search(r"(19|20)\d\d", header) for header in headers) and len(set(headers)) == len(
+            headers
         )
+        single = from_text(
+            texts, _lines(sheet), sheet.source, answers, dated or len(set(texts)) < _FEWEST_PAIRED
+        )
+    else:
+        plain_codes = "1" in states or (kind in ("cjs", "pradel") and answers.get("states") != "merge")
         for column, cells in zip(columns, table, strict=True):
             for cell in dict.fromkeys(cells):
                 if len(meanings[cell]) > 1 and (plain_codes or is_number(cell)):
@@ -135,11 +135,78 @@ def read_wide(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
         numbers = {"0": 0, ".": NOT_SAMPLED} | {state: min(at, 127) for at, state in enumerate(states, 1)}
         codes = np.array([[numbers[meanings[cell]] for cell in cells] for cells in table], np.int8).T
         single = live(codes, states, _lines(sheet), sheet.source, answers)
-    headers = [sheet.header[column] for column in columns]
     if single.codes.shape[1] == len(columns):
         single = _named(single, headers, answers)
-    found = _described(single, sheet, columns, answers)
-    return CaptureReading(found.histories, "wide", {**found.used, "occasion-columns": ", ".join(headers)})
+    found = _described(single, sheet, columns, answers, "wide")
+    return replace(found, used={**found.used, "occasion-columns": ", ".join(headers)})
+
+
+def _without_counts(sheet: Sheet, columns: list[int], answers: Mapping[str, str]) -> list[int]:
+    """A last column that is numbered like the occasions may yet count the animals."""
+    if given := answers.get("count-column"):
+        return columns if given == "none" else [at for at in columns if at != sheet.index(given)]
+    last, codes = values_of(sheet, columns[-1]), {"0", "1"}
+    if (
+        columns[2:]
+        and not answers.get("occasion-columns")
+        and "0" not in last
+        and all(map(str.isdecimal, last))
+    ):
+        plain = all(set(values_of(sheet, at)) <= codes for at in columns[:-1])
+        if plain and (len(set(last) - codes) > 1 or (last == ["1"] and sheet.shape[0] > 10)):
+            raise _count_question(sheet, [columns[-1]], "It is an occasion")
+    return columns
+
+
+def _count_question(sheet: Sheet, columns: list[int], otherwise: str) -> Question:
+    header, shown = sheet.header[columns[-1]], ", ".join(values_of(sheet, columns[-1])[:4])
+    return Question(
+        f"{sheet.place(0, columns[-1])}: does {quoted(header)} ({shown}) count the animals that share each "
+        "history? A header that calls it freq would say so.",
+        "count-column",
+        {sheet.header[at]: f"{sheet.header[at]} counts them" for at in reversed(columns)}
+        | {"none": otherwise},
+    )
+
+
+def _count_column(sheet: Sheet, taken: list[int], tag: int | None, answers: Mapping[str, str]) -> int | None:
+    """Whole numbers beside the histories are asked about if they have no name, or one that suggests a count,
+    or if no two rows have the same history and group, as they would if each were one animal."""
+    if given := answers.get("count-column"):
+        return None if given == "none" else sheet.index(given)
+    if (named := _COUNT.column_in(sheet)) is not None or (
+        tag is not None and not is_unnamed(sheet.header[-1])
+    ):
+        return named
+    chosen = {
+        sheet.index(name) for role in ("groups", "covariates") for name in listed(answers.get(role, ""))
+    }
+    free = [at for at, header in enumerate(sheet.header) if header and at not in {*taken, *chosen, tag}]
+    whole = [at for at in free if all(re.fullmatch(r"-?[0-9]+", row[at]) for row in sheet.cells[1:])]
+    if not whole:
+        return None
+    keys = [*taken, *chosen, *(at for at in free if at not in whole and not holds_numbers(sheet, at))]
+    distinct = len({tuple(row[at] for at in keys) for row in sheet.cells[1:]}) == sheet.shape[0] - 1 > 4
+    suspects = []
+    for at in whole:
+        words = header_words(sheet.header[at])
+        if (
+            is_unnamed(sheet.header[at])
+            or _COUNT_WORDS.search(words)
+            or (distinct and not _DESCRIPTIVE.search(words) and not MEASURES.search(words))
+        ):
+            suspects.append(at)
+    if suspects:
+        raise _count_question(sheet, suspects[:10], "Each row is one animal")
+    return None
+
+
+def _refuse_sites(sheet: Sheet, source: str) -> None:
+    site = SITE.column_in(sheet)
+    if site is not None and len(values_of(sheet, site)) == sheet.shape[0] - 1 > 3:
+        raise not_live(
+            source, Recognised("occupancy", f"each row is one {quoted(sheet.header[site])}, not one animal")
+        )
 
 
 def _lines(sheet: Sheet) -> Integers:
@@ -164,11 +231,27 @@ def _named(histories: Histories, headers: list[str], answers: Mapping[str, str])
 
 
 def _described(
-    single: Histories, sheet: Sheet, taken: list[int], answers: Mapping[str, str]
+    single: Histories,
+    sheet: Sheet,
+    taken: list[int],
+    answers: Mapping[str, str],
+    layout: Literal["histories", "wide"],
 ) -> CaptureReading:
     """With counts, groups and covariates from the other columns."""
     counts, notes = single.counts, list(single.notes)
-    if (column := _COUNT.column_in(sheet)) is not None:
+    known = log_columns(sheet, answers)
+    tag = known.get("tag")
+    may_be_sites = not said_live(answers) and (tag is None or not names_a_tag(sheet.header[tag]))
+    if may_be_sites and single.kind == "live":
+        _refuse_sites(sheet, single.source)
+    wide, column = layout == "wide", _count_column(sheet, taken, tag, answers)
+    uses = [
+        column_use(
+            sheet, "occasions" if wide else "histories", taken, "occasion-columns" * wide, answers, wide
+        ),
+        column_use(sheet, "counts", [] if column is None else [column], "count-column", answers),
+    ]
+    if column is not None:
         counts, taken = whole_counts(sheet.numbers(column), _lines(sheet), sheet.source), [*taken, column]
     if (column := _REMOVED.column_in(sheet)) is not None:
         counts, taken = np.where(sheet.numbers(column) != 0, -np.abs(counts), counts), [*taken, column]
@@ -179,7 +262,6 @@ def _described(
     }
     taken = [*taken, *(column for columns in chosen.values() for column in columns)]
     roles = {"groups": chosen.get("groups", []), "covariates": chosen.get("covariates", [])}
-    tag = log_columns(sheet).get("tag")
     for column, header in enumerate(sheet.header):
         if header and column not in taken and column != tag:
             role, reason = _role(sheet, column)
@@ -207,7 +289,10 @@ def _described(
     ]
     described = replace(single, factors=factors, covariates=covariates, notes=tuple(notes))
     used = {role: ", ".join(sheet.header[column] for column in columns) for role, columns in roles.items()}
-    return CaptureReading(counted(described, np.arange(len(counts)), counts), "histories", used)
+    uses += [column_use(sheet, role, columns, role, answers, several=True) for role, columns in roles.items()]
+    with keeping(lambda: [*column_lines(uses), *note_lines(notes)]):
+        found = counted(described, np.arange(len(counts)), counts, may_be_sites)
+    return CaptureReading(found, layout, used, tuple(uses))
 
 
 def _role(sheet: Sheet, column: int) -> tuple[str, str]:

@@ -1,8 +1,9 @@
 """The kinds of field record, and the command that fits each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...errors import Question
+from ...errors import InputError, Question
 
 HOLDS = {
     "live": "Live recaptures",
@@ -57,10 +58,38 @@ class Recognised:
             else "Vital Rates does not fit that model."
         )
 
-    def not_live(self, source: str) -> Question:
-        """For a fit of live recaptures that was given these records."""
-        return Question(
-            f"{source} looks like {self.label.lower()}, not live recaptures: {self.reason}. {self.advice}",
-            "holds",
-            {"live": "They are live recaptures"},
-        )
+
+KNOWN_FATES = Recognised("known-fate", "every pair of codes is 10, 11 or 00")
+
+
+class OtherRecords(InputError):
+    """Raised for records that were about to be read as live recaptures, and are something else."""
+
+    found: Recognised
+
+
+class _Doubt(Question, OtherRecords):
+    """They look like something else, but the user may know better."""
+
+
+def never_live(source: str, found: Recognised) -> OtherRecords:
+    error = OtherRecords(
+        f"{source} holds {found.label.lower()}, not live recaptures: {found.reason}. {found.advice}"
+    )
+    error.found = found
+    return error
+
+
+def not_live(source: str, found: Recognised, name: str = "holds", answer: str = "live") -> OtherRecords:
+    question = _Doubt(
+        f"{source} looks like {found.label.lower()}, not live recaptures: {found.reason}. {found.advice}",
+        name,
+        {answer: "They are live recaptures"},
+    )
+    question.found = found
+    return question
+
+
+def said_live(answers: Mapping[str, str]) -> bool:
+    """Whether the user has said that these are live recaptures. To name a model of them is not to say so."""
+    return "live" in (answers.get("holds"), answers.get("kind")) or answers.get("recoveries") == "no"

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,25 +11,28 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, quoted, to_number
 from .coding import CaptureReading, counted, formula_name, from_text, listed, whole_counts
-from .histories import GROUP, Caution
+from .histories import GROUP, Caution, Histories
+from .holdings import Recognised, never_live, not_live, said_live
+from .mark_commands import Commands, without_commands
+from .occasion_values import with_intervals
+from .summary import keeping, left_out, note_lines
 
 _MOST_COLUMNS = 500
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
 _RECORD = re.compile(r"(?m)^[ \t]*[\w.]+[ \t]+-?\d[-+\d.eE, \t]*;[ \t]*($|[\w.]+[ \t]+-?\d)")
 _BARE_RECORD = re.compile(r"\s*[01.]{3,}[ \t]+-?\d+\b")
 _OTHER_DATA = re.compile(r"(?im)^[ \t]*(nest survival|recovery matrix|known fate)[ \t]+group[ \t]*=")
-_OTHER_MENDS = {
-    "nest survival": "nest-survival data, with a row for each nest, not capture histories. "
-    "Vital Rates does not fit that model: enter its estimate as a rate.",
-    "recovery matrix": "a matrix of dead recoveries, not capture histories. Vital Rates does not fit that model.",
-    "known fate": "a summary of known fates. Write them as histories of pairs, such as 1011 1;",
+_OTHER_KINDS = {
+    "nest survival": Recognised("nests", "it has MARK's heading for nest-survival data"),
+    "recovery matrix": Recognised("recoveries", "it has MARK's heading for a matrix of them"),
 }
+_SAID_IN_COMMENTS = {"occupancy": r"(?i)\boccupancy\b", "nests": r"(?i)\bnest (survival|success|data)\b"}
 
 
 def is_inp(text: str) -> bool:
     """By content, since tables are also saved under this extension."""
     start = text[:20_000]
-    if re.search(r"(?m)^\s{0,80}/\*", start) or _OTHER_DATA.search(start):
+    if re.search(r"(?im)^\s{0,80}(/\*|proc\s+(title|chmatrix)\b)", start) or _OTHER_DATA.search(start):
         return True
     return bool(_RECORD.search(_COMMENT.sub(" ", start)) or (_BARE_RECORD.match(start) and ";" in start))
 
@@ -45,13 +49,24 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
 
     bare = _COMMENT.sub(blank, text)
     if other := _OTHER_DATA.search(bare):
+        if kind := _OTHER_KINDS.get(other[1].lower()):
+            raise never_live(source, kind)
         line = bare.count("\n", 0, other.start()) + 1
-        raise InputError(f"{source}, line {line}: this is {_OTHER_MENDS[other[1].lower()]}")
+        raise InputError(
+            f"{source}, line {line}: this is a summary of known fates. Write them as histories of pairs, such as 1011 1;"
+        )
+    bare, commands = without_commands(bare)
+    heading = " ".join(comments[:5])[:5000]
+    if _lists_nests(bare):
+        reason = "each record is three days in order, a fate and a count, as in MARK's nest-survival data"
+        raise never_live(source, Recognised("nests", reason))
+    answers = _as_declared(commands, heading, source, answers)
     records, numbers = _records(bare, source)
     lines = np.array(numbers)
-    single = from_text([record[0] for record in records], lines, source, answers)
+    single = from_text([record[0] for record in records], lines, source, answers, commands.holds == "live")
+    single = _with_commands(single, commands, answers)
     values = _values(records, numbers, source)
-    groups, names = _columns(values, " ".join(comments[:5])[:5000], source, answers)
+    groups, names = _columns(values, heading, source, answers)
     if (gaps := np.isnan(values[:, : len(groups)]).any(axis=1)).any():
         raise InputError(f"{source}, line {lines[gaps][0]}: a count is missing. Enter 0 for no animals.")
     counts = whole_counts(values[:, : len(groups)], lines, source)
@@ -68,7 +83,7 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
         notes.append(note if told else Caution(f"{note} This is a guess."))
     if (idle := ~counts.any(axis=1)).any():
         note = f"Records with no animals are left out: {idle.sum():,}, the first on line {lines[idle][0]}."
-        notes.append(Caution(note))
+        notes.append(left_out(note, "a count of 0", idle.sum(), lines[idle][0]))
     limits.at_most(len(rows), limits.TABLE_CELLS, "counts", source)
     spread = single.take(
         rows,
@@ -77,7 +92,67 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
         notes=tuple(notes),
     )
     used = {"groups": ", ".join(groups), "covariates": ", ".join(names)}
-    return CaptureReading(counted(spread, np.arange(len(rows)), counts[rows, columns]), "inp", used)
+    with keeping(lambda: note_lines(notes)):
+        found = counted(spread, np.arange(len(rows)), counts[rows, columns], not said_live(answers))
+    return CaptureReading(found, "inp", used)
+
+
+def _lists_nests(text: str) -> bool:
+    """Day found, last day active, last day checked, fate and count."""
+    records = [piece.split() for piece in text[:20_000].split(";")[:-1]]
+    if len(records) < 3 or not all(
+        len(words) >= 5 and re.fullmatch(r"([0-9]{1,3} ){3}[01]", " ".join(words[:4])) for words in records
+    ):
+        return False
+    in_order = all(int(words[0]) <= int(words[1]) <= int(words[2]) for words in records)
+    return (
+        in_order
+        and any(words[0].strip("01") for words in records)
+        and len({words[2] for words in records}) > 1
+    )
+
+
+def _as_declared(commands: Commands, heading: str, source: str, answers: Mapping[str, str]) -> dict[str, str]:
+    """The answers that the file gives itself, under the user's own."""
+    declared, kind = {}, answers.get("kind")
+    if not said_live(answers):
+        if commands.holds == "known-fate" and kind in (None, "", "known-fate"):
+            declared["kind"] = "known-fate"
+        elif commands.holds not in ("", "live"):
+            raise not_live(source, Recognised(commands.holds, f"it says etype={commands.settings['etype']}"))
+        for holds, pattern in _SAID_IN_COMMENTS.items():
+            if not commands.holds and kind != "known-fate" and (said := re.search(pattern, heading)):
+                raise not_live(
+                    source, Recognised(holds, f"a comment says {quoted(said[0])}", rivals=("live",))
+                )
+    if (groups := commands.number("groups") or max(commands.labels, default=0)) and not answers.get(
+        "covariates"
+    ):
+        names = (commands.labels.get(number, str(number)) for number in range(1, groups + 1))
+        declared["groups"] = ";".join(names) + ";"
+    if commands.covariates and not answers.get("groups"):
+        declared["covariates"] = ",".join(commands.covariates)
+    return declared | {name: answer for name, answer in answers.items() if answer}
+
+
+def _with_commands(single: Histories, commands: Commands, answers: Mapping[str, str]) -> Histories:
+    notes, stated, found = list(single.notes), commands.number("occasions"), single.codes.shape[1]
+    if stated and stated != found and not answers.get("holds"):
+        raise InputError(
+            f"{single.source} says occasions={stated}, but its histories have {found}. Mend one or the other."
+        )
+    if "etype" in commands.settings and not commands.holds:
+        notes.append(
+            Caution(
+                f"The file is for MARK's model {quoted(commands.settings['etype'])}, which is not fitted here."
+            )
+        )
+    if commands.models:
+        notes.append("The models that the file describes (proc estimate) are not used.")
+    if commands.intervals and not answers.get("intervals"):
+        single = with_intervals(single, commands.intervals)
+        notes.append(f"The intervals are the file's own: {', '.join(f'{x:g}' for x in single.intervals)}.")
+    return replace(single, notes=tuple(notes))
 
 
 def _records(text: str, source: str) -> tuple[list[list[str]], list[int]]:

@@ -5,50 +5,97 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...arrays import Array, Mask
-from ...errors import InputError, Question, answered, quoted
+from ...arrays import Array
+from ...errors import InputError, Question, quoted
 from ...files.tables import Sheet
-from ...files.tables.columns import Columns, Role, guess_columns, header_words, holds_numbers
-from ...files.tables.numbers import kind_of
-from ..dates import Days, is_year, month_number, read_dates
-from .histories import Labels
-from .occasions import cut_of
-from .summary import ColumnUse
+from ...files.tables.columns import Columns, Role, guess_columns, header_words, holds_numbers, mostly, sample
+from ...files.tables.numbers import is_absent
+from .fates import FLAGS, tells_fates
+from .histories import Caution, Labels
+from .log_dates import date_parts, holds_dates, holds_years
+from .summary import ColumnUse, column_use
 
 UNKNOWN = "Unknown"
-DEATHS = {"handling": "Caught alive, then died or was removed", "found": "Found dead"}
 
 _SEXES = {"f": "Female", "female": "Female", "♀": "Female", "m": "Male", "male": "Male", "♂": "Male"}
 _NO_SEX = ("u", "unk", "unknown", "undetermined", "?", "j", "juv", "juvenile")
-_FOUND = re.compile(r"found dead|dead on road|road ?kill|carcass|^dor$")
-_REMOVED = re.compile(r"(?<!not )(removed|euthani[sz]ed|collected|culled)|(died|dead|death) in|trap death")
-_DEAD = re.compile(r"(?<!not )\b(dead|died|death|killed|mortality)\b|^d$")
-_YES = ("1", "y", "yes", "true", "x")
+_NUMBER = r"( ?(id|no|num|number|code|name))?"
+_SITES = (
+    "site|plot|location|locality|area|population|colony|grid|pond|lake|island|transect|wetland|stream|river"
+)
+_SPECIES = "species|spp?|taxon|taxa|genus|(scientific|common|latin) ?name"
+_OTHERS = f"{_SITES}|{_SPECIES}|trap|station|stake|nest|session|survey|visit|event|record|row|observer|sample"
+_TAG = (
+    rf"^(?!({_OTHERS}) )((\w+ )?(pit ?)?(tag|band|ring|pit|mark|collar|transponder|transmitter|microchip)"
+    rf"|animal|individual|ind|indiv){_NUMBER}$"
+)
+_LATIN = re.compile(
+    r"[A-Z]([a-z]{2,}(us|a|is|um|on|ys|es|o|x|er|ps)|\.)[ _][a-z]{2,}(us|a|is|um|i|ae|ns|or|x|es|o)"
+)
+_NOT_OF_CAPTURE = r"(?!.*(birth|hatch|born|dob|enter|edit|modif|updat|death))"
+
+NOT_ANIMALS = re.compile(rf"\b({_OTHERS}){_NUMBER}$")
+MEASURES = re.compile(
+    r"\b(mass|weight|wt|wgt|length|svl|size|width|wing|tail|tarsus|foot|age|temp\w*|lat|lon|mm|cm|g)\b"
+)
+SITE = Role("site", (rf"^(study )?({_SITES}){_NUMBER}$",))
 
 
-def _tells_fates(sheet: Sheet, column: int) -> bool:
-    """A "status" need not be about deaths."""
-    return any(_fate(cell, sheet.header[column]) for cell in {row[column] for row in sheet.cells[1:]})
+def names_a_tag(header: str) -> bool:
+    """In so many words: an "id" could be that of anything."""
+    return bool(re.search(_TAG, header_words(header)))
 
 
-_ANIMAL, _NUMBER = r"(animal|individual|ind|indiv)", r"( ?(id|no|number|code))?"
+def holds_sexes(sheet: Sheet, column: int) -> bool:
+    words = {cell.lower() for cell in sample(sheet, column)}
+    return words <= {*_SEXES, *_NO_SEX} and len({_SEXES[word] for word in words if word in _SEXES}) == 2
+
+
+def _holds_latin_names(sheet: Sheet, column: int) -> bool:
+    placed = re.search(_SITES, header_words(sheet.header[column]))
+    return not placed and mostly(sheet, column, lambda cell: bool(_LATIN.fullmatch(cell)))
+
+
+def _could_be_dates(sheet: Sheet, column: int) -> bool:
+    """A day of the month or of the year is not a date, nor is a year's number in a study."""
+    return not mostly(sheet, column, lambda cell: cell.isdecimal() and len(cell) < 4)
+
+
+def _shows_dates(sheet: Sheet, column: int) -> bool:
+    words = header_words(sheet.header[column])
+    return (
+        bool(re.match(_NOT_OF_CAPTURE, words)) and not re.search(_TAG, words) and holds_dates(sheet, column)
+    )
+
+
+def _could_be_fates(sheet: Sheet, column: int) -> bool:
+    """Under a header that can mean nothing else, any word is a fate, if only one to be asked about."""
+    sure = re.search(r"fate|disposition|outcome", header_words(sheet.header[column]))
+    return bool(sure and sample(sheet, column)) or tells_fates(sheet, column)
+
+
 ROLES = {
-    "tag": Role(
-        "each animal's tag",
-        (
-            rf"^((\w+ )?(pit ?)?(tag|band|ring|pit|mark)|{_ANIMAL}){_NUMBER}$",
-            r"^id$",
-            r"^(?!(site|trap|record|row|capture|observer|plot) )\w+ id$",
-        ),
-    ),
+    "tag": Role("each animal's tag", (_TAG, r"^id$", rf"^(?!({_OTHERS}|capture) )\w+ id$")),
     "date": Role(
         "the date of capture",
-        (r"^((capture|cap) ?)?date( ?time)?$", r"^(?!.*(birth|hatch)).*\b(date|timestamp)\b", r"^(year|yr)$"),
+        (
+            r"^((capture|cap) ?)?date( ?time)?$",
+            r"^(?=.*\b(cap|captured?|caught)\b).*\bdate\b",
+            rf"^{_NOT_OF_CAPTURE}.*\b(date|timestamp)\b",
+        ),
+        suits=_could_be_dates,
+        shows=_shows_dates,
     ),
-    "sex": Role("sex", (r"^(sex|gender)$",), optional=True),
+    "species": Role(
+        "species", (rf"^({_SPECIES}){_NUMBER}$", r"\bspecies\b"), optional=True, shows=_holds_latin_names
+    ),
+    "sex": Role("sex", (r"^(sex|gender)$",), optional=True, shows=holds_sexes),
     "length": Role(
         "size",
-        (r"^(svl|length|size)( ?(mm|cm|m|in))?$", r"\b(svl|length|size|scl)\b"),
+        (
+            r"^(svl|length|size)( ?(mm|cm|m|in))?$",
+            r"^(?!.*(clutch|litter|group|band|ring)).*\b(svl|length|size|scl)\b",
+        ),
         suits=holds_numbers,
         optional=True,
     ),
@@ -56,47 +103,46 @@ ROLES = {
     "state": Role("state", (r"^(state|stage|stratum)$",), optional=True),
     "fate": Role(
         "fate",
-        (r"^(fate|dead|died|death|removed|mortality)$", r"^(status|condition|disposition|outcome)$"),
-        suits=_tells_fates,
+        (
+            r"^(fate|dead|died|death|removed|mortality|found dead)$",
+            r"\b(fate|disposition|outcome)\b",
+            r"\b(status|condition)\b",
+            rf"^({FLAGS})$",
+        ),
+        suits=_could_be_fates,
         optional=True,
     ),
 }
-_DATE_PARTS = {part: Role(part, names=(part,)) for part in ("month", "day")}
+_YEAR = Role("year", (r"^(year|yr|yyyy)$", rf"^{_NOT_OF_CAPTURE}.*\b(year|yr)\b", "^y$"), suits=holds_years)
 
 
 def log_columns(sheet: Sheet, answers: Mapping[str, str] = {}) -> dict[str, int]:
     """The guesses, as the answers "tag-column", "date-column" and so on correct them."""
     given = {role: name for role in ROLES if (name := answers.get(f"{role}-column"))}
-    return guess_columns(
-        sheet, ROLES, {role: None if name == "none" else name for role, name in given.items()}
-    )
+    columns = guess_columns(sheet, ROLES, {role: None if x == "none" else x for role, x in given.items()})
+    if "date" not in (*columns, *given) and (year := _YEAR.column_in(sheet)) is not None:
+        columns["date"] = year
+    return {role: columns[role] for role in ROLES if role in columns}
 
 
 def column_uses(sheet: Sheet, columns: Columns, answers: Mapping[str, str]) -> tuple[ColumnUse, ...]:
-    uses = []
-    for role in ROLES:
-        taken = [columns[role]] if role in columns else []
-        values = dict.fromkeys(row[at] for at in taken for row in sheet.cells[1:200] if row[at])
-        headers, answer = tuple(sheet.header[at] for at in taken), f"{role}-column"
-        uses.append(ColumnUse(role, headers, answer, bool(answers.get(answer)), examples=(*values,)[:3]))
-    return tuple(uses)
+    roles = {role: columns.get(role) for role in ROLES}
+    if "date" in columns and holds_years(sheet, columns["date"]):
+        parts = date_parts(sheet, columns["date"], answers)
+        roles = dict.fromkeys(["tag", "date"]) | {part: parts.get(part) for part in ("month", "day")} | roles
+    return tuple(
+        column_use(sheet, role, [] if at is None else [at], f"{role}-column", answers)
+        for role, at in roles.items()
+    )
 
 
-def date_parts(sheet: Sheet, column: int) -> dict[str, int]:
-    """The columns of month and day that go with a column of years."""
-    parts = guess_columns(sheet, _DATE_PARTS) if is_year(sheet.cells[1][column]) else {}
-    return parts if "month" in parts else {}
-
-
-def require_columns(sheet: Sheet, columns: Columns) -> None:
-    for role, what in ((name, role.label) for name, role in ROLES.items() if not role.optional):
-        if role not in columns:
-            free = [name for at, name in enumerate(sheet.header) if name and at not in columns.values()]
-            if not free:
-                raise InputError(f"{sheet.place(0)}: no column holds {what}. Add one.")
-            raise Question(
-                f"{sheet.place(0)}: which column holds {what}?", f"{role}-column", {n: n for n in free[:30]}
-            )
+def require_date(sheet: Sheet, columns: Columns) -> None:
+    if "date" not in columns:
+        free = [name for at, name in enumerate(sheet.header) if name and at not in columns.values()]
+        if not free:
+            raise InputError(f"{sheet.place(0)}: no column holds the date of capture. Add one.")
+        choices = {name: name for name in free[:30]}
+        raise Question(f"{sheet.place(0)}: which column holds the date of capture?", "date-column", choices)
 
 
 def labels(sheet: Sheet, column: int) -> Labels:
@@ -108,8 +154,7 @@ def labels(sheet: Sheet, column: int) -> Labels:
             raise InputError(
                 f"{sheet.place(cells.index(cell) + 1, column)}: {quoted(cell)} is too long a name."
             )
-        absent = kind_of(cell) in ("blank", "missing")
-        levels[cell] = UNKNOWN if absent else spelled.setdefault(cell.casefold(), cell)
+        levels[cell] = UNKNOWN if is_absent(cell) else spelled.setdefault(cell.casefold(), cell)
     return np.array([levels[cell] for cell in cells])
 
 
@@ -133,42 +178,17 @@ def measures(sheet: Sheet, column: int, role: str) -> Array:
     return values
 
 
-def dates(sheet: Sheet, column: int, answers: Mapping[str, str]) -> Days:
-    """From one column, or from columns of year, month and day. Years alone can only be cut into years."""
-    texts = sheet.column(column)
-    if is_year(texts[0]):
-        month, day = map(date_parts(sheet, column).get, _DATE_PARTS)
-        if month is None:
-            if cut_of(answers) != "years" or month_number(answers.get("year-start") or "1") != 1:
-                raise InputError(
-                    f"{sheet.place(0, column)} holds only years, so occasions are calendar years."
-                )
-            texts = [f"{year}-7-1" if is_year(year) else year for year in texts]
-        else:
-            days = ["15"] * len(texts) if day is None else sheet.column(day)
-            texts = list(map("-".join, zip(texts, sheet.column(month), days, strict=True)))
-    return read_dates(texts, lambda index: sheet.place(index + 1, column), answers)
-
-
-def _fate(cell: str, header: str) -> str:
-    words = header_words(header if cell.lower() in _YES else cell)
-    patterns = {"found": _FOUND, "handling": _REMOVED, "dead": _DEAD}
-    return next((fate for fate, pattern in patterns.items() if pattern.search(words)), "")
-
-
-def fates(sheet: Sheet, column: int, answers: Mapping[str, str]) -> tuple[Mask, Mask, list[str]]:
-    """The rows of animals caught alive but not released; those of animals found dead; the other words."""
+def rough_measures(sheet: Sheet, column: int, role: str) -> tuple[Array, list[str]]:
+    """As `measures`, but a cell that is none costs only itself, and a note."""
     cells = sheet.column(column)
-    meanings = {cell: _fate(cell, sheet.header[column]) for cell in dict.fromkeys(cells)}
-    if unclear := [cell for cell, fate in meanings.items() if fate == "dead"]:
-        if not (answer := answered(answers, "deaths", DEATHS)):
-            raise Question(
-                f"{sheet.place(cells.index(unclear[0]) + 1, column)}: what does {quoted(unclear[0])} mean? "
-                "An animal caught alive counts as a survivor; one found dead does not.",
-                "deaths",
-                DEATHS,
-            )
-        meanings |= dict.fromkeys(unclear, answer)
-    found = np.array([meanings[cell] for cell in cells])
-    others = [cell for cell, fate in meanings.items() if cell and not fate]
-    return found == "handling", found == "found", others
+    read = {cell: sheet.spelling.value(cell) for cell in set(cells)}
+    sound = {cell: x for cell, x in read.items() if x is not None and (x > 0 or (x == 0 and role == "age"))}
+    rough = [row for row, cell in enumerate(cells, 1) if cell not in sound and not is_absent(cell)]
+    notes: list[str] = [
+        Caution(
+            f"Cells of {quoted(sheet.header[column])} that are not a number, or not a possible {role}, count as "
+            f"empty: {len(rough):,}, the first {quoted(cells[row - 1])} in row {sheet.row_numbers[row]}."
+        )
+        for row in rough[:1]
+    ]
+    return np.array([sound.get(cell, np.nan) for cell in cells]), notes

@@ -17,11 +17,16 @@ from ...files.text import Named, content_of, decode
 from .capture_log import read_log
 from .coding import KINDS, CaptureReading, formula_name, listed
 from .coding import LAYOUTS as LAYOUTS
+from .headers import with_header
 from .histories import GROUP, Histories
-from .history_tables import history_column, occasion_columns, read_history_column, read_wide, with_header
+from .history_tables import history_column, occasion_columns, read_history_column, read_wide
+from .holdings import HOLDS, Recognised, never_live, not_live, said_live
 from .inp import is_inp, read_inp
 from .log_columns import log_columns
 from .occasion_values import with_intervals, with_table, with_typed
+from .other_tables import other_table
+from .species import of_one_species
+from .summary import keeping, note_lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,18 +74,33 @@ def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -
     limits.at_most(len(content), limits.FILE_BYTES, "bytes", source)
     if not content.startswith((b"PK", b"\xd0\xcf")) and is_inp(text := decode(content, source, answers)):
         return CaptureFile(source, "inp", text)
-    sheet = with_header(read_table(content, source, answers))
+    sheet = with_header(read_table(content, source, answers), answers)
     if sheet.shape[0] < 2:
         raise InputError(
             f"{sheet.source} has one row, {quoted(' '.join(sheet.header))}, and no captures below it."
         )
-    return CaptureFile(source, answered(answers, "layout", LAYOUTS) or _layout(sheet, answers), sheet=sheet)
+    with keeping(lambda: note_lines(sheet.notes)):
+        layout = answered(answers, "layout", LAYOUTS) or _layout(sheet, answers)
+        if layout in ("log", "") and not said_live(answers) and (found := other_table(sheet, answers)):
+            raise not_live(sheet.source, found)
+        if not layout:
+            raise Question(
+                f"{sheet.place(0)}: this is a plain table with the header {quoted(', '.join(sheet.header))}. It names "
+                "no tag and date, no histories (ch) and no numbered occasions. If it holds captures, how is it laid out?",
+                "layout",
+                LAYOUTS,
+            )
+    return CaptureFile(source, layout, sheet=sheet)
 
 
 def read_records(
     records: CaptureFile, answers: Mapping[str, str] = {}, occasion_table: Named | None = None
 ) -> CaptureReading:
     answered(answers, "kind", KINDS)
+    if (holds := answered(answers, "holds", HOLDS)) == "known-fate" and not answers.get("kind"):
+        answers = {**answers, "kind": holds}
+    elif holds not in (None, "live", answers.get("kind")):
+        raise never_live(records.source, Recognised(str(holds), "you said so"))
     if (sheet := records.sheet) is None:
         reading = read_inp(records.text, records.source, answers)
         histories = reading.histories
@@ -88,13 +108,30 @@ def read_records(
         readers = {"log": read_log, "histories": read_history_column, "wide": read_wide}
         misnamed = records.source.lower().endswith(".inp")
         notes = ["Despite its name, this file is a plain table, not in MARK's format."] * misnamed
+        others: list[str] = []
         try:
-            reading = readers[records.layout](sheet, answers)
+            with keeping(lambda: note_lines([*others, *sheet.notes])):
+                chosen = sheet
+                if records.layout != "log":
+                    chosen, others = of_one_species(
+                        sheet, log_columns(sheet, answers).get("species"), None, answers
+                    )
+                reading = readers[records.layout](chosen, answers)
         except InputError as error:
             error.args = (" ".join([str(error), *notes]),)
             raise
-        notes += [*reading.histories.notes, *sheet.notes]
+        notes += [*others, *reading.histories.notes, *sheet.notes]
         histories = _grouped(replace(reading.histories, notes=tuple(notes)), sheet, answers)
+    reading = replace(
+        reading, histories=histories, headers=tuple(filter(None, sheet.header if sheet else ()))
+    )
+    with keeping(lambda: reading.summary.lines()):
+        return replace(reading, histories=_with_occasion_values(histories, answers, occasion_table))
+
+
+def _with_occasion_values(
+    histories: Histories, answers: Mapping[str, str], occasion_table: Named | None
+) -> Histories:
     if answers.get("intervals"):
         histories = with_intervals(histories, answers["intervals"])
     histories = with_typed(histories, answers.get("occasion-covariates", ""))
@@ -104,7 +141,7 @@ def read_records(
         first, *others = read_tables(content, name, marks)
         skipped = [f"{other.source} is not used." for other in others]
         histories = with_table(replace(histories, notes=(*histories.notes, *skipped)), first)
-    return replace(reading, histories=histories, headers=tuple(filter(None, sheet.header if sheet else ())))
+    return histories
 
 
 def _layout(sheet: Sheet, answers: Mapping[str, str]) -> str:
@@ -117,14 +154,7 @@ def _layout(sheet: Sheet, answers: Mapping[str, str]) -> str:
     roles = log_columns(sheet)
     if len(occasion_columns(sheet)) > (2 if "date" in roles else 1):
         return "wide"
-    if "date" in roles or "tag" in roles:
-        return "log"
-    raise Question(
-        f"{sheet.place(0)}: this is a plain table with the header {quoted(', '.join(sheet.header))}. It names no "
-        "tag and date, no histories (ch) and no numbered occasions. If it holds captures, how is it laid out?",
-        "layout",
-        LAYOUTS,
-    )
+    return "log" if "date" in roles or "tag" in roles else ""
 
 
 def _grouped(histories: Histories, sheet: Sheet, answers: Mapping[str, str]) -> Histories:

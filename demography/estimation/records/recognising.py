@@ -1,53 +1,71 @@
 """What a file of field records holds, from its values and its headers."""
 
-import re
 from collections.abc import Mapping
 
-from ...errors import Question, answered
-from ...files.tables import Sheet, read_table
-from ...files.tables.columns import header_words
-from ...files.text import decode
-from .history_tables import history_column, occasion_columns, with_header
-from .holdings import HOLDS, Recognised
-from .inp import is_inp
+from ...errors import InputError, Question, answered
+from ...files.tables import Sheet
+from .holdings import HOLDS, KNOWN_FATES, OtherRecords, Recognised
 from .log_columns import log_columns
-from .reading import read_histories
+from .other_tables import has_next_size
+from .reading import CaptureFile, open_records, read_records
+from .summary import keeping
+from .tags import Tags
 
 
 def recognise(content: bytes, source: str, answers: Mapping[str, str] = {}) -> Recognised:
-    """The kind of records, why, and the command that fits them. In doubt, the question "holds" is raised."""
+    """The kind of records, why, and the command that fits them. In doubt, the question "holds" is raised.
+
+    Questions that do not bear on the kind, such as which species to fit, are left to the kind's reader.
+    """
     if kind := answered(answers, "holds", HOLDS):
         return Recognised(kind, "you said so")
-    if not content.startswith((b"PK", b"\xd0\xcf")) and is_inp(text := decode(content, source, answers)):
-        if re.search(r"(?im)^\s*nest survival", text):
-            return Recognised("nests", "it has MARK's heading for nest survival")
-        return _histories(content, source, answers)
-    sheet = with_header(read_table(content, source, answers))
-    if found := _table(sheet):
-        return found
-    if history_column(sheet) is not None or occasion_columns(sheet):
-        return _histories(content, source, answers)
-    raise Question(f"{source}: what does this table hold?", "holds", HOLDS)
+    try:
+        records = open_records(content, source, answers)
+        if records.sheet and records.layout == "log":
+            with keeping(lambda: records.sheet.notes if records.sheet else ()):
+                found = _log(records.sheet, answers)
+        else:
+            found = _histories(records, answers)
+    except OtherRecords as other:
+        found = other.found
+    except Question as question:
+        if question.name != "layout":
+            raise
+        raise Question(
+            f"{source}: neither its headers nor its values tell what it holds. What is it?", "holds", HOLDS
+        ) from None
+    if found.rivals:
+        raise Question(
+            f"{source} may hold {found.label.lower()}: {found.reason}. But it could be "
+            f"{' or '.join(HOLDS[kind].lower() for kind in found.rivals)}. Which is it?",
+            "holds",
+            {kind: HOLDS[kind] for kind in (found.kind, *found.rivals)},
+        )
+    return found
 
 
-def _histories(content: bytes, source: str, answers: Mapping[str, str]) -> Recognised:
-    if read_histories(content, source, answers).kind == "known-fate":
-        return Recognised("known-fate", "every pair of codes is 10, 11 or 00")
-    return Recognised("live", "each row is a history of captures")
+def _histories(records: CaptureFile, answers: Mapping[str, str]) -> Recognised:
+    neutral = {"missing": "zero", "species": "all", "count-column": "none"}
+    try:
+        histories = read_records(records, {**neutral, **answers}).histories
+    except OtherRecords:
+        raise
+    except InputError:  # reading it as histories says what to mend
+        return Recognised("live", "each row is a history of captures")
+    if histories.kind == "known-fate":
+        return KNOWN_FATES
+    if histories.codes.shape[1] == 2 and histories.states == ("1",) and (histories.codes[:, 0] > 0).all():
+        return Recognised("known-fate", "every history is 10 or 11", rivals=("live",))
+    also = ("fit multistate",) if histories.states[1:] else ("fit pradel",)
+    return Recognised("live", "each row is a history of captures", also)
 
 
-def _table(sheet: Sheet) -> Recognised | None:
-    headers, roles = "\n".join(map(header_words, sheet.header)), log_columns(sheet)
-    for kind, pattern in {
-        "nests": r"\bnest\b|^first found",
-        "collars": r"^(entry|exit)",
-        "estimates": r"\bse\b",
-        "catches": r"^(catch|effort)",
-    }.items():
-        if re.search(pattern, headers, re.MULTILINE):
-            return Recognised(kind, "its headers say so")
-    if "tag" in roles and "date" in roles:
-        return Recognised("live", "each row has a tag and a date", ("fit growth",) * ("length" in roles))
-    if "length" in roles:
-        return Recognised("sizes", "each row has a size")
-    return Recognised("counts", "each row has a year and no tag") if "date" in roles else None
+def _log(sheet: Sheet, answers: Mapping[str, str]) -> Recognised:
+    columns = log_columns(sheet, answers)
+    if "date" not in columns or ("tag" not in columns and not Tags(sheet, columns, answers).likely()):
+        lacking = "tags" if "date" in columns else "dates"
+        raise Question(
+            f"{sheet.source} could be a log of captures, but shows no {lacking}. What is it?", "holds", HOLDS
+        )
+    also = ("fit growth",) * ("length" in columns) + ("fit multistate",) * ("state" in columns)
+    return Recognised("live", "each row has a tag and a date", also, ("sizes",) * has_next_size(sheet))

@@ -1,9 +1,11 @@
 """How a file was read, as the page and the command show it before any fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...errors import quoted
+from ...errors import InputError, quoted
+from ...files.tables import Sheet
 from .histories import Caution
 
 
@@ -32,6 +34,19 @@ class ColumnUse:
     given: bool = False  # by the user, and so no guess
     several: bool = False
     examples: tuple[str, ...] = ()  # its first few values
+
+
+def column_use(
+    sheet: Sheet,
+    role: str,
+    columns: Sequence[int],
+    answer: str,
+    answers: Mapping[str, str],
+    several: bool = False,
+) -> ColumnUse:
+    values = dict.fromkeys(row[columns[0]] for row in sheet.cells[1:200]) if len(columns) == 1 else {}
+    headers, examples = tuple(sheet.header[at] for at in columns), tuple(filter(None, values))[:3]
+    return ColumnUse(role, headers, answer, bool(answers.get(answer)), several, examples)
 
 
 @dataclass(frozen=True)
@@ -69,12 +84,25 @@ class ReadingSummary:
         return [
             f"{self.source}: {self.layout[0].lower()}{self.layout[1:]}. {self.totals}.",
             *column_lines(self.columns),
-            *(
-                f"Left out: {each.reason}: {each.records:,}, the first in row {each.first_row}."
-                for each in self.left_out
-            ),
-            *(f"Note: {note}" for note in self.notes),
+            *note_lines([*self.left_out, *self.notes]),
         ]
+
+
+@contextmanager
+def keeping(lines: Callable[[], Iterable[str]]) -> Iterator[None]:
+    """An error inside takes these lines with it, in its `notes`."""
+    try:
+        yield
+    except InputError as error:
+        error.notes = tuple(dict.fromkeys([*error.notes, *lines()]))
+        raise
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return [
+        f"Note: {note}" + (f" (--{note.answer})" if isinstance(note, LeftOut) and note.answer else "")
+        for note in notes
+    ]
 
 
 def column_lines(columns: Sequence[ColumnUse]) -> list[str]:

@@ -1,21 +1,24 @@
 """Which column of a table plays which role: the one guesser that every reader uses.
 
 A reader states its roles. `Role.candidates` weighs the evidence for one of them, and `guess_columns`
-shares the columns out. Nothing is guessed by position.
+shares the columns out. Headers and values are evidence; position is none.
 """
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
+from operator import itemgetter
 
 from ...errors import InputError, quoted, require
-from .numbers import kind_of
+from .numbers import is_absent, kind_of
 from .sheet import Sheet
 
 Columns = Mapping[str, int]  # a column for each role that has one
 Correction = str | int | None  # a header, a position, or None for no column
 
 _MOST_NAMED = 80
+_SAMPLED_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Role:
     names: tuple[str, ...] = ()  # whole headers, which come before any pattern
     suits: Callable[[Sheet, int], bool] | None = None  # whether a column's values could be of this role
     optional: bool = False
+    shows: Callable[[Sheet, int], bool] | None = None  # whether its values give it away, whatever its header
 
     def candidates(self, sheet: Sheet) -> Iterator[int]:
         """The columns that could play this role, the likeliest first."""
@@ -34,6 +38,8 @@ class Role:
             for column, header in enumerate(sheet.header):
                 if re.search(pattern, header_words(header)) and (not self.suits or self.suits(sheet, column)):
                     yield column
+        if self.shows:
+            yield from (column for column in range(sheet.shape[1]) if self.shows(sheet, column))
 
     def column_in(self, sheet: Sheet) -> int | None:
         return next(self.candidates(sheet), None)
@@ -42,6 +48,26 @@ class Role:
 def header_words(header: str) -> str:
     """In lower case with spaces between words: "TagID_2" is "tag id 2"."""
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold()))
+
+
+def values_of(sheet: Sheet, column: int) -> list[str]:
+    """A column's different values, in order of appearance, without blanks and NA."""
+    cells = dict.fromkeys(map(itemgetter(column), islice(sheet.cells, 1, None)))
+    return [cell for cell in cells if not is_absent(cell)]
+
+
+def sample(sheet: Sheet, column: int) -> list[str]:
+    """The filled cells of a few hundred rows, spread evenly over the table."""
+    rows = sheet.cells[1 :: max(1, sheet.shape[0] // _SAMPLED_ROWS)]
+    return [row[column] for row in rows if not is_absent(row[column])]
+
+
+def mostly(sheet: Sheet, column: int, test: Callable[[str], bool]) -> bool:
+    """Whether two in three of the filled cells pass the test, so that a few slips do not hide a column."""
+    cells = sample(sheet, column)
+    allowed = len(cells) // 3
+    failures = (cell for cell in cells if not test(cell))
+    return bool(cells) and next(islice(failures, allowed, None), None) is None
 
 
 def holds_numbers(sheet: Sheet, column: int) -> bool:

@@ -51,6 +51,11 @@ def kind_of(text: str) -> Kind:
     return "number" if is_number(text) else "missing" if text.lower() in _MISSING else "text"
 
 
+def is_absent(text: str) -> bool:
+    """Blank, or NA and its like."""
+    return not text or text.lower() in _MISSING
+
+
 def readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that makes it a number."""
     return {name: value for name, mark in MARKS.items() if (value := _read(text, mark)) is not None}

@@ -118,6 +118,13 @@ class Sheet:
         cells = [[row[column] for column in columns] for row in self.cells]
         return replace(self, cells=cells, column_numbers=[self.column_numbers[at] for at in columns])
 
+    def with_rows(self, rows: Sequence[int]) -> "Sheet":
+        """The header and these rows, which keep their places."""
+        kept = [0, *rows]
+        return replace(
+            self, cells=[self.cells[at] for at in kept], row_numbers=[self.row_numbers[at] for at in kept]
+        )
+
     def with_header(self, header: Row) -> "Sheet":
         """For a table that has none."""
         return replace(
