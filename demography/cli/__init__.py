@@ -87,6 +87,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe's code page has no λ
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    arguments = None
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         arguments.run(arguments)
@@ -94,6 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         print(f"vitalrates: {error.for_command() if isinstance(error, Question) else error}", file=sys.stderr)
+        if notes := error.notes or getattr(arguments, "error_notes", ()):
+            print("", "How the file was read:", *notes, sep="\n", file=sys.stderr)
         return 2
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

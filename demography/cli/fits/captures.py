@@ -1,6 +1,5 @@
 """Survival, capture, moves and λ from marked animals."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -11,43 +10,7 @@ from ...estimation.estimates import APPARENT
 from ...formats import fixed, number
 from .. import options
 from ..output import plain, print_json, print_table, print_warnings
-
-_ANY_FILE = {
-    "groups": ("A,B", "names for an .inp file's count columns, or the columns of a table that are groups"),
-    "covariates": ("X,Y", "names for an .inp file's covariates, or the columns of a table that are"),
-    "intervals": ("1,2", "the length of each interval (default: 1, or from a log's dates)"),
-    "states": ("A,B|merge", "names for the states, in the order of their codes, or merge them into one"),
-    "occasion-covariates": ("'RAIN=3,5,2; ...'", "a value for each occasion, such as weather or effort"),
-    "occasion-columns": ("A,B", "in a table with a column for each occasion, those columns"),
-    "missing": ("zero|unsampled", "what a blank or NA means in such a column"),
-    "layout": ("histories|wide|log", "how a table is laid out (default: guessed from its header)"),
-    "recoveries": ("no", "histories that look like dead recoveries are live captures"),
-    "sheet": ("NAME", "the sheet of a workbook"),
-    **options.TABLE_ANSWERS,
-}
-_COLUMNS = {
-    "tag": "tags",
-    "date": "dates",
-    "sex": "sexes, or none",
-    "length": "sizes, or none",
-    "age": "ages in years, or none",
-    "state": "states, or none",
-    "fate": "deaths and removals, or none",
-}
-_LOG = {
-    **{
-        f"{role}-column": ("NAME", f"the column of {what} (default: guessed from the header)")
-        for role, what in _COLUMNS.items()
-    },
-    "dates": ("dmy|mdy|ymd", "the order in a date such as 03/04/2020"),
-    "occasions": ("years|seasons|months|ranges", "what makes one occasion (default: years)"),
-    "year-start": ("MONTH", "the month in which a year starts (default: 1)"),
-    "seasons": ("'WET=11-4, DRY=5-10'", "the months of each season (default: four of three months)"),
-    "ranges": ("'FROM to TO; ...'", "each occasion's first and last day, as in 2020-04-01"),
-    "size-classes": ("'SMALL, 120, LARGE'", "the sizes at which classes meet, with or without names"),
-    "deaths": ("handling|found", "whether a dead animal was caught alive, or found dead"),
-    "unmeasured": ("nearest|drop", "what to do with a capture that has no size class or state"),
-}
+from .capture_reading import add_reading, read
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -69,13 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
     add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
     options.add_output(parser)
-    add = parser.add_argument_group("reading the captures").add_argument
-    for name, (choices, meaning) in _ANY_FILE.items():
-        add(f"--{name}", metavar=choices, help=meaning)
-    add("--occasion-table", metavar="FILE", help="a table of covariates, with a row for each occasion")
-    add = parser.add_argument_group("for a log with a row for each capture").add_argument
-    for name, (choices, meaning) in _LOG.items():
-        add(f"--{name}", metavar=choices, help=meaning)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -83,17 +40,12 @@ def run(arguments: Namespace) -> None:
     given = options.given_among(arguments, ["phi", "p", "psi", "lambda_", "through", "age_classes"])
     given |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
     specification = read_specification(arguments.kind, given, as_flags=True)
-    answers = options.given_among(arguments, [*_ANY_FILE, *_LOG]) | {"kind": arguments.kind}
-    table = arguments.occasion_table or None
-    histories = estimation.read_captures(arguments.file, answers, occasion_table=table)
+    histories = read(arguments, arguments.kind)
     found = estimation.fit_captures(histories, specification)
     if arguments.json:
         print_json(_as_json(found))
     else:
         _print_tables(found, histories.animals)
-    if histories.notes:
-        notes = (f"Note: {note}" for note in histories.notes)
-        print("", *notes, sep="\n", file=sys.stderr if arguments.json else sys.stdout)
 
 
 def _as_json(found: CaptureFit) -> dict[str, Any]:

@@ -53,7 +53,8 @@ def read_inp(text: str, source: str, answers: Mapping[str, str]) -> CaptureReadi
             raise never_live(source, kind)
         line = bare.count("\n", 0, other.start()) + 1
         raise InputError(
-            f"{source}, line {line}: this is a summary of known fates. Write them as histories of pairs, such as 1011 1;"
+            f"{source}, line {line}: this is a summary of known fates. "
+            "Write them as histories of pairs, such as 1011 1;"
         )
     bare, commands = without_commands(bare)
     heading = " ".join(comments[:5])[:5000]

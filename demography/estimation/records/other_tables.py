@@ -98,7 +98,7 @@ def _collars(table: _Table) -> Recognised | None:
         return None
     first = table.named(r"^(date )?(entry|enter|start|deploy\w*|collared|on)\b|\b(entry|start|on)( date)?$")
     last = table.named(r"^(date )?(exit|end|stop|off|last)\b|\b(exit|end|off)( date)?$")
-    fated = "fate" in table.roles or table.named(r"fate|cause|event|censor|status")
+    fated = "fate" in table.roles or bool(table.named(r"fate|cause|event|censor|status"))
     fated = fated or any(tells_deaths(sheet, at) for at in table.columns)
     apart = table.named(r"birth|hatch|born|dob|entered|edit|modif|updat")
     days = [at for at in table.columns if at not in apart and holds_dates(sheet, at)]

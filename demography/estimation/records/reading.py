@@ -86,7 +86,8 @@ def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -
         if not layout:
             raise Question(
                 f"{sheet.place(0)}: this is a plain table with the header {quoted(', '.join(sheet.header))}. It names "
-                "no tag and date, no histories (ch) and no numbered occasions. If it holds captures, how is it laid out?",
+                "no tag and date, no histories (ch) and no numbered occasions. "
+                "If it holds captures, how is it laid out?",
                 "layout",
                 LAYOUTS,
             )

@@ -269,7 +269,7 @@ class Tags:
         visits = _joined(animals, days[rows])
         doubled, again = int((np.bincount(visits) > 1).sum()), int((np.bincount(animals) > 1).sum())
         unnamed = self._free if exact and doubled >= 3 else []
-        notes, asked = [], {}
+        notes, asked = list[str](), {}
         for at in dict.fromkeys([species, site, *unnamed]):
             if at is None or at == self.columns["tag"]:
                 continue

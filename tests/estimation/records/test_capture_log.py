@@ -138,7 +138,7 @@ def test_what_is_ambiguous_is_asked(text, given, name, answer, codes):
     [
         ("007,2024-04-01,F,150,,alive", {}, "row 10.*after its death or removal in row 7"),
         ("8,2021-02-30,F,150,,alive", {}, "row 10, column 2.*not a date"),
-        ("8,2021-04-01,F,-999,,alive", {}, "row 10, column 4.*-999"),
+        ("8,2021-04-01,F,-999,,alive", {"size_classes": "120"}, "row 10, column 4.*-999"),
         ("9.85E+14,2021-04-01,F,99,,alive", {}, "row 10.*rounded"),
         ("", {"size_classes": "1200"}, "run from 105 to 140"),
         ("", {"size_classes": "130, 120"}, "rising sizes"),
