@@ -12,6 +12,13 @@ KINDS = {
     "multistate": ("captures", "survival and moves between states"),
     "pradel": ("captures", "λ and recruitment"),
     "known-fate": ("captures", "survival from histories of known fates"),
+    "nests": ("nests", "daily and whole-period survival of nests"),
+    "collars": ("collars", "yearly survival and causes of death"),
+    "counts": ("counts", "the trend of yearly counts, and its variance"),
+    "growth": ("growth", "full-grown size and growth rate, from a capture log"),
+    "sizes": ("sizes", "survival, growth or litters as a curve of size"),
+    "depletion": ("depletion", "the number of animals, from falling catches"),
+    "variance": ("variance", "true variation between yearly estimates"),
 }
 
 

@@ -5,7 +5,11 @@ from .captures.model_sets import fit_standard_models as fit_standard_models
 from .captures.prediction import predict as predict
 from .captures.ranking import average_models as average_models
 from .captures.ranking import rank_models as rank_models
+from .collars.survival import fit_collars as fit_collars
+from .counts import fit_counts as fit_counts
 from .depletion import fit_depletion as fit_depletion
+from .nests.survival import fit_nests as fit_nests
 from .records.reading import read_captures as read_captures
+from .sizes.growth_log import fit_growth as fit_growth
 from .sizes.size_records import fit_size_curve as fit_size_curve
 from .yearly import fit_variance_components as fit_variance_components

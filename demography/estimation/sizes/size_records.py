@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any, cast
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -106,15 +106,8 @@ def fit_size_curve(
         years: The time over which von Bertalanffy's curve gives the next size.
         answers: "sheet", "dates", "decimal", "separator" or "encoding", where the file leaves it open.
     """
-    roles, records = ROLES[cast(Kind, require(kind, ROLES, "kind of curve", "Sizes"))], data
-    if not isinstance(records, SizeRecords):
-        sheet = table_of(data, answers)
-        chosen = guess_columns(sheet, roles, columns)
-        if "interval" in chosen:
-            chosen = {role: column for role, column in chosen.items() if role not in ("first", "second")}
-            unit = unit or unit_in(sheet.header[chosen["interval"]])
-        records = read_sizes(sheet, kind, chosen, unit, answers)
-        records = replace(records, notes=(*records.notes, *reading_notes(data, sheet, chosen)))
+    require(kind, ROLES, "kind of curve", "Sizes")
+    records = data if isinstance(data, SizeRecords) else size_records(data, kind, columns, unit, answers)
     if records.years is None:
         fit = fit_regression(kind, records.sizes, records.outcome, quadratic, records.studies)
     elif quadratic:
@@ -122,6 +115,19 @@ def fit_size_curve(
     else:
         fit = fit_bertalanffy(records.sizes, records.outcome, records.years, in_range(years, "years", 0))
     return replace(fit, notes=records.notes)
+
+
+def size_records(
+    data: Any, kind: Kind, columns: Mapping[str, Correction], unit: str, answers: Mapping[str, str]
+) -> SizeRecords:
+    """With the arguments of `fit_size_curve`."""
+    sheet = table_of(data, answers)
+    chosen = guess_columns(sheet, ROLES[kind], columns)
+    if "interval" in chosen:
+        chosen = {role: column for role, column in chosen.items() if role not in ("first", "second")}
+        unit = unit or unit_in(sheet.header[chosen["interval"]])
+    records = read_sizes(sheet, kind, chosen, unit, answers)
+    return replace(records, notes=(*records.notes, *reading_notes(data, sheet, chosen)))
 
 
 def read_sizes(
