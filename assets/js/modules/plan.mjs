@@ -2,6 +2,7 @@
 /** @type {Element | null | undefined} */
 let results = null;
 let height = 0;
+let scrolled = 0; // at that height; once the results shrink, the browser has already cut the view's own
 let wanted = ""; // the key of a field that is about to appear
 
 const resizing = new ResizeObserver(([{ target }]) => {
@@ -12,7 +13,8 @@ const resizing = new ResizeObserver(([{ target }]) => {
   const inUse = document.activeElement?.closest("#view-plan :is(.option, .actions)");
   const passed =
     heading.getBoundingClientRect().top - change < view.getBoundingClientRect().top + view.clientHeight / 4;
-  if (inUse || (passed && view.scrollTop > 0)) view.scrollTop += change;
+  if (inUse || (passed && scrolled > 0)) view.scrollTop = scrolled + change;
+  scrolled = view.scrollTop;
 });
 
 function follow() {
@@ -29,6 +31,14 @@ function follow() {
   field.focus();
 }
 
+document.addEventListener(
+  "scroll",
+  ({ target }) => {
+    if (!(target instanceof Element) || target.id !== "view") return;
+    if (Math.abs((results?.getBoundingClientRect().height ?? height) - height) < 1) scrolled = target.scrollTop;
+  },
+  true,
+);
 document.addEventListener("click", ({ target }) => {
   wanted = (target instanceof HTMLElement && target.dataset.focus) || "";
 });
