@@ -5,7 +5,7 @@ INSTALL := -m pip install --quiet
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock"
 SMOKE := tests/test_smoke.py tests/estimation/sizes
 
-.PHONY: run test oldest lint lint-js bench browser lock
+.PHONY: run test oldest lint lint-js bench pictures browser lock
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -29,6 +29,10 @@ lint-js:
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The pictures of the README and the guide.
+pictures: browser
+	$(BIN)/python -m docs.pictures $(ARGS)
 
 browser: .venv/dev.stamp
 	@sh tests/browser/install.sh $(BIN)/python
