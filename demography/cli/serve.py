@@ -47,7 +47,10 @@ def run(arguments: Namespace) -> None:
         where = (
             f"Others on this network can join at {' or '.join(joins)}" if joins else "No network was found."
         )
-        print(f"{where}\nLearn > Workshop shows the address as a QR code. There is no password.", flush=True)
+        print(
+            f"{where}\nPresent, at the top of the page, shows the address as a QR code. There is no password.",
+            flush=True,
+        )
     if not arguments.no_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     server.run()
