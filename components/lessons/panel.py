@@ -27,7 +27,7 @@ def panel(page: Page) -> Tree:
     top = tag(
         "Div",
         "lesson-top",
-        tag("H2", "", f"{at.lesson.title} · step {at.position} of {len(at.lesson.steps)}"),
+        tag("H2", "", f"Lesson step {at.position} of {len(at.lesson.steps)}: {at.lesson.title}"),
         button("Start this step again", opening(at.lesson, at.position), "link"),
         button("Leave the lesson", LEAVE, "link"),
     )
