@@ -25,6 +25,6 @@ def test_the_tortoise_from_spreadsheet_to_report_and_link(tab, new_tab, tmp_path
     matrix[-1, -1] = tab.drag("survival_8_8", 0.97).settle().thumb("survival_8_8")
     expected = f"{dense_lambda(matrix):.3f}"
     assert tab.lambda_ == expected
-    report = tab.click("Your species").click("Take away").download("Download the report")
+    report = tab.click("Share", "#top").download("Download the report")
     assert f"λ = {expected}" in report.decode()
     assert new_tab().open(tab.page.url).lambda_ == expected
