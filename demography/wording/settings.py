@@ -102,6 +102,7 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
         first, last = action.years
         parts.append(f"year {first}" if first == last else f"years {first}–{last}")
     parts += [f"until {years(action.stop_after_empty)} with no catch"] * bool(action.stop_after_empty)
+    parts += [f"one of the “{action.one_of}”"] * bool(action.one_of)
     prices = [(action.cost.once, "once"), (action.cost.yearly, "a year"), (action.cost.each, "each")]
     cost = " + ".join(f"{money(price, plan.currency)} {when}" for price, when in prices if price)
     return f"{', '.join(parts)}; {cost or 'no cost given'}"

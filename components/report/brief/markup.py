@@ -58,14 +58,14 @@ def _part(part: Part, points: float) -> str:
 
 
 def _table(table: BriefTable, points: float) -> str:
-    style = f"border:none;border-bottom:0.5pt solid #b8c2c7;padding:{PADDING}pt {2 * PADDING}pt"
+    style = f"border:none;border-bottom:0.5pt solid #b8c2c7;padding:{PADDING}pt 0 {PADDING}pt {2 * PADDING}pt"
 
     def row(cells: Sequence[str], tag: str, bold: bool) -> str:
         texts = (f"<b>{escape(cell)}</b>" if bold else escape(cell) for cell in cells)
         return "<tr>{}</tr>".format(
             "".join(
                 f'<{tag} align="left" valign="top" width="{share:.0%}" style="{style}">'
-                f'<p style="{_type("table", points)};{_TIGHT}">{text}</p></{tag}>'
+                f'<p style="{_type("table", points)};{_TIGHT};margin-right:{2 * PADDING}pt">{text}</p></{tag}>'
                 for text, share in zip(texts, table.shares, strict=True)
             )
         )
