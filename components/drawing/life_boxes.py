@@ -61,6 +61,24 @@ def boxes_of(result: Analysis, reference: Analysis) -> Boxes:
     return _boxes(merged[0], merged[1], [*range(len(starts))], "sizes" if now.mesh else "stages")
 
 
+def summed_elasticity(result: Analysis, reference: Analysis) -> tuple[Projection, Array, Array | None]:
+    """A long matrix's elasticities, now and in the reference, added up within and between its boxes."""
+    usual, names = reference.projection, boxes_of(result, reference).names
+    starts = _run_starts(usual)
+    starts = starts if len(starts) <= MOST_BOXES else _merged_starts(usual)
+
+    def summed(cells: Array) -> Array:
+        return np.add.reduceat(np.add.reduceat(cells, starts, axis=0), starts, axis=1)
+
+    assert result.elasticity is not None
+    merged = merge_classes(result.projection, starts, names, _structure(result))
+    return (
+        merged,
+        summed(result.elasticity),
+        None if reference.elasticity is None else summed(reference.elasticity),
+    )
+
+
 def _structure(result: Analysis) -> Array:
     classes, structure = result.projection.classes, result.stable_structure
     return np.full(classes, 1 / classes) if structure is None else structure

@@ -14,6 +14,7 @@ from demography.wording.risk import UNLIMITED
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, by_class, matrix_chart, matrix_table
+from ..drawing.life_boxes import MOST_BOXES, summed_elasticity
 from ..drawing.life_cycle import life_cycle_chart
 from ..page import Page, View
 from ..plans.checking import start_and_years
@@ -35,9 +36,14 @@ def draw(page: Page) -> Iterator[Block]:
     small = projection.classes <= _MOST_TABULATED
     yield life_cycle_chart(result, page.published, height=_HEIGHT)
     if result.elasticity is not None and result.projection.classes > 1:
-        top = figures.steady(page.published.elasticity, result.elasticity, room=1.1)
-        cells = by_cell(result.projection, result.elasticity, "Elasticity", top, root=2 if merged else 1)
-        yield Chart("Elasticity of λ to each transition", cells, height=_HEIGHT)
+        shown, now, usual = result.projection, result.elasticity, page.published.elasticity
+        if summed := not merged and shown.classes > MOST_BOXES:
+            shown, now, usual = summed_elasticity(result, page.published)
+        cells = by_cell(
+            shown, now, "Elasticity", figures.steady(usual, now, room=1.1), root=2 if merged else 1
+        )
+        caption = "Added up within each box of the life cycle." * summed
+        yield Chart("Elasticity of λ to each transition", cells, caption=caption, height=_HEIGHT)
     if result.projection.classes > 1:
         yield from _structure(page)
     caption = f'{merged}Columns are "from" and rows are "to".'
@@ -73,6 +79,8 @@ def _projection(page: Page) -> tuple[str, Chart]:
     said = (
         f"At the best estimate, {formats.become(total, counts[-1])} {'in' if counts[-1] else 'within'} {span}"
     )
+    if mix is None and not (planned and planned.counts is not None):
+        said += ", if they start spread evenly over the stages"
     if counts[-1] > _RUNAWAY * total:
         said = f"At the best estimate, numbers {UNLIMITED}"
     if (ends := growth_wording.yearly_ends(result)) and 0 < result.yearly_lambda < 100:

@@ -63,14 +63,21 @@ def test_removing_a_share_of_every_stage_lowers_lambda_by_that_share(case):
 @pytest.mark.parametrize(
     ("case", "view", "finding"),
     [
-        ("nilpotent", "overview", "die out within 20 years"),
-        ("nilpotent", "overview", "100 females spread evenly"),
+        ("nilpotent", "overview", "die out within 30 years"),
+        ("nilpotent", "overview", "if they start spread evenly"),
         ("nilpotent", "removal", "λ is 0 even without removal"),
         ("nothing dies", "map", "already hold steady"),
     ],
 )
 def test_the_finding_fits_the_edge_case(case, view, finding):
     assert finding in Shown(state_for(case) | {"view": view}).text
+
+
+def test_a_long_matrix_has_few_cells_of_elasticity_which_sum_to_one():
+    shown = Shown(state_for("60 ages, most past breeding") | {"view": "overview"})
+    cells = next(numbers(t["z"]) for f in shown.figures for t in f["data"] if t["type"] == "heatmap")
+    assert cells.size <= 64
+    assert np.nansum(cells) == pytest.approx(1, abs=1e-3)
 
 
 def test_rounding_error_is_not_growth():
