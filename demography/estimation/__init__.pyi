@@ -1,7 +1,9 @@
+from .captures.abundance import estimate_abundance as estimate_abundance
 from .captures.dispersion import bootstrap_c_hat as bootstrap_c_hat
 from .captures.goodness import goodness_of_fit as goodness_of_fit
 from .captures.model_sets import fit_captures as fit_captures
 from .captures.model_sets import fit_standard_models as fit_standard_models
+from .captures.periods import yearly_rates as yearly_rates
 from .captures.prediction import predict as predict
 from .captures.ranking import average_models as average_models
 from .captures.ranking import rank_models as rank_models

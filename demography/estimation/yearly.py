@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files.tables import Sheet
 from ..files.tables.columns import Role, unused_columns
 from .captures.capture_rates import series_of
-from .captures.ranking import inflated
+from .captures.periods import yearly_rates
 from .captures.results import CaptureFit
 from .field_tables import reading_notes, refuse_totals, table_of
 from .variance import FEWEST_YEARS, VarianceComponents, variance_components
@@ -48,7 +48,7 @@ def fit_variance_components(
         sheet = table_of(data, answers)
         return _from_table(sheet, reading_notes(data, sheet))
     found = {}
-    for series in series_of(inflated(data, c_hat)):
+    for series in series_of(yearly_rates(data, c_hat)):
         notes = tuple(
             f"{each.parameter} is flagged {each.flag}, and is left out." for each in series.left_out
         )

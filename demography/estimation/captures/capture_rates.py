@@ -11,7 +11,8 @@ from ...arrays import Array
 from ...errors import InputError
 from ..estimates import Estimate, Estimates
 from ..variance import FEWEST_YEARS, VarianceComponents, variance_components
-from .results import CaptureFit, Prediction, RealEstimate
+from .periods import covered, move_span, span_words
+from .results import NEAR_A_YEAR, TRAP, CaptureFit, Prediction, RealEstimate
 
 FAMILIES = {
     "phi": "Survival",
@@ -28,7 +29,7 @@ FLAGS = {
     "unconverged": "did not converge",
     "fixed": "fixed",
 }
-_NEAR_ENOUGH = 0.25  # how far a span may be from a year, or from the model's step, and stand for it
+_AFTER = {"missed": "after a miss", "caught": "after a capture"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,8 @@ class RateSeries:
 def described(family: str, levels: Mapping[str, str]) -> str:
     """Such as "Survival, males, from 2003"."""
     rest = dict(levels)
+    if family == "p" and rest.get(TRAP) in _AFTER:
+        rest[TRAP] = _AFTER[rest[TRAP]]
     parts = [f"{rest.pop('state')} → {rest.pop('to')}"] if {"state", "to"} <= rest.keys() else []
     time = [f"{'at' if family == 'p' else 'from'} {rest.pop('time')}"] if "time" in rest else []
     parts += [
@@ -65,7 +68,7 @@ def title_of(estimate: RealEstimate) -> str:
 
 
 def series_of(found: Prediction, components: bool = True) -> list[RateSeries]:
-    """Survival and moves, each over the times at which it is sound."""
+    """Survival and moves, each over the times at which it is sound. `found` is from `over_years`."""
     groups: dict[str, list[int]] = {}
     for position, each in enumerate(found.estimates):
         if each.family in ("phi", "psi") and each.flag not in ("fixed", "confounded"):
@@ -95,21 +98,14 @@ def joined(parts: Sequence[Prediction]) -> Prediction:
 
 
 def is_yearly(fit: CaptureFit) -> bool:
-    """Whether the usual interval is about a year."""
-    return abs(_usual_span(fit) - 1) <= _NEAR_ENOUGH
+    """Whether the values of a series are for single years."""
+    return fit.scope.seasonal or abs(float(np.median(fit.scope.intervals)) - 1) <= NEAR_A_YEAR
 
 
-def _usual_span(fit: CaptureFit) -> float:
-    return float(np.median(fit.scope.intervals))
-
-
-def as_rates(
-    fit: CaptureFit, series: Sequence[RateSeries], covariance: Array, source: str, step: float = 1
-) -> Estimates:
-    """An estimate for each series: its mean over time, and its true SD if the intervals are years.
-
-    The fit's intervals are in years, as is `step`, the population model's own.
-    """
+def as_rates(fit: CaptureFit, series: Sequence[RateSeries], covariance: Array, source: str) -> Estimates:
+    """An estimate for each series of yearly rates: its mean over time, and its true SD between years."""
+    scope = fit.scope
+    short = f"from records of only {span_words(covered(scope))}" * (covered(scope) < 1)
     weights, items = np.zeros((len(series), len(covariance))), []
     for row, each in zip(weights, series, strict=True):
         first, parts = each.members[0], each.components
@@ -124,12 +120,12 @@ def as_rates(
             "transition",
             tuple(level for name, level in first.levels.items() if name != "time"),
             parts.sd if parts and is_yearly(fit) else None,
-            flag=flag,
+            move_span(scope),
+            flag=flag or short,
+            period_assumed=not scope.dated,
         )
         if first.family == "phi":
             item = replace(item, role="survival", period=1, apparent=fit.specification.kind != "known-fate")
-        elif abs((span := _usual_span(fit)) / step - 1) > _NEAR_ENOUGH:  # a move does not scale with time
-            item = replace(item, flag=flag or f"for {span:.2g} years, not for the model's step")
         items.append(item)
     ses = np.array([item.se or np.inf for item in items])
     correlation = weights @ covariance @ weights.T / np.outer(ses, ses)

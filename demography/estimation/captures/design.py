@@ -12,10 +12,10 @@ from scipy.linalg import solve_triangular
 from ... import limits
 from ...arrays import Array, Mask, Value
 from ...errors import InputError
-from ..records.histories import FIRST_AGE, Histories
+from ..records.histories import FIRST_AGE, NOT_SAMPLED, Histories
 from .cells import Cells
 from .effects import AGE_CLASSES, AGE_TRENDS, Effects
-from .results import DesignColumn
+from .results import TRAP, DesignColumn
 
 Rows = NDArray[np.intp]
 
@@ -50,8 +50,10 @@ def table_for(histories: Histories, effects: Effects, rows: Rows) -> tuple[Cells
     """The family's cells, and the profile of each of `rows`."""
     aged = any(map(effects.is_age, effects.used))
     own, first = traits(histories, effects, rows), (histories.codes[rows] > 0).argmax(axis=1)
-    examples, profiles = distinct(first * aged, *own.values())
+    caught = [_caught_before(histories.codes[rows])] if effects.has_trap else []
+    examples, profiles = distinct(first * aged, *own.values(), *caught)
     values = {name: trait[examples].reshape(1, 1, 1, -1) for name, trait in own.items()}
+    values |= {TRAP: table[examples].T[:, None, None, :] + 0.0 for table in caught}
     ages = _ages(effects, first[examples], values.get(FIRST_AGE)) if aged else {}
     for name in effects.used:
         if (steps := effects.by_step(name)) is not None:
@@ -68,6 +70,12 @@ def table_for(histories: Histories, effects: Effects, rows: Rows) -> tuple[Cells
             "Round the animals' covariates, or use fewer effects."
         )
     return Cells(effects, values, shape), profiles
+
+
+def _caught_before(codes: NDArray[np.int8]) -> Mask:
+    """For each occasion from the second, whether the animal was caught when it could last have been."""
+    sampled = np.where(codes != NOT_SAMPLED, np.arange(codes.shape[1]), 0)
+    return np.take_along_axis(codes, np.maximum.accumulate(sampled, axis=1), axis=1)[:, :-1] > 0
 
 
 def _ages(effects: Effects, first: Rows, first_age: Array | None) -> dict[str, Array]:

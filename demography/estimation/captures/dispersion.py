@@ -19,8 +19,9 @@ from ..records.histories import FIRST_AGE, NOT_SAMPLED, Histories
 from ..records.reading import histories_of
 from .effects import AGE_TRENDS, scope_of
 from .fitting import fit
+from .missed import as_fitted
 from .prediction import probabilities
-from .results import CaptureFit, Probabilities
+from .results import TRAP, CaptureFit, Probabilities
 
 FEWEST_RUNS, MOST_RUNS = 20, 2_000
 _MOST_ANIMALS = 500_000
@@ -56,6 +57,8 @@ def bootstrap_obstacle(fitted: CaptureFit) -> str:
         return "A Pradel model takes its ĉ from the Cormack–Jolly–Seber model of the same data."
     if not fitted.converged:
         return f"{fitted.name} did not converge. Bootstrap a model that did."
+    if TRAP in fitted.effects_in("p"):
+        return f"{fitted.name} has a trap response, which is not simulated. Bootstrap a model without one."
     used = {name for column in fitted.solution.columns for name in column.numbers}
     if own := sorted(used & fitted.scope.covariates.keys() - set(AGE_TRENDS)):
         return (
@@ -78,7 +81,7 @@ def bootstrap_c_hat(
         progress: Called with the share of the work that is done.
     """
     runs = whole_number(runs, "Bootstrap runs", FEWEST_RUNS, MOST_RUNS)
-    histories = histories_of(data, fitted.specification.kind)
+    histories = as_fitted(histories_of(data, fitted.specification.kind), fitted.specification)
     limits.at_most(histories.animals, _MOST_ANIMALS, "animals", "Bootstrap")
     if reason := bootstrap_obstacle(fitted):
         raise InputError(reason)

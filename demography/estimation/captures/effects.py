@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -11,14 +11,15 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, require
 from ...lazy import cached_property
-from ..records.histories import FIRST_AGE, Histories
-from .results import EACH_MOVE, SYMBOLS, CovariateRange, Family, Kind, Scope, Specification
+from ..records.histories import FIRST_AGE, NOT_SAMPLED, Histories
+from .results import EACH_MOVE, SYMBOLS, TRAP, CovariateRange, Family, Kind, Scope, Specification
 from .terms import Term, terms_of
 
 AGE_CLASSES = ("age", "true_age")
 AGE_TRENDS = ("age_trend", "true_age_trend")
 SWITCHES = ("young", "new")  # 1 or 0 in a formula; yes or no as a level
 YES_NO = ("yes", "no")
+TRAP_LEVELS = ("missed", "caught")
 
 _LABELS = {
     "time": "Time: a value for each occasion",
@@ -32,6 +33,7 @@ _LABELS = {
     "true_age_trend": "Age, as a trend",
     "young": "In the first age class",
     "new": "In the first interval after marking",
+    TRAP: "Trap response: caught on the occasion before",
 }
 
 
@@ -64,6 +66,7 @@ def scope_of(histories: Histories) -> Scope:
             name: tuple(value if math.isfinite(value) else None for value in values.tolist())
             for name, values in histories.occasion_covariates.items()
         },
+        tuple(compress(histories.occasion_names, (histories.codes == NOT_SAMPLED).all(axis=0))),
     )
 
 
@@ -121,6 +124,10 @@ class Effects:
     def is_age(self, name: str) -> bool:
         return name in self._ages and self.built_in(name)
 
+    @property
+    def has_trap(self) -> bool:
+        return TRAP in self.used and self.built_in(TRAP)
+
     def is_switch(self, name: str) -> bool:
         return name in SWITCHES and self.built_in(name)
 
@@ -132,6 +139,8 @@ class Effects:
         if self.family == "psi":
             own |= {"to": states, EACH_MOVE: tuple(f"{a}→{b}" for a in states for b in states)}
         own |= {name: age_labels(self.specification.age_cuts) for name in AGE_CLASSES if name in self._ages}
+        if self.family == "p" and self.specification.kind != "pradel":
+            own[TRAP] = TRAP_LEVELS
         own["time"] = tuple(scope.occasions[column] for column in self.columns)
         seasons = {
             name: tuple(dict.fromkeys(labels[column] for column in self.columns))

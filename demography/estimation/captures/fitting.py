@@ -20,11 +20,13 @@ from .effects import Effects, scope_of
 from .likelihood import Likelihood, pool
 from .listing import listed
 from .maximum import MULTISTATE_STARTS, Maximum, maximize, start_for
+from .missed import as_fitted
 from .recursions import TINY
 from .results import KINDS, CaptureFit, Coefficient, Solution, Specification
 
 
 def fit(histories: Histories, specification: Specification, progress: Progress = quiet) -> CaptureFit:
+    histories = as_fitted(histories, specification)
     _check(histories, specification)
     likelihood = Likelihood(histories, specification)
     _check_possible(histories, specification, likelihood)
@@ -49,6 +51,7 @@ def fit(histories: Histories, specification: Specification, progress: Progress =
 
 def seconds_for(histories: Histories, specification: Specification) -> float:
     """A rough time for `fit`."""
+    histories = as_fitted(histories, specification)
     _check(histories, specification)
     scope = scope_of(histories)
     families = [Effects(scope, specification, family) for family in specification.formulas]

@@ -21,9 +21,11 @@ from scipy.special import chdtrc, chdtri
 
 from ...arrays import Array, Mask
 from ...errors import InputError, require
+from ...formats import fixed
 from ...results import Frame, Result, frame
 from ..records.histories import NOT_SAMPLED
 from ..records.reading import histories_of
+from .results import TRAP, CaptureFit
 
 POOLING = "Sparse tables are pooled as in R2ucare; RELEASE pools otherwise, and gives other figures."
 TESTS = {  # what each one detects
@@ -32,7 +34,9 @@ TESTS = {  # what each one detects
     "2.CT": "Being caught changes the chance of capture next time (trap-happy or trap-shy)",
     "2.CL": "Being caught changes the chance of capture for longer",
 }
+LEVEL = 0.05
 _LOW = 2
+_REMEDIES = {"3.SR": "new in the formula for survival", "2.CT": f"{TRAP} in the formula for p"}
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,39 @@ class GoodnessOfFit(Result):
         """The sum over the tests and the groups that are not named."""
         parts = [part for part in self.parts if test in (None, part.test) and group in (None, part.group)]
         return ChiSquare(test or "", group or "", sum(p.statistic for p in parts), sum(p.df for p in parts))
+
+    def left_by(self, fit: CaptureFit) -> "GoodnessOfFit":
+        """Without the tests of what this model allows for: transients, or a trap response."""
+        allowed = {"3.SR": fit.effects_in("phi") & {"new", "age"}, "2.CT": fit.effects_in("p") & {TRAP}}
+        return GoodnessOfFit([part for part in self.parts if not allowed.get(part.test)])
+
+    @property
+    def failed(self) -> list[str]:
+        """The tests that fail on their own, allowing for there being four."""
+        return [test for test in TESTS if self.total(test).p < LEVEL / len(TESTS)]
+
+    @property
+    def lacks_fit(self) -> bool:
+        return self.p < LEVEL or bool(self.failed)
+
+    @property
+    def verdict(self) -> str:
+        if self.c_hat is None:
+            return "there are too few recaptures to test it"
+        found = f"the tests find {'a' if self.lacks_fit else 'no'} lack of fit (ĉ = {fixed(self.c_hat, 2)})"
+        return ". ".join([found, *(TESTS[test] for test in self.failed)])
+
+
+def misfit(goodness: GoodnessOfFit, fit: CaptureFit) -> str:
+    """A warning of any lack of fit that this model does not allow for."""
+    left = goodness.left_by(fit)
+    if not left.lacks_fit:
+        return ""
+    said = f"The estimates may be biased, and their intervals too narrow: {left.verdict}."
+    if fit.specification.kind == "multistate":
+        said += " The tests pool the states, whose differences may be the cause."
+    remedies = [_REMEDIES[test] for test in left.failed if test in _REMEDIES]
+    return said + f" Try {' and '.join(remedies)}." * (bool(remedies) and fit.specification.kind != "pradel")
 
 
 def goodness_of_fit(data: Any, by: Sequence[str] = ()) -> GoodnessOfFit:

@@ -19,7 +19,8 @@ from .dispersion import Overdispersion
 from .effects import effects_for
 from .fitting import fit
 from .goodness import GoodnessOfFit, goodness_of_fit
-from .results import CaptureFit, Specification
+from .missed import as_fitted
+from .results import EACH_MOVE, SEASON, TRAP, CaptureFit, Specification
 
 FORMAT = 1
 MOST_FITS = 40
@@ -125,7 +126,8 @@ def with_fits(
     known: ModelSet, histories: Histories, wanted: Sequence[Specification], progress: Progress = quiet
 ) -> tuple[ModelSet, list[str]]:
     """The set with these models too, and a message for each that failed. None is fitted twice."""
-    fits, failures = {each.name: each for each in known.fits}, dict[str, list[str]]()
+    fits = {each.name: each for each in known.fits if not _outdated(each, histories)}
+    failures = dict[str, list[str]]()
     new = [each for each in wanted if each.name not in fits]
     if len(fits) + len(new) > MOST_FITS:
         raise InputError(f"At most {MOST_FITS} fits are kept. Remove some first.")
@@ -143,6 +145,11 @@ def with_fits(
     return ModelSet(about, tuple(fits.values())), messages
 
 
+def _outdated(saved: CaptureFit, histories: Histories) -> bool:
+    """Whether it was fitted without skipped occasions that its model needs."""
+    return saved.scope.occasions != as_fitted(histories, saved.specification).occasion_names
+
+
 def main_factors(histories: Histories) -> list[str]:
     """The first few factors that split the animals into a few groups."""
     return [name for name, labels in histories.factors.items() if 1 < len(set(labels)) <= 6][:_MOST_TRIED]
@@ -151,7 +158,8 @@ def main_factors(histories: Histories) -> list[str]:
 def standard_models(histories: Histories, base: Specification) -> list[Specification]:
     """Survival and capture constant or by time, and survival by state, group or covariate.
 
-    Each keeps the fixed values, the forbidden moves and the formula for moves of `base`.
+    With seasons, capture and moves by season too; and a trap response, if Test 2.CT finds one.
+    Each keeps the fixed values, the forbidden moves and any formula for moves of `base`.
     """
     offered = effects_for(histories, base.kind, "phi")
     known = {**histories.covariates, **histories.occasion_covariates}
@@ -166,7 +174,14 @@ def standard_models(histories: Histories, base: Specification) -> list[Specifica
         pairs = [(phi, p) for phi in ("1", "time") for p in ("1", "time")]
         pairs += [(phi, "1") for name in groups for phi in (name, f"{name} + time")]
         pairs += [(name, "1") for name in further]
+    usual, seasons = pairs[0][0], SEASON in histories.occasion_factors and SEASON in offered
+    if seasons and base.kind != "known-fate":
+        pairs += [(usual, SEASON), (f"{usual} + {SEASON}".removeprefix("1 + "), SEASON)]
+    if base.kind in ("cjs", "multistate") and "2.CT" in goodness_of_fit(histories, groups).failed:
+        pairs += [(usual, TRAP), (usual, f"{TRAP} + time")]
     models = [replace(base, phi=phi, p=p, growth="1") for phi, p in pairs]
+    if seasons and base.kind == "multistate" and base.psi == EACH_MOVE:
+        models += [replace(base, phi=usual, p=p, psi=f"{EACH_MOVE} * {SEASON}") for p in ("1", SEASON)]
     if base.kind == "pradel":
         models += [replace(base, phi=phi, p="1", growth="time") for phi in ("1", "time")]
     return list({each.name: each for each in models}.values())

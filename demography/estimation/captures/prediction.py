@@ -179,7 +179,8 @@ def describe(
             figures = (float(error * steepness[index]), float(ends[0]), float(ends[1]))
         root[index] *= steepness[index] if figures[0] else 0
         levels = {name: level if isinstance(level, str) else f"{level:g}" for name, level in one.items()}
-        estimates.append(RealEstimate(parameter_name(family, levels), family, levels, rate, *figures, flag))
+        name, period = parameter_name(family, levels), fit.scope.period_of(family)
+        estimates.append(RealEstimate(name, family, levels, rate, *figures, flag, period))
     return estimates, root
 
 

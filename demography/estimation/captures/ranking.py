@@ -67,8 +67,15 @@ class ModelAverage(Prediction):
 
 def comparable(one: CaptureFit, other: CaptureFit) -> bool:
     """Whether they share a likelihood, and their data as far as a fit can tell."""
+    skipped = {*one.scope.unsampled, *other.scope.unsampled}
     first, second = (
-        (fit.specification.kind, fit.n, fit.scope.occasions, fit.scope.states) for fit in (one, other)
+        (
+            fit.specification.kind,
+            fit.n,
+            [o for o in fit.scope.occasions if o not in skipped],
+            fit.scope.states,
+        )
+        for fit in (one, other)
     )
     return first == second
 
@@ -152,7 +159,8 @@ def average_models(fits: Sequence[CaptureFit], family: Family = "phi", c_hat: fl
     for index, levels in enumerate(at):
         flag = _flag(flags[:, index].tolist(), whole[:, index])
         name = parameter_name(family, levels)
-        bare = RealEstimate(name, family, dict(levels), float(means[index]), None, None, None, flag)
+        period = predictions[0].estimates[index].period
+        bare = RealEstimate(name, family, dict(levels), float(means[index]), None, None, None, flag, period)
         estimates.append(
             bare if flag not in ("", "fixed") else with_se(bare, math.sqrt(covariance[index, index]))
         )

@@ -3,9 +3,10 @@
 A fit holds no animal's record, so it can be kept in the browser.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -32,6 +33,9 @@ KINDS: dict[Kind, str] = {
 }
 SYMBOLS = {"phi": "φ", "p": "p", "psi": "ψ", "f": "f", "gamma": "γ", "lambda": "λ"}
 EACH_MOVE = "move"
+SEASON = "season"  # the factor of occasions that a log's dates give
+TRAP = "trap"  # in p: whether the animal was caught on the occasion before
+NEAR_A_YEAR = 0.25  # how far an interval may be from a year, and stand for one
 
 
 def _matrix(value: Any) -> Array:
@@ -106,8 +110,9 @@ def parameter_name(family: str, levels: Mapping[str, str]) -> str:
 
 @dataclass(frozen=True)
 class RealEstimate:
-    """A rate on its own scale, with a 95% interval. Survival and λ are for an interval of length 1.
+    """A rate on its own scale, with a 95% interval.
 
+    Survival and λ are for an interval of length 1, and a move is for one interval of any length.
     A confounded estimate is one of many values that fit equally well. It has no SE and no interval,
     nor has one on a boundary. A fixed one has an SE of 0.
     """
@@ -120,6 +125,7 @@ class RealEstimate:
     lower: FiniteFloat | None
     upper: FiniteFloat | None
     flag: Flag = ""
+    period: str = ""  # what it is per: see `Scope.period_of`
 
 
 @dataclass(frozen=True)
@@ -150,6 +156,29 @@ class Scope:
     covariates: dict[str, CovariateRange]  # of the animals, and of the trends in age
     occasion_factors: dict[str, tuple[str, ...]]  # by occasion
     occasion_covariates: dict[str, tuple[float | None, ...]]
+    unsampled: tuple[str, ...] = ()  # the occasions on which no animal could be seen
+
+    @property
+    def dated(self) -> bool:
+        """Whether the intervals are known to be in years."""
+        return all(re.search(r"\d{4}", name) for name in self.occasions)
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether a year can hold more than one interval."""
+        return min(self.intervals) < 1 - NEAR_A_YEAR - 1e-9
+
+    def period_of(self, family: Family) -> str:
+        """A "year", "interval", "occasion" or "unit of time", which is that of intervals that were typed.
+
+        A product is for the "span" of its factors.
+        """
+        if family in ("p", "product"):
+            return "occasion" if family == "p" else "span"
+        if family == "psi":
+            yearly = self.dated and all(abs(length - 1) < NEAR_A_YEAR for length in self.intervals)
+            return "year" if yearly else "interval"
+        return "year" if self.dated else "interval" if set(self.intervals) == {1} else "unit of time"
 
 
 @dataclass(frozen=True)
@@ -181,10 +210,11 @@ class _Tables(Result):
 
     @property
     def summary(self) -> Frame:
-        """A row for each rate, with its 95% interval. One that is confounded has no estimate."""
+        """A row for each rate, with its 95% interval and period. One that is confounded has no estimate."""
         rates = self.estimates
         values = [None if one.flag == "confounded" else one.estimate for one in rates]
-        rest = {key: [getattr(one, key) for one in rates] for key in ("se", "lower", "upper", "flag")}
+        keys = ("se", "lower", "upper", "flag", "period")
+        rest = {key: [getattr(one, key) for one in rates] for key in keys}
         return frame("parameter", [one.parameter for one in rates], {"estimate": values, **rest})
 
     @property
@@ -222,6 +252,13 @@ class CaptureFit(_Tables):
     def name(self) -> str:
         return self.specification.name
 
+    def effects_in(self, family: Family) -> set[str]:
+        """The built-in effects in a family's formula: those that no column of the data gives."""
+        scope, columns = self.scope, [one for one in self.solution.columns if one.family == family]
+        own = {*scope.factors, *scope.covariates, *scope.occasion_factors, *scope.occasion_covariates}
+        names = {name for one in columns for name in (*one.levels, *one.numbers)}
+        return {name for name in names if name not in own or name.endswith("age_trend")}
+
     def as_data(self) -> dict[str, Any]:
         return {"format": FORMAT, **_adapter().dump_python(self, mode="json", exclude={"notes"})}
 
@@ -234,7 +271,8 @@ class CaptureFit(_Tables):
             solution, size = found.solution, len(found.solution.columns)
             lengths = {len(solution.values), len(solution.root), len(solution.blind), len(solution.edge)}
             if found.covariance.shape == (len(found.estimates),) * 2 and (not size or lengths == {size}):
-                return found
+                rates = (replace(one, period=found.scope.period_of(one.family)) for one in found.estimates)
+                return replace(found, estimates=tuple(rates))
         raise InputError("This saved fit is damaged. Fit it again.")
 
 
