@@ -53,7 +53,14 @@ def draw(page: Page) -> Iterator[Block]:
     yield from variation_blocks(components, title, components.years)
     yield Text(" ".join(["The years' errors are taken as independent.", *components.notes]), "note")
     items = [
-        Estimate(f"Mean of {name}", parts.mean, parts.mean_se, words=(_as_name(name),), yearly_sd=parts.sd)
+        Estimate(
+            f"Mean of {name}",
+            parts.mean,
+            parts.mean_se,
+            words=(_as_name(name),),
+            yearly_sd=parts.sd,
+            period=1,
+        )
         for name, parts in found.items()
     ]
     source = f"Variance components of {sheet.source}"

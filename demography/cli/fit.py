@@ -12,6 +12,7 @@ KINDS = {
     "multistate": ("captures", "survival and moves between states"),
     "pradel": ("captures", "λ and recruitment"),
     "known-fate": ("captures", "survival from histories of known fates"),
+    "select": ("selection", "several of those models, ranked and averaged"),
     "nests": ("nests", "daily and whole-period survival of nests"),
     "collars": ("collars", "yearly survival and causes of death"),
     "counts": ("counts", "the trend of yearly counts, and its variance"),
@@ -44,7 +45,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _takes_value(word: str) -> bool:
-    return word.startswith("--") and "=" not in word and word not in ("--", "--json", "--help")
+    return word.startswith("--") and "=" not in word and word not in ("--", "--json", "--help", "--abundance")
 
 
 def _module(kind: str) -> ModuleType:

@@ -71,7 +71,7 @@ def _moves_on(estimate: Estimate, stages: Sequence[str]) -> bool:
     if estimate.role != "transition" or not estimate.words:
         return True
     move = tuple(word.casefold() for word in estimate.words[-2:])
-    return move in pairwise(stage.casefold() for stage in stages)
+    return any(move == pair for pair in pairwise(stage.casefold() for stage in stages))
 
 
 def _periods_agree(estimate: Estimate, rate: Rate, step: float) -> bool:

@@ -72,3 +72,23 @@ def test_a_tables_own_age_wins_when_named_and_is_pointed_out_when_not(run):
 
     assert fitted("age", "--covariates", "age")["neg2loglik"] == pytest.approx(fitted("mass")["neg2loglik"])
     assert "time since marking" in fitted("age")["warnings"][0]
+
+
+def test_select_ranks_the_formulas_given(run):
+    found = json.loads(run("--phi", "1", "--phi", "time", "--c-hat", "2", "--json", kind="select")[1].out)
+    best = found["models"][0]
+    assert (best["model"], best["score"]) == ("φ(.) p(.)", pytest.approx(114.74426 / 2 + 4 + 12 / 62))
+    assert sum(one["weight"] for one in found["models"]) == pytest.approx(1)
+    assert "is the best of 4" in run(kind="select")[1].out
+    assert run("--c-hat", "tests", kind="select")[0] == 2
+
+
+def test_periods_abundance_and_lack_of_fit(run):
+    found = json.loads(run("--intervals", "0.5,0.5", "--abundance", "--json")[1].out)
+    assert [one["period"] for one in found["estimates"]] == ["unit of time", "occasion"]
+    assert found["by_interval"][0]["estimate"] == pytest.approx(0.694872, abs=1e-5)
+    assert found["yearly"][0]["estimate"] == pytest.approx(0.694872**2, abs=1e-5)
+    assert found["abundance"][-1]["estimate"] == pytest.approx(22 / 0.664207, abs=1e-3)
+    happy = "1111 40; 1110 20; 1101 5; 1100 30; 1011 8; 1010 4; 1001 20; 1000 90;"
+    assert "Try trap in the formula for p" in run(text=happy)[1].out
+    assert "lack of fit" not in run("--p", "trap", text=happy)[1].out

@@ -3,6 +3,8 @@
 import pytest
 
 from components import links
+from components.plans.form import form_in
+from demography import load_model
 from demography.estimation.captures import model_sets
 from tests.components.pages import Shown, uploaded
 
@@ -88,3 +90,29 @@ def test_yearly_estimates_give_a_slider_its_mean_and_true_sd():
 
 def test_the_standard_models_are_fitted_by_one_button():
     assert "This is the best of" in done(opened(), "Fit standard models").sound().text
+
+
+def test_a_first_year_is_not_matched_to_nine_months_by_its_name():
+    rows = ["tag,date,state"]
+    for tag in range(60):
+        years = [2010, *[2011] * (tag % 4 == 0), *[2012] * (tag % 8 < 2 or tag % 16 == 4)]
+        rows += [f"T{tag},{year}-06-15,{'Juvenile' if year == 2010 else 'Adult'}" for year in years]
+    state = {
+        "study": "indigo",
+        "view": "captures",
+        "captures._file": uploaded("log.csv", "\n".join(rows).encode()),
+    }
+    shown = done(Shown(state), "Fit this model").sound()
+    assert "the estimate is for 1 year and the rate is for 9 months" in shown.text
+    used = shown.then({"captures._use:Survival, Juvenile": "juvenile_survival*"}).press("Use these estimates")
+    estimate = model_sets.ModelSet.from_json(shown.state[FITS]).fits[0].summary["estimate"]
+    first_year = links.scenario_from(used.state).projection.survival[1, 0]
+    assert first_year == pytest.approx(estimate["phi[state=Juvenile]"])
+
+
+def test_abundance_becomes_the_plans_start(fitted):
+    # 22 were caught on the last occasion, with p = 0.664207.
+    assert "How many animals: about 33" in fitted.text
+    cells = form_in(fitted.press("Start the plan from this number").state, load_model("indigo"))
+    assert (cells.start[0].amount, cells.cells["sexes"]) == ("33", "both")
+    assert float(cells.cells["start_se"]) > 0

@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from demography import InputError, Scenario, analyze, load_model
+from demography import InputError, Model, Scenario, analyze, load_model
 from demography.analysis.uncertainty import draws
 from demography.estimation.estimates import Estimate, Estimates, proposed_rates, with_estimates
 from demography.files.scenarios import ADAPTED
@@ -9,9 +11,9 @@ from demography.files.scenarios import ADAPTED
 INDIGO = Scenario(load_model("indigo"))
 FOUND = Estimates(
     [
-        Estimate("S, adult", 0.74, 0.05, "survival", ("Adult",), yearly_sd=0.02, apparent=True),
+        Estimate("S, adult", 0.74, 0.05, "survival", ("Adult",), yearly_sd=0.02, period=1, apparent=True),
         Estimate("S, subadult", 0.52**0.5, 0.1, "survival", ("Subadult",), period=0.5),
-        Estimate("ψ", 0.5, 0.1, "transition"),
+        Estimate("ψ", 0.5, 0.1, "transition", period=1),
         Estimate("S, juvenile", 1, None, "survival", ("Juvenile",), flag="on the boundary"),
         Estimate("S", 0.6, 0.1, "survival"),
     ],
@@ -66,3 +68,36 @@ def test_a_curves_coefficients_go_together_or_not_at_all(chosen):
     curve = [Estimate(name, 0.5, 0.1, coefficient_of=name) for name in ("adult_survival", "maturation")]
     with pytest.raises(InputError, match="only together"):
         with_estimates(INDIGO, Estimates(curve, "a test"), chosen)
+
+
+def test_a_name_alone_proposes_nothing():
+    adult = FOUND.items[0]
+    for estimate in (
+        replace(adult, words=("Juvenile",)),  # a year, for a rate of nine months
+        replace(adult, period_assumed=True),
+        replace(FOUND.items[2], words=("Adult", "Subadult")),
+        replace(FOUND.items[2], period=2),
+    ):
+        assert proposed_rates(INDIGO, Estimates([estimate], "a test")) == {}
+    data = INDIGO.model.file.as_data()
+    del data["rates"]["adult_survival"]["period"]
+    assert proposed_rates(Scenario(Model.from_dict(data)), Estimates([adult], "a test")) == {}
+
+
+def test_an_estimate_is_converted_to_its_rates_period():
+    items = [Estimate("S", 0.4, 0.1, "survival", period=1), Estimate("ψ", 0.4, 0.1, "transition", period=0.5)]
+    model = with_estimates(INDIGO, Estimates(items, "a test"), {0: "juvenile_survival", 1: "maturation"})
+    survival, move = (model.population().rates[name] for name in ("juvenile_survival", "maturation"))
+    assert (survival.value, survival.se) == pytest.approx((0.4**0.75, 0.075 * 0.4**-0.25))
+    assert (move.value, move.se) == pytest.approx((0.64, 0.12))
+
+
+def test_a_whole_first_year_can_go_to_the_product_of_its_parts():
+    def first_year(value):
+        found = Estimates([Estimate("S", value, 0.049, "survival", period=1)], "a test")
+        return Scenario(with_estimates(INDIGO, found, {0: "juvenile_survival"}, [0]))
+
+    assert first_year(0.29).projection.survival[1, 0] == pytest.approx(0.29)
+    assert first_year(0.29).definition.rates["juvenile_survival"].se == pytest.approx(0.1)
+    with pytest.raises(InputError, match=r"allow only 0\.49"):
+        first_year(0.6)

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from demography import InputError
 from demography.errors import in_range
 from demography.estimation.captures.capture_rates import (
@@ -16,7 +18,8 @@ from demography.estimation.captures.capture_rates import (
     series_of,
 )
 from demography.estimation.captures.dispersion import FEWEST_RUNS, MOST_RUNS, bootstrap_obstacle
-from demography.estimation.captures.model_sets import FitContext, ModelSet, standard_models
+from demography.estimation.captures.model_sets import FitContext, ModelSet, outdated, standard_models
+from demography.estimation.captures.periods import over_intervals, over_years
 from demography.estimation.captures.ranking import (
     LARGEST_C_HAT,
     RankedModel,
@@ -37,11 +40,15 @@ from ...page import Page, View, gathered
 from ..shared.true_variation import variation_blocks
 from ..shared.using import use_estimates
 from . import checks, results, work
+from .abundance import abundance_blocks
 from .models import ModelChoice, choose_model
 from .reading import read_captures
 
 _MOST_VARYING = 6
-_UNDATED = "Each interval is taken as a year: if not, give their lengths under Your records."
+_UNDATED = (
+    "An interval of length 1 is taken as a year: if not, give their lengths in years under Your records."
+)
+_COMPOUNDED = "Survival is multiplied over the year's intervals, and moves are compounded."
 _MAIN = ("phi", "psi", "lambda")
 
 
@@ -130,22 +137,32 @@ def _results(
     ranked = rank_models(fits, c_hat)
     shown = next((each for each in ranked if each.fit.name == name), ranked[0])
     fit, found = shown.fit, inflated(shown.fit, c_hat)
-    yield Text("Simulated data. " * about.simulated + results.finding(shown, ranked, found))
+    yearly = over_years(fit.scope, found)
+    yield Text("Simulated data. " * about.simulated + results.finding(shown, ranked, yearly))
     yield from more or []
     yield from (Text(warning, "caution") for warning in fit.warnings)
+    if histories and outdated(fit, histories):
+        yield Text(
+            "This saved fit takes a gap in sampling as one interval, which biases it. Fit it again.",
+            "caution",
+        )
     if about.goodness:
-        yield from checks.misfit_warning(page, about.goodness, c_hat, fit.specification.kind == "multistate")
+        yield from checks.misfit_warning(page, about.goodness, fit, c_hat)
     widened = f" SEs and intervals allow for ĉ = {c_hat:g}." * (c_hat > 1)
-    assumed = f" {_UNDATED}" * results.undated(fit)
-    yield results.estimate_table("Estimates", found, 6, f"From {fit.name}.{widened}{assumed}", _MAIN)
+    assumed = f" {_UNDATED}" * (not fit.scope.dated) + f" {_COMPOUNDED}" * fit.scope.seasonal
+    yield results.estimate_table("Estimates", yearly, 6, f"From {fit.name}.{widened}{assumed}")
     yield from results.survival_chart(page, fit, c_hat)
+    if fit.scope.seasonal:
+        yield _within_a_year(fit, found)
     averaged = _averaged(fits, c_hat) if sum(each.delta is not None for each in ranked) > 1 else None
     sources = {"shown": "The model shown", "average": "The average of the models"}
     send = (
         averaged and "phi" in averaged and page.choice("_send", "Send to the sliders", sources) == "average"
     )
     send_choice = page.options()
-    yield from _using(page, about, shown.fit, found, averaged if send else None, c_hat)
+    yield from _using(page, about, fit, yearly, averaged if send else None, c_hat)
+    if histories:
+        yield from abundance_blocks(page, histories, fit, c_hat)
     yield Text("How far to trust them", "heading")
     yield results.model_table(page, ranked, shown, c_hat)
     if averaged:
@@ -166,6 +183,17 @@ def _results(
     forget = button("Forget all fits", {page.key(work.FITS): None}, "link")
     rest: list[Block] = [results.coefficient_table(fit, c_hat), Controls([*remove, forget])]
     yield Folded("Coefficients, and removing fits", rest)
+
+
+def _within_a_year(fit: CaptureFit, found: Prediction) -> Block:
+    rates = over_intervals(fit.scope, found)
+    own = Prediction(tuple(rates), np.zeros((len(rates), len(rates))))
+    caption = "Survival is fitted as a yearly rate, as if each interval's risk lasted all year."
+    tables: list[Block] = [
+        results.estimate_table("Survival over one interval", own, 6),
+        results.estimate_table("As fitted", found, 6, caption, _MAIN),
+    ]
+    return Folded("Rates within a year", tables)
 
 
 def _averaged(fits: list[CaptureFit], c_hat: float) -> dict[Family, Prediction]:
@@ -191,12 +219,12 @@ def _using(
         yield _variation(each, is_yearly(fit))
     if averaged:
         found, origin = joined([averaged[f] for f in averaged if f in ("phi", "psi")]), "model average"
+        found = over_years(fit.scope, found)
         series = series_of(found, components=False)  # averaging has already shrunk the years together
     source = f"{about.source}, {origin}" + f", ĉ = {c_hat:g}" * (c_hat > 1)
-    step = page.scenario.model.file.time_step
     if series:
-        rates = as_rates(fit, series, found.covariance, source, step)
-        cautions = [_UNDATED] * results.undated(fit)
+        rates = as_rates(fit, series, found.covariance, source)
+        cautions = [_UNDATED] * (not fit.scope.dated)
         yield from use_estimates(page, replace(rates, simulated=about.simulated), cautions=cautions)
     if averaged:
         yield Text("These are averages over the models, which give no yearly SD.", "note")
@@ -237,7 +265,7 @@ def _fit_checks(
             blocks += working
     if known.about.dispersion:
         blocks += checks.dispersion_blocks(page, known.about.dispersion)
-    return Folded("Goodness of fit" + (f": {checks.verdict(goodness)}" if goodness else ""), blocks)
+    return Folded("Goodness of fit" + (f": {goodness.verdict}" if goodness else ""), blocks)
 
 
 VIEW = View(

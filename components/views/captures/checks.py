@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from demography.estimation.captures.dispersion import Overdispersion
-from demography.estimation.captures.goodness import POOLING, TESTS, ChiSquare, GoodnessOfFit
+from demography.estimation.captures.goodness import LEVEL, POOLING, TESTS, ChiSquare, GoodnessOfFit, misfit
 from demography.estimation.captures.ranking import LARGEST_C_HAT
+from demography.estimation.captures.results import CaptureFit
 from demography.formats import fixed
 
 from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
@@ -12,38 +13,21 @@ from ...drawing.tags import Tree, button
 from ...page import Page
 
 C_HAT = "_c_hat"
-_LEVEL = 0.05
 _WRONG_MODEL = 3  # a ĉ past this is more than overdispersion
 
 
-def verdict(goodness: GoodnessOfFit) -> str:
-    total = goodness.total()
-    if not total.df:
-        return "there are too few recaptures to test it"
-    failed = [test for test in TESTS if goodness.total(test).p < _LEVEL / len(TESTS)]
-    if total.p >= _LEVEL and not failed:
-        return f"the tests find no lack of fit (ĉ = {fixed(total.c_hat, 2)})"
-    return f"the tests find a lack of fit (ĉ = {fixed(total.c_hat, 2)})" + "".join(
-        f". {TESTS[test]}" for test in failed
-    )
-
-
-def misfit_warning(page: Page, goodness: GoodnessOfFit, c_hat: float, multistate: bool) -> Iterator[Block]:
-    total = goodness.total()
-    if total.p >= _LEVEL or not total.c_hat or c_hat > 1:
+def misfit_warning(page: Page, goodness: GoodnessOfFit, fit: CaptureFit, c_hat: float) -> Iterator[Block]:
+    left = goodness.left_by(fit)
+    if c_hat > 1 or not (said := misfit(goodness, fit)):
         return
-    if multistate:
-        yield Text(
-            "Tests 2 and 3 find a lack of fit, but they pool the states, whose differences may be the cause. "
-            "Bootstrap ĉ, under Goodness of fit, allows for states.",
-            "caution",
-        )
+    if fit.specification.kind == "multistate":
+        yield Text(f"{said} Bootstrap ĉ, under Goodness of fit, allows for states.", "caution")
     else:
-        advice = " That is too large to be chance variation: try age classes or groups." * (
-            total.c_hat > _WRONG_MODEL
+        large = (left.c_hat or 0) > _WRONG_MODEL and not left.failed
+        yield Text(
+            said + " That is too large to be chance variation: try age classes or groups." * large, "caution"
         )
-        yield Text(f"The intervals may be too narrow: {verdict(goodness)}.{advice}", "caution")
-        yield Controls(_adopt(page, total.c_hat, "Widen them, with"))
+        yield Controls(_adopt(page, left.c_hat, "Widen them, with"))
 
 
 def _adopt(page: Page, c_hat: float | None, words: str = "Use") -> list[Tree]:
@@ -55,7 +39,7 @@ def _adopt(page: Page, c_hat: float | None, words: str = "Use") -> list[Tree]:
 def goodness_blocks(page: Page, goodness: GoodnessOfFit, states: int) -> Iterator[Block]:
     def row(name: str, part: ChiSquare, detail: str = "") -> list[str | Cell]:
         p = "under 0.001" if part.p < 0.001 else fixed(part.p)
-        chance = Cell(p, badge="bad" if part.p < _LEVEL else "", value=part.p) if part.df else "no test"
+        chance = Cell(p, badge="bad" if part.p < LEVEL else "", value=part.p) if part.df else "no test"
         return [Cell(name, detail), Cell(fixed(part.statistic), value=part.statistic), str(part.df), chance]
 
     rows = [row(f"Test {test}", goodness.total(test), meaning) for test, meaning in TESTS.items()]

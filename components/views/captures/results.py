@@ -7,6 +7,7 @@ import numpy as np
 from demography import InputError
 from demography.arrays import Array
 from demography.estimation.captures.capture_rates import FAMILIES, FLAGS, described, title_of
+from demography.estimation.captures.periods import covered, span_words
 from demography.estimation.captures.prediction import levels_for, predict
 from demography.estimation.captures.ranking import ModelAverage, RankedModel, inflated
 from demography.estimation.captures.results import CaptureFit, Prediction, RealEstimate
@@ -22,20 +23,18 @@ _MOST_LINES = 8
 _CURVE_POINTS = 30
 
 
-def undated(fit: CaptureFit) -> bool:
-    """Whether nothing says how long the intervals are."""
-    return set(fit.scope.intervals) == {1} and fit.scope.occasions[0] == "1"
-
-
 def finding(shown: RankedModel, ranked: Sequence[RankedModel], found: Prediction) -> str:
+    """`found` is from `over_years`."""
     fit = shown.fit
     if not fit.converged:
         return f"{fit.name} did not converge, so its estimates cannot be trusted. Try a simpler model."
     survival = "Survival" if fit.specification.kind == "known-fate" else "Apparent survival"
-    span = "per interval" if undated(fit) else "per year"
+    span = f"per {fit.scope.period_of('phi')}"
     sentences = [_summary(found, "phi", f"{survival} {span}")]
     if fit.specification.kind == "pradel":
         sentences.insert(0, _summary(found, "lambda", f"λ {span}"))
+    if (part := covered(fit.scope)) < 1 and fit.scope.dated:
+        sentences.append(f"The records cover only {span_words(part)}, so a year is an extrapolation.")
     if len(ranked) > 1 and not shown.left_out:
         place = "the best" if shown is ranked[0] else f"number {ranked.index(shown) + 1}"
         sentences.append(
@@ -105,9 +104,9 @@ def estimate_table(
         value = None if each.flag == "confounded" else each.estimate
         ses = [each.se, *([float(found.buckland_ses[position])] if isinstance(found, ModelAverage) else [])]
         cells = [_cell(value), *(_cell(None if each.flag else se) for se in ses)]
-        rows.append([title_of(each), *cells, flag if each.flag else _interval(each)])
-    header = ["Rate", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, ModelAverage), "95% interval"]
-    return DataTable(title, header, rows, width, caption)
+        rows.append([title_of(each), each.period, *cells, flag if each.flag else _interval(each)])
+    header = ["Rate", "Per", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, ModelAverage)]
+    return DataTable(title, [*header, "95% interval"], rows, width, caption)
 
 
 def coefficient_table(fit: CaptureFit, c_hat: float) -> DataTable:
@@ -148,7 +147,9 @@ def survival_chart(page: Page, fit: CaptureFit, c_hat: float) -> Iterator[Block]
         return
     caption = "Bands are 95% intervals. Estimates that are not sound are left out."
     caption += f" The first {_MOST_LINES} of {len(lines)} lines are drawn." * (len(lines) > _MOST_LINES)
-    figure = figures.figure(traces, across, figures.axis("Survival", (0, 1)))
+    figure = figures.figure(
+        traces, across, figures.axis(f"Survival per {fit.scope.period_of('phi')}", (0, 1))
+    )
     yield Chart(f"Survival against {against}", figure, 6, caption, 190)
     if len(choices) > 1:
         page.add(controls.choice(page.key("_against"), "Draw survival against", against, choices))

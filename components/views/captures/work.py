@@ -48,7 +48,7 @@ def fitting(
         return known
     fits, failures = done
     yield from (Text(failure, "problem") for failure in failures)
-    return keep(page, fits) if len(fits.fits) > len(known.fits) else known
+    return keep(page, fits) if fits.fits != known.fits else known
 
 
 def bootstrapping(

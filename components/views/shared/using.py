@@ -4,16 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from demography import InputError, Scenario, analyze
+from demography.estimation.captures.periods import span_words
 from demography.estimation.depletion import catchability_rate
 from demography.estimation.estimates import (
     APPARENT,
     Estimate,
     Estimates,
+    companions,
     curve_coefficients,
+    named_rates,
+    period_for,
     proposed_rates,
     with_estimates,
 )
-from demography.formats import fixed, number
+from demography.formats import fixed, in_sentence, listed, number
+from demography.model.rate import Rate
 
 from ... import links
 from ...drawing import controls
@@ -23,6 +28,7 @@ from ...page import Page
 
 _MOST_OFFERED = 24
 _MOST_NAMED = 4
+_WHOLE = "*"  # after a rate's name: the estimate is for its product with its companions
 
 
 def use_estimates(
@@ -38,11 +44,13 @@ def use_estimates(
     """
     scenario = page.scenario
     yield Text(f"Send the estimates to the sliders of {scenario.model.name}", "heading")
-    chosen = _choose(page, estimates, prefix)
+    picked = _choose(page, estimates, prefix)
+    chosen = {position: name.removesuffix(_WHOLE) for position, name in picked.items()}
+    whole = [position for position, name in picked.items() if name.endswith(_WHOLE)]
     outcome = [Text("Choose the rate that each estimate is for.", "note")]
     if chosen:
         try:
-            model = with_estimates(scenario, estimates, chosen)
+            model = with_estimates(scenario, estimates, chosen, whole)
             changed = replace(scenario, model=model, population="", rates={}, ses={}, yearly_sds={})
             outcome = [Text(_effect(page, changed, estimates, chosen), "note")]
             page.add(
@@ -53,6 +61,7 @@ def use_estimates(
         except InputError as error:
             outcome = [Text(str(error), "problem")]
     yield page.options()
+    yield from _periods(scenario, estimates, chosen, whole)
     sent = [estimates.items[position] for position in chosen]
     for estimate in sent:
         if estimate.flag:
@@ -66,9 +75,12 @@ def use_estimates(
 
 
 def _choose(page: Page, estimates: Estimates, prefix: str) -> dict[int, str]:
-    rates = {"": "Not used"} | {
-        name: rate.label for name, rate in page.scenario.definition.rates.items() if rate.kind != "switch"
-    }
+    rates = {"": "Not used"}
+    for name, rate in page.scenario.definition.rates.items():
+        if rate.kind != "switch":
+            rates[name] = rate.label + (f" ({span_words(rate.period)})" if rate.period else "")
+        if product := _product(page.scenario, rate):
+            rates[name + _WHOLE] = product
     proposed, chosen = proposed_rates(page.scenario, estimates), curve_coefficients(estimates)
     for position, estimate in enumerate(estimates.items[:_MOST_OFFERED]):
         if estimate.coefficient_of:
@@ -81,10 +93,56 @@ def _choose(page: Page, estimates: Estimates, prefix: str) -> dict[int, str]:
     return chosen
 
 
+def _product(scenario: Scenario, rate: Rate) -> str:
+    """A name for the whole step that this rate is a part of, if it is."""
+    step, rates = scenario.model.file.time_step, scenario.definition.rates
+    others = companions(scenario, rate.name) if rate.period and rate.period < step else []
+    kept = [in_sentence(rates[name].label) for name in others]
+    return f"{' × '.join([rate.label, *kept])} ({span_words(step)})" if others else ""
+
+
+def _periods(
+    scenario: Scenario, estimates: Estimates, chosen: Mapping[int, str], whole: Sequence[int]
+) -> Iterator[Block]:
+    """Why a match by name was not chosen, and what each conversion assumes."""
+    rates, step = scenario.definition.rates, scenario.model.file.time_step
+    proposed = proposed_rates(scenario, estimates)
+    unasked = {at: name for at, name in named_rates(scenario, estimates).items() if at not in proposed}
+    for position, name in list((unasked | dict(chosen)).items())[:_MOST_OFFERED]:
+        estimate, rate = estimates.items[position], rates[name]
+        product = _product(scenario, rate)
+        instead = f" If the estimate covers all of that time, choose “{product}”." * bool(product)
+        if position not in chosen:
+            own = f"is for {span_words(rate.period)}" if rate.period else "states no period"
+            if estimate.period is None or estimate.period_assumed:
+                why = "the records do not say what period the estimate is for"
+            else:
+                why = f"the estimate is for {span_words(estimate.period)} and the rate {own}"
+            said = f"{estimate.name} was not matched to {in_sentence(rate.label)}, as {why}."
+            yield Text(f"{said} Choose it yourself if they are the same thing.{instead}", "note")
+        elif position in whole:
+            kept = listed([in_sentence(rates[other].label) for other in companions(scenario, name)])
+            said = (
+                f"{rate.label} is set so that the product equals the estimate, and takes all of its spread."
+            )
+            yield Text(f"{said} The value of {kept} stays.", "note")
+        elif estimate.period and (wanted := period_for(estimate, rate, step)):
+            how = (
+                "a one-way move at a steady rate"
+                if estimate.role == "transition"
+                else "a steady risk of death"
+            )
+            said = f"{estimate.name} is converted from {span_words(estimate.period)} to {span_words(wanted)}"
+            unstated = " That is the model's step, as the rate states no period." * (not rate.period)
+            yield Text(f"{said}, assuming {how}.{unstated}{instead}", "caution")
+
+
 def _label(estimate: Estimate) -> str:
     se = f", SE {number(estimate.se, 2)}" if estimate.se else ""
     flag = f" ({estimate.flag})" if estimate.flag else ""
-    return f"{estimate.name}: {number(estimate.value)}{se}{flag}"
+    period = f" over {span_words(estimate.period)}" if estimate.period else ""
+    period += " (assumed)" * estimate.period_assumed
+    return f"{estimate.name}: {number(estimate.value)}{period}{se}{flag}"
 
 
 def _effect(page: Page, changed: Scenario, estimates: Estimates, chosen: Mapping[int, str]) -> str:

@@ -1,15 +1,20 @@
 """Survival, capture, moves and λ from marked animals."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import Any
 
 from ... import estimation
+from ...estimation.captures.abundance import ASSUMPTIONS, Abundance
 from ...estimation.captures.constraints import read_specification
+from ...estimation.captures.goodness import misfit
+from ...estimation.captures.ranking import inflated
 from ...estimation.captures.results import KINDS, CaptureFit
 from ...estimation.estimates import APPARENT
 from ...formats import fixed, number
 from .. import options
-from ..output import plain, print_json, print_table, print_warnings
+from ..output import print_json, print_table, print_warnings
+from .capture_output import as_row, goodness_for, goodness_json, periods_json, print_periods, print_rates
 from .capture_reading import add_reading, read
 
 
@@ -19,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "the model; F is like 1, time, state or 'group + mass + mass^2'"
     ).add_argument
     add("--phi", metavar="F", help="survival (default: 1)")
-    add("--p", metavar="F", help="capture probability (default: 1)")
+    add("--p", metavar="F", help="capture probability; trap gives a trap response (default: 1)")
     add("--psi", metavar="F", help="moves between states (default: one value for each move)")
     add(
         "--lambda",
@@ -31,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value")
     add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
     add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
+    add("--abundance", action="store_true", help="also estimate the number of animals on each occasion")
     options.add_output(parser)
     add_reading(parser)
 
@@ -42,10 +48,18 @@ def run(arguments: Namespace) -> None:
     specification = read_specification(arguments.kind, given, as_flags=True)
     histories = read(arguments, arguments.kind)
     found = estimation.fit_captures(histories, specification)
+    goodness = goodness_for(histories)
+    numbers = estimation.estimate_abundance(histories, found) if arguments.abundance else None
+    if goodness and (said := misfit(goodness, found)):
+        found = replace(found, warnings=(*found.warnings, said))
     if arguments.json:
-        print_json(_as_json(found))
+        extra = {"abundance": numbers.occasions} if numbers else {}
+        print_json(_as_json(found) | {"goodness_of_fit": goodness_json(goodness)} | extra)
     else:
         _print_tables(found, histories.animals)
+        if numbers:
+            _print_abundance(numbers)
+        print_warnings(found.warnings)
 
 
 def _as_json(found: CaptureFit) -> dict[str, Any]:
@@ -53,7 +67,7 @@ def _as_json(found: CaptureFit) -> dict[str, Any]:
     products = [one.parameter for one in found.estimates if one.family == "product"]
     within = {name.partition("^")[0] for product in products for name in product.split(" * ")}
     kept = [i for i, one in enumerate(found.estimates) if one.flag != "fixed" and one.parameter not in within]
-    rows = [plain(one) | ({"estimate": None} if one.flag == "confounded" else {}) for one in found.estimates]
+    rows = [as_row(one) for one in found.estimates]
     return {
         "model": found.name,
         "neg2loglik": found.neg2loglik,
@@ -66,6 +80,7 @@ def _as_json(found: CaptureFit) -> dict[str, Any]:
         "coefficients": found.coefficients,
         "converged": found.converged,
         "warnings": found.warnings,
+        **periods_json(found.scope, inflated(found, 1)),
     }
 
 
@@ -74,11 +89,8 @@ def _print_tables(found: CaptureFit, animals: int) -> None:
     print(f"{KINDS[kind]}: {found.name}, for {animals:,} animals")
     aicc = number(None) if found.aicc is None else f"{found.aicc:.3f}"
     print(f"−2lnL = {found.neg2loglik:.3f}, K = {found.k}, n = {found.n:,}, AICc = {aicc}")
-    rows = []
-    for one in found.estimates:
-        figures = (None if one.flag == "confounded" else one.estimate, one.se, one.lower, one.upper)
-        rows.append([one.parameter, *("–" if x is None else fixed(x, 4) for x in figures), one.flag])
-    print_table(["Parameter", "Estimate", "SE", "Lower 95%", "Upper 95%", "Flag"], rows)
+    print_rates(found.estimates)
+    print_periods(scope, inflated(found, 1))
     numbers = dict.fromkeys(name for column in found.solution.columns for name in column.numbers)
     if numbers:
         rows = [
@@ -94,4 +106,12 @@ def _print_tables(found: CaptureFit, animals: int) -> None:
         print("\nSurvival is apparent, and λ includes movement in and out.")
     elif kind != "known-fate":
         print(f"\n{APPARENT}")
-    print_warnings(found.warnings)
+
+
+def _print_abundance(found: Abundance) -> None:
+    rows = []
+    for one in found.occasions:
+        figures = ("–" if x is None else fixed(x, 1) for x in (one.estimate, one.se, one.lower, one.upper))
+        rows.append([one.occasion, str(one.caught), *figures, one.flag])
+    print_table(["Occasion", "Caught", "Animals", "SE", "Lower 95%", "Upper 95%", "Flag"], rows)
+    print(f"\n{ASSUMPTIONS}")

@@ -3,10 +3,9 @@
 This is the Horvitz–Thompson estimator (McDonald and Amstrup 2001). With p the fitted chance of each animal
 that was caught, p′ its gradient, and C the coefficients' covariance:
 
-    N = Σ 1 / p        var N = Σ (1 − p) / p² + g′ C g − 2 g′ C h
+    N = Σ 1 / p        var N = Σ (1 − p) / p² + g′ C g        g = Σ p′ / p²
 
-where g = Σ p′ / p² over all those caught, and h is that sum over the recaptures. The last term is there
-because the recaptures are in both N and p: by chance more of them raise the count, and p with it.
+The count and p are taken as independent. Recaptures raise both, so the SE errs on the large side.
 """
 
 import math
@@ -95,7 +94,7 @@ def estimate_abundance(data: Any, fit: CaptureFit, c_hat: float = 1.0) -> Abunda
     cells, profiles = table_for(histories, Effects(fit.scope, fit.specification, "p"), np.arange(len(codes)))
     matrix, uncovered = cells.design(solution.columns)
     chances = cells.real(matrix @ np.array(solution.values)).ravel()
-    first, found = (codes > 0).argmax(axis=1), []
+    found = []
     for column, name in enumerate(histories.occasion_names):
         rows = np.flatnonzero(codes[:, column] > 0)
         if not column or not len(rows):
@@ -103,7 +102,7 @@ def estimate_abundance(data: Any, fit: CaptureFit, c_hat: float = 1.0) -> Abunda
         place = (column - 1, codes[rows, column] - 1, 0, profiles[rows])
         used, index = np.unique(np.ravel_multi_index(place, cells.shape, mode="clip"), return_inverse=True)
         counts = histories.counts[rows]
-        caught, marked = np.bincount(index, counts), np.bincount(index, counts * (first[rows] < column))
+        caught = np.bincount(index, counts)
         p, design, total = chances[used], matrix[used].toarray(), int(counts.sum())
         edge = moved_by(design, solution.edge)
         blind = moved_by(design, solution.blind) & ~edge
@@ -114,12 +113,8 @@ def estimate_abundance(data: Any, fit: CaptureFit, c_hat: float = 1.0) -> Abunda
         if (edge & (p > 1 - NEAR_BOUND)).any():
             found.append(OccasionAbundance(name, total, estimate, None, None, None, "boundary"))
             continue
-        root = design @ solution.root if solution.columns else design
-        every, again = ((n * (1 - p) / p) @ root for n in (caught, marked))
-        chance = (1 - p) / p**2
-        # The marked animals' own part cannot be negative, though its estimate can.
-        variance = (caught - marked) @ chance + (every - again) @ (every - again)
-        variance += max(marked @ chance - again @ again, 0)
+        slope = (caught * (1 - p) / p) @ design @ solution.root if solution.columns else np.zeros(0)
+        variance = caught @ ((1 - p) / p**2) + slope @ slope
         found.append(_with_interval(name, total, estimate, math.sqrt(c_hat * variance)))
     return Abundance(fit.name, tuple(found))
 

@@ -52,8 +52,9 @@ def table_for(histories: Histories, effects: Effects, rows: Rows) -> tuple[Cells
     own, first = traits(histories, effects, rows), (histories.codes[rows] > 0).argmax(axis=1)
     caught = [_caught_before(histories.codes[rows])] if effects.has_trap else []
     examples, profiles = distinct(first * aged, *own.values(), *caught)
-    values = {name: trait[examples].reshape(1, 1, 1, -1) for name, trait in own.items()}
-    values |= {TRAP: table[examples].T[:, None, None, :] + 0.0 for table in caught}
+    values: dict[str, Array] = {name: trait[examples].reshape(1, 1, 1, -1) for name, trait in own.items()}
+    if caught:
+        values[TRAP] = caught[0][examples].T[:, None, None, :].astype(float)
     ages = _ages(effects, first[examples], values.get(FIRST_AGE)) if aged else {}
     for name in effects.used:
         if (steps := effects.by_step(name)) is not None:

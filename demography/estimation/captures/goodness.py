@@ -113,7 +113,7 @@ def misfit(goodness: GoodnessOfFit, fit: CaptureFit) -> str:
         return ""
     said = f"The estimates may be biased, and their intervals too narrow: {left.verdict}."
     if fit.specification.kind == "multistate":
-        said += " The tests pool the states, whose differences may be the cause."
+        return said + " The tests pool the states, whose differences may be the cause."
     remedies = [_REMEDIES[test] for test in left.failed if test in _REMEDIES]
     return said + f" Try {' and '.join(remedies)}." * (bool(remedies) and fit.specification.kind != "pradel")
 

@@ -126,7 +126,7 @@ def with_fits(
     known: ModelSet, histories: Histories, wanted: Sequence[Specification], progress: Progress = quiet
 ) -> tuple[ModelSet, list[str]]:
     """The set with these models too, and a message for each that failed. None is fitted twice."""
-    fits = {each.name: each for each in known.fits if not _outdated(each, histories)}
+    fits = {each.name: each for each in known.fits if not outdated(each, histories)}
     failures = dict[str, list[str]]()
     new = [each for each in wanted if each.name not in fits]
     if len(fits) + len(new) > MOST_FITS:
@@ -145,7 +145,7 @@ def with_fits(
     return ModelSet(about, tuple(fits.values())), messages
 
 
-def _outdated(saved: CaptureFit, histories: Histories) -> bool:
+def outdated(saved: CaptureFit, histories: Histories) -> bool:
     """Whether it was fitted without skipped occasions that its model needs."""
     return saved.scope.occasions != as_fitted(histories, saved.specification).occasion_names
 

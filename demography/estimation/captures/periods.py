@@ -18,6 +18,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...formats import number, years
+from .design import Rows
 from .ranking import inflated, with_se
 from .results import NEAR_A_YEAR, CaptureFit, Family, Flag, Prediction, RealEstimate, Scope, parameter_name
 
@@ -87,7 +88,7 @@ def over_years(scope: Scope, found: Prediction) -> Prediction:
             )
             if flag in ("", "fixed"):
                 used = np.flatnonzero(row)
-                variance = row[used] @ found.covariance[np.ix_(used, used)] @ row[used]
+                variance = float(row[used] @ found.covariance[np.ix_(used, used)] @ row[used])
                 one = with_se(one, math.sqrt(max(variance, 0)))
             estimates.append(replace(one, period=period))
             rows.append(row)
@@ -146,8 +147,12 @@ def _year_name(scope: Scope, times: Array, start: float, first: int) -> Levels:
 def _steps(scope: Scope, estimate: RealEstimate) -> list[int]:
     """The intervals to which an estimate applies."""
     levels = estimate.levels
-    if levels.get("time") in scope.occasions:
-        return [scope.occasions.index(levels["time"])]
+    if "time" in levels and "time" not in scope.factors:
+        return [
+            step
+            for step, name in enumerate(scope.occasions[: len(scope.intervals)])
+            if name == levels["time"]
+        ]
     return [
         step
         for step in range(len(scope.intervals))
@@ -155,7 +160,7 @@ def _steps(scope: Scope, estimate: RealEstimate) -> list[int]:
     ]
 
 
-def _positions(scope: Scope, found: Prediction, positions: Sequence[int], states: int) -> Array:
+def _positions(scope: Scope, found: Prediction, positions: Sequence[int], states: int) -> Rows:
     """The position of the estimate for each (interval, from, to), or −1."""
     table = np.full((len(scope.intervals), states, states), -1)
     for position in positions:
@@ -165,7 +170,7 @@ def _positions(scope: Scope, found: Prediction, positions: Sequence[int], states
     return table
 
 
-def _multiplied(values: Array, positions: Array, spans: Array) -> _Part:
+def _multiplied(values: Array, positions: Rows, spans: Array) -> _Part:
     within = spans > 1e-9
     rates, slopes = np.maximum(values[positions[within]], 1e-100), np.zeros(len(values))
     value = float(np.prod(rates ** spans[within]))
@@ -173,7 +178,7 @@ def _multiplied(values: Array, positions: Array, spans: Array) -> _Part:
     return _Part(value, slopes)
 
 
-def _compounded(values: Array, table: Array) -> tuple[Array, Array]:
+def _compounded(values: Array, table: Rows) -> tuple[Array, Array]:
     """The product of the intervals' matrices of moves, and its slopes as (from, to, estimate)."""
     count = table.shape[1]
     whole, slopes = np.eye(count), np.zeros((count, count, len(values)))

@@ -220,6 +220,8 @@ def _possible(effects: Effects, levels: Mapping[str, str]) -> bool:
     """Whether the season agrees with the time, and the measures of age with each other."""
     scope = effects.scope
     if "time" in levels and effects.built_in("time"):
+        if levels["time"] not in scope.occasions:  # a skipped one, which only another model tells apart
+            return False
         column = scope.occasions.index(levels["time"])
         if any(levels.get(name, own[column]) != own[column] for name, own in scope.occasion_factors.items()):
             return False

@@ -129,8 +129,8 @@ def test_yearly_survival_reaches_the_rates_as_a_mean_and_a_true_sd():
     [survival] = as_rates(fitted, series, fitted.covariance, "a test").items
     assert (survival.value, survival.yearly_sd) == pytest.approx((truth.mean(), truth.std(ddof=1)), abs=0.02)
     assert (survival.apparent, survival.period) == (True, 1)
-    monthly = replace(fitted, scope=replace(fitted.scope, intervals=(1 / 12,) * 8))
-    assert as_rates(monthly, series, fitted.covariance, "a test").items[0].yearly_sd is None
+    biennial = replace(fitted, scope=replace(fitted.scope, intervals=(2,) * 8))
+    assert as_rates(biennial, series, fitted.covariance, "a test").items[0].yearly_sd is None
 
 
 def test_a_failed_fit_costs_none_of_the_others_and_the_set_survives_as_json():
