@@ -11,6 +11,7 @@ from ..management.plans.evaluation import Evaluation, evaluate_plan
 from ..management.plans.review import Review, review
 from ..wording import plans as words
 from ..wording import risk
+from ..wording.advice import overruling
 from . import options
 from .outcomes import outcome_json, print_risk
 from .output import (
@@ -68,7 +69,8 @@ def run(arguments: Namespace) -> None:
         return
     futures, schedule = found.trial.futures, found.schedule()
     weak = words.stress_sentence(found.trial, checked.stress_tests, found.choice) if checked else ""
-    print(f"{plan.name} ({scenario.model.name})", lead := words.finding(found), sep="\n")
+    safer, lead = overruling(found, checked.stress_tests) if checked else None, words.finding(found)
+    print(f"{plan.name} ({scenario.model.name})", *[safer.first] if safer else [], lead, sep="\n")
     print_cautions(text for text in scenario.cautions if text not in lead)
     for text in filter(None, [weak, words.sureness(found), plan.notes]):
         print(text)

@@ -57,6 +57,12 @@ def advice(found: Evaluation, tests: StressTests | None) -> Advice:
     return Advice(choice, first, f"{why} Doing nothing gives {words.result(found, NOTHING)}.")
 
 
+def overruling(found: Evaluation, tests: StressTests) -> Advice | None:
+    """The advice, where other populations' rates make it differ from the plan's own choice."""
+    safer = _safer(found, tests)
+    return safer if safer and safer.alternative != found.choice else None
+
+
 def worst_cases(tests: StressTests) -> Worst:
     """For each option, its lowest chance of success over the populations, and the population that gives it."""
     tried = [test for test in tests.tests if test.case == "population" and test.risks]

@@ -13,6 +13,7 @@ from demography.progress import Progress, part_of
 from demography.results import ResultDict
 from demography.wording import plans as words
 from demography.wording import risk
+from demography.wording.advice import overruling
 
 from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
 from ...drawing.tags import button, tag
@@ -72,7 +73,7 @@ def blocks(
     first += [*_findings(found, reviewed, sliders), *_left_out(checked)]
     first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
     first += understated
-    first += [_table(found, rough and not done), charts.alternatives(found)]
+    first += [_table(found, reviewed, rough and not done), charts.alternatives(found)]
     first += _search(found, reviewed) if reviewed else waiting
     return first, [*_checks(found, reviewed), *_cautions(found)]
 
@@ -94,6 +95,12 @@ def _findings(found: Evaluation, reviewed: Review | None, sliders: str) -> Itera
         yield Text(f"{sliders} gives {words.result(found, sliders)}.")
         if any(one.cost == Cost() for one in found.trial.named(found.plan.alternatives[sliders]).values()):
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
+    if reviewed and (safer := overruling(found, reviewed.stress_tests)):
+        yield Text(words.cautioned(found.trial.scenario, f"{safer.first} {safer.reasons}"))
+        if weak := words.stress_sentence(found.trial, reviewed.stress_tests, safer.alternative):
+            yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, safer.alternative) else "note")
+        yield from (Text(said, "caution") for said in words.objections(found))
+        return
     cheapest, said = reviewed.frontier.cheapest if reviewed else None, words.finding(found)
     if cheapest and (found.reason != "target" or cheapest.cost < 0.9 * found.outcomes[found.choice].cost):
         said += (
@@ -112,13 +119,16 @@ def _left_out(checked: CheckedPlan) -> Iterator[Block]:
         yield Text(f"Part of the plan is left out. {' '.join(problems[:_MOST_PROBLEMS])}{more}", "caution")
 
 
-def _table(found: Evaluation, rough: bool) -> DataTable:
+def _table(found: Evaluation, reviewed: Review | None, rough: bool) -> DataTable:
+    safer = overruling(found, reviewed.stress_tests) if reviewed else None
     header, texts = words.table(found)
     rows: list[list[str | Cell]] = []
     for standing, (name, cost, mean, *rest, verdict) in zip(found.standings, texts, strict=True):
         mark = Cell(verdict)
-        if name == found.choice:
-            mark = Cell(verdict, badge="good")
+        if safer and name == safer.alternative:
+            mark = Cell("Safer choice", "at other populations' rates", "good")
+        elif name == found.choice:
+            mark = Cell(verdict, "at these rates alone") if safer else Cell(verdict, badge="good")
         elif standing.beaten_by:
             mark = Cell("Beaten on every count", f"by “{standing.beaten_by}”", "bad")
         rows.append([name, Cell(cost, value=standing.cost), mean, *rest, mark])
