@@ -35,7 +35,7 @@ def test_from_a_species_to_a_file_of_numbers(tab):
     press(press(tab, "ArrowDown"), "Enter")
     assert (tab.lambda_, focused(tab)) == ("0.669", "Species: Concho water snake")
 
-    assert focused(press(reach(tab, "Elasticity"), "Enter")) == "Elasticity"
+    assert focused(press(reach(tab, "What matters"), "Enter")) == "What matters"
     press(reach(tab, "Adult survival", "Shift+Tab"))
     while not tab.page.locator("[data-control=adult_survival] [type=range]:focus").count():
         tab.page.keyboard.press("Shift+Tab")

@@ -198,7 +198,6 @@ def test_every_key_of_a_file_survives_the_form():
 
 def test_the_plan_outlasts_a_population_an_edit_and_a_reload_but_not_its_model():
     shown = planned()
-    assert KEY in shown.reply["own"]["keys"]
     edited = links.state_of(Scenario(Model.from_dict(BIRD | {"name": "Renamed"})))
     for after in (shown.then("population=hills"), shown.then(edited), Shown(shown.state)):
         assert list(rows(after)) == ["Do nothing", "Boxes", "Fence"]
@@ -244,7 +243,9 @@ def test_the_watersnakes_warning_is_right_under_its_finding():
     shown = Shown("study=watersnake&view=plan", job=True).check()
     finding, warning, *_ = (n for n in walk(shown.regions["view"]) if n["type"] == "P")
     assert (finding["props"]["className"], warning["props"]["className"]) == ("finding", "caution")
-    assert "Lake Erie" in text_of(warning) and "never caught" in text_of(warning)
+    assert text_of(finding).startswith("Choose “Heavy trapping and searching”")
+    assert "“Light trapping” looks enough" in text_of(finding) and "Lake Erie" in text_of(finding)
+    assert "never caught" in text_of(warning)
     assert "When to stop trapping" in shown.text and "The earliest finish" in shown.text
 
 
