@@ -50,7 +50,11 @@ def _ends(one: OccasionAbundance) -> str:
 
 
 def _table(found: Abundance) -> DataTable:
-    flags = {"confounded": "p cannot be estimated", "boundary": "p is on the boundary"}
+    flags = {
+        "confounded": "p cannot be estimated",
+        "boundary": "p is on the boundary",
+        "none new": "no new animals were recorded",
+    }
     rows: list[list[str | Cell]] = [
         [
             one.occasion,
@@ -68,7 +72,7 @@ def _chart(found: Abundance) -> Chart:
     caught, animals, lower, upper = np.array(
         [[one.caught, one.estimate, one.lower, one.upper] for one in found.occasions], dtype=float
     ).T
-    sound = np.isfinite(lower)
+    sound = np.array([not one.flag for one in found.occasions])
     traces = [
         *figures.band(x[sound], lower[sound], upper[sound], "95% interval"),
         figures.line(x[sound], animals[sound], "Estimate") | {"mode": "lines+markers"},

@@ -97,6 +97,8 @@ def estimate_table(
     title: str, found: Prediction, width: int = 12, caption: str = "", families: Collection[str] = FAMILIES
 ) -> DataTable:
     rows: list[list[str | Cell]] = []
+    periods = {each.period for each in found.estimates if each.family in families}
+    mixed = len(periods) != 1
     for position, each in enumerate(found.estimates):
         if each.family not in families:
             continue
@@ -104,8 +106,9 @@ def estimate_table(
         value = None if each.flag == "confounded" else each.estimate
         ses = [each.se, *([float(found.buckland_ses[position])] if isinstance(found, ModelAverage) else [])]
         cells = [_cell(value), *(_cell(None if each.flag else se) for se in ses)]
-        rows.append([title_of(each), each.period, *cells, flag if each.flag else _interval(each)])
-    header = ["Rate", "Per", "Estimate", "SE", *["Buckland's SE"] * isinstance(found, ModelAverage)]
+        rows.append([title_of(each), *[each.period] * mixed, *cells, flag if each.flag else _interval(each)])
+    named = ["Rate", "Per"] if mixed else [f"Rate per {periods.pop()}"]
+    header = [*named, "Estimate", "SE", *["Buckland's SE"] * isinstance(found, ModelAverage)]
     return DataTable(title, [*header, "95% interval"], rows, width, caption)
 
 

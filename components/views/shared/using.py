@@ -78,7 +78,8 @@ def _choose(page: Page, estimates: Estimates, prefix: str) -> dict[int, str]:
     rates = {"": "Not used"}
     for name, rate in page.scenario.definition.rates.items():
         if rate.kind != "switch":
-            rates[name] = rate.label + (f" ({span_words(rate.period)})" if rate.period else "")
+            odd = rate.period if rate.period != page.scenario.model.file.time_step else None
+            rates[name] = rate.label + (f" ({span_words(odd)})" if odd else "")
         if product := _product(page.scenario, rate):
             rates[name + _WHOLE] = product
     proposed, chosen = proposed_rates(page.scenario, estimates), curve_coefficients(estimates)

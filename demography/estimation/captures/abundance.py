@@ -9,14 +9,15 @@ The count and p are taken as independent. Recaptures raise both, so the SE errs 
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from ...analysis.uncertainty.draws import Z95
 from ...errors import InputError, in_range
 from ...results import Frame, Result, frame
+from ..records.histories import Histories
 from ..records.reading import histories_of
 from .design import table_for
 from .effects import Effects
@@ -24,7 +25,9 @@ from .maximum import NEAR_BOUND
 from .missed import as_fitted
 from .prediction import moved_by
 from .ranking import LARGEST_C_HAT
-from .results import CaptureFit, Flag
+from .results import CaptureFit
+
+_EXPECTED_NEW = 5  # unmarked animals, past which catching none is no accident
 
 ASSUMPTIONS = (
     "Abundance assumes that unmarked animals are as easily caught as marked ones, and that none of the "
@@ -34,7 +37,10 @@ ASSUMPTIONS = (
 
 @dataclass(frozen=True)
 class OccasionAbundance:
-    """There is no estimate where p is confounded or 0, and no SE where it is on the boundary."""
+    """There is no estimate where p is confounded or 0, and no SE where it is on the boundary.
+
+    "none new" means that unmarked animals seem not to have been recorded, so only marked ones are counted.
+    """
 
     occasion: str
     caught: int
@@ -42,7 +48,7 @@ class OccasionAbundance:
     se: float | None
     lower: float | None
     upper: float | None
-    flag: Flag = ""
+    flag: Literal["", "confounded", "boundary", "none new"] = ""
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,22 @@ def estimate_abundance(data: Any, fit: CaptureFit, c_hat: float = 1.0) -> Abunda
         slope = (caught * (1 - p) / p) @ design @ solution.root if solution.columns else np.zeros(0)
         variance = caught @ ((1 - p) / p**2) + slope @ slope
         found.append(_with_interval(name, total, estimate, math.sqrt(c_hat * variance)))
+    unrecorded = _without_new(histories)
+    found = [
+        replace(one, flag=one.flag or "none new") if one.occasion in unrecorded else one for one in found
+    ]
     return Abundance(fit.name, tuple(found))
+
+
+def _without_new(histories: Histories) -> set[str]:
+    """The occasions with no new animal, where the share when there last were some implies several."""
+    counts, share, names = histories.by_occasion(), 0.0, set()
+    for name, caught, new in zip(histories.occasion_names, counts.caught, counts.new, strict=True):
+        if new:
+            share = new / caught
+        elif share * caught > _EXPECTED_NEW:
+            names.add(name)
+    return names
 
 
 def _with_interval(name: str, caught: int, estimate: float, se: float) -> OccasionAbundance:

@@ -205,6 +205,13 @@ def test_abundance_on_three_occasions_has_its_closed_form():
     assert (third.estimate, third.flag) == (None, "confounded")
 
 
+def test_a_last_occasion_on_which_nothing_was_marked_is_not_the_latest_abundance():
+    codes, _ = simulate([0.7] * 3, 0.5)
+    data = plain(codes[codes[:, :-1].any(axis=1)])
+    found = estimation.estimate_abundance(data, estimation.fit_captures(data))
+    assert (found.occasions[-1].flag, found.latest.occasion) == ("none new", "3")
+
+
 def test_abundance_is_refused_where_unmarked_animals_have_no_p():
     data = plain(simulate([0.7] * 3, 0.5)[0])
     with pytest.raises(InputError, match="not known for unmarked animals"):
