@@ -28,6 +28,7 @@ ROLES = {
         suits=holds_numbers,
     ),
 }
+ASKS = ("zeros", "series")
 ZEROS = {
     "skip": "Animals were there but missed, or no count was made: leave those years out",
     "end": "The population was gone: fit the years before the first 0",
@@ -59,7 +60,7 @@ def fit_counts(data: Any, *, answers: Mapping[str, str] = {}) -> CountFit:
         answers: "year-column" and "count-column" correct a guess. "species" and "series" choose among
             several series, and "zeros" is "skip" or "end".
     """
-    log = FieldLog(data, ROLES, answers, ("zeros", "series"))
+    log = FieldLog(data, ROLES, answers, ASKS)
     _settle_count(log)
     with log.explained():
         years, counts = _years(log), log.numbers(log.columns["count"])

@@ -60,6 +60,11 @@ def names_in(given: str | Sequence[str]) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in names if name.strip()))
 
 
+def answer_names(roles: Mapping[str, Role], asks: Sequence[str]) -> list[str]:
+    """All that a reader with these roles and questions of its own can be told."""
+    return [*_TABLE_ANSWERS, *asks, *(f"{role}-column" for role in ("species", *roles))]
+
+
 def _word(text: str) -> str:
     if kind_of(text) == "number":
         return re.sub(r"[.,]0+$", "", text)
@@ -75,7 +80,7 @@ class FieldLog:
         """`asks` names the reader's own questions."""
         roles = {"species": SPECIES, **roles}
         for key in answers:
-            require(key, [*_TABLE_ANSWERS, *asks, *(f"{role}-column" for role in roles)], "answer", "Answers")
+            require(key, answer_names(roles, asks), "answer", "Answers")
         self.sheet, self.roles, self.answers = table_of(data, answers), roles, answers
         given = {role: name for role in roles if (name := answers.get(f"{role}-column"))}
         corrections = {role: None if name == "none" else name for role, name in given.items()}
@@ -274,4 +279,4 @@ class FieldLog:
         sheet = self.sheet
         notes = (*self._account(), *self.remarks, *unused_columns(sheet, self.columns.values()), *sheet.notes)
         columns = {role: self.header(role) for role in self.columns if role in self.roles}
-        return RowsRead(columns, dict(self._left_out), notes, is_simulated(sheet))
+        return RowsRead(columns, dict(self._left_out), notes, is_simulated(sheet), tuple(sheet.header))

@@ -33,6 +33,7 @@ class RowsRead:
     left_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # the file's rows, by reason
     notes: tuple[str, ...] = ()  # all of that and more, in words
     simulated: bool = False
+    headers: tuple[str, ...] = ()  # of all the columns
 
 
 @dataclass(frozen=True, eq=False)

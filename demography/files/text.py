@@ -68,6 +68,8 @@ def content_of(data: Any) -> Named:
     """Of a path, or of a pandas DataFrame as the CSV that it would save. A named index counts as a column."""
     if isinstance(data, str | PathLike):
         return str(data), read_bytes(Path(data))
+    if isinstance(data, tuple) and len(data) == 2 and isinstance(data[1], bytes):  # read already
+        return data[0], data[1]
     if not hasattr(data, "to_csv"):
         raise InputError(f"Give the path of a file or a pandas DataFrame, not a {type(data).__name__}.")
     # One missing value makes floats of a column of years or tags.

@@ -2,6 +2,7 @@
 
 import math
 
+from ..analysis.uncertainty.draws import Z95
 from ..estimation.collars.reading import UNKNOWN_CAUSE
 from ..estimation.collars.survival import CollarFit
 from ..estimation.counts import CountFit
@@ -38,6 +39,9 @@ def nest_finding(fit: NestFit) -> str:
     else:
         ends = (f"{_share(one)} for {group_name(one)}" for one in (ranked[0], ranked[-1]))
         said = [f"The share of nests that survive {span} runs from {' to '.join(ends)}."]
+        contrasts = [one for one in fit.coefficients if "=" in one.family]
+        if all(one.se and abs(one.estimate) < Z95 * one.se for one in contrasts) and len(ranked) == 2:
+            said.append("The difference could be chance.")
     slopes = {one.family: one for one in fit.coefficients[1:] if "=" not in one.family}
     if slopes:
         said.append(f"That is for an average nest{' in mid-season' * ('season' in slopes)}.")

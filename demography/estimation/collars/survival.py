@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ class CollarFit(RecordFit):
     neg2loglik: float  # with time in years
     causes: tuple[CauseOfDeath, ...]  # the commonest first; none if no death has a known cause
     curve: KaplanMeier
-    first_day: np.datetime64 | None  # of a curve on the calendar
+    first_day: date | None  # of a curve on the calendar
 
     _shown = ("spells", "deaths", "animal_years")
 
@@ -118,7 +119,7 @@ def fit_collars(
         2 * deaths * (1 - math.log(deaths / exposure)) if deaths else 0.0,
         causes,
         curve,
-        np.datetime64(int(spells.entry.min()), "D") if spells.dated and clock == "calendar" else None,
+        date(1970, 1, 1) + timedelta(spells.entry.min()) if spells.dated and clock == "calendar" else None,
     )
 
 

@@ -54,7 +54,7 @@ STATES = {
     "failed": "Failed",
     "drop": "Not known, so left out",
 }
-_ASKS = ("fates", "same-nest")
+ASKS = ("fates", "same-nest")
 _SAME_NEST = {"no": "Each site numbers its own nests", "yes": "One name is one nest, wherever it is listed"}
 _NEW_SEASON = 150  # days without a visit, after which a name is another nest's
 _WORDS = {
@@ -84,7 +84,7 @@ def read_nests(
         ):
             return read_mark_nests(text, source, groups, covariates)
         sheet = read_table(content, source, answers)
-    log = FieldLog(sheet, roles_for(sheet, answers), answers, _ASKS)
+    log = FieldLog(sheet, roles_for(sheet, answers), answers, ASKS)
     with log.explained():
         labels = {sheet.header[at]: log.labels(at) for at in map(log.also, groups)}
         numbers = {sheet.header[at]: log.numbers(at) for at in map(log.also, covariates)}

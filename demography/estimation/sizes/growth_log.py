@@ -38,6 +38,7 @@ ROLES = {
     "site": SITE,
     **DAY_PARTS,
 }
+ASKS = ("same-tag",)
 _SAME_TAG = {"yes": "One tag is one animal, which moved", "no": "Each site has its own tags"}
 _NO_TAG = re.compile(
     r"(?i)0+|x+|\?+|-?9{3,}|un(tagged|marked|known|k|read(able)?)|no(t|ne)?[ _-]?(tag(ged)?|mark(ed)?)?|new|lost"
@@ -63,7 +64,7 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
         answers: "tag-column", "date-column" and "length-column" correct a guess. "species" chooses among
             several, and "same-tag" says whether a tag at two sites is one animal.
     """
-    log = FieldLog(data, ROLES, answers, ("same-tag",))
+    log = FieldLog(data, ROLES, answers, ASKS)
     with log.explained():
         if log.is_guessed("length") and len(lengths := list(ROLES["length"].candidates(log.sheet))) > 1:
             raise log.which_column("length", lengths)

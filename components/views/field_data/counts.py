@@ -1,0 +1,64 @@
+"""The trend of yearly counts, drawn over the model's own projection as a check on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import stdtrit
+
+from demography.estimation.counts import ASKS, ROLES, CountFit, fit_counts
+from demography.formats import number
+from demography.wording.field_records import count_check, count_finding
+
+from ...drawing import figures
+from ...drawing.blocks import Block, Chart, Text
+from ...drawing.downloads import File
+from ...drawing.tags import button
+from ...page import Page
+from . import record_parts as parts
+
+_SEXES = {"both": "Both sexes", "females": "Females"}
+
+
+def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
+    data = (file.name, file.content)
+    fit = yield from parts.fitted(page, answers, ROLES, ASKS, lambda given: fit_counts(data, answers=given))
+    if not fit:
+        return
+    growth = page.result.yearly_lambda
+    yield from parts.finding(fit, f"{count_finding(fit)} {count_check(fit, growth)}")
+    caption = "The trend depends only on the first and the last count. The others give the variance."
+    yield from (_chart(fit, growth), parts.table(fit.estimates, caption), parts.reading(page, fit, ROLES))
+    if 1 <= (last := round(fit.counts[-1])) < 1e9:
+        yield Text("Start a plan from the last count", "heading")
+        sexes = page.choice("_count_sexes", "The count is of", _SEXES)
+        page.add(
+            button(f"Plan for {number(last)}", {"view": "plan", "plan.sexes": sexes, "plan.start": str(last)})
+        )
+        yield page.options()
+        yield Text(
+            "That holds only for a full count. For an index, or a count of adults alone, mend the start there.",
+            "note",
+        )
+
+
+def _chart(fit: CountFit, growth: float) -> Chart:
+    years = np.linspace(fit.years[0], fit.years[-1], 60)
+    since, counts = years - years[0], fit.counts
+    with np.errstate(over="ignore"):
+        model = np.clip(counts[0] * growth**since, counts.min() * 1e-6, counts.max() * 1e6)
+        spread = np.exp(np.minimum(stdtrit(len(counts) - 2, 0.975) * np.sqrt(fit.variance * since), 20))
+    traces = [
+        *figures.band(years, model / spread, model * spread, "95% band", 1),
+        figures.line(years, model, "The model", 1),
+        figures.line(years, counts[0] * np.exp(fit.mean_log_growth * since), "Trend", 0, "dot"),
+        figures.points(fit.years, counts, "Counts", size=8),
+    ]
+    low = max(min(model.min(), counts.min()), counts.min() / 10) / 1.5
+    high = min(max(model.max(), counts.max()), counts.max() * 10) * 1.5
+    x = figures.axis("Year") | {"tickformat": "d", "hoverformat": ".6~g"}
+    x |= {"dtick": 1} if since[-1] < 8 else {}
+    caption = (
+        "The model starts at the first count, in its stable structure. Its band has the counts' own variance."
+    )
+    figure = figures.figure(traces, x, figures.axis("Count (log scale)", (low, high), log=True))
+    return Chart("Your counts against the model", figure, 6, caption, parts.HEIGHT)
