@@ -38,7 +38,7 @@ def abundance_blocks(page: Page, histories: Histories, fit: CaptureFit, c_hat: f
         about = f"about {_count(last.estimate)} (95% interval {_ends(last)})"
         title = f"How many animals: {about} {'in' if fit.scope.dated else 'at occasion'} {last.occasion}"
         blocks += _to_plan(page, histories, last)
-    yield Folded(title, [*blocks, _table(found), *[_chart(found)] * bool(last)])
+    yield Folded(title, [*blocks, _table(found), *([_chart(found)] if last else [])])
 
 
 def _count(value: float | None) -> str:
