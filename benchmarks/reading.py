@@ -1,11 +1,13 @@
 """Reading a capture log as CSV and as xlsx: time and memory at a usual size and at ten times that."""
 
 import tracemalloc
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
+from demography.estimation.records.reading import read_histories
+from demography.estimation.records.recognising import recognise
 from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
 from demography.files.tables import read_tables
 
@@ -15,6 +17,31 @@ from .harness import Result, best_times
 def run() -> Iterable[Result]:
     yield from _growth("CSV", 30_000, [csv_bytes(_log(rows)) for rows in (30_000, 300_000)])
     yield from _growth("xlsx", 1_000, [xlsx_bytes({"Log": _log(rows)}) for rows in (1_000, 10_000)])
+    logs = [csv_bytes(_field_log(rows)) for rows in (20_000, 200_000)]
+    yield from _growth("a log into histories", 20_000, logs, _histories)
+
+
+def _field_log(rows: int) -> Rows:
+    """With every column that is judged by its values."""
+    header, *captures = _log(rows)
+    return [
+        [*header, "species", "site", "trap_id", "fate", "remarks"],
+        *(
+            [
+                *row,
+                "ab"[int(str(row[0])) % 5 == 0],
+                f"pond {int(str(row[0])) % 7}",
+                f"t{at % 90}",
+                "released",
+                f"note {at}",
+            ]
+            for at, row in enumerate(captures)
+        ),
+    ]
+
+
+def _histories(content: bytes) -> object:
+    return recognise(content, "log"), read_histories(content, "log", {"species": "a"})
 
 
 def _log(rows: int) -> Rows:
@@ -34,19 +61,24 @@ def _read(content: bytes) -> object:
     return sheet.column("tag"), sheet.column("date"), sheet.numbers("length"), sheet.notes
 
 
-def _peak_megabytes(content: bytes) -> float:
+def _peak_megabytes(read: Callable[[bytes], object], content: bytes) -> float:
     tracemalloc.start()
-    _read(content)
+    read(content)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
 
 
-def _growth(form: str, rows: int, files: list[bytes]) -> Iterable[Result]:
+def _growth(
+    form: str, rows: int, files: list[bytes], read: Callable[[bytes], object] = _read
+) -> Iterable[Result]:
     # Ten short reads against one long one: a single short one could fit in a quiet moment of the machine.
-    ten, one = best_times(lambda: all(_read(files[0]) for _ in range(10)), partial(_read, files[1]), rounds=3)
+    ten, one = best_times(lambda: all(read(files[0]) for _ in range(10)), partial(read, files[1]), rounds=3)
     times = [ten / 10, one]
-    for what, unit, (usual, large) in (("time", "s", times), ("memory", "MB", map(_peak_megabytes, files))):
+    for what, unit, (usual, large) in (
+        ("time", "s", times),
+        ("memory", "MB", map(partial(_peak_megabytes, read), files)),
+    ):
         name = f"Reading {form}, {what} for {10 * rows:,} rows over {rows:,}"
         yield Result(
             name, large / usual, 15, "×", at_most=True, detail=f"{large:.3g} against {usual:.3g} {unit}"

@@ -74,7 +74,8 @@ def draw(page: Page) -> Iterator[Block]:
     yield from (Text(caution, "caution") for caution in fit.cautions)
     yield from (options, _chart(fit), _table(fit), *(Text(note, "note") for note in fit.notes))
     yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
-    yield from _plan(page, fit, method, share)
+    if not fit.by_weight:
+        yield from _plan(page, fit, method, share)
     yield from (folded, data)
 
 
@@ -101,6 +102,9 @@ def _whole(count: float) -> str:
 
 
 def _finding(fit: DepletionFit, both: bool) -> str:
+    if fit.by_weight:
+        there, removed = number(fit.start.value, 3), number(fit.caught, 3)
+        return f"There was about {there} at the start, in the unit of the catch, and {removed} was removed."
     start, animals = fit.start, "animals" if both else "females"
     span = f"95% interval {_whole(max(start.lower, fit.caught))} to {_whole(start.upper)}"
     known = span if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
@@ -118,7 +122,7 @@ def _chart(fit: DepletionFit) -> Chart:
         *figures.band(spent, *fit.line.band(spent), "95% band", figures.UNSURE),
         figures.line(spent, fit.line.at(spent), "Fit"),
     ]
-    x = figures.axis("Animals removed so far" if fit.estimator == "leslie" else "Effort so far")
+    x = figures.axis("Removed so far" if fit.estimator == "leslie" else "Effort so far")
     y = figures.axis("Catch per unit of effort", (0, figures.steady(fit.success, fit.line.at(spent), 1.5)))
     caption = "If the dots bend away, catchability changed, or animals came or went."
     return Chart("The fall in the catches", figures.figure(traces, x, y), 6, caption, 190)

@@ -9,6 +9,7 @@ Ricker's variant counts half of the period's own catch or effort in K or F. A mo
 1 − exp(−q E); with equal efforts DeLury's slope is that q, and plain Leslie's is (1 − exp(−q E)) / E.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 from typing import Any
@@ -18,15 +19,26 @@ from scipy.special import stdtrit
 
 from ..arrays import Array
 from ..errors import InputError, require
-from ..files.tables.columns import Correction, Role, guess_columns, unused_columns
+from ..files.tables.columns import Correction, Role, guess_columns, header_words, unused_columns
 from ..model.scenario import Scenario
 from ..results import Frame, Result, frame
 from .curves import CurveFit
 from .field_tables import check_columns, measures, reading_notes, refuse, table_of
 
 ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
+_WEIGHT = r"\b(kg|g|lbs?|tonnes?|tons?|weight|biomass)\b"
+_BY_WEIGHT = (
+    "The catches are weights or other amounts, not counts. The starting number and what is left are in their "
+    "unit, and are not numbers of animals."
+)
 ROLES = {
-    "catch": Role("Catch", (r"^(?!.*(\bper\b|cum|rate)).*(catch|caught|remov|captur|kill|cull|harvest)",)),
+    "catch": Role(
+        "Catch",
+        (
+            r"^(?!.*(\bper\b|cum|rate)).*(catch|caught|remov|captur|kill|cull|harvest)",
+            rf"^(?!.*(\b(per|mean)\b|cum)).*({_WEIGHT}|yield|landings)",
+        ),
+    ),
     "effort": Role(
         "Effort", (r"^(?!.*(\bper\b|cum)).*(effort|trap ?(night|day)|hours|traps)",), optional=True
     ),
@@ -55,6 +67,7 @@ class DepletionFit(Result):
     line: CurveFit  # of `success` on `spent`
     cautions: tuple[str, ...]
     notes: tuple[str, ...] = ()  # on how the table was read
+    by_weight: bool = False  # then `start`, `caught` and `left` are in the unit of the catch
 
     _shown = ("name", "caught", "left")
 
@@ -176,9 +189,8 @@ def fit_depletion(
     chosen = guess_columns(sheet, ROLES, columns)
     check_columns(sheet, ROLES, chosen)
     catch = measures(sheet, chosen["catch"], allow_missing=False)
-    refuse(
-        sheet, chosen["catch"], (catch < 0) | (catch % 1 != 0), "is not a count. Enter the animals removed."
-    )
+    refuse(sheet, chosen["catch"], catch < 0, "is not a count or a weight. Enter what was removed.")
+    by_weight = bool((catch % 1).any() or re.search(_WEIGHT, header_words(sheet.header[chosen["catch"]])))
     effort = np.ones_like(catch)
     cautions = ["No column of effort is chosen, so every period counts as the same effort."]
     if (column := chosen.get("effort")) is not None:
@@ -188,6 +200,7 @@ def fit_depletion(
     fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
     return replace(
         fit,
-        cautions=(*fit.cautions, *cautions),
+        cautions=(*[_BY_WEIGHT] * by_weight, *fit.cautions, *cautions),
+        by_weight=by_weight,
         notes=(*unused_columns(sheet, chosen.values()), *reading_notes(data, sheet, chosen)),
     )

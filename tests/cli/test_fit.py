@@ -92,3 +92,27 @@ def test_periods_abundance_and_lack_of_fit(run):
     happy = "1111 40; 1110 20; 1101 5; 1100 30; 1011 8; 1010 4; 1001 20; 1000 90;"
     assert "Try trap in the formula for p" in run(text=happy)[1].out
     assert "lack of fit" not in run("--p", "trap", text=happy)[1].out
+
+
+def test_the_reading_comes_before_the_fit_and_stays_with_an_error(run):
+    text = "Ring,date\na,2020-05-01\nb,2020-05-01\nb,\nc,2021-05-01\n"
+    before, _ = run(text=f"{text}a,2021-05-01")[1].out.split("Cormack")
+    assert "3 animals, 4 captures, 2 occasions (2020 to 2021)" in before
+    assert "no date are left out: 1, the first in row 4" in before
+    status, printed = run(text=text)
+    assert status == 2
+    assert all(words in printed.err for words in ("no recaptures", 'Tag from "Ring"', "--tag-column"))
+
+
+def test_a_question_names_the_option_that_settles_it(run):
+    text = "tag,year,fate\na,2020,\nb,2020,\nb,2021,\na,2021,hit by car\n"
+    status, printed = run(text=text)
+    assert status == 2
+    assert "--fates 'hit by car=found'" in printed.err
+    assert "3 captures" in run("--fates", "hit by car=found", text=text)[1].out
+
+
+def test_counts_given_as_a_model_name_their_command(tmp_path, capsys):
+    (tmp_path / "cranes.csv").write_text("year,cranes\n2001,52\n2002,57\n2003,49\n")
+    assert main(["analyze", str(tmp_path / "cranes.csv")]) == 2
+    assert "fit counts" in capsys.readouterr().err

@@ -55,3 +55,10 @@ def test_q_goes_to_the_rate_that_the_method_uses():
     scenario = Scenario(load_model("watersnake"))
     assert catchability_rate(scenario, "hand_capture") == "hand_catchability"
     assert catchability_rate(scenario.with_rates(equal_catchability=1), "hand_capture") == "trap_catchability"
+
+
+def test_catches_by_weight_are_fitted_in_their_own_unit(tmp_path):
+    (tmp_path / "kg.csv").write_text("day,catch\n1,6.4\n2,3.2\n3,1.6\n4,0.8\n")  # half of 12.8, each day
+    fit = fit_depletion(tmp_path / "kg.csv", "leslie", ricker=False)
+    assert (fit.start.value, fit.by_weight) == (pytest.approx(12.8), True)
+    assert "not numbers of animals" in fit.cautions[0]

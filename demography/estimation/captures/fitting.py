@@ -5,6 +5,7 @@ boundary. AICc = −2lnL + 2K + 2K(K + 1) / (n − K − 1).
 """
 
 import math
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,7 +16,7 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, in_range, require
 from ...progress import Progress, quiet
-from ..records.histories import DIED, FIRST_AGE, SURVIVED, Histories
+from ..records.histories import DIED, FIRST_AGE, SURVIVED, Histories, Unusable
 from .effects import Effects, scope_of
 from .likelihood import Likelihood, pool
 from .listing import listed
@@ -84,6 +85,10 @@ def _check(histories: Histories, specification: Specification) -> None:
         )
     if kind == "multistate" and len(histories.states) < 2:
         raise InputError(f"{source} has only one state, so there are no moves. Fit a CJS model.")
+    words = re.findall(r"\w+", " ".join(specification.formulas.values()).casefold())
+    for note in histories.notes:
+        if isinstance(note, Unusable) and note.name.casefold() in words and note.name.casefold() != "age":
+            raise InputError(f"{source}: the model needs {note.name}. {note} Mend that cell.")
     cuts = [in_range(cut, "An age at which a class starts", 0) for cut in specification.age_cuts]
     if not 0 < len(cuts) <= limits.OCCASIONS or any(high <= low for low, high in pairwise([0, *cuts])):
         raise InputError("The ages at which classes start must be above 0 and rise, such as 1, 3.")

@@ -325,7 +325,7 @@ def _add_chosen(
     ):
         factors["species"] = cells.labels(sheet, species)[rows]
     for column in groups:
-        if column != log.columns.get("sex"):
+        if column != log.columns.get("sex") or sheet.header[column].casefold() != "sex":
             name = formula_name(sheet.header[column], [GROUP, *factors, *covariates])
             factors[name] = cells.labels(sheet, column)[rows]
     for column in numbers:

@@ -24,6 +24,12 @@ class Caution(str):
     """A note that needs a look: a guess, or a loss of records."""
 
 
+class Unusable(Caution):
+    """A note on a column that could not be made a group or a covariate."""
+
+    name = ""  # that it would have had in formulas
+
+
 @dataclass(frozen=True, eq=False)
 class OccasionCounts:
     """By occasion. For known fates `caught` is the number at risk, and `lost` the deaths."""

@@ -25,7 +25,7 @@ from .coding import (
     whole_counts,
 )
 from .headers import is_unnamed
-from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels
+from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels, Unusable
 from .holdings import KNOWN_FATES, Recognised, never_live, not_live, said_live
 from .log_columns import MEASURES, SITE, labels, log_columns, names_a_tag
 from .summary import column_lines, column_use, keeping, note_lines
@@ -267,7 +267,11 @@ def _described(
             role, reason = _role(sheet, column)
             if not role:
                 taken.append(column)
-                notes.append(type(reason)(f"The column {quoted(header)} is not used: {reason}."))
+                note = f"The column {quoted(header)} is not used: {reason}."
+                if isinstance(reason, Caution):
+                    note = Unusable(note)
+                    note.name = formula_name(header, ())
+                notes.append(note)
             elif role not in chosen:
                 roles[role].append(column)
     notes += unused_columns(sheet, {*taken, *roles["groups"], *roles["covariates"]})

@@ -169,6 +169,8 @@ def _catches(table: _Table) -> Recognised | None:
         r"^(?!.*(\bper\b|cum|rate|date|year|id$)).*(catch|caught|remov|captur|kill|cull|harvest)", True
     )
     effort = table.named(r"^(?!.*(\bper\b|cum)).*(effort|trap ?(night|day)|hours|traps)", numbers=True)
+    if effort and not caught:
+        caught = table.named(r"\b(kg|lbs?|tonnes?|weight|biomass|yield|landings)\b", numbers=True)
     if not caught or (not effort and table.named(_SIZE)):
         return None
     yearly = "date" in table.roles and holds_years(table.sheet, table.roles["date"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError, quoted
 from ...files.tables import Sheet
+from ...files.tables.numbers import is_absent
 from .histories import Caution
 
 
@@ -45,7 +46,10 @@ def column_use(
     several: bool = False,
 ) -> ColumnUse:
     values = dict.fromkeys(row[columns[0]] for row in sheet.cells[1:200]) if len(columns) == 1 else {}
-    headers, examples = tuple(sheet.header[at] for at in columns), tuple(filter(None, values))[:3]
+    headers, examples = (
+        tuple(sheet.header[at] for at in columns),
+        tuple(x for x in values if not is_absent(x))[:3],
+    )
     return ColumnUse(role, headers, answer, bool(answers.get(answer)), several, examples)
 
 

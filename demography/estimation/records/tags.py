@@ -151,7 +151,8 @@ class Tags:
         if guess is not None and self.answers.get("tag-column"):
             return
         if guess is None:
-            problem = "no header says so"
+            others = [name for name in sheet.header if re.search(r"\bid$", header_words(name))]
+            problem = f"{quoted(others[0])} is not an animal's" if others else "no header says so"
         elif doubt := self.doubt(guess):
             problem = f"{quoted(sheet.header[guess])} was the guess, but {doubt}"
         elif (rival := self._rival(guess)) is not None:

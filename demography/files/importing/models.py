@@ -1,5 +1,6 @@
 """Importing files together, into one model with the notes on how they were read."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from ...arrays import Array
@@ -7,6 +8,7 @@ from ...errors import InputError
 from ...model.scenario import Scenario
 from ..imported import Imported, ImportLog
 from ..tables import Sheet, read_tables
+from ..tables.columns import header_words, mostly
 from ..text import Named
 from .contents import Source, contents, gathered, model_file
 from .matrices import Matrix
@@ -46,6 +48,11 @@ def import_model(
     if matrices:
         base, proposed = from_matrices(matrices, files[0][0], bool(fertility), ask_transpose, log)
     tables = [item for item in found if isinstance(item, Sheet)]
+    if base is None and tables and _holds_counts(tables[0]):
+        raise InputError(
+            f"{tables[0].source} holds counts over time, not a model. `vitalrates fit counts` gives their trend. "
+            "If they are rates, name the model, and give the table with --yearly."
+        )
     if base is None or not (models or found):
         raise InputError(
             f"{tables[0].source} is a table of rates, which needs a model's formulas. "
@@ -72,3 +79,18 @@ def _finished(scenario: Scenario, log: ImportLog, from_matrix: bool, proposed: A
     _ = scenario.projection  # refuses a formula that fails at these rates
     notes, warnings = (tuple(dict.fromkeys(said)) for said in (log.notes, log.warnings))
     return Imported(scenario, notes, warnings, from_matrix, proposed)
+
+
+def _holds_counts(sheet: Sheet) -> bool:
+    """A column of years, and one whose numbers are too large for vital rates or are called counts."""
+    years = [
+        at
+        for at in range(sheet.shape[1])
+        if mostly(sheet, at, lambda x: bool(re.fullmatch(r"(18|19|20)\d\d", x)))
+    ]
+    return bool(years) and any(
+        re.search(r"^(n|total)$|count|abundance|population", header_words(header))
+        or mostly(sheet, at, lambda cell: cell.isdecimal() and int(cell[:9]) > 20)
+        for at, header in enumerate(sheet.header)
+        if at != years[0]
+    )
