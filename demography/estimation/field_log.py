@@ -14,7 +14,7 @@ from ..arrays import Array, Mask
 from ..errors import InputError, Question, answered, quoted, require
 from ..files.tables import Sheet
 from ..files.tables.columns import Role, guess_columns, header_words, unused_columns, used_columns
-from ..files.tables.numbers import kind_of, readings
+from ..files.tables.numbers import is_absent, kind_of, readings
 from ..formats import listed
 from .dates import is_year, read_dates
 from .field_tables import is_simulated, table_of
@@ -30,10 +30,6 @@ DAY_PARTS = {part: Role(part, names=(part,), optional=True) for part in ("month"
 _TABLE_ANSWERS = ("sheet", "decimal", "separator", "encoding", "dates", "species")
 _MOST_CHOICES = 30
 _MOST_LISTED = 5
-
-
-def is_absent(text: str) -> bool:
-    return kind_of(text) in ("blank", "missing")
 
 
 def _is_date(text: str) -> bool:

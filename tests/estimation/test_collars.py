@@ -113,3 +113,12 @@ def test_no_deaths_and_several_species():
 def test_deaths_in_one_season_are_warned_of():
     table = animals(*["dead"] * 30, exits="2021-12-01")
     assert any("seasons" in warning for warning in fit_collars(table).warnings)
+
+
+def test_a_row_for_each_check_dates_a_death_between_two_checks():
+    rows = ["A,01,alive", "A,11,alive", "A,21,shot", "A,25,dead", "B,05,alive", "B,30,alive", "C,09,dead"]
+    table = pd.DataFrame(
+        [row.replace(",", ",2020-05-", 1).split(",") for row in rows], columns=["id", "date", "status"]
+    )
+    fit = fit_collars(table[::-1])
+    assert (fit.deaths, fit.animal_years * 365.25, fit.causes[0].name) == (1, approx(15 + 25), "shot")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography.estimation.collars.reading import ASKS, ROLES, UNKNOWN_CAUSE
+from demography.estimation.collars.reading import ASKS, CHECK_ROLES, ROLES, UNKNOWN_CAUSE
 from demography.estimation.collars.survival import CLOCKS, CauseOfDeath, CollarFit, fit_collars
 from demography.estimation.dates import spoken
 from demography.estimation.estimates import Estimate, Estimates
@@ -29,8 +29,8 @@ _MOST_STEPS = 1000
 
 
 def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
-    data = (file.name, file.content)
-    fit = yield from parts.fitted(page, answers, ROLES, ASKS, lambda given: fit_collars(data, answers=given))
+    data, roles = (file.name, file.content), CHECK_ROLES | ROLES
+    fit = yield from parts.fitted(page, answers, roles, ASKS, lambda given: fit_collars(data, answers=given))
     if not fit:
         return
     others = parts.other_columns(fit)
@@ -41,7 +41,7 @@ def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
         fit = yield from parts.fitted(
             page,
             answers,
-            ROLES,
+            roles,
             ASKS,
             lambda given: fit_collars(data, groups=[group], clock=clock, answers=given),
         )
@@ -55,7 +55,7 @@ def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
     )
     yield from parts.finding(fit, collar_finding(fit))
     yield from (options, _chart(fit, clock), parts.table([*survivals, *causes], caption * bool(causes)))
-    yield parts.reading(page, fit, ROLES)
+    yield parts.reading(page, fit, CHECK_ROLES if "date" in fit.reading.columns else ROLES)
     items = [
         Estimate(
             parts.label(one),

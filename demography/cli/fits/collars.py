@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...estimation.collars.reading import ROLES
+from ...estimation.collars.reading import CHECK_ROLES, ROLES
 from ...estimation.collars.survival import CLOCKS, fit_collars
 from ...wording.field_records import collar_finding
 from . import shared
@@ -22,7 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--clock", choices=list(CLOCKS), default="calendar", help="what the JSON's Kaplan–Meier curve runs on"
     )
-    shared.add_reading(parser, "a row for each animal: entry date, exit date and fate", ROLES, _ASKS)
+    shared.add_reading(
+        parser, "a row for each animal (entry, exit and fate) or each check", CHECK_ROLES | ROLES, _ASKS
+    )
 
 
 def run(arguments: Namespace) -> None:

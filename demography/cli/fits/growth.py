@@ -7,7 +7,8 @@ from ...wording.field_records import growth_finding
 from . import shared
 
 _ASKS = {
-    "same-tag": ("yes|no", "whether one tag at two sites is one animal"),
+    "no-tag": ("0,999|none", "values that stand for no tag"),
+    "marks-within": ("SITE|none", "the columns within which a tag is one animal"),
     **shared.SPECIES,
     **shared.DATES,
 }

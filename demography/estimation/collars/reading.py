@@ -1,7 +1,8 @@
-"""A row for each animal and spell under a collar: when it began, when it ended, and how."""
+"""Each animal's spell under a collar, from a row for each spell or for each check."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, Mask
-from ...errors import Question, answered, quoted, to_number
-from ...files.tables.columns import Role, header_words
+from ...errors import InputError, Question, answered, quoted, to_number
+from ...files.tables import Sheet
+from ...files.tables.columns import Role, guess_columns, header_words
+from ...files.tables.numbers import is_absent
 from ..dates import read_dates, spoken
-from ..field_log import FieldLog, holds_no_dates, holds_times, is_absent
+from ..field_log import FieldLog, holds_no_dates, holds_times
 from ..sizes.size_records import UNITS, unit_in
 
 _ENTRY = (
@@ -44,6 +47,12 @@ ROLES = {
         optional=True,
     ),
 }
+CHECK_ROLES = {
+    "animal": replace(ROLES["animal"], optional=False),
+    "date": Role("date of the check", (r"^((check|fix) )?date$", r"\bdate\b"), suits=holds_times),
+    "fate": ROLES["fate"],
+    "cause": ROLES["cause"],
+}
 ASKS = ("fates", "end", "unit")
 FATES = {"dead": "Died", "censored": "Alive when last followed (censored)", "drop": "Left out"}
 UNKNOWN_CAUSE = "unknown"
@@ -74,6 +83,7 @@ class CollarSpells:
     died: Mask
     causes: Any  # of each death; "" for the others
     dated: bool
+    rows: Any  # of the table, that give each spell's groups
     warnings: tuple[str, ...] = ()
 
 
@@ -89,8 +99,22 @@ def _understood(header: str, word: str) -> str | None:
     return "dead" if (_DEATH.match(word) or _CAUSE.fullmatch(word)) and not _DOUBT.search(word) else None
 
 
+def roles_for(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, Role]:
+    """A table with one column of dates, in which animals recur, has a row for each check."""
+    if answers.get("entry-column") or answers.get("exit-column"):
+        return ROLES
+    spells, checks = guess_columns(sheet, ROLES), guess_columns(sheet, CHECK_ROLES)
+    if {"entry", "exit"} <= spells.keys() and not answers.get("date-column"):
+        return ROLES
+    once = "animal" in checks and len(set(sheet.column(checks["animal"]))) == sheet.shape[0] - 1
+    dates = set(CHECK_ROLES["date"].candidates(sheet))
+    return CHECK_ROLES if answers.get("date-column") or (len(dates) == 1 and not once) else ROLES
+
+
 def read_spells(log: FieldLog) -> CollarSpells:
     """The spells of the rows that `log` keeps."""
+    if "date" in log.roles:
+        return _from_checks(log)
     (entry, leaving), dated = log.times("entry", "exit")
     log.leave_out(np.isnan(entry), "no readable entry date")
     fates = log.meanings("fate", partial(_understood, header_words(log.header("fate"))), FATES)
@@ -114,8 +138,51 @@ def read_spells(log: FieldLog) -> CollarSpells:
     days, kept = 1.0 if dated else UNITS["days"] / UNITS[_unit(log)], log.kept
     causes = np.where(died, _causes(log), "")
     return CollarSpells(
-        entry[kept] * days, leaving[kept] * days, died[kept], causes[kept], dated, tuple(warnings)
+        entry[kept] * days,
+        leaving[kept] * days,
+        died[kept],
+        causes[kept],
+        dated,
+        np.flatnonzero(kept),
+        tuple(warnings),
     )
+
+
+def _from_checks(log: FieldLog) -> CollarSpells:
+    """From the first check alive to the last; or for a death, to halfway between that and its discovery."""
+    (days,), dated = log.times("date")
+    animals = log.labels(log.columns["animal"])
+    log.leave_out(animals == "", "no animal")
+    fates = log.meanings("fate", partial(_understood, header_words(log.header("fate"))), FATES)
+    log.leave_out(fates == "drop", "a fate that you chose to leave out")
+    dead, checks = fates == "dead", dict[str, list[int]]()
+    undated = int(np.sum(log.kept & dead & np.isnan(days)))
+    log.leave_out(np.isnan(days), "no readable date")
+    for row in np.lexsort((dead, days)).tolist():
+        if log.kept[row]:
+            checks.setdefault(animals[row], []).append(row)
+    spells, idle = [], []
+    for rows in checks.values():
+        end = next((at for at, row in enumerate(rows) if dead[row]), len(rows) - 1)
+        if not dead[rows[end:]].all() and dead[rows[end]]:
+            raise InputError(
+                f"{log.place(rows[end])}: this animal is dead here, but alive later. Mend one row."
+            )
+        idle += rows[end + 1 :] if end else rows
+        spells += [(rows[0], rows[end - 1], rows[end])] * bool(end)
+    log.leave_out_rows(idle, "already dead, or checked only once")
+    log.require_rows()
+    first, before, last = np.array(spells).T
+    log.remarks.append(
+        "Each row is a check. A death is dated halfway between the last check alive and the next."
+    )
+    unit, died = 1.0 if dated else UNITS["days"] / UNITS[_unit(log)], dead[last]
+    leaving = np.where(died, (days[before] + days[last]) / 2, days[last])
+    warnings = [f"Deaths left out for their dates: {undated:,}. Survival is too high without them."] * bool(
+        undated
+    )
+    causes = np.where(died, _causes(log)[last], "")
+    return CollarSpells(days[first] * unit, leaving * unit, died, causes, dated, first, tuple(warnings))
 
 
 def _end(log: FieldLog, still_on: Mask, latest: float, dated: bool) -> float:
@@ -143,9 +210,12 @@ def _end(log: FieldLog, still_on: Mask, latest: float, dated: bool) -> float:
 
 
 def _unit(log: FieldLog) -> str:
-    named = {unit_in(log.header(role)) for role in ("entry", "exit")} - {""}
+    roles = [role for role in ("entry", "exit", "date") if role in log.roles]
+    named = {unit_in(log.header(role)) for role in roles} - {""}
     if not (unit := answered(log.answers, "unit", UNITS) or (len(named) == 1 and named.pop())):
-        message = f"{log.sheet.source}: {quoted(log.header('entry'))} holds numbers, not dates. In what unit?"
+        message = (
+            f"{log.sheet.source}: {quoted(log.header(roles[0]))} holds numbers, not dates. In what unit?"
+        )
         raise Question(message, "unit", {unit: unit.capitalize() for unit in UNITS})
     log.remarks.append(f"Times are in {unit}.")
     return unit

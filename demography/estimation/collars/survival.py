@@ -22,8 +22,9 @@ from ...arrays import Array
 from ...errors import InputError, require
 from ...results import Frame, frame
 from ..field_log import YEAR_DAYS, FieldLog, names_in
+from ..field_tables import table_of
 from ..record_fits import ParameterEstimate, RecordFit
-from .reading import ASKS, ROLES, UNKNOWN_CAUSE, CollarSpells, read_spells
+from .reading import ASKS, UNKNOWN_CAUSE, CollarSpells, read_spells, roles_for
 
 CLOCKS = {"calendar": "Calendar", "entry": "Time since entry"}
 _FEW = 10
@@ -79,6 +80,7 @@ def fit_collars(
 
     Args:
         data: A path or a DataFrame, with a row for each animal: its entry date, exit date and fate.
+            Or a row for each check: the animal, the date and whether it was alive.
         groups: Columns, such as sex. Each of their levels also gets its own survival.
         clock: What the Kaplan–Meier curve runs on: "calendar", or "entry" for the time since each entered.
         answers: "entry-column", "exit-column", "fate-column", "cause-column" and "animal-column" correct a
@@ -86,7 +88,8 @@ def fit_collars(
             for living animals with no exit, and "unit" that of times that are not dates.
     """
     require(clock, CLOCKS, "clock", "Collars")
-    log = FieldLog(data, ROLES, answers, ASKS)
+    sheet = table_of(data, answers)
+    log = FieldLog(sheet, roles_for(sheet, answers), answers, ASKS)
     with log.explained():
         columns = [log.also(name) for name in names_in(groups)]
         spells = read_spells(log)
@@ -96,7 +99,7 @@ def fit_collars(
             raise InputError(f"{log.sheet.source}: every animal leaves on the day that it enters.")
         estimates = [yearly_survival(deaths, exposure)]
         for column in columns:
-            name, labels = log.sheet.header[column], log.labels(column)[log.kept]
+            name, labels = log.sheet.header[column], log.labels(column)[spells.rows]
             levels, group = np.unique(labels, return_inverse=True)
             limits.at_most(len(levels), limits.POPULATIONS, "groups", name)
             totals = zip(

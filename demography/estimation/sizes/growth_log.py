@@ -1,6 +1,5 @@
 """Von Bertalanffy growth straight from a capture log: each measurement is paired with the tag's next."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,39 +9,23 @@ from scipy.special import stdtrit
 
 from ...arrays import Array
 from ...errors import InputError, quoted
-from ...files.tables.columns import Role, holds_numbers
+from ...files.tables.columns import Columns, Role
 from ..curves import CurveFit, grown, growth_gradient
-from ..field_log import DAY_PARTS, SITE, YEAR_DAYS, FieldLog, holds_times
+from ..field_log import DAY_PARTS, YEAR_DAYS, FieldLog
 from ..record_fits import ParameterEstimate, RecordFit
+from ..records.log_columns import ROLES as LOG_ROLES
+from ..records.log_columns import log_columns
+from ..records.tags import Tags
 from .bertalanffy import fit_bertalanffy
 from .size_records import SizeRecords
 
-_NOT_A_TAG = "site|trap|record|row|capture|observer|plot|species|session|survey|event|sample|visit"
 ROLES = {
-    "tag": Role(
-        "tag",
-        (
-            r"^((\w+ )?(pit ?)?(tag|band|ring|pit|mark)|animal|individual|ind|indiv)( ?(id|no|number|code))?$",
-            r"^id$",
-            rf"^(?!({_NOT_A_TAG}) )\w+ id$",
-        ),
-    ),
-    "date": Role(
-        "date",
-        (r"^((capture|cap) ?)?date( ?time)?$", r"^(?!.*(birth|hatch)).*\b(date|timestamp)\b", r"^(year|yr)$"),
-        suits=holds_times,
-    ),
-    "length": Role(
-        "size", (r"^(?!.*(tail|clutch|litter)).*\b(svl|length|size|scl|tl|fl|ccl)\b",), suits=holds_numbers
-    ),
-    "site": SITE,
+    "tag": replace(LOG_ROLES["tag"], label="tag"),
+    "date": Role("date"),
+    "length": replace(LOG_ROLES["length"], optional=False),
     **DAY_PARTS,
 }
-ASKS = ("same-tag",)
-_SAME_TAG = {"yes": "One tag is one animal, which moved", "no": "Each site has its own tags"}
-_NO_TAG = re.compile(
-    r"(?i)0+|x+|\?+|-?9{3,}|un(tagged|marked|known|k|read(able)?)|no(t|ne)?[ _-]?(tag(ged)?|mark(ed)?)?|new|lost"
-)
+ASKS = ("no-tag", "marks-within")
 _FAR = 6  # robust SDs
 
 
@@ -62,29 +45,21 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
     Args:
         data: A path or a DataFrame, with a row for each capture: its tag, date and size.
         answers: "tag-column", "date-column" and "length-column" correct a guess. "species" chooses among
-            several, and "same-tag" says whether a tag at two sites is one animal.
+            several, "no-tag" lists placeholders, and "marks-within" the columns within which a tag is one animal.
     """
     log = FieldLog(data, ROLES, answers, ASKS)
+    columns = log_columns(log.sheet, answers)
+    log.columns |= {role: columns[role] for role in ("date", "species") if role in columns}
+    if "date" in columns:
+        Tags(log.sheet, columns, answers).confirm()
     with log.explained():
-        if log.is_guessed("length") and len(lengths := list(ROLES["length"].candidates(log.sheet))) > 1:
+        lengths = list(dict.fromkeys(ROLES["length"].candidates(log.sheet)))
+        if log.is_guessed("length") and lengths[1:]:
             raise log.which_column("length", lengths)
-        animals, years, sizes = _measurements(log)
+        animals, years, sizes = _measurements(log, columns)
         rows = np.flatnonzero(log.kept)
         rows = rows[np.lexsort((years[rows], animals[rows]))]
         again = (np.diff(animals[rows]) == 0) & (np.diff(years[rows]) == 0)
-        if log.is_guessed("tag") and np.sum(again & (np.abs(np.diff(np.log(sizes[rows]))) > 0.1)) > 0.1 * len(
-            rows
-        ):
-            why = f"one {quoted(log.header('tag'))} often has several sizes on one date, as a place would; "
-            raise log.which_column(
-                "tag",
-                [
-                    at
-                    for at in range(log.sheet.shape[1])
-                    if at not in (log.columns["date"], log.columns["length"])
-                ],
-                why,
-            )
         log.leave_out_rows(rows[1:][again], "measured already on that date")
         rows = rows[log.kept[rows]]
         paired = np.diff(animals[rows]) == 0
@@ -120,12 +95,14 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
     )
 
 
-def _measurements(log: FieldLog) -> tuple[Any, Array, Array]:
+def _measurements(log: FieldLog, columns: Columns) -> tuple[Any, Array, Array]:
     """A number for each row's animal, its time in years, and its size."""
-    tags, sizes = log.labels(log.columns["tag"]), log.numbers(log.columns["length"])
-    log.leave_out(
-        [not tag or bool(_NO_TAG.fullmatch(tag)) for tag in tags.tolist()], "no tag, or a placeholder"
-    )
+    log.require_rows()
+    rows, sizes = np.flatnonzero(log.kept), log.numbers(log.columns["length"])
+    animals = np.full(len(sizes), -1)
+    animals[rows], remarks = Tags(log.sheet.with_rows((rows + 1).tolist()), columns, log.answers).animals()
+    log.remarks += remarks
+    log.leave_out(animals < 0, "no tag, or a placeholder")
     (times,), dated = log.times("date")
     log.leave_out(np.isnan(times), "no readable date")
     log.leave_out(~(sizes > 0), "no readable size")
@@ -136,14 +113,7 @@ def _measurements(log: FieldLog) -> tuple[Any, Array, Array]:
                 f"{log.sheet.source}: {quoted(log.header('date'))} holds neither dates nor years."
             )
         log.remarks.append("Captures are dated by the year alone, so the times between them are rough.")
-    keys = [tags, *([log.labels(log.columns["species"])] if "species" in log.columns else [])]
-    if "site" in log.columns:
-        keys += log.sites_apart(tags, "same-tag", "tags", _SAME_TAG)
-    numbers: dict[tuple[str, ...], int] = {}
-    animals = [
-        numbers.setdefault(key, len(numbers)) for key in zip(*(key.tolist() for key in keys), strict=True)
-    ]
-    return np.array(animals), times / YEAR_DAYS if dated else times, sizes
+    return animals, times / YEAR_DAYS if dated else times, sizes
 
 
 def fit_pairs(first: Array, second: Array, years: Array, animals: Any) -> CurveFit:

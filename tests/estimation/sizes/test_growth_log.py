@@ -86,7 +86,7 @@ def test_a_tag_that_behaves_like_a_place_is_asked_about():
     log = log.rename(columns={"tag": "toe clip"}).assign(
         pond_id=["a", "b"] * 20, date=np.repeat(["2020-05-01", "2021-05-01"], 20)
     )
-    with pytest.raises(Question, match="as a place would") as asked:
+    with pytest.raises(Question, match="which column holds each animal") as asked:
         fit_growth(log)
     assert "toe clip" in asked.value.choices
     assert fit_growth(log, answers={"tag-column": "toe clip"}).pairs == 20
