@@ -16,6 +16,7 @@ from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.field_tables import is_simulated
 from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
+from demography.wording.sizes import depletion_finding
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
@@ -70,7 +71,10 @@ def draw(page: Page) -> Iterator[Block]:
     if not fit:
         yield from (options, folded, data)
         return
-    yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, both))
+    yield Text(
+        "Simulated data. " * is_simulated(sheet)
+        + depletion_finding(fit, f"catchable {'animals' if both else 'females'}")
+    )
     yield from (Text(caution, "caution") for caution in fit.cautions)
     yield from (options, _chart(fit), _table(fit), *(Text(note, "note") for note in fit.notes))
     yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
@@ -99,20 +103,6 @@ def _use(page: Page, fit: DepletionFit, method: str, has_effort: bool, simulated
 
 def _whole(count: float) -> str:
     return number(round(count))
-
-
-def _finding(fit: DepletionFit, both: bool) -> str:
-    if fit.by_weight:
-        there, removed = number(fit.start.value, 3), number(fit.caught, 3)
-        return f"There was about {there} at the start, in the unit of the catch, and {removed} was removed."
-    start, animals = fit.start, "animals" if both else "females"
-    span = f"95% interval {_whole(max(start.lower, fit.caught))} to {_whole(start.upper)}"
-    known = span if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
-    left = f", which leaves about {_whole(fit.left)}" if fit.left >= 0.5 else ""
-    return (
-        f"There were about {_whole(start.value)} catchable {animals} at the start ({known}). "
-        f"{_whole(fit.caught)} were removed{left}."
-    )
 
 
 def _chart(fit: DepletionFit) -> Chart:

@@ -15,7 +15,8 @@ from demography.estimation.sizes.size_examples import example_sizes, size_study
 from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
 from demography.files.tables.columns import guess_columns
-from demography.formats import number, percent
+from demography.formats import percent
+from demography.wording.sizes import curve_finding
 
 from .. import links
 from ..drawing import figures
@@ -89,7 +90,7 @@ def draw(page: Page) -> Iterator[Block]:
     if not (records and fit):
         yield from (options, data)
         return
-    yield Text("Simulated data. " * is_simulated(sheet) + _finding(fit, records))
+    yield Text("Simulated data. " * is_simulated(sheet) + curve_finding(fit, records))
     yield options
     yield from (Text(caution, "caution") for caution in fit.cautions)
     placed, problem = _place(page, sheet, records, fit)
@@ -132,23 +133,6 @@ def _columns(page: Page, sheet: Sheet, kind: Kind) -> tuple[dict[str, int], str]
     named = unit_in(sheet.header[chosen["interval"]])
     unit = field_tables.pick(page, name, "Its unit", {"none": "Choose…"} | units, named or "none")
     return chosen, units.get(unit, "")
-
-
-def _finding(fit: CurveFit, records: SizeRecords) -> str:
-    if fit.kind == "bertalanffy":
-        (size, rate), se = fit.coefficients, fit.ses[0]
-        return (
-            f"Growth levels off at a size of {number(size)} (SE {number(se, 2)}). An animal closes "
-            f"{percent(-np.expm1(-rate))} of the gap to that size in a year, from {fit.rows:,} recaptures."
-        )
-    sizes = np.quantile(records.sizes, [0.05, 0.5, 0.95])
-    shown = percent if fit.kind == "survival" else number
-    points = zip(fit.at(sizes), ("a size of ", "", ""), sizes, strict=True)
-    small, middle, large = (f"{shown(y)} at {words}{number(z)}" for y, words, z in points)
-    subject = {"survival": "Survival", "growth": "Mean next size", "litter": "The mean litter"}[fit.kind]
-    unclear = abs(fit.coefficients[-1]) < 1.96 * fit.ses[-1]
-    doubt = f" The {'bend' if len(fit.terms) == 3 else 'change with size'} could be chance." * bool(unclear)
-    return f"{subject} is {small}, {middle} and {large}, from {fit.rows:,} records.{doubt}"
 
 
 def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tuple[CurveRates | None, str]:

@@ -27,9 +27,12 @@ def curve_finding(fit: CurveFit, records: SizeRecords) -> str:
 
 def depletion_finding(fit: DepletionFit, what: str = "catchable animals") -> str:
     start = fit.start
+    if fit.by_weight:
+        there, removed = number(start.value, 3), number(fit.caught, 3)
+        return f"There was about {there} at the start, in the unit of the catch, and {removed} was removed."
 
     def whole(count: float) -> str:
-        return number(round(count) if fit.caught % 1 == 0 else count)
+        return number(round(count))
 
     span = f"95% interval {whole(max(start.lower, fit.caught))} to {whole(start.upper)}"
     known = span if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
