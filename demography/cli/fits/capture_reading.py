@@ -48,6 +48,7 @@ _LOG = {
     "seasons": ("'WET=11-4, DRY=5-10'", "the months of each season (default: four of three months)"),
     "ranges": ("'FROM to TO; ...'", "each occasion's first and last day, as in 2020-04-01"),
     "size-classes": ("'SMALL, 120, LARGE'", "the sizes at which classes meet, with or without names"),
+    "tag-case": ("keep|ignore", "whether ab and AB are two animals (default: only if they have no digit)"),
     "no-tag": ("0,999|none", "values that stand for no tag"),
     "marks-within": ("SITE,SPECIES|none", "the columns within which a mark is one animal"),
     "fates": (

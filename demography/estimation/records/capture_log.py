@@ -16,13 +16,13 @@ from ...files.tables.columns import Columns, unused_columns
 from ..dates import Days
 from . import log_columns as cells
 from .coding import CaptureReading, check_size, formula_name, listed
-from .fates import fates
+from .fates import fates, last_words
 from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
 from .log_columns import UNKNOWN
 from .log_dates import date_parts, dates
 from .occasions import cut_occasions, cut_of
 from .size_classes import classify, fill_states, read_classes
-from .species import of_one_species
+from .species import of_one_species, pooled_kinds
 from .summary import column_lines, keeping, left_out, note_lines
 from .tags import Tags
 
@@ -159,6 +159,7 @@ def _histories(captures: Captures) -> Histories:
     by_state = len(names) > 1 and not listed(answers.get("size-classes", ""))
     used |= {column for role, column in columns.items() if role != "state" or by_state}
     log.notes.extend(unused_columns(sheet, used))
+    log.notes.extend(pooled_kinds(sheet, used, animals))
     lost = np.isin(who, animals[removed])
     log.report(
         "Animals that died in handling or were removed count as losses on capture", np.flatnonzero(removed)
@@ -183,9 +184,14 @@ def _histories(captures: Captures) -> Histories:
 def _deaths(log: Log, animals: Integers, days: Days) -> tuple[Mask, Mask, list[int]]:
     """The rows of removals; those of animals found dead or not found; the columns that say so."""
     known = {at for role, at in log.columns.items() if role != "state"} | {cells.SITE.column_in(log.sheet)}
-    remarks = [at for at in range(log.sheet.shape[1]) if at not in known]
+    known.update(date_parts(log.sheet, log.columns["date"], log.answers).values())
     heeded = log.answers.get("fate-column") != "none"
-    told = fates(log.sheet, log.columns.get("fate"), remarks * heeded, log.answers)
+    rows = np.lexsort((days, animals))
+    rows = rows[animals[rows] >= 0]
+    last, years = np.diff(animals[rows], append=-1) != 0, days[rows].astype("datetime64[Y]").astype(np.int64)
+    others = [at for at in range(log.sheet.shape[1]) if heeded and at not in known]
+    remarks = {at: last_words(log.sheet, at, rows, last, years) for at in others}
+    told = fates(log.sheet, log.columns.get("fate"), remarks, log.answers)
     log.notes.extend(told.notes)
     removed, found = told.removed, told.found_dead
     unseen = np.flatnonzero(told.unseen & (animals >= 0))

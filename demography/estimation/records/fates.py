@@ -9,8 +9,9 @@ import numpy as np
 from ...arrays import Mask
 from ...errors import InputError, Question, answered, quoted, require
 from ...files.tables import Sheet
-from ...files.tables.columns import header_words, values_of
+from ...files.tables.columns import header_words, mostly, sample, values_of
 from ...files.tables.numbers import is_absent
+from .histories import Integers
 
 DEATHS = {"handling": "Caught alive, then died or was removed", "found": "Found dead"}
 FATES = {"alive": "Released alive", **DEATHS, "unseen": "Not caught or seen"}
@@ -35,6 +36,10 @@ _HINT = re.compile(
     r"(?i)\b(dead|died|death|deceased|killed|mortality|carcass|road ?kill|dor\b|euthani|(de)?predat(ed|ion)"
     r"|harvested|shot\b|drowned|hit by|run over|culled|eaten|poached)"
 )
+_DEATH_FLAG = re.compile(rf"{_HINT.pattern}|\bmort\b")
+_RELEASED = re.compile(r"(?i)released?|alive")
+_FATE_HEADER = re.compile(r"\b(fate|disposition|outcome)\b|^((animal|capture|final) )?status$")
+_MOST_WORDS = 12  # in a column whose values are tried as fates
 _YES, _NO = ("1", "1.0", "y", "yes", "true", "x"), ("0", "0.0", "n", "no", "false")
 _OPPOSITES = {"alive": "dead", "survived": "dead", "released": "handling"} | dict.fromkeys(
     ["seen", "detected", "caught", "captured", "present", "observed"], "unseen"
@@ -62,15 +67,42 @@ def meaning(cell: str, header: str = "") -> str:
         yes = cell.lower() in _YES
         if title in _OPPOSITES:
             return "alive" if yes else _OPPOSITES[title]
-        flagged = meaning(header) if title else ""
-        return "" if flagged in ("", "alive") else flagged if yes else "alive"
+        flagged = meaning(re.sub(r"^(is|was) ", "", title)) if title.strip("01ynx") else ""
+        if flagged in ("", "alive") and not _DEATH_FLAG.search(title):
+            return ""
+        return flagged if yes else "alive"
     words = header_words(cell.lower()) + "?" * ("?" in cell)
     return next((fate for fate, pattern in _MEANINGS.items() if pattern.fullmatch(words)), "")
 
 
+def holds_fates(sheet: Sheet, column: int) -> bool:
+    """Whether each of its values is a fate, if only one to be asked about."""
+    header, cells = sheet.header[column], {cell.lower() for cell in sample(sheet, column)}
+    if cells and cells <= {*_YES, *_NO} and meaning("no", header):
+        return True
+    named = _FATE_HEADER.search(header_words(header)) and values_of(sheet, column)
+    return bool(named) or mostly(sheet, column, lambda cell: bool(_RELEASED.fullmatch(cell)))
+
+
 def tells_fates(sheet: Sheet, column: int) -> bool:
-    """A "status" need not be about deaths."""
-    return any(meaning(cell, sheet.header[column]) or _HINT.search(cell) for cell in values_of(sheet, column))
+    """A "condition" or a "breeding status" need not be about deaths."""
+    ends = any(meaning(cell) == "handling" for cell in values_of(sheet, column))
+    return ends or holds_fates(sheet, column) or tells_deaths(sheet, column)
+
+
+def last_words(sheet: Sheet, column: int, rows: Integers, last: Mask, years: Integers) -> list[str]:
+    """The values after which no animal is ever seen again, beyond chance: deaths, in whatever language.
+
+    Of these `rows`, `last` marks each animal's last. The chance of being last is that of the row's year.
+    """
+    if len(set(sample(sheet, column))) > _MOST_WORDS:
+        return []
+    cells = np.array([sheet.cells[row + 1][column] for row in rows.tolist()], object)
+    year = np.unique(years, return_inverse=True)[1]
+    chances = (np.bincount(year, last) / np.bincount(year))[year]
+    returning = set(cells[~last])
+    words = [cell for cell in dict.fromkeys(cells[last]) if cell not in returning and not is_absent(cell)]
+    return [word for word in words[:_MOST_WORDS] if chances[cells == word].prod() < 1e-3]
 
 
 def tells_deaths(sheet: Sheet, column: int) -> bool:
@@ -80,14 +112,20 @@ def tells_deaths(sheet: Sheet, column: int) -> bool:
     )
 
 
-def fates(sheet: Sheet, column: int | None, others: Collection[int], answers: Mapping[str, str]) -> Fates:
-    """From the column of fates, and from any word of a death in the `others`, such as one of remarks."""
+def fates(
+    sheet: Sheet, column: int | None, others: Mapping[int, Collection[str]], answers: Mapping[str, str]
+) -> Fates:
+    """From the column of fates, and from any word of a death in the `others`, such as one of remarks.
+
+    With each of the others come the values that are suspect already.
+    """
     given = _given(answers.get("fates", ""))
     found, notes, used = np.full(sheet.shape[0] - 1, "alive", "U8"), [], []
     for at in [*([] if column is None else [column]), *others]:
         cells = values_of(sheet, at)
+        of_fates = at == column or holds_fates(sheet, at)
         if at != column:
-            cells = [cell for cell in cells if _HINT.search(cell)]
+            cells = [cell for cell in cells if of_fates or cell in others[at] or _HINT.search(cell)]
             if cells:  # a row whose fate is known to be a death needs no second opinion
                 living = {
                     row[at] for row, fate in zip(sheet.cells[1:], found, strict=True) if fate == "alive"
@@ -95,7 +133,7 @@ def fates(sheet: Sheet, column: int | None, others: Collection[int], answers: Ma
                 cells = [cell for cell in cells if cell in living]
         if not cells:
             continue
-        meanings = _settled(sheet, at, cells, at == column, given, answers)
+        meanings = _settled(sheet, at, cells, of_fates, given, answers)
         told = np.array([meanings.get(cell, "alive") for cell in sheet.column(at)])
         found = np.where(found == "alive", told, found)
         used.append(at)
@@ -150,7 +188,7 @@ def _settled(
                 f"{before}*={x}": f"All {len(unknown):,}: {FATES[x].lower()}" for x in ("alive", "found")
             }
         raise Question(
-            f"{place(unknown[0])}: what does the fate {quoted(unknown[0])} mean? "
+            f"{place(unknown[0])}: what does the fate {quoted(unknown[0])} in {quoted(sheet.header[column])} mean? "
             f"An animal found dead must not count as a recapture.{rest}",
             "fates",
             choices,

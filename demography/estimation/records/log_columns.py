@@ -23,7 +23,7 @@ _NUMBER = r"( ?(id|no|num|number|code|name))?"
 _SITES = (
     "site|plot|location|locality|area|population|colony|grid|pond|lake|island|transect|wetland|stream|river"
 )
-_SPECIES = "species|spp?|taxon|taxa|genus|(scientific|common|latin) ?name"
+_SPECIES = "species|spec|spp?|organism|taxon|taxa|genus|(scientific|common|latin) ?name"
 _OTHERS = f"{_SITES}|{_SPECIES}|trap|station|stake|nest|session|survey|visit|event|record|row|observer|sample"
 _TAG = (
     rf"^(?!({_OTHERS}) )((\w+ )?(pit ?)?(tag|band|ring|pit|mark|collar|transponder|transmitter|microchip)"
@@ -32,6 +32,7 @@ _TAG = (
 _LATIN = re.compile(
     r"[A-Z]([a-z]{2,}(us|a|is|um|on|ys|es|o|x|er|ps)|\.)[ _][a-z]{2,}(us|a|is|um|i|ae|ns|or|x|es|o)"
 )
+_YEARLESS = re.compile(r"(?i)\d{1,3}|\d\d?[-/ ](\d\d?|[a-z]{3,9})|[a-z]{3,9} \d\d?")
 _NOT_OF_CAPTURE = r"(?!.*(birth|hatch|born|dob|enter|edit|modif|updat|death))"
 
 NOT_ANIMALS = re.compile(rf"\b({_OTHERS}){_NUMBER}$")
@@ -57,8 +58,8 @@ def _holds_latin_names(sheet: Sheet, column: int) -> bool:
 
 
 def _could_be_dates(sheet: Sheet, column: int) -> bool:
-    """A day of the month or of the year is not a date, nor is a year's number in a study."""
-    return not mostly(sheet, column, lambda cell: cell.isdecimal() and len(cell) < 4)
+    """A day without its year is not a date."""
+    return not mostly(sheet, column, lambda cell: bool(_YEARLESS.fullmatch(cell)))
 
 
 def _shows_dates(sheet: Sheet, column: int) -> bool:
@@ -66,12 +67,6 @@ def _shows_dates(sheet: Sheet, column: int) -> bool:
     return (
         bool(re.match(_NOT_OF_CAPTURE, words)) and not re.search(_TAG, words) and holds_dates(sheet, column)
     )
-
-
-def _could_be_fates(sheet: Sheet, column: int) -> bool:
-    """Under a header that can mean nothing else, any word is a fate, if only one to be asked about."""
-    sure = re.search(r"fate|disposition|outcome", header_words(sheet.header[column]))
-    return bool(sure and sample(sheet, column)) or tells_fates(sheet, column)
 
 
 ROLES = {
@@ -109,7 +104,7 @@ ROLES = {
             r"\b(status|condition)\b",
             rf"^({FLAGS})$",
         ),
-        suits=_could_be_fates,
+        suits=tells_fates,
         optional=True,
     ),
 }

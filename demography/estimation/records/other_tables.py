@@ -142,8 +142,13 @@ def _surveys(table: _Table) -> Recognised | None:
     sheet, site = table.sheet, SITE.column_in(table.sheet)
     if table.marked or (site is None and "tag" not in table.roles):
         return None
-    for at in table.named(r"detect|presen|occup|^(seen|observed|found|det|y)$"):
-        if {cell.lower() for cell in values_of(sheet, at)} <= _YES_OR_NO:
+    columns = table.named(r"detect|presen|occup|^(seen|observed|found|det|y)$")
+    if site is not None and "date" in table.roles and "tag" not in table.roles:
+        visits = {(row[site], row[table.roles["date"]]) for row in sheet.cells}
+        columns += table.columns if len(visits) == sheet.shape[0] else []
+    for at in columns:
+        values = {cell.lower() for cell in values_of(sheet, at)}
+        if len(values) > 1 and values <= _YES_OR_NO:
             reason = f"{table.name(at)} says whether anything was found at each visit to a site"
             return Recognised("occupancy", reason, rivals=("live",) * (site is None))
     return None

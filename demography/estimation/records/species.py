@@ -2,12 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ...errors import InputError, Question, quoted, unknown
 from ...files.tables import Sheet
+from ...files.tables.columns import sample
+from ...files.tables.numbers import is_absent, is_number
 from .coding import listed
-from .histories import Caution
+from .histories import Caution, Integers
 from .log_columns import UNKNOWN, labels
 from .summary import left_out
 
@@ -55,6 +57,26 @@ def of_one_species(
     reason = f"not {' or '.join(sorted(wanted))}"
     note = f"Rows that are {reason} are left out: {others:,}, the first in row {first}."
     return sheet.with_rows(kept), [left_out(note, reason, others, first, "species")]
+
+
+def pooled_kinds(sheet: Sheet, used: Collection[int], animals: Integers) -> list[str]:
+    """Notes on unused columns of a few names that no animal ever changes, as a species under another header."""
+    notes: list[str] = []
+    who = animals.tolist()
+    for at, header in enumerate(sheet.header):
+        names = sorted(set(sample(sheet, at)))
+        if at in used or not 1 < len(names) <= _MOST_OFFERED or any(map(is_number, names)):
+            continue
+        pairs = [
+            (one, row[at])
+            for one, row in zip(who, sheet.cells[1:], strict=True)
+            if one >= 0 and not is_absent(row[at])
+        ]
+        if len(set(pairs)) == len(dict(pairs)) <= len(pairs) - 5:
+            shown = ", ".join(map(quoted, names[:3])) + ", …" * (len(names) > 3)
+            note = f"Animals that differ in {quoted(header)} ({shown}) are pooled. It could be a group, or the species."
+            notes.append(Caution(note))
+    return notes
 
 
 def _species_by_tag(found: list[str], tags: list[str]) -> dict[str, set[str]]:

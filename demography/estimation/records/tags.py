@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError, Question, quoted
+from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet
 from ...files.tables.columns import Columns, header_words, mostly, values_of
 from ...files.tables.numbers import is_absent
@@ -20,6 +20,8 @@ from .coding import listed
 from .histories import Caution, Integers
 from .log_columns import MEASURES, NOT_ANIMALS, ROLES, SITE, UNKNOWN, names_a_tag, sexes
 from .log_dates import date_parts, day_texts
+
+TAG_CASES = ("keep", "ignore")
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _NO_TAG = re.compile(r"(?i)(un|not?)[ _-]?(mark|tag|band|ring|pit|id)(g?ed)?|unk(nown)?|missing|\W+")
@@ -123,10 +125,12 @@ class Tags:
         a_day = len(rows) / dates.sum()
         if not named and dates.max() == 1:
             return "none of its values is seen on two dates, as with a session or a row number"
-        if a_day > (1.3 if exact else 2.5) and (not named or size <= (_MOST_PLACES if a_day > 2.5 else 6)):
+        if a_day > (1.3 if exact else 2.5) and (not named or size <= _MOST_PLACES or (exact and a_day > 3)):
             return (
                 f"its {size:,} values each have {a_day:.1f} rows on one date, as a place or a species would"
             )
+        if not named and size <= _MOST_PLACES and dates[dates > 0].mean() > 10:
+            return f"its {size} values each turn up on many dates, as a place or a species would"
         sexed = self._sexes[rows] >= 0
         again = np.bincount(values[sexed]) > 1
         mixed = int((_kinds_within(values[sexed], self._sexes[rows][sexed]) > 1).sum())
@@ -213,12 +217,19 @@ class Tags:
         tags = [tag for tag in tags if tag.casefold() not in void]
         if not tags:
             raise InputError(f"{sheet.place(0, column)}: this column holds no tags. Choose another.")
-        numbers = {tag: number for number, tag in enumerate(tags)}
+        spellings = _spellings(tags, answered(self.answers, "tag-case", TAG_CASES))
+        merged = [f"{quoted(first)} and {quoted(tag)}" for tag, first in spellings.items() if tag != first]
+        tags = list(dict.fromkeys(spellings.values()))
+        places = {tag: number for number, tag in enumerate(tags)}
+        numbers = {tag: places[first] for tag, first in spellings.items()}
         animals = np.array([numbers.get(cell, -1) for cell in cells])
         rows = np.flatnonzero(animals >= 0)
         if not self.answers.get("no-tag"):
             self._ask_about_stand_ins(tags, animals[rows], rows)
         notes = _twins(tags)
+        if merged:
+            what = "Tags that differ only in case count as one animal"
+            notes.append(Caution(f"{what}: {len(merged):,}, such as {merged[0]} (--tag-case)."))
         if within := self.answers.get("marks-within"):
             scopes = list(map(sheet.index, listed(within)))
             for at in scopes:
@@ -241,8 +252,13 @@ class Tags:
         for at in order[counts[order] > 1].tolist():
             tag = tags[at]
             if _STAND_IN.fullmatch(tag):
-                odd = repeats[at] >= 2 + 3 * expected[at] or (
-                    len(tags) > 5 and not _in_series(tag, serial, coded)
+                commonest = (
+                    at == order[0] and len(tags) > 5 and counts[at] >= max(6, 1.5 * counts[order[1]] + 1)
+                )
+                odd = (
+                    commonest
+                    or repeats[at] >= 2 + 3 * expected[at]
+                    or (len(tags) > 5 and not _in_series(tag, serial, coded))
                 )
             else:
                 odd = coded and not with_digits[at]
@@ -322,6 +338,17 @@ def _in_series(tag: str, serial: Integers, coded: bool) -> bool:
         return tag.isalpha() and not coded
     others = serial[serial != int(tag)]
     return len(others) > 1 and np.abs(others - int(tag)).min() <= 10 * max(np.median(np.diff(others)), 1)
+
+
+def _spellings(tags: list[str], case: str | None) -> dict[str, str]:
+    """Each tag's first spelling. Unless told, case counts only in tags of letters alone, such as colour bands."""
+    first: dict[str, str] = {}
+    return {
+        tag: first.setdefault(tag.casefold(), tag)
+        if case == "ignore" or (not case and any(map(str.isdecimal, tag)))
+        else tag
+        for tag in tags
+    }
 
 
 def _twins(tags: list[str]) -> list[str]:

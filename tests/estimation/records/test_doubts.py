@@ -28,6 +28,7 @@ def asked(text, **answers):
         ("id", lambda a, y, i: i),
         ("quadrat_id", lambda a, y, i: i % 5),
         ("burrow_id", lambda a, y, i: f"b{i % 41}"),
+        ("mark", lambda a, y, i: f"P{i % 12}"),
         ("tag", lambda a, y, i: "yn"[i % 2]),
         ("band", lambda a, y, i: ["red", "blue", "green"][a % 3]),
     ],
@@ -50,6 +51,8 @@ def test_a_tag_that_behaves_otherwise_is_asked_about(header, value):
         ("ring,date,nest_id,stage", lambda a, y, i: f"{a},{y}-06-10,n{a // 4},adult"),
         ("tag,date entered,capture date", lambda a, y, i: f"{a},2024-01-05,{y}-06-10"),
         ("tag,date,status", lambda a, y, i: f"{a},{y}-06-10,{['New', 'Recaptured and released'][i % 2]}"),
+        ("tag,year,date", lambda a, y, i: f"{'Kk'[i % 2]}{a},{y},10-Jun"),
+        ("tag,date,repro status", lambda a, y, i: f"{a},{y}-06-10,{['gravid', 'normal'][i % 2]}"),
         ("tag,Year,Mon,DD", lambda a, y, i: f"{a},{y}.0,Jun,{i % 28 + 1}"),
     ],
 )
@@ -121,6 +124,9 @@ def test_marks_that_repeat_between_sites(header, day):
         ("Status", "alive", "taken by hawk"),
         ("fate", "", "tag removed"),
         ("fate", "", "3"),
+        ("status", "alive", "M"),
+        ("encounter", "released", "taken by hawk"),
+        ("harvested", "no", "yes"),
         ("fate", "ok", "dead?"),
         ("notes", "basking", "shell only; eaten by otter"),
     ],
@@ -144,7 +150,12 @@ def test_answers_about_fates_add_up():
 
 @pytest.mark.parametrize(
     ("header", "usual", "last"),
-    [("remarks", "", "Found dead"), ("seen", "1", "0"), ("found dead", "no", "yes")],
+    [
+        ("remarks", "", "Found dead"),
+        ("seen", "1", "0"),
+        ("trap status,is_dead,status", "ok,FALSE,alive", "ok,FALSE,DOR"),
+        ("found dead", "no", "yes"),
+    ],
 )
 def test_a_row_that_is_no_live_capture_is_left_out(header, usual, last):
     text = log(f"tag,date,{header}", lambda a, y, i: f"{a},{y}-06-10,{usual}", [f"3,2020-06-10,{last}"])
@@ -243,3 +254,26 @@ def test_an_error_keeps_the_reading():
     notes = "\n".join(error.value.notes)
     assert 'Tag from "Ring"' in notes
     assert "no tag are left out: 1" in notes
+
+
+def test_a_death_in_any_language_shows_by_ending_every_history_it_is_in():
+    lasts = dict(CAPTURES)
+    dead = [f"{a},{y + 1}-06-10,tot" for a, y in lasts.items() if y < 2017]
+    text = log("tag,date,Verbleib", lambda a, y, i: f"{a},{y}-06-10,frei", dead)
+    assert "tot=found" in asked(text).choices
+    assert found(read(text, fates="tot=found")) == TRUE
+
+
+def test_a_zero_within_the_run_of_tags_is_asked_about_if_it_is_far_the_commonest():
+    zeros = [f"0,{year}-06-{day}" for year in range(2015, 2020) for day in (10, 11)]
+    assert asked(log("tag,date", lambda a, y, i: f"{a + 1},{y}-06-10", zeros)).name == "no-tag"
+
+
+def test_case_tells_colour_bands_apart_and_not_numbers():
+    text = "tag,year\nrG,2020\nk7,2020\nRg,2021\nK7,2021"
+    assert [read(text, tag_case=case).animals for case in ("", "keep", "ignore")] == [3, 4, 2]
+
+
+def test_kinds_of_animal_under_any_header_are_pointed_out():
+    text = log("tag,date,Art", lambda a, y, i: f"{a},{y}-06-10,{['Molch', 'Unke'][a % 2]}")
+    assert any('"Art" ("Molch", "Unke") are pooled' in note for note in read(text).notes)

@@ -28,6 +28,7 @@ FILES = [
     ("occupancy", "site,v1,v2,v3\na,0,0,0\nb,1,0,1\nc,0,1,0\nd,1,1,1"),
     ("occupancy", "proc chmatrix occasions=3 etype=Occupancy;\n101 4;\n011 2;"),
     ("occupancy", "pond,date,detected\na,2020-05-01,1\na,2021-05-01,0\nb,2020-05-01,0"),
+    ("occupancy", "site,date,frogs heard\na,2020-05-01,yes\na,2021-05-01,no\nb,2020-05-01,no"),
     ("nests", f"id,date,what\n{CHECKS}"),
     ("nests", "FirstFound,LastPresent,LastChecked,Fate\n1,9,9,0\n5,5,9,1"),
     ("nests", "1 9 9 0 1;\n5 5 9 1 1;\n4 20 24 1 1;"),
