@@ -3,18 +3,16 @@
 import sys
 from pathlib import Path
 
-from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from components.frame import callbacks, drag, keeping, shell
-from components.server import cache, jobs, transport
+from components.frame import callbacks, loading, routes, shell
+from components.server import cache, jobs, stores, transport
 from demography.cli import main
 
 # Requests already run side by side. A second BLAS thread for each makes them fight over the cores.
 threadpool_limits(1)
 
-manager = jobs.manager()
-app = Dash(
+app = loading.Dashboard(
     __name__,
     title="Vital Rates",
     update_title="",
@@ -23,7 +21,6 @@ app = Dash(
     assets_path_ignore=["^modules$"],
     health_endpoint="health",
     suppress_callback_exceptions=True,
-    background_callback_manager=manager,
 )
 app.renderer = shell.RENDERER
 app.layout = shell.layout()
@@ -32,9 +29,10 @@ callbacks.register(app)
 server = app.server
 cache.attach(server)
 transport.attach(server)
-drag.attach(server)
-keeping.attach(server)
-celery = manager.handle  # with REDIS_URL set, for `celery -A app.celery worker`
+store = stores.shared()
+queue = jobs.queue_for(routes.run_job, store)
+server.register_blueprint(routes.blueprint(store, queue), url_prefix=app.config.routes_pathname_prefix)
+celery = queue.celery  # with REDIS_URL set, for `celery -A app.celery worker`
 
 if __name__ == "__main__":
     sys.modules["app"] = sys.modules[__name__]  # `serve` imports this module by name

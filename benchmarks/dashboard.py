@@ -19,18 +19,6 @@ def run() -> Iterable[Result]:
     yield _memory()
 
 
-def page_request(edits: dict[str, str], number: int = 1) -> bytes:
-    """The body that the page posts to `_dash-update-component`."""
-    request = {
-        "id": "page-request",
-        "property": "data",
-        "value": {"number": number, "good": {}, "edits": edits},
-    }
-    reply = {"id": "page-reply", "property": "data"}
-    body = {"output": "page-reply.data", "outputs": reply, "inputs": [request]}
-    return json.dumps(body | {"changedPropIds": ["page-request.data"]}).encode()
-
-
 def _memory() -> Result:
     draw, peak = random.Random(1), 0
     with serving() as (address, process):
@@ -38,7 +26,8 @@ def _memory() -> Result:
             view = ("kernel", "elasticity", "kernel", "overview")[turn % 4]
             edits = {"study": "watersnake", "view": view, f"set.{_RATE}": str(draw.random())}
             headers = {"Content-Type": "application/json"}
-            request = urllib.request.Request(f"{address}_dash-update-component", page_request(edits), headers)
+            body = json.dumps({"number": 1, "good": {}, "edits": edits}).encode()
+            request = urllib.request.Request(f"{address}page", body, headers)
             with urllib.request.urlopen(request) as response:
                 response.read()
             peak = max(peak, psutil.Process(process.pid).memory_info().rss)

@@ -1,137 +1,202 @@
-"""A room of forty on loopback, the bytes on the wire, and each view's pace."""
+"""A room on loopback, asking for what the page asks for; and the first load.
 
+A drag is 100 moves, from one end of a slider to near the other. Nobody pauses, so a count of drags is the server's
+capacity. ROOM_SECONDS shortens each room's minute.
+"""
+
+import asyncio
 import gzip
-import http.client
 import json
+import os
 import random
+import statistics
 import time
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Awaitable, Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 from components import links
-from components.views import available
+from components.server.listening import most_connections
 from demography import Scenario, analyze, studies
 from demography.formats import fixed
 from tests.browser.driver import Tab, launch, serving
 
-from .dashboard import page_request
 from .harness import Result
 
-_PEOPLE, _LONG_JOBS = 40, 2
-_SECONDS = 60
+_SECONDS = float(os.environ.get("ROOM_SECONDS", 60))
+_FOLLOWERS, _WANDERERS = 200, 40
+_STEP_SECONDS = 15  # until the teacher opens something that no cache holds
 _VIEWS = ("overview", "elasticity", "removal")
-_LONG = {"study": "watersnake", "view": "forecast", "forecast.years": "100", "forecast.runs": "100000"}
+_MOVES, _FRAMES, _AT_ONCE = 100, 21, 3  # the last two as in assets/js/modules/drag/frames.mjs
+
+
+@dataclass(frozen=True)
+class Task:
+    """A page, and the probability to drag on it."""
+
+    scenario: Scenario
+    view: str
+    rate: str
+
+    @property
+    def state(self) -> dict[str, str]:
+        return links.state_of(self.scenario) | {"view": self.view}
+
+
+def _task(draw: random.Random) -> Task:
+    model = draw.choice(list(studies().values()))
+    rates = [rate for rate in model.population().rates.values() if rate.kind != "switch" and rate.value]
+    held = next(rate for rate in rates if rate.kind == "probability")
+    other = next(rate for rate in rates if rate is not held)
+    scenario = Scenario(model, rates={other.name: round(other.value * draw.uniform(0.9, 1), 6)})
+    return Task(scenario, draw.choice(_VIEWS), held.name)
+
+
+@dataclass
+class Tally:
+    end: float
+    drags: float = 0  # with the part done of those that the end cut short
+    requests: int = 0
+    errors: int = 0
+    waits: list[float] = field(default_factory=list)  # for the exact page, on letting go
+    pages: list[tuple[Task, str, bytes]] = field(default_factory=list)
+
+    def mistakes(self) -> int:
+        """Requests that failed, and exact pages whose λ is not that person's own."""
+
+        @cache
+        def own(task: Task, value: str) -> bytes:
+            found = analyze(task.scenario.with_rates(**{task.rate: float(value)})).lambda_
+            return f'"id":"lambda","children":["{fixed(found)}"]'.encode()
+
+        pages = ((own(task, value), gzip.decompress(page)) for task, value, page in self.pages if page)
+        return self.errors + sum(right not in page or b"fault in" in page for right, page in pages)
 
 
 class Person:
-    """One browser's connection. Each move is to a new value, so the cache never answers."""
+    """One browser's connections. It is bare asyncio, since the people share the cores with the server."""
 
-    def __init__(self, address: str, seed: int) -> None:
-        self.connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=60)
-        self.random = random.Random(seed)
-        self.answers: list[tuple[Scenario, bytes]] = []
+    def __init__(self, port: int, tally: Tally, seed: int) -> None:
+        self.port, self.tally, self.random = port, tally, random.Random(seed)
+        self.idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
 
-    def post(self, body: bytes) -> bytes:
-        headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-        self.connection.request("POST", "/_dash-update-component", body, headers)
-        response = self.connection.getresponse()
-        content = response.read()
-        return content if response.status == 200 else b""
+    async def post(self, path: str, data: object, share: float = 0) -> bytes:
+        """The reply as it was sent. `share` is how much of a drag it is."""
+        if time.monotonic() > self.tally.end:
+            return b""
+        body = json.dumps(data).encode()
+        head = f"POST /{path} HTTP/1.1\r\nHost: room\r\nContent-Type: application/json\r\nAccept-Encoding: gzip"
+        while True:
+            reused = bool(self.idle)
+            try:
+                link = self.idle.pop() if reused else await asyncio.open_connection("127.0.0.1", self.port)
+                link[1].write(f"{head}\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
+                headers = await link[0].readuntil(b"\r\n\r\n")
+                content = await link[0].readexactly(int(headers.split(b"Content-Length: ")[1].split()[0]))
+            except (OSError, EOFError):
+                if reused:  # the server closed it while it was idle; a browser too takes another
+                    link[1].close()
+                    continue
+                self.tally.errors += 1
+                return b""
+            self.idle.append(link)
+            self.tally.requests += 1
+            self.tally.errors += not headers.startswith(b"HTTP/1.1 200")
+            self.tally.drags += share * (time.monotonic() <= self.tally.end)
+            return content
 
-    def move(self, study: str, view: str) -> int:
-        """Moves the study's first probability a little, and gives the bytes sent both ways."""
-        model = studies()[study]
-        rate = next(rate for rate in model.population().rates.values() if rate.kind == "probability")
-        scenario = Scenario(model, rates={rate.name: rate.value * self.random.uniform(0.8, 1)})
-        body = page_request(links.state_of(scenario) | {"view": view})
-        self.answers.append((scenario, self.post(body)))
-        return len(body) + len(self.answers[-1][1])
+    async def page(self, task: Task, value: str, share: float) -> bytes:
+        edits = {f"set.{task.rate}": value}
+        return await self.post("page", {"number": 1, "good": task.state, "edits": edits}, share)
 
-    def move_until(self, end: float) -> None:
-        while time.monotonic() < end:
-            self.move(self.random.choice(list(studies())), self.random.choice(_VIEWS))
+    async def let_go(self, task: Task, share: float) -> None:
+        value, start = f"{self.random.randint(80, 99) / 100:g}", time.monotonic()
+        if page := await self.page(task, value, share):
+            self.tally.waits.append(time.monotonic() - start)
+            self.tally.pages.append((task, value, page))
+        good = task.state | {f"set.{task.rate}": value}
+        await self.post("interval", {"number": 1, "good": good, "edits": {}}, share)
 
-    def mistakes(self) -> int:
-        """Replies that failed, or whose λ is not this person's own."""
-        replies = ((fixed(analyze(scenario).lambda_), _page(content)) for scenario, content in self.answers)
-        return sum(
-            f'"id":"lambda","children":["{own}"]' not in page or "fault in" in page for own, page in replies
-        )
+    async def drag_by_frames(self, task: Task) -> None:
+        question, share = {"state": task.state, "whole": True, "key": f"set.{task.rate}"}, 1 / (_FRAMES + 3)
+        values = (f"{stop / (_FRAMES - 1):g}" for stop in range(_FRAMES))
+
+        async def frames() -> None:
+            for value in values:
+                await self.post("drag/frame", question | {"value": value}, share)
+
+        track = self.post("drag/track", question | {"min": 0, "max": 1}, share)
+        await asyncio.gather(track, *(frames() for _ in range(_AT_ONCE)))
+        await self.let_go(task, share)
+
+    async def drag_by_pages(self, task: Task) -> None:
+        """As release 9e084a4 did: a whole page for each move, one at a time."""
+        for move in range(1, _MOVES):
+            await self.page(task, f"{move / _MOVES:g}", 1 / (_MOVES + 1))
+        await self.let_go(task, 1 / (_MOVES + 1))
 
 
-def _decoded(content: bytes) -> Any:
-    return json.loads(gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content)
+async def _room(port: int, people: int, drag: Callable[[Person, Task], Awaitable[None]], follow: bool) -> Tally:
+    start, plan = time.monotonic(), random.Random(1)
+    tally, steps = Tally(start + _SECONDS), [_task(plan) for _ in range(int(_SECONDS / _STEP_SECONDS) + 1)]
 
+    async def take_part(person: Person) -> None:
+        before = None
+        while (now := time.monotonic()) < tally.end:
+            task = steps[int((now - start) / _STEP_SECONDS)] if follow else _task(person.random)
+            if task is not before:
+                await person.post("page", {"number": 1, "good": {}, "edits": task.state})
+            await drag(person, before := task)
+        for _, writer in person.idle:
+            writer.close()
 
-def _page(content: bytes) -> str:
-    return _decoded(content)["response"]["page-reply"]["data"] if content else ""
+    await asyncio.gather(*(take_part(Person(port, tally, 100 + seed)) for seed in range(people)))
+    return tally
 
 
 def run() -> Iterable[Result]:
-    with serving() as (address, _), sync_playwright() as playwright:
-        browser = launch(playwright)
-        yield from _first_load(Tab(browser, address))
-        yield from _room(address, browser)
-        yield from _each_view(address)
+    most_connections()  # this process needs as many open files as the server
+    with serving() as (address, process):
+        yield from _rooms(urlsplit(address).port, psutil.Process(process.pid))
+        with sync_playwright() as playwright:
+            yield from _first_load(Tab(launch(playwright), address))
+
+
+def _rooms(port: Any, server: psutil.Process) -> Iterable[Result]:
+    sizes: list[int] = []
+
+    async def weighed(*room: Any) -> Tally:
+        going = asyncio.ensure_future(_room(port, *room))
+        while not going.done():
+            sizes.append(sum(each.memory_info().rss for each in [server, *server.children(recursive=True)]))
+            await asyncio.wait([going], timeout=0.5)
+        return going.result()
+
+    def summary(tally: Tally) -> str:
+        wait = f"; {statistics.median(tally.waits):.1f} s for the exact page" if tally.waits else ""
+        return f"{tally.drags / _SECONDS:.1f} drags and {tally.requests / _SECONDS:.0f} requests a second{wait}"
+
+    # Frames go first, on the same steps, so whatever stays in a cache helps the pages.
+    following = asyncio.run(weighed(_FOLLOWERS, Person.drag_by_frames, True))
+    by_pages = asyncio.run(weighed(_FOLLOWERS, Person.drag_by_pages, True))
+    apart = asyncio.run(weighed(_WANDERERS, Person.drag_by_frames, False))
+    name = f"{_FOLLOWERS} who follow: drags, over a page for each move"
+    yield Result(name, following.drags / by_pages.drags, 5, "×", detail=summary(following))
+    yield Result("  by a page for each move (no target)", by_pages.drags, 0, detail=summary(by_pages))
+    yield Result(f"{_WANDERERS} who go their own ways (no target)", apart.drags, 0, detail=summary(apart))
+    rooms = (following, by_pages, apart)
+    detail = f"in {sum(room.requests for room in rooms):,} replies"
+    yield Result("errors, or another's result", sum(room.mistakes() for room in rooms), 0, "", True, detail)
+    yield Result("the server's peak memory", max(sizes) / 1e6, 500, " MB", at_most=True)
 
 
 def _first_load(tab: Any) -> Iterable[Result]:
     sizes = "performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"
     yield Result("first load", tab.open().page.evaluate(sizes) / 1e6, 3, " MB", at_most=True)
     tab.page.goto("about:blank")
-    yield Result(
-        "second load, from the browser's cache", tab.open().page.evaluate(sizes) / 1e3, 150, " kB", True
-    )
-    tab.context.close()
-
-
-def _pace(people: list[Person], seconds: float) -> float:
-    start = time.monotonic()
-    with ThreadPoolExecutor(len(people)) as pool:
-        list(pool.map(lambda person: person.move_until(start + seconds), people))
-    return sum(len(person.answers) for person in people) / (time.monotonic() - start)
-
-
-def _room(address: str, browser: Any) -> Iterable[Result]:
-    """One person is timed before and after the room, so that a drift in the machine's speed cancels."""
-    _pace([Person(address, 0)], 2)
-    before = _pace([Person(address, 1)], 10)
-    workers = [Tab(browser, address) for _ in range(_LONG_JOBS)]
-    for tab in workers:
-        tab.open(urlencode(_LONG))
-        tab.page.add_style_tag(content="* { transition: none !important }")
-        tab.page.wait_for_function("Number(document.body.style.getPropertyValue('--done')) > 0")
-    people = [Person(address, 100 + seed) for seed in range(_PEOPLE - _LONG_JOBS)]
-    room = _pace(people, _SECONDS)
-    stalled = sum(tab.page.evaluate("document.body.dataset.job") != "running" for tab in workers)
-    for tab in workers:
-        tab.click("Cancel").page.wait_for_timeout(1500)
-        tab.context.close()
-    alone = (before + _pace([Person(address, 2)], 10)) / 2
-    detail = f"{room:.0f} against {alone:.0f} updates a second"
-    yield Result(f"throughput of {_PEOPLE} people, over one's", room / alone, 0.8, "×", detail=detail)
-    wrong, count = sum(person.mistakes() for person in people), sum(len(person.answers) for person in people)
-    yield Result("errors, or another's result", wrong, 0, at_most=True, detail=f"in {count:,} replies")
-    yield Result("long jobs that did not keep running", stalled, 0, at_most=True)
-
-
-def _each_view(address: str) -> Iterable[Result]:
-    """For each view, its heaviest reply and its pace on its slowest and its quickest study."""
-    person = Person(address, 3)
-    paces: dict[str, dict[str, float]] = {}
-    sizes: dict[str, int] = {}
-    for study, model in studies().items():
-        for view in available(Scenario(model)):
-            person.move(study, view.name)
-            start = time.perf_counter()
-            sent = [person.move(study, view.name) for _ in range(5)]
-            paces.setdefault(view.name, {})[study] = len(sent) / (time.perf_counter() - start)
-            sizes[view.name] = max(sizes.get(view.name, 0), *sent)
-    for name, pace in paces.items():
-        slowest = min(pace, key=pace.__getitem__)
-        detail = f"{pace[slowest]:.0f} ({slowest}) to {max(pace.values()):.0f} updates a second"
-        yield Result(f"a move on the {name} view", sizes[name] / 1e3, 150, " kB", at_most=True, detail=detail)
+    yield Result("second load, from the browser's cache", tab.open().page.evaluate(sizes) / 1e3, 150, " kB", True)

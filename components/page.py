@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, TypeVar, get_args
@@ -11,7 +12,7 @@ from demography import InputError, Model, Scenario, analyze
 from demography.analysis.summary import Analysis
 from demography.errors import in_range, require, whole_number
 from demography.lazy import cached_property
-from demography.progress import Progress, quiet
+from demography.progress import Progress, checkpoint, watched
 
 from .drawing import controls
 from .drawing.blocks import Block, Controls, Folded, Text, Waiting
@@ -19,7 +20,8 @@ from .drawing.downloads import File
 from .drawing.tags import Edits, Tree, button
 from .drawing.working import Working
 from .links import State
-from .server.uploads import read_uploads
+from .server.budget import SLOW_SECONDS, VIEW_SECONDS, Budget, Overrun
+from .server.uploads import QUICK_BYTES, is_large, read_uploads
 
 Value = TypeVar("Value")
 # The list that is always in sight, and then the two in the header.
@@ -69,6 +71,10 @@ class Redirect(Exception):
         self.edits = edits
 
 
+class _TooLarge(Exception):
+    """The view's input is read in a job. The message is the label of its progress bar."""
+
+
 @dataclass
 class Page:
     """Each option method returns the option's value and queues its control for `options`.
@@ -85,6 +91,7 @@ class Page:
     good: State = field(default_factory=dict)  # the state before this request's edits
     problems: list[str] = field(default_factory=list)
     progress: Progress | None = None  # given only in a job
+    budget: Budget | None = None  # given only in a request
     waiting: bool = False  # whether the view needs a job
     cacheable: bool = True  # whether the state alone decides what the view shows
     file: File | None = None  # to hand to the user
@@ -105,7 +112,16 @@ class Page:
     def blocks(self) -> Iterator[Block]:
         """The view's blocks. If it cannot go on, its options stay in reach beside the reason."""
         try:
-            yield from self.view.draw(self)
+            with self._within(VIEW_SECONDS, ""):
+                yield from self.view.draw(self)
+        except Overrun:
+            if not self.budget:  # this page is part of another, such as a report
+                raise
+            yield self.options()
+            yield from self._wait("Working it out", {})
+        except _TooLarge as label:
+            yield self.options()
+            yield from self._wait(str(label), self._undoing())
         except InputError as error:
             yield from (self.options(), Text(str(error), "problem"))
         except Redirect:
@@ -191,12 +207,19 @@ class Page:
         """Several lines of text, kept as typed even when they cannot be used yet."""
         text = self.state.get(self.key(name), default)
         self.add(controls.labelled(label, controls.area(self.key(name), text, hint, rows), classes="whole"))
+        if self.budget and len(text) > QUICK_BYTES:
+            raise _TooLarge("Reading the text")
         return text
 
     def upload(self, name: str, label: str, several: bool = False) -> list[File]:
-        """The chosen files. `name` starts with `_`, which keeps them in the browser and out of links."""
+        """The chosen files. `name` starts with `_`, which keeps them out of links and the cache.
+
+        If they are large the view ends here, with a progress bar, and a job draws it again.
+        """
         files: list[File] = self.read(name, read_uploads, [])
         self.add(controls.upload(self.key(name), label, [file.name for file in files], several))
+        if self.budget and is_large(files):
+            raise _TooLarge(f"Working on {files[0].name if len(files) == 1 else 'the files'}")
         return files
 
     def offer(self, name: str, label: str, make: Callable[[], File | None], classes: str = "button") -> None:
@@ -210,14 +233,44 @@ class Page:
     ) -> Generator[Block, None, Value | None]:
         """The result of `work`, which should take about `seconds`. Use it with `yield from`.
 
-        If that is long, this gives None and shows progress while a job draws the view again.
+        If that is long, or turns out to be, this gives None and shows progress while a job draws the view again.
         """
-        if self.progress or seconds < _QUICK_SECONDS:
-            return work(self.progress or quiet)
+        if self.progress:
+            return work(self.progress)
+        if seconds < _QUICK_SECONDS:
+            try:
+                with self._within(SLOW_SECONDS, label):
+                    return work(lambda share: checkpoint() if share < 1 else None)
+            except Overrun:
+                if not self.budget:
+                    raise
+        yield from self._wait(label, on_cancel or {})
+        return None
+
+    @contextmanager
+    def _within(self, seconds: float, part: str) -> Iterator[None]:
+        """Raises Overrun once the request has spent `seconds`, or at once if this part lately did."""
+        if not (budget := self.budget):
+            yield
+            return
+        budget.refuse_if_overran(part)
+        try:
+            with watched(lambda: budget.check(seconds)):
+                yield
+        except Overrun:
+            budget.note_overrun(part)
+            raise
+
+    def _wait(self, label: str, on_cancel: Edits) -> Iterator[Block]:
         if not self.waiting:
             self.waiting = True
-            yield Waiting(label, on_cancel or {})
-        return None
+            yield Waiting(label, on_cancel)
+
+    def _undoing(self) -> Edits:
+        """Takes back what has just been added in this view, such as a file or the order to fit a model."""
+        if self.good.get("view") != self.view.name:
+            return {}
+        return {key: None for key in self.state if key.startswith(self.key("")) and key not in self.good}
 
     def seed(self) -> int:
         return self.whole("seed", "Seed", 1, 0, 2**32 - 1)

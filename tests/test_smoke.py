@@ -3,8 +3,6 @@
 import json
 import re
 import sys
-import urllib.request
-from urllib.parse import urlencode
 
 import openpyxl
 import pytest
@@ -13,48 +11,19 @@ import redis
 from components.views import VIEWS
 from demography import Scenario, load_model, model_text, studies
 from demography.cli import main
-from tests.processes import free_port, processes, start_redis, wait_for
+from tests.processes import Client, free_port, processes, start_redis
 from tests.support import TWO_STAGE_LAMBDA
 
 PYTHON = (sys.executable, "-m")
 FORECAST = {"study": "watersnake", "view": "forecast"}
 
 
-class Client:
-    """Asks as the page's scripts do."""
-
-    def __init__(self, port):
-        self.address = f"http://127.0.0.1:{port}/"
-        self.index = wait_for(lambda: self.get("")).decode()
-        self.token = json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</script>', self.index)[1])["end_id"]
-
-    def get(self, path, body=None):
-        request = urllib.request.Request(self.address + path, body, {"Content-Type": "application/json"})
-        with urllib.request.urlopen(request, timeout=60) as response:
-            return response.read()
-
-    def post(self, kind, edits, **query):
-        request = {"number": 1, "good": {}, "edits": edits}
-        body = {
-            "output": f"{kind}-reply.data",
-            "outputs": {"id": f"{kind}-reply", "property": "data"},
-            "inputs": [{"id": f"{kind}-request", "property": "data", "value": request}],
-            "changedPropIds": [f"{kind}-request.data"],
-        }
-        path = f"_dash-update-component?{urlencode(query | {'endId': self.token})}"
-        return json.loads(self.get(path, json.dumps(body).encode()))
-
-    def page(self, edits):
-        return self.post("page", edits)["response"]["page-reply"]["data"]
-
-    def check_job(self):
-        assert json.loads(self.page(FORECAST))["waiting"]
-        started = self.post("job", FORECAST)
-        assert "error" not in started
-        handles = {key: started[key] for key in ("cacheKey", "job")}
-        reply = wait_for(lambda: self.post("job", FORECAST, **handles).get("response"))["job-reply"]["data"]
-        assert not json.loads(reply)["waiting"]
-        assert '"type":"Graph"' in reply and "fault in Vital Rates" not in reply
+def check_job(client):
+    assert client.page(FORECAST)["waiting"]
+    client.start("a", FORECAST)
+    reply = client.finished("a")["reply"]
+    assert not json.loads(reply)["waiting"]
+    assert '"type":"Graph"' in reply and "fault in Vital Rates" not in reply
 
 
 @pytest.fixture(scope="module")
@@ -74,12 +43,12 @@ def test_the_page_and_its_scripts_are_served(laptop):
 @pytest.mark.parametrize("study", ["concho", "viper", "watersnake"])
 def test_every_view_is_drawn(laptop, study):
     for view in VIEWS:
-        page = laptop.page({"study": study, "view": view})
-        assert '"id":"lambda"' in page and "fault in Vital Rates" not in page, view
+        page = json.dumps(laptop.page({"study": study, "view": view}))
+        assert '"id": "lambda"' in page and "fault in Vital Rates" not in page, view
 
 
 def test_a_job_runs_in_a_child_process(laptop):
-    laptop.check_job()
+    check_job(laptop)
 
 
 def test_a_job_runs_on_celery_behind_gunicorn(tmp_path):
@@ -89,7 +58,7 @@ def test_a_job_runs_on_celery_behind_gunicorn(tmp_path):
         start(*PYTHON, "celery", "-A", "app.celery", "worker", "-c", "1", "--without-mingle", **shared)
         start(*PYTHON, "gunicorn", "--threads", "4", "-b", f"127.0.0.1:{port}", "app:server", **shared)
         client = Client(port)
-        client.check_job()
+        check_job(client)
         client.page({"study": "indigo"})
         assert redis.Redis("127.0.0.1", redis_port).keys("vitalrates:*")
 

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -24,8 +25,14 @@ class File:
 
 
 def file_name(title: str, extension: str) -> str:
-    stem = "-".join(re.findall(r"[^\W_]+", title.lower().replace("λ", "lambda")))[:60]
-    return f"{stem or 'vital-rates'}.{extension}"
+    """The title's words. Combining marks and joiners are parts of words, though a regex's `\\w` leaves them out."""
+    text = unicodedata.normalize("NFC", title.lower().replace("λ", "lambda"))
+    kept = "".join(c if unicodedata.category(c)[0] in "LNM" or c in "\u200c\u200d" else " " for c in text)
+    words = "-".join(word for word in kept.split() if any(map(str.isalnum, word)))
+    end = 60
+    while end < len(words) and end and unicodedata.category(words[end])[0] == "M":
+        end -= 1  # so that no letter is parted from its marks
+    return f"{words[:end] or 'vital-rates'}.{extension}"
 
 
 def cards(blocks: Iterable[Block]) -> Iterator[Chart | DataTable]:

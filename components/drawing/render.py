@@ -16,6 +16,14 @@ _GRAPH = {
     "responsive": True,
 }
 
+_JOB_NOTES = {  # the client script shows the one that applies
+    "full": "The server's queue is full. Yours starts as soon as there is room.",
+    "unreachable": "The server cannot run long work just now. Trying again…",
+    "offline": "The connection is lost. The server goes on with this for a short while; trying again…",
+    "restarted": "The server was restarted, so this has started again.",
+    "dropped": "The server lost touch with this page, so this has started again.",
+    "failed": "The server could not finish this. It may have run out of time or memory.",
+}
 _AS_TABLE = "Show as a table"
 _PROJECTOR_SCALE = 1.35  # as in the style sheet
 
@@ -71,10 +79,7 @@ def _block(block: Block, state: Mapping[str, str], mark: Marker) -> Tree:
                 "card waiting",
                 tag("Span", "while-running", f"{label}…"),
                 tag("Div", "bar while-running", role="progressbar", aria_label=label),
-                tag(
-                    "Span", "while-full", "The server's queue is full. Yours starts as soon as there is room."
-                ),
-                tag("Span", "while-unreachable", "The server cannot run long work just now. Trying again…"),
+                *(tag("Span", f"job-note {name}", text, role="status") for name, text in _JOB_NOTES.items()),
                 button("Cancel", on_cancel) if on_cancel else cancel,
                 tag("Span", "while-stopped", f"{label}: stopped."),
                 tag("Button", "button while-stopped", "Start again", data_job_action="start"),

@@ -5,30 +5,30 @@ differences from that one. Neither depends on where the slider was grabbed, so b
 """
 
 import json
-import time
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from flask import Flask, Response, request
 
 from demography import InputError, Scenario, lambdas_over
 from demography.analysis.batch import seconds_each
 from demography.arrays import Array
 from demography.errors import to_number
 from demography.management.removal import lambdas_at
+from demography.progress import watched
 
 from .. import links
 from ..drawing.tags import Edits, to_json
 from ..links import State
-from ..page import Page, Redirect
+from ..page import Page
 from ..server import cache
+from ..server.budget import SLOW_SECONDS, Budget, Overrun
 from . import headline
 from .respond import Request, drawn, open_page
 
-_SECONDS, _MOST_SECONDS = 0.06, 1.0  # for λ along the track: as planned, and before it is given up
+_SECONDS = 0.06  # planned for λ along the track
 _FEWEST_SPANS, _MOST_SPANS = 8, 200
 # Of a span's middle from the line between its ends. A step within the span is then under twice this,
 # which leaves λ good to 0.002 once it is rounded.
@@ -56,16 +56,7 @@ class _Held:
         return self.cached("base", lambda: to_json(self.regions(self.page({}))))
 
     def cached(self, what: object, compute: Callable[[], str]) -> str:
-        return cache.once(cache.key_for("drag", self.state, self.whole, what), compute)
-
-
-def attach(server: Flask) -> None:
-    @server.post("/drag/<any(track, frame):kind>")
-    def drag(kind: str) -> Response:
-        try:
-            return Response(answer(kind, request.get_json(silent=True)), mimetype="application/json")
-        except (InputError, Redirect) as error:
-            return Response(str(error), 400, mimetype="text/plain")
+        return cache.once(cache.key_for("drag", cache.period(), self.state, self.whole, what), compute)
 
 
 def answer(kind: str, data: Any) -> str:
@@ -118,18 +109,13 @@ def _track(held: _Held, low: float, high: float) -> str:
 
 def _lambdas(scenario: Scenario, key: str, values: Array) -> Array | None:
     """None for a slider that does not move λ, and where λ is too slow to find."""
-    (kind, _, name), deadline = key.partition("."), time.monotonic() + _MOST_SECONDS
-
-    def in_time(share: float) -> None:
-        if share < 1 and time.monotonic() > deadline:
-            raise TimeoutError
-
+    (kind, _, name), budget = key.partition("."), Budget()
     try:
-        if kind == "effort":
-            scenario.with_efforts(**{name: values.min()}).with_efforts(
-                **{name: values.max()}
-            )  # refuses a bad one
-            return lambdas_at(scenario, {**scenario.efforts, name: values})
-        return lambdas_over(scenario, {name: values}, in_time) if kind == "set" else None
-    except TimeoutError:
+        with watched(lambda: budget.check(SLOW_SECONDS)):
+            if kind == "effort":
+                for end in (values.min(), values.max()):
+                    scenario.with_efforts(**{name: end})  # refuses a bad one
+                return lambdas_at(scenario, {**scenario.efforts, name: values})
+            return lambdas_over(scenario, {name: values}) if kind == "set" else None
+    except Overrun:
         return None

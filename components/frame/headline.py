@@ -2,11 +2,13 @@
 
 from demography import InputError, Scenario, formats
 from demography.analysis.uncertainty.intervals import quick_interval
+from demography.progress import watched
 from demography.wording import growth as growth_wording
 
 from ..drawing.tags import Tree, button, tag
 from ..drawing.terms import term
 from ..page import Page
+from ..server.budget import SLOW_SECONDS, Budget, Overrun
 
 
 def growth(page: Page) -> Tree:
@@ -44,8 +46,12 @@ def meaning(page: Page) -> Tree:
 
 
 def interval(scenario: Scenario) -> Tree:
+    budget = Budget()
     try:
-        found = quick_interval(scenario)
+        with watched(lambda: budget.check(SLOW_SECONDS)):
+            found = quick_interval(scenario)
+    except Overrun:
+        return _link("Work out the interval", "For this model it takes too long to follow the sliders.")
     except InputError as error:
         return _link("No interval: see why", str(error))
     if not found:

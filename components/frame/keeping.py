@@ -3,7 +3,7 @@
 import json
 from typing import Literal
 
-from flask import Flask, Response, jsonify, request
+from flask import Blueprint, Response, jsonify, request
 
 from demography import InputError, limits, studies
 from demography.errors import quoted
@@ -84,8 +84,8 @@ def _of_a_file(problem: str) -> str:
     return problem.replace("The link's model", "It").partition(" Copy the whole link")[0]
 
 
-def attach(server: Flask) -> None:
-    @server.post("/project")
+def attach(routes: Blueprint) -> None:
+    @routes.post("project")
     def project() -> Response:
         try:
             name, state = read_project(request.get_data(), quoted(request.args.get("name", "project")))

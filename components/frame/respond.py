@@ -13,6 +13,7 @@ from ..drawing.tags import Edits, to_json
 from ..links import State
 from ..page import Page, Redirect
 from ..server import cache
+from ..server.budget import Budget
 from ..views import VIEWS, available
 from . import headline, shell
 from .regions import regions_of
@@ -108,13 +109,21 @@ def respond_with_interval(request: Request) -> str:
 def drawn(page: Page, progress: Progress | None) -> str:
     """The regions as JSON. A page is cached only if drawing it does nothing else, and it shows nothing private."""
     page.progress = progress
-    if "download" in page.state or any(map(links.is_private, page.state)):
+    private = any(map(links.is_private, page.state))
+    if not progress:
+        settings = {key: text for key, text in page.state.items() if not key.startswith(("set.", "effort."))}
+        page.budget = Budget(None if private else settings)
+    if private or "download" in page.state:
         return to_json(regions_of(page))
     asked, known = dict(page.state), len(page.problems)
-    key = cache.key_for("page", page.state)
-    regions = cache.recall(key)
-    if regions is None:
+    key, early = cache.key_for("page", asked), cache.key_for("waiting", cache.period(), asked)
+    with cache.turn(key):
+        if (regions := cache.recall(key)) is not None:
+            return regions
+        if not progress and (regions := cache.recall(early)) is not None:
+            page.waiting = True
+            return regions
         regions = to_json(regions_of(page))
-        if page.state == asked and len(page.problems) == known and page.cacheable and not page.waiting:
-            cache.keep(key, regions)
+        if page.state == asked and len(page.problems) == known and page.cacheable:
+            cache.keep(early if page.waiting else key, regions)
     return regions

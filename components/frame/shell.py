@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from dash import dcc, html
+from dash import html
 
 from demography import Scenario, studies
 
@@ -29,7 +29,7 @@ _OPEN: dict = {"aria-expanded": "true"}
 
 
 def layout() -> html.Div:
-    """The regions that the server fills, and the stores that carry requests and replies."""
+    """The regions that the server fills."""
     return html.Div(
         [
             html.A("Skip to the results", href="#view", className="skip"),
@@ -60,12 +60,6 @@ def layout() -> html.Div:
                     html.Div(html.P("Loading…", className="note"), id="view", tabIndex=0),
                 ]
             ),
-            *(
-                dcc.Store(id=f"{gate}-{name}")
-                for gate in ("page", "interval")
-                for name in ("request", "reply")
-            ),
-            *(dcc.Store(id=f"job-{name}") for name in ("request", "reply", "progress", "cancel", "running")),
         ],
         id="shell",
     )

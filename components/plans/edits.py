@@ -24,7 +24,7 @@ from demography.management.plans.place import female_share
 from .. import links
 from ..drawing.tags import Edits
 from ..links import State
-from ..server.uploads import read_uploads
+from ..server.uploads import QUICK_BYTES, read_uploads
 from . import old_links
 from .cells import read_cell
 from .checking import checked
@@ -156,6 +156,8 @@ def _follow(good: State, state: State, model: Model) -> None:
 def _applied(form: PlanForm, key: str, text: str, scenario: Scenario) -> PlanForm:
     if key == FILE:
         files = read_uploads(text)
+        for file in files:  # it is read in the request, and the largest plan is a tenth of this
+            limits.at_most(len(file.content), QUICK_BYTES, "bytes", f"{file.name}, as a plan")
         return (
             PlanForm.of(read_plan(decode(files[0].content, files[0].name), files[0].name)) if files else form
         )

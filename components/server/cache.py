@@ -8,6 +8,7 @@ import hashlib
 import json
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 from weakref import WeakValueDictionary
@@ -22,6 +23,7 @@ from demography import __version__
 from . import deployment
 
 MOST_BYTES = 48_000_000
+_PERIOD_SECONDS = 600
 
 _cache = Cache()
 _computing: WeakValueDictionary[str, Any] = (
@@ -62,6 +64,17 @@ def key_for(*parts: object) -> str:
     return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
 
 
+def period() -> int:
+    """Part of the key of what depends on how long work took, so that one slow moment is not kept for good."""
+    return int(time.time() // _PERIOD_SECONDS)
+
+
+def turn(key: str) -> Any:
+    """The lock to hold while `key` is worked out."""
+    with _guard:
+        return _computing.setdefault(key, threading.RLock())
+
+
 def recall(key: str) -> str | None:
     return _cache.get(key) if has_app_context() else None
 
@@ -75,9 +88,7 @@ def once(key: str, compute: Callable[[], str]) -> str:
     """The text that `compute` gives. Those who ask while it is being worked out wait for it, as a room does."""
     if (text := recall(key)) is not None:
         return text
-    with _guard:
-        lock = _computing.setdefault(key, threading.RLock())
-    with lock:
+    with turn(key):
         if (text := recall(key)) is None:
             keep(key, text := compute())
     return text

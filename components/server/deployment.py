@@ -18,5 +18,19 @@ def job_seconds() -> int:
     return _whole("VITALRATES_JOB_SECONDS", 300)
 
 
+def patience_seconds() -> int:
+    """How long a job, or its result, is kept once its page has stopped asking for it."""
+    return _whole("VITALRATES_PATIENCE_SECONDS", 30)
+
+
+def upload_seconds() -> int:
+    """How long an upload is held after its last use."""
+    return _whole("VITALRATES_UPLOAD_SECONDS", 900)
+
+
+def upload_bytes() -> int:
+    return _whole("VITALRATES_UPLOAD_MEGABYTES", 150) * 10**6
+
+
 def _whole(name: str, default: int) -> int:
     return whole_number(os.environ.get(name, default), name, 1)

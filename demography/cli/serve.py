@@ -1,7 +1,6 @@
 """Start the dashboard."""
 
 import ipaddress
-import logging
 import socket
 import threading
 import webbrowser
@@ -11,7 +10,6 @@ from ..errors import InputError, whole_number
 from . import dashboard_module
 
 _EVERY_NETWORK = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # each with this machine's own address on it
-_CONNECTIONS = 400  # a browser holds up to six open, and waitress's default of 100 would lock a room out
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,21 +21,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    import waitress
-
     host, port = arguments.host, whole_number(arguments.port, "--port", 0, 65535)
     application = dashboard_module("app").server
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal during a drag
+    listening = dashboard_module("components.server.listening")
     try:
-        server = waitress.create_server(
-            application, host=host, port=port, connection_limit=_CONNECTIONS, asyncore_use_poll=True
-        )
+        sockets = listening.bind(host, port)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
             f"Cannot listen on {host}, port {port}: {cause}. Try another --port or --host."
         ) from None
-    port = getattr(server, "effective_port", port)
+    server, port = listening.server_on(sockets, application), sockets[0].getsockname()[1]
     address = _address(_EVERY_NETWORK.get(host, host), port)
     print(f"Vital Rates is running at {address} (Ctrl+C stops it)", flush=True)
     if host in _EVERY_NETWORK:

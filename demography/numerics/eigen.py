@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Index
+from ..progress import checkpoint
 from .graphs import components
 from .iteration import iterate
 from .squaring import balanced, bounds_gap, squared
@@ -140,6 +141,7 @@ def _filled(whole: Eigens, where: object, part: Eigens) -> Eigens:
 
 
 def _irreducible(stack: Array, links: Array, vectors: bool) -> Eigens:
+    checkpoint()
     size, _, count = stack.shape
     if size == 1:
         return Eigens(stack[0, 0].copy(), *np.ones((2, 1, count)))

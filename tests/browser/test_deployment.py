@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl
 import pytest
 import redis
 
-from components.frame.callbacks import run_job
+from components.frame.routes import run_job
 from tests.browser.driver import serving
 from tests.browser.test_page import concho_lambda
 from tests.processes import free_port, processes, start_redis, wait_for
@@ -63,5 +63,6 @@ def test_a_full_queue_says_so_and_moves_on(new_tab):
 
 def test_a_job_stops_at_the_time_limit(monkeypatch):
     monkeypatch.setattr("components.server.deployment.job_seconds", lambda: 0)
-    reply = run_job(lambda _: None, {"number": 1, "good": {}, "edits": dict(parse_qsl(LONG))})
-    assert "stopped at the server's limit" in reply
+    reply = run_job({"number": 1, "good": {}, "edits": dict(parse_qsl(LONG))}, None, lambda _: None)
+    assert "stopped at the server's limit" in reply["reply"]
+    assert "cache_key" not in reply

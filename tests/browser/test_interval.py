@@ -8,10 +8,6 @@ def test_the_interval_follows_lambda_and_never_holds_it_up(tab):
     ends = [float(end) for end in re.findall(r"\d\.\d+", tab.text("#interval"))]
     assert ends == pytest.approx([0.811, 0.936], abs=0.012)
 
-    def hold_intervals(route):
-        if "interval-reply" not in route.request.post_data:
-            route.continue_()
-
-    tab.page.route("**/_dash-update-component*", hold_intervals)
+    tab.page.route("**/interval", lambda route: None)
     assert tab.choose("population", "Site F").lambda_ == "1.064"
     assert tab.page.locator("body").get_attribute("data-interval") == "stale"

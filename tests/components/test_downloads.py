@@ -9,6 +9,7 @@ import pytest
 from components import links
 from components.drawing.downloads import cards, rows_of
 from components.frame.respond import Request, open_page
+from components.drawing.downloads import file_name
 from components.server.uploads import read_uploads
 from components.views import available
 from demography import InputError, Scenario, read_model, studies
@@ -77,3 +78,18 @@ def test_a_bad_packed_model_is_explained(text, message):
 def test_a_bad_upload_is_explained(text, message):
     with pytest.raises(InputError, match=message):
         read_uploads(text)
+
+
+@pytest.mark.parametrize(
+    ("title", "stem"),
+    [
+        ("साँप की आबादी", "साँप-की-आबादी"),
+        ("งูเห่า", "งูเห่า"),
+        ("Me\u0301sange", "mésange"),
+        ("ශ්\u200dරී", "ශ්\u200dරී"),
+        ("../a_b: λ ❤\ufe0f", "a-b-lambda"),
+        ("a" * 59 + "साँ", "a" * 59),
+    ],
+)
+def test_a_files_name_keeps_its_combining_marks(title, stem):
+    assert file_name(title, "csv") == f"{stem}.csv"

@@ -20,7 +20,9 @@ def test_serving_a_room_prints_the_address_and_shows_its_code(monkeypatch, capsy
     hosts = ["127.0.0.1", "172.17.0.1", "169.254.3.3", "192.168.4.20"]
     entries = [SimpleNamespace(family=socket.AF_INET, address=host) for host in hosts]
     monkeypatch.setattr(psutil, "net_if_addrs", lambda: {"made-up": entries})
-    monkeypatch.setattr("waitress.create_server", lambda *_, **__: SimpleNamespace(run=lambda: None))
+    bound = SimpleNamespace(getsockname=lambda: ("0.0.0.0", 8050))
+    monkeypatch.setattr("components.server.listening.bind", lambda *_: [bound])
+    monkeypatch.setattr("components.server.listening.server_on", lambda *_: SimpleNamespace(run=lambda: None))
     monkeypatch.setitem(server.config, "JOIN_ADDRESSES", [])
     serve.run(SimpleNamespace(host="0.0.0.0", port="8050", no_browser=True))
     assert "join at http://192.168.4.20:8050/ or http://172.17.0.1:8050/\n" in capsys.readouterr().out

@@ -21,29 +21,16 @@ interface Reply {
   revised: boolean;
 }
 
-interface Gate {
-  busy: boolean;
-  wanted: boolean;
-  lost: boolean;
-  ask(): void;
-  reply(text: string): void;
-}
-
 interface Window {
   dash_clientside: { vitalRates: object; callback_context: Part; set_props(id: unknown, props: Part): void };
   /** What the classic scripts share. */
   vitalRates: {
     page: {
-      request(): { good: State; edits: Edits };
+      request(view?: string | null): { version: number; good: State; edits: Edits };
+      accept(reply: Reply, asked: { version: number; edits: Edits }): void;
       edit(changes: Edits, kind?: string): void;
       pending(key: string): string | null | undefined;
     };
-    Gate: new (
-      name: string,
-      compose: () => object,
-      receive: (reply: any, asked: any) => void,
-      onChange?: () => void,
-    ) => Gate;
     regions: {
       trees: Regions;
       show(regions: Regions, inUse: (id: { key: string; kind: string }) => boolean): void;

@@ -4,11 +4,12 @@ import { sweep } from "./keep/database.mjs";
 import { edited, isPrivate, isWork, only, partOf, roams } from "./keep/keys.mjs";
 import * as models from "./keep/models.mjs";
 import { OWN, withModels } from "./keep/picker.mjs";
+import { Gate } from "./server/gate.mjs";
 
 /** @typedef {{ next: import("./keep/models.mjs").Visit, state: Edits }} Destination */
 
 const app = window.vitalRates;
-const { Gate, regions } = app;
+const { regions } = app;
 const READING_TIME = 5000; // milliseconds
 
 /** @type {{ keys: string[], until: number } | null} the message in sight: the keys that caused it, and its time */
@@ -76,7 +77,7 @@ function accept(reply, asked) {
 
 function showState() {
   document.body.dataset.state = gate.lost ? "lost" : gate.busy || opening ? "stale" : "ready";
-  const message = gate.lost ? "The connection is lost. Your settings are kept; trying again…" : "";
+  const { message } = gate;
   const place = document.getElementById("connection");
   if (place && place.textContent !== message) place.textContent = message;
 }
@@ -220,8 +221,7 @@ Object.assign(app.page, {
 app.address = { isPrivate, link: address.link };
 
 Object.assign(window.dash_clientside.vitalRates, {
-  pageReply: (/** @type {string | undefined} */ text) =>
-    void (text ? gate.reply(text) : setTimeout(openAddress, 0, true)),
+  shellDrawn: () => void setTimeout(openAddress, 0, true),
   controlsChanged() {
     for (const { id, value } of window.dash_clientside.callback_context.inputs_list[0]) {
       if (regions.isEdit(id, value)) edit({ [id.key]: asText(value) }, id.kind);

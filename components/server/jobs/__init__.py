@@ -4,15 +4,16 @@ A job draws the same page as a request does, but is allowed to take its time (`P
 """
 
 from .. import deployment
-from .capped import JobQueue
+from ..stores import Store
+from .protocol import JobQueue, JobWork
 
 
-def manager() -> JobQueue:
+def queue_for(work: JobWork, store: Store) -> JobQueue:
     """Celery's workers if there is a Redis, and otherwise processes on this machine."""
     if deployment.redis_url():
         from .remote import CeleryQueue
 
-        return CeleryQueue()
+        return CeleryQueue(work, store)
     from .local import LocalQueue
 
-    return LocalQueue()
+    return LocalQueue(work, store)

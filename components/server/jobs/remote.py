@@ -1,75 +1,106 @@
-"""Jobs on Celery's workers, through Redis. While Redis is away they are turned away, and nothing else suffers."""
+"""Jobs on Celery's workers, through Redis. While Redis is away they are turned away, and nothing else suffers.
 
+Each job has two keys. The page's questions keep `wanted` alive, and the worker keeps `status` alive while it runs.
+"""
+
+import contextlib
 import json
-from collections.abc import Callable
+import secrets
+import signal
+import threading
 from typing import Any
 
-import redis
 from celery import Celery
-from dash import CeleryManager
 from kombu.exceptions import OperationalError
 
 from .. import deployment
-from ..redis_cache import connect
-from .capped import FULL, GRACE_SECONDS, RESULT_SECONDS, UNREACHABLE, JobQueue
+from ..redis_cache import connect, reaching
+from ..stores import Store, Unreachable
+from .protocol import GRACE_SECONDS, JobStatus, JobWork
 
 _QUEUE = "vitalrates"
+_WANTED, _STATUS, _LIFE = "vitalrates-wanted:", "vitalrates-status:", "vitalrates-life"
+_QUEUED_SECONDS = 3600
+_SILENT_SECONDS = 20  # after which a worker is taken to have died
 
 
-class CeleryQueue(JobQueue, CeleryManager):
-    def __init__(self) -> None:
-        url = deployment.redis_url()
-        celery = Celery("vitalrates", broker=url, backend=url)
-        celery.conf.update(
+class _Unwanted(BaseException):
+    """Stops a job, past any handler of faults."""
+
+
+class CeleryQueue:
+    def __init__(self, work: JobWork, store: Store) -> None:
+        self._work, self._store = work, store
+        self._redis: Any = connect(2)
+        self._most, self._patience = deployment.most_jobs(), deployment.patience_seconds()
+        self.celery = Celery("vitalrates", broker=deployment.redis_url())
+        self.celery.conf.update(
             accept_content=["json"],
             task_default_queue=_QUEUE,
             task_time_limit=deployment.job_seconds() + GRACE_SECONDS,
             task_publish_retry=False,
             task_acks_late=True,  # with no prefetching, a job stays in the queue until a worker is free
             worker_prefetch_multiplier=1,
-            result_expires=RESULT_SECONDS,
-            result_backend_thread_safe=True,
-            result_backend_transport_options={"retry_policy": {"max_retries": 0}},
-            redis_socket_timeout=2,
-            redis_socket_connect_timeout=2,
         )
-        super().__init__(celery, expire=RESULT_SECONDS)
-        self._redis, self._most = connect(), deployment.most_jobs()
+        self._task = self.celery.task(name="vitalrates.job", shared=False)(lambda *job: self._run(*job))
 
-    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        def started() -> str:
+    @reaching()
+    def start(self, name: str, data: object) -> JobStatus:
+        if not self._redis.exists(_WANTED + name):
             if self._redis.llen(_QUEUE) >= self._most:
-                return FULL
-            # Celery would otherwise quote the arguments, and so any field records, in its logs.
-            arguments = (key, self._make_progress_key(key), args, context)
-            return job_fn.apply_async(arguments, argsrepr="…", ignore_result=False).task_id
+                return {"state": "full"}
+            self._redis.set(_STATUS + name, json.dumps({"state": "running", "share": 0}), ex=_QUEUED_SECONDS)
+            self._redis.set(_WANTED + name, 1, ex=self._patience)
+            try:
+                # Celery would otherwise quote the arguments, and so any field records, in its logs.
+                self._task.apply_async((name, data), argsrepr="…")
+            except OperationalError as error:
+                self.drop(name)
+                raise Unreachable from error
+        return self.status(name)
 
-        return self._if_reachable(started, UNREACHABLE)
+    @reaching()
+    def status(self, name: str) -> JobStatus:
+        if not self._redis.expire(_WANTED + name, self._patience):
+            return {"state": "unknown"}
+        found = self._redis.get(_STATUS + name)
+        return json.loads(found) if found else {"state": "failed"}
 
-    def get_result(self, key: str, job: Any) -> Any:
-        lost = json.dumps({"refused": UNREACHABLE})
-        return self._if_reachable(lambda: super(CeleryQueue, self).get_result(key, job), lost)
+    @reaching()
+    def drop(self, name: str) -> None:
+        self._redis.delete(_WANTED + name, _STATUS + name)
 
-    def job_running(self, job: Any) -> bool:
-        return self._if_reachable(lambda: super(CeleryQueue, self).job_running(job), False)
+    @reaching()
+    def life(self) -> str:
+        self._redis.set(_LIFE, secrets.token_hex(8), nx=True)
+        return str(self._redis.get(_LIFE).decode())
 
-    def terminate_job(self, job: Any) -> None:
-        self._if_reachable(lambda: super(CeleryQueue, self).terminate_job(job), None)
+    def _run(self, name: str, data: object) -> None:
+        """In the main thread of a worker's process, where a signal can stop it."""
+        if not self._redis.exists(_WANTED + name):
+            self.drop(name)
+            return
+        running: JobStatus = {"state": "running", "share": 0}
+        ended, final = threading.Event(), JobStatus(state="failed")
 
-    def get_progress(self, key: str) -> Any:
-        return self._if_reachable(lambda: super(CeleryQueue, self).get_progress(key), None)
+        def stop(*_: object) -> None:
+            if not ended.is_set():
+                raise _Unwanted
 
-    def get_updated_props(self, key: str) -> dict:
-        return {}  # our jobs set none
+        def report() -> None:
+            while not ended.wait(0.3):
+                with contextlib.suppress(Unreachable), reaching():
+                    if not self._redis.exists(_WANTED + name):
+                        return signal.raise_signal(signal.SIGUSR2)
+                    self._redis.set(_STATUS + name, json.dumps(running), ex=_SILENT_SECONDS, xx=True)
 
-    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> Any:
-        """The first process to ask sets it for all; Dash's own version lets two of them race."""
-        self._redis.set(self.SIGNING_SECRET_KEY, generate(), nx=True)
-        return self._redis.get(self.SIGNING_SECRET_KEY)
-
-    def _if_reachable(self, action: Callable[[], Any], otherwise: Any) -> Any:
+        signal.signal(signal.SIGUSR2, stop)
+        reporter = threading.Thread(target=report, daemon=True)
         try:
-            self._redis.ping()  # fails at once, where Celery would wait and retry
-            return action()
-        except (redis.RedisError, OperationalError):
-            return otherwise
+            with contextlib.suppress(_Unwanted):
+                reporter.start()
+                final = self._work(data, self._store, lambda share: running.update({"share": share}))
+        finally:
+            ended.set()
+            reporter.join()
+            self._redis.set(_STATUS + name, json.dumps(final), ex=2 * self._patience, xx=True)

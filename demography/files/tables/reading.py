@@ -1,6 +1,7 @@
 """From the bytes of a file to its sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 
 from ... import limits
 from ...errors import InputError, Question, answered, quoted
@@ -8,6 +9,16 @@ from .delimited import read_text
 from .layout import RawSheet
 from .numbers import MARKS, Spelling
 from .sheet import Sheet, framed
+
+
+def parse_workbook(content: bytes, source: str) -> list[RawSheet]:
+    from .xlsx import read_workbook  # openpyxl is slow to import
+
+    return read_workbook(content, source)
+
+
+# A caller that meets one workbook again and again can set a reader that remembers.
+workbook_reader: ContextVar[Callable[[bytes, str], list[RawSheet]]] = ContextVar("reader", default=parse_workbook)
 
 
 def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) -> list[Sheet]:
@@ -20,9 +31,7 @@ def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) ->
             f"{source} is an old Excel file (.xls), or has a password. Save it as xlsx or CSV, without one."
         )
     if content.startswith((b"PK\3\4", b"PK\5\6")):
-        from .xlsx import read_workbook  # openpyxl is slow to import
-
-        grids = read_workbook(content, source)
+        grids = workbook_reader.get()(content, source)
     else:
         grids = [read_text(content, source, answers)]
     if not any(grid.rows for grid in grids):

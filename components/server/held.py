@@ -1,0 +1,105 @@
+"""Long private values, such as uploads. The browser sends each once, and then names it by its SHA-256 digest.
+
+In a request's `good` or `edits`, `{"held": DIGEST}` stands for the text. Only one who has the text knows its digest.
+"""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from demography import InputError, limits
+from demography.files.tables.layout import RawSheet
+from demography.files.tables.reading import parse_workbook, workbook_reader
+
+from .stores import Store
+
+_PARTS = ("good", "edits")
+_MOST_BYTES = 4 * limits.FILE_BYTES  # named by one request
+
+
+class Forgotten(Exception):
+    """The browser must send these again."""
+
+    def __init__(self, digests: list[str]) -> None:
+        self.digests = digests
+
+
+def hold(store: Store, content: bytes) -> str | None:
+    """The digest, or None if there is no room."""
+    digest = hashlib.sha256(content).hexdigest()
+    return digest if store.put(f"text:{digest}", content) else None
+
+
+def drop(store: Store, digest: str) -> None:
+    store.drop(f"text:{digest}")
+    store.drop(f"sheets:{digest}")
+
+
+def renew(store: Store, data: object) -> None:
+    """Keeps for longer all that a request names. Raises Forgotten."""
+    digests = sorted({digest for *_, digest in _named(data)})
+    if missing := [digest for digest in digests if not store.renew(f"text:{digest}")]:
+        raise Forgotten(missing)
+    for digest in digests:
+        store.renew(f"sheets:{digest}")
+
+
+def fill_in(store: Store, data: Any) -> dict[str, str]:
+    """Puts each text in the place of its name, and gives the texts by digest. Raises Forgotten."""
+    texts: dict[str, str] = {}
+    size = 0
+    for part, key, digest in list(_named(data)):
+        if (content := store.get(f"text:{digest}")) is None:
+            raise Forgotten([digest])
+        if (size := size + len(content)) > _MOST_BYTES:
+            raise InputError("The request names more uploads than the server reads at once.")
+        data[part][key] = texts[digest] = content.decode(errors="replace")
+    return texts
+
+
+def _named(data: object) -> Iterator[tuple[str, str, str]]:
+    for part in _PARTS:
+        values = data.get(part) if isinstance(data, dict) else None
+        for key, value in values.items() if isinstance(values, dict) else ():
+            if isinstance(value, dict) and isinstance(value.get("held"), str):
+                yield part, key, value["held"]
+
+
+@contextmanager
+def reading_once(store: Store, texts: dict[str, str]) -> Iterator[None]:
+    """Within this, the cells of a workbook in one of `texts` are kept beside it, and go when it goes."""
+
+    def read(content: bytes, source: str) -> list[RawSheet]:
+        encoded = base64.b64encode(content).decode()
+        digest = next((digest for digest, text in texts.items() if encoded in text), None)
+        if digest is None:
+            return parse_workbook(content, source)
+        kept, name = store.get(f"sheets:{digest}"), hashlib.sha256(content).hexdigest()
+        books = json.loads(zlib.decompress(kept)) if kept else {}
+        if name not in books:
+            books[name] = list(map(_as_json, parse_workbook(content, source)))
+            store.put(f"sheets:{digest}", zlib.compress(json.dumps(books).encode(), 1))
+            if not store.renew(f"text:{digest}"):  # it was removed meanwhile
+                drop(store, digest)
+        return list(map(_from_json, books[name]))
+
+    before = workbook_reader.set(read)
+    try:
+        yield
+    finally:
+        workbook_reader.reset(before)
+
+
+def _as_json(sheet: RawSheet) -> dict[str, Any]:
+    columns = sheet.column_numbers and list(sheet.column_numbers)
+    lists = {"typed": [*sheet.typed], "stored": [*sheet.stored], "faults": [*sheet.faults.items()]}
+    return vars(sheet) | lists | {"column_numbers": columns}
+
+
+def _from_json(fields: dict[str, Any]) -> RawSheet:
+    faults = {tuple(place): why for place, why in fields["faults"]}
+    return RawSheet(**fields | {"stored": set(fields["stored"]), "faults": faults})
