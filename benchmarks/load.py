@@ -90,7 +90,9 @@ class Person:
         if time.monotonic() > self.tally.end:
             return b""
         body = json.dumps(data).encode()
-        head = f"POST /{path} HTTP/1.1\r\nHost: room\r\nContent-Type: application/json\r\nAccept-Encoding: gzip"
+        head = (
+            f"POST /{path} HTTP/1.1\r\nHost: room\r\nContent-Type: application/json\r\nAccept-Encoding: gzip"
+        )
         while True:
             reused = bool(self.idle)
             try:
@@ -141,7 +143,9 @@ class Person:
         await self.let_go(task, 1 / (_MOVES + 1))
 
 
-async def _room(port: int, people: int, drag: Callable[[Person, Task], Awaitable[None]], follow: bool) -> Tally:
+async def _room(
+    port: int, people: int, drag: Callable[[Person, Task], Awaitable[None]], follow: bool
+) -> Tally:
     start, plan = time.monotonic(), random.Random(1)
     tally, steps = Tally(start + _SECONDS), [_task(plan) for _ in range(int(_SECONDS / _STEP_SECONDS) + 1)]
 
@@ -179,7 +183,9 @@ def _rooms(port: Any, server: psutil.Process) -> Iterable[Result]:
 
     def summary(tally: Tally) -> str:
         wait = f"; {statistics.median(tally.waits):.1f} s for the exact page" if tally.waits else ""
-        return f"{tally.drags / _SECONDS:.1f} drags and {tally.requests / _SECONDS:.0f} requests a second{wait}"
+        return (
+            f"{tally.drags / _SECONDS:.1f} drags and {tally.requests / _SECONDS:.0f} requests a second{wait}"
+        )
 
     # Frames go first, on the same steps, so whatever stays in a cache helps the pages.
     following = asyncio.run(weighed(_FOLLOWERS, Person.drag_by_frames, True))
@@ -199,4 +205,6 @@ def _first_load(tab: Any) -> Iterable[Result]:
     sizes = "performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"
     yield Result("first load", tab.open().page.evaluate(sizes) / 1e6, 3, " MB", at_most=True)
     tab.page.goto("about:blank")
-    yield Result("second load, from the browser's cache", tab.open().page.evaluate(sizes) / 1e3, 150, " kB", True)
+    yield Result(
+        "second load, from the browser's cache", tab.open().page.evaluate(sizes) / 1e3, 150, " kB", True
+    )

@@ -29,7 +29,9 @@ LIMITS = {
 
 def serve(start, *before, **environment):
     port = free_port()
-    process = start(*before, *PYTHON, "demography", "serve", "--no-browser", "--port", str(port), **environment)
+    process = start(
+        *before, *PYTHON, "demography", "serve", "--no-browser", "--port", str(port), **environment
+    )
     return process, Client(port)
 
 

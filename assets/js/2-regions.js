@@ -1,6 +1,5 @@
 /* The server sends each region of the page whole. Only what differs is handed to Dash,
  * so that a drag redraws the figures that changed and leaves the other sliders alone. */
-window.vitalRates = window.vitalRates || {};
 window.vitalRates.regions = (() => {
   const trees = {};
   let controls = new Map(); // by id, the node that holds the value that each control shows

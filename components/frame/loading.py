@@ -12,8 +12,10 @@ _SUITES = "_dash-component-suites"
 _UNUSED = re.compile(rf'<script src="[^"]*/{_SUITES}/dash/(dash_table/|deps/polyfill)[^"]*"></script>')
 _GRID = re.compile(rf'<script src="([^"]*/{_SUITES}/dash_ag_grid/dash_ag_grid\.[^"]*)"></script>')
 # Dash would ask for plotly only once it has drawn the first reply. It waits for `window.Plotly`, be that a promise.
-_PLOTLY = """<script>window.Plotly = new Promise((onload, fail) => document.head.append(Object.assign(
-document.createElement("script"), {{ src: {}, onload, onerror: () => {{ delete window.Plotly; fail(); }} }})));</script>"""
+_PLOTLY = """<script>window.Plotly = new Promise((onload, fail) => {{
+  const onerror = () => {{ delete window.Plotly; fail(); }};
+  document.head.append(Object.assign(document.createElement("script"), {{ src: {}, onload, onerror }}));
+}});</script>"""
 
 
 class Dashboard(Dash):

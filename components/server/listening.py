@@ -54,7 +54,9 @@ def server_on(sockets: list[socket.socket], application: Flask) -> Any:
         if isinstance(listener, BaseWSGIServer):
             listener.maintenance = partial(_close_idle, listener, listener.maintenance)
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:  # as under nohup
+        if (
+            hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN
+        ):  # as under nohup
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
     return server
 

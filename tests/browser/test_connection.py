@@ -43,7 +43,9 @@ def test_a_file_is_sent_once_and_dropped_on_remove(tab, tmp_path, https):
 
     def ask_server(method, path, body=None):
         headers = {"Content-Type": "application/json"}
-        with urllib.request.urlopen(urllib.request.Request(tab.address + path, body, headers, method=method)) as reply:
+        with urllib.request.urlopen(
+            urllib.request.Request(tab.address + path, body, headers, method=method)
+        ) as reply:
             return json.load(reply)
 
     tab.open("study=indigo&view=captures").upload("captures._file", tmp_path / "log.csv")
@@ -83,4 +85,8 @@ def test_a_job_outlasts_a_network_drop_and_tells_of_a_restart(new_tab):
 
 def test_the_first_page_loads_plotly_once_and_no_grid(tab):
     tab.open("study=indigo")
-    assert [sum(name in url for url in tab.requests) for name in ("plotly.min", "ag_grid", "gate.mjs")] == [1, 0, 1]
+    assert [sum(name in url for url in tab.requests) for name in ("plotly.min", "ag_grid", "gate.mjs")] == [
+        1,
+        0,
+        1,
+    ]

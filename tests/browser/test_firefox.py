@@ -10,7 +10,10 @@ import pytest
 from tests.browser.test_page import concho_lambda
 from tests.processes import processes, wait_for
 
-PREFERENCES = {"marionette.port": 0, "network.dns.disabled": True}  # so that it reaches nothing but our server
+PREFERENCES = {
+    "marionette.port": 0,
+    "network.dns.disabled": True,
+}  # so that it reaches nothing but our server
 READY = "document.body.dataset.state === 'ready' && !document.querySelector('.range:empty, canvas.painted')"
 SLIDER = "document.querySelector('[data-control=adult_survival] input[type=range]')"
 INKED = """[...document.querySelectorAll('canvas.painted')].filter((canvas) =>
@@ -62,7 +65,12 @@ def firefox(tmp_path):
 
 def test_a_drag_is_painted_and_ends_on_the_exact_result(firefox, address):
     def to(x):
-        return {"type": "pointerMove", "x": round(x), "y": round(box["y"] + box["height"] / 2), "duration": 30}
+        return {
+            "type": "pointerMove",
+            "x": round(x),
+            "y": round(box["y"] + box["height"] / 2),
+            "duration": 30,
+        }
 
     firefox.call("SetWindowRect", width=1366, height=900)
     firefox.call("Navigate", url=f"{address}?study=concho&set.adult_survival=0.5")

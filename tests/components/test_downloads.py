@@ -7,9 +7,8 @@ import openpyxl
 import pytest
 
 from components import links
-from components.drawing.downloads import cards, rows_of
+from components.drawing.downloads import cards, file_name, rows_of
 from components.frame.respond import Request, open_page
-from components.drawing.downloads import file_name
 from components.server.uploads import read_uploads
 from components.views import available
 from demography import InputError, Scenario, read_model, studies

@@ -96,7 +96,9 @@ def test_work_that_overruns_moves_to_a_job_and_is_not_tried_again(slow_view, kin
         def work(progress):
             for step in range(50):
                 steps.append(step)
-                progress(step / 50) if kind == "reports" else analyze(page.scenario.with_rates(adult_survival=step / 99))
+                progress(step / 50) if kind == "reports" else analyze(
+                    page.scenario.with_rates(adult_survival=step / 99)
+                )
             return "All done."
 
         if found := work(quiet) if kind == "undeclared" else (yield from page.slow("Working", 0.001, work)):

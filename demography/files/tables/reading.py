@@ -18,7 +18,9 @@ def parse_workbook(content: bytes, source: str) -> list[RawSheet]:
 
 
 # A caller that meets one workbook again and again can set a reader that remembers.
-workbook_reader: ContextVar[Callable[[bytes, str], list[RawSheet]]] = ContextVar("reader", default=parse_workbook)
+workbook_reader: ContextVar[Callable[[bytes, str], list[RawSheet]]] = ContextVar(
+    "reader", default=parse_workbook
+)
 
 
 def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) -> list[Sheet]:
