@@ -9,7 +9,7 @@ from typing import Any
 from dash import Dash
 
 _SUITES = "_dash-component-suites"
-_UNUSED = re.compile(rf'<script src="[^"]*/{_SUITES}/dash/(dash_table/|deps/polyfill)[^"]*"></script>')
+_UNUSED = re.compile(rf'<script src="[^"]*/{_SUITES}/dash/dash_table/[^"]*"></script>')
 _GRID = re.compile(rf'<script src="([^"]*/{_SUITES}/dash_ag_grid/dash_ag_grid\.[^"]*)"></script>')
 # Dash would ask for plotly only once it has drawn the first reply. It waits for `window.Plotly`, be that a promise.
 _PLOTLY = """<script>window.Plotly = new Promise((onload, fail) => {{
