@@ -42,7 +42,12 @@ class CeleryQueue:
             task_acks_late=True,  # with no prefetching, a job stays in the queue until a worker is free
             worker_prefetch_multiplier=1,
         )
-        self._task = self.celery.task(name="vitalrates.job", shared=False)(lambda *job: self._run(*job))
+
+        @self.celery.task(name="vitalrates.job", shared=False)
+        def task(name: str, data: object) -> None:
+            self._run(name, data)
+
+        self._task = task
 
     @reaching()
     def start(self, name: str, data: object) -> JobStatus:
