@@ -80,6 +80,7 @@ def test_a_job_outlasts_a_network_drop_and_tells_of_a_restart(new_tab):
     with serving(port=urlsplit(address).port):
         tab.page.get_by_text("The server was restarted").wait_for()
         tab.page.wait_for_function(f"{SHARE_DONE} > 0")
+        tab.page.goto("about:blank")
     tab.errors.clear()  # the failed connections
 
 
