@@ -19,7 +19,7 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
 
 
 def checkpoint() -> None:
-    """A place at which work may be stopped. Every eigenvalue passes one, whether or not progress is reported."""
+    """A place at which work may be stopped. The inner loops pass one, whether or not progress is reported."""
     _watcher.get()()
 
 

@@ -202,8 +202,9 @@ def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
     if density and density.named:
         pairs += pairs * len(futures.levels) if futures.large else futures.runs * schedule.steps
     total = pairs * (1e-7 + size**2 * 1.5e-8 + 3e-4 * (not futures.base.axis.vectorized))
-    total += schedule.steps * 3e-4 * (pool is None) * len(list(futures.spans(schedule.steps)))
-    total += exact.seconds(futures, schedule) * is_exact(futures, schedule)
+    turns = schedule.steps * len(list(futures.spans(schedule.steps)))
+    total += turns * 3e-4 * (pool is None)
+    total += (exact.seconds(futures, schedule) + turns * 7e-5) * is_exact(futures, schedule)
     return total + (_simulation_seconds(futures, schedule) if spread or needs_runs(futures, schedule) else 0)
 
 

@@ -10,6 +10,7 @@ from ..analysis.stochastic.year_tables import moved, moved_pairs
 from ..analysis.stochastic.years import WholeYear, WholeYears, pick_years, year_of
 from ..arrays import Array, Index, Mask
 from ..model.stacks import RateStack
+from ..progress import checkpoint
 from .branching import Cohorts, Start
 from .catastrophes import Strikes
 from .crowding import BIRTHS, SURVIVAL
@@ -192,4 +193,5 @@ def stated_stack(futures: Futures, changes: Changes) -> RateStack:
 
 def worlds(futures: Futures, steps: int) -> Iterator[World]:
     for runs in futures.spans(steps):
+        checkpoint()
         yield futures.remembered(runs, lambda runs=runs: (World(futures, runs), 10 * len(runs) * (steps + 1)))  # type: ignore[misc]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Array, Index, Value
-from ..progress import Progress, quiet
+from ..progress import Progress, checkpoint, quiet
 from .build import by_class
 from .evaluator import Evaluator
 from .population import Grid
@@ -44,6 +44,7 @@ class RateStack:
     def chunks(self, progress: Progress = quiet) -> Iterator[tuple[slice, "RateStack"]]:
         """A few values at a time, with their places."""
         for start in range(0, self.count, self._chunk):
+            checkpoint()
             where = slice(start, min(start + self._chunk, self.count))
             yield where, self[where]
             progress(where.stop / self.count)

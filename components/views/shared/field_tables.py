@@ -18,7 +18,9 @@ from . import questions
 
 Answers = Mapping[str, str]
 _MOST_COLUMNS = 200
-_PRIVATE = "Your records are never in a link, and are not kept on the server once you remove or stop using them."
+_PRIVATE = (
+    "Your records are never in a link, and are not kept on the server once you remove or stop using them."
+)
 
 
 def given_file(page: Page, hint: str, paste: bool = True) -> File | None:
