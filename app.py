@@ -6,7 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from components.frame import callbacks, loading, routes, shell
-from components.server import cache, jobs, stores, transport
+from components.server import cache, held, jobs, transport
 from demography.cli import main
 
 # Requests already run side by side. A second BLAS thread for each makes them fight over the cores.
@@ -29,7 +29,7 @@ callbacks.register(app)
 server = app.server
 cache.attach(server)
 transport.attach(server)
-store = stores.shared()
+store = held.new_store()
 queue = jobs.queue_for(routes.run_job, store)
 server.register_blueprint(routes.blueprint(store, queue), url_prefix=app.config.routes_pathname_prefix)
 celery = queue.celery  # with REDIS_URL set, for `celery -A app.celery worker`

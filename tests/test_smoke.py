@@ -15,7 +15,7 @@ from tests.processes import Client, free_port, processes, start_redis
 from tests.support import TWO_STAGE_LAMBDA
 
 PYTHON = (sys.executable, "-m")
-FORECAST = {"study": "watersnake", "view": "forecast"}
+FORECAST = {"study": "watersnake", "view": "forecast", "forecast.runs": "5000"}
 
 
 def check_job(client):

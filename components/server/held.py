@@ -9,13 +9,15 @@ import json
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from demography import InputError, limits
 from demography.files.tables.layout import RawSheet
 from demography.files.tables.reading import parse_workbook, workbook_reader
 
-from .stores import Store
+from . import deployment
+from .stores import MemoryStore, Store
 
 _PARTS = ("good", "edits")
 _MOST_BYTES = 4 * limits.FILE_BYTES  # named by one request
@@ -26,6 +28,15 @@ class Forgotten(Exception):
 
     def __init__(self, digests: list[str]) -> None:
         self.digests = digests
+
+
+def new_store() -> Store:
+    """Redis if there is one, and otherwise this process's memory."""
+    if deployment.redis_url():
+        from .redis_cache import RedisStore
+
+        return RedisStore()
+    return MemoryStore()
 
 
 def hold(store: Store, content: bytes) -> str | None:
@@ -101,5 +112,6 @@ def _as_json(sheet: RawSheet) -> dict[str, Any]:
 
 
 def _from_json(fields: dict[str, Any]) -> RawSheet:
-    faults = {tuple(place): why for place, why in fields["faults"]}
-    return RawSheet(**fields | {"stored": set(fields["stored"]), "faults": faults})
+    sheet = RawSheet(**fields)
+    faults = {(row, column): why for (row, column), why in fields["faults"]}
+    return replace(sheet, stored=set(sheet.stored), faults=faults)

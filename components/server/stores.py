@@ -62,12 +62,3 @@ class MemoryStore:
             time.sleep(1)
             with self._lock:
                 self._entries.expire()
-
-
-def shared() -> Store:
-    """Redis if there is one, and otherwise this process's memory."""
-    if deployment.redis_url():
-        from .redis_cache import RedisStore
-
-        return RedisStore()
-    return MemoryStore()

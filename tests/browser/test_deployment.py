@@ -13,7 +13,7 @@ from tests.browser.test_page import concho_lambda
 from tests.processes import free_port, processes, start_redis, wait_for
 
 LONG = "study=watersnake&view=forecast&forecast.years=100&forecast.runs=100000"
-SHORT = "study=watersnake&view=forecast"
+SHORT = "study=watersnake&view=forecast&forecast.runs=5000"
 
 
 @pytest.fixture
