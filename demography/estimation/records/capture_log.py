@@ -4,7 +4,7 @@ A "visit" is one animal in one occasion, however many times it was caught in it.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, quoted
 from ...files.tables import Sheet
-from ...files.tables.columns import Columns, unused_columns
+from ...files.tables.columns import Columns, unused_columns, used_columns
 from ..dates import Days
 from . import log_columns as cells
 from .coding import CaptureReading, check_size, formula_name, listed
@@ -23,7 +23,7 @@ from .log_dates import date_parts, dates
 from .occasions import cut_occasions, cut_of
 from .size_classes import classify, fill_states, read_classes
 from .species import of_one_species, pooled_kinds
-from .summary import column_lines, keeping, left_out, note_lines
+from .summary import OnColumns, column_lines, keeping, left_out, note_lines
 from .tags import Tags
 
 FIRST_SIZE = "first_size"  # the covariate that holds the size in the occasion of first capture
@@ -95,7 +95,8 @@ def read_log(sheet: Sheet, answers: Mapping[str, str]) -> CaptureReading:
     uses = cells.column_uses(sheet, columns, answers)
     with keeping(lambda: [*column_lines(uses), *note_lines(notes)]):
         histories = _histories(live_captures(sheet, answers, notes))
-    return CaptureReading(histories, "log", columns=uses)
+    taken = OnColumns(f"Each row is a capture, with {used_columns(sheet, columns)}.")
+    return CaptureReading(replace(histories, notes=(taken, *histories.notes)), "log", columns=uses)
 
 
 def live_captures(sheet: Sheet, answers: Mapping[str, str], notes: list[str]) -> Captures:

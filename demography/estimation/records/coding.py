@@ -15,7 +15,7 @@ from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
 from .histories import DIED, NOT_SAMPLED, SURVIVED, Caution, Histories, Integers
 from .holdings import KNOWN_FATES, Recognised, not_live, said_live
-from .summary import ColumnUse, LeftOut, ReadingSummary, left_out
+from .summary import ColumnUse, LeftOut, OnColumns, ReadingSummary, left_out
 
 MOST_ANIMALS = 10**9  # that share one history
 MOST_CELLS = 40_000_000  # histories × occasions
@@ -53,7 +53,7 @@ class CaptureReading:
             int((histories.codes > 0).sum(axis=1) @ histories.counts),
             histories.occasion_names,
             tuple(note for note in histories.notes if isinstance(note, LeftOut)),
-            tuple(note for note in histories.notes if not isinstance(note, LeftOut)),
+            tuple(note for note in histories.notes if not isinstance(note, LeftOut | OnColumns)),
             histories.kind == "known-fate",
         )
 

@@ -28,7 +28,7 @@ from .headers import is_unnamed
 from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels, Unusable
 from .holdings import KNOWN_FATES, Recognised, never_live, not_live, said_live
 from .log_columns import MEASURES, SITE, labels, log_columns, names_a_tag
-from .summary import column_lines, column_use, keeping, note_lines
+from .summary import OnColumns, column_lines, column_use, keeping, note_lines
 
 MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
 
@@ -289,7 +289,9 @@ def _described(
                 if aged and role in chosen and header_words(header) == "age":  # asked for by that name
                     covariates["age"] = covariates[name]
     notes += [
-        f"{what}: {', '.join(x)}." for what, x in (("Groups", factors), ("Covariates", covariates)) if x
+        OnColumns(f"{what}: {', '.join(x)}.")
+        for what, x in (("Groups", factors), ("Covariates", covariates))
+        if x
     ]
     described = replace(single, factors=factors, covariates=covariates, notes=tuple(notes))
     used = {role: ", ".join(sheet.header[column] for column in columns) for role, columns in roles.items()}

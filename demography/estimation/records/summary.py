@@ -10,6 +10,10 @@ from ...files.tables.numbers import is_absent
 from .histories import Caution
 
 
+class OnColumns(str):
+    """A note that says in words what a summary's `columns` hold, for those who have only the histories."""
+
+
 class LeftOut(Caution):
     """A note on records that are not used. `answer` names the option that could bring them back, if one can."""
 

@@ -30,6 +30,7 @@ def test_a_log_becomes_histories():
         "first_size": [105, 125],
         "first_age": [1, 3],
     }
+    assert 'tag from "PIT tag"' in found.notes[0]
     for words in ("leading zeros", "no tag", "found dead", "not sampled", "Repeat", "both sexes", "no size"):
         assert words in " ".join(found.notes)
 
