@@ -48,7 +48,7 @@ FLAGS = "|".join(_OPPOSITES)  # headers over yes or no, where yes is a live capt
 
 
 @dataclass(frozen=True, eq=False)
-class Fates:
+class RowFates:
     """By row."""
 
     removed: Mask  # caught alive, but not released
@@ -114,7 +114,7 @@ def tells_deaths(sheet: Sheet, column: int) -> bool:
 
 def fates(
     sheet: Sheet, column: int | None, others: Mapping[int, Collection[str]], answers: Mapping[str, str]
-) -> Fates:
+) -> RowFates:
     """From the column of fates, and from any word of a death in the `others`, such as one of remarks.
 
     With each of the others come the values that are suspect already.
@@ -141,7 +141,7 @@ def fates(
             if words := [cell for cell in cells if meanings[cell] == fate]:
                 shown = ", ".join(map(quoted, words[:10])) + ", …" * (len(words) > 10)
                 notes.append(f"In {quoted(sheet.header[at])}, these count as {label.lower()}: {shown}.")
-    return Fates(found == "handling", found == "found", found == "unseen", notes, used)
+    return RowFates(found == "handling", found == "found", found == "unseen", notes, used)
 
 
 def _key(cell: str) -> str:
