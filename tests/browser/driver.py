@@ -1,6 +1,7 @@
 """Starting the dashboard, and using it in Chromium as a person would. The benchmarks use this too."""
 
 import contextlib
+import copy
 import os
 import re
 import shutil
@@ -42,9 +43,18 @@ class Tab:
         self.context = browser.new_context(
             viewport={"width": width, "height": height}, has_touch=touch, is_mobile=touch
         )
+        self.errors, self.requests = [], []
+        self._start()
+
+    def beside(self):
+        """Another tab of the same browser, which shares its storage."""
+        other = copy.copy(self)
+        other._start()
+        return other
+
+    def _start(self):
         self.page = self.context.new_page()
         self.page.set_default_timeout(30_000)
-        self.errors, self.requests = [], []
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
