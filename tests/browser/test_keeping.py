@@ -104,7 +104,7 @@ def test_rename_duplicate_delete_and_undo_by_keyboard(tab):
 
 def test_work_on_a_study_outlives_its_tab_and_leaves_the_study_as_published(tab):
     tab.open("view=captures&set.adult_survival=0.4").upload("captures._file", file("five.inp", HISTORIES))
-    tab.click("Fit the usual set").finish()
+    tab.click("Fit standard models").finish()
     other = tab.beside().open("view=captures")
     assert FITTED in other.text() and "five.inp" in other.page.content()
     other.page.reload()
@@ -142,7 +142,7 @@ def test_a_link_never_replaces_the_plan_kept_for_a_study(tab):
     tab.page.reload()
     assert tab.settle() and "111" in budget()
     assert len(kept(tab.type("plan.yearly_budget", "333"))) == 1
-    assert tab.open(query) and "222" in budget()
+    assert "was not in the link" in tab.open(query).text("#kept") and "222" in budget()
 
 
 def test_a_project_file_holds_records_only_if_asked(tab, new_tab):
@@ -150,8 +150,8 @@ def test_a_project_file_holds_records_only_if_asked(tab, new_tab):
         other.page.locator("#work [type=file]").set_input_files(file("tit.vitalrates", content))
         return other.settle()
 
-    tab.open(f"{LINK}&set.daughters=1&view=captures&plan.years=7&build.kind=sizes")
-    tab.upload("captures._file", file("five.inp", HISTORIES)).click("Fit the usual set").finish()
+    tab.open(f"{LINK}&set.daughters=1&view=captures&plan.years=7&build.kind=size")
+    tab.upload("captures._file", file("five.inp", HISTORIES)).click("Fit standard models").finish()
     bare = tab.click("My work").download("Save a project file", "#work")
     tab.page.get_by_label("Include my field records").check()
     whole = tab.download("Save a project file", "#work")

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from components import links
+from components.frame.keeping import read_project
 from components.frame.respond import Request, open_page
 from components.pins import pinned
 from components.views.captures.work import saved_fits
@@ -123,3 +124,17 @@ def test_a_link_with_a_plan():
     """The plan of `test_a_plan_file`, and a budget that was typed wrongly."""
     text = opened(saved("plan-link-1.txt")).sound().text
     assert "Boxes €4,100" in text and '"ample" is not a number' in text
+
+
+def test_a_project_file():
+    """The bird, with a plan of 7 years, a Build form, and the five histories above with their fits."""
+    name, state = read_project((HERE / "project-1.vitalrates").read_bytes(), "project")
+    shown = Shown(state).sound()
+    assert name == "Invented bird"
+    assert_is_the_bird(links.scenario_from(shown.state))
+    fits = saved_fits(open_page(Request(1, shown.state, {}))).fits
+    assert any(each.neg2loglik == pytest.approx(114.74426, abs=1e-4) for each in fits)
+    assert "five.inp" in shown.text and "earlier fits" not in shown.text
+    for view, key, value in [("plan", "plan.years", "7"), ("build", "build.litter_size", "3")]:
+        fields = shown.then({"view": view}).sound().nodes("Input")
+        assert [each["props"]["value"] for each in fields if each["props"]["id"]["key"] == key] == [value]

@@ -133,6 +133,7 @@ export async function busy(work) {
     await work();
   } finally {
     opening -= 1;
+    showPicker();
     showState();
   }
 }
@@ -146,7 +147,7 @@ export const open = (find, stays = roams) =>
   busy(async () => {
     await rested();
     const [left, destination] = [{ state: good, title: models.present()?.name ?? models.title }, await find()];
-    if (!destination) return showPicker();
+    if (!destination) return;
     const meanwhile = only(edits, stays);
     replace(only(good, stays), { ...destination, state: { ...destination.state, ...meanwhile } }, true);
     await rested();
@@ -171,11 +172,10 @@ const openAddress = (first) =>
   });
 
 function showPicker() {
-  if (picker && models.visit.seen) regions.show({ picker: withModels(picker) }, inUse);
+  if (picker && models.visit.seen && !opening) regions.show({ picker: withModels(picker) }, inUse);
 }
 
-models.events.addEventListener("shelf", () => opening || showPicker());
-document.addEventListener("vr:opened", showPicker);
+models.events.addEventListener("shelf", showPicker);
 models.events.addEventListener("copied", () => address.show(good, models.bookmark(), false));
 models.events.addEventListener("gone", (event) => {
   /** @type {string[]} */

@@ -117,6 +117,9 @@ export const openProject = (file) =>
 document.addEventListener("vr:reply", (event) => {
   const [before, { visit }] = [previous, models];
   previous = { state: page.state(), name: name(), visit };
+  // Whoever sent the link sees something else.
+  if (!before && visit.linked && partsIn(visit.base).includes(`${page.state().view}.`))
+    notify(`This shows the work on ${name()} that this browser kept, which was not in the link.`);
   if (!(/** @type {CustomEvent} */ (event).detail.revised) || undoing || before?.visit !== visit) return;
   const label = (visit.id && models.present()?.name) || before.name;
   const takeBack = async () => {

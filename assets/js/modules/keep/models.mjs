@@ -21,6 +21,7 @@ import { partFrom, partOf, partsIn, viewOf, withPart } from "./keys.mjs";
  * @property {string} [name] for a model that is yet to be kept
  * @property {string} [from]
  * @property {State} [first] the page's state at its first reply
+ * @property {boolean} [linked] whether it began from a link, and not from a history entry
  * @property {boolean} [retraced] whether the next change is the Back button's
  */
 
@@ -105,7 +106,7 @@ export async function arrive(link, from) {
   // A link to a view that has since been merged is turned into the keys of another, which must be free for it.
   const views = [link.view, ...Object.keys(only(link, (key) => !partOf(key))).map(viewOf)];
   const older = views.some((view) => view && !KEYS.views.includes(view));
-  const next = visitTo(id, { stored, unsaved: partsIn(link).filter(isPrivate) });
+  const next = visitTo(id, { stored, linked: !from, unsaved: partsIn(link).filter(isPrivate) });
   let state = link;
   for (const part of partsIn(stored, link)) {
     const newer = kept && isStored(part, id) && (from?.marks[part] ?? "") !== markOf(stored, part);
