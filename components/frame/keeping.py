@@ -50,7 +50,7 @@ def read_project(content: bytes, source: str) -> tuple[str, State]:
     """Its name and its state. A setting that no longer applies is left for the page to name, as in a link."""
     if len(content) > limits.FILE_BYTES:
         raise InputError(f"{source} is over the limit of {limits.FILE_BYTES // 10**6} MB.")
-    project = validated(Project, _tables(decode(content, source), source), source, FORMAT)
+    project = validated(Project, _tables(content, source), source, FORMAT)
     state = {key: text for key, text in (project.state | project.records).items() if key != "download"}
     limits.at_most(len(state), _MOST_KEYS, "settings", source)
     if len(state.keys() & {"study", "model"}) != 1:
@@ -61,8 +61,13 @@ def read_project(content: bytes, source: str) -> tuple[str, State]:
     return " ".join(project.name.split())[: links.LONGEST_NAME] or settled.scenario.model.name, state
 
 
-def _tables(text: str, source: str) -> object:
+def _tables(content: bytes, source: str) -> object:
     other = f"{source} is not a project file. Model files, matrices and tables open under Import."
+    try:
+        text = decode(content, source)
+    except InputError:
+        resaved = f"{source} is no longer in UTF-8. Get a new copy of it, or save it as UTF-8."
+        raise InputError(resaved if _KIND.encode() in content else other) from None
     try:
         data = json.loads(text)
     except json.JSONDecodeError as error:

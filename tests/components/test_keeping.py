@@ -72,3 +72,8 @@ def test_a_change_that_would_drop_a_population_makes_a_new_model():
 def test_forms_plans_and_field_data_are_kept_with_a_model_and_pins_with_the_tab():
     assert {"build", "plan", "captures", "sizes"} <= {*keys()["kept"]}
     assert {"compare", "lessons"} <= {*keys()["roaming"]} - {*keys()["kept"]}
+
+
+def test_a_project_in_an_unknown_encoding_asks_for_utf_8():
+    with pytest.raises(InputError, match="no longer in UTF-8"):
+        read_project(project(name="Гадюка").encode("cp1251"), "p")

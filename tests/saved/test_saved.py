@@ -14,6 +14,7 @@ from components import links
 from components.frame.keeping import read_project
 from components.frame.respond import Request, open_page
 from components.pins import pinned
+from components.plans.form import form_in
 from components.views.captures.work import saved_fits
 from demography import (
     InputError,
@@ -135,6 +136,6 @@ def test_a_project_file():
     fits = saved_fits(open_page(Request(1, shown.state, {}))).fits
     assert any(each.neg2loglik == pytest.approx(114.74426, abs=1e-4) for each in fits)
     assert "five.inp" in shown.text and "earlier fits" not in shown.text
-    for view, key, value in [("plan", "plan.years", "7"), ("build", "build.litter_size", "3")]:
-        fields = shown.then({"view": view}).sound().nodes("Input")
-        assert [each["props"]["value"] for each in fields if each["props"]["id"]["key"] == key] == [value]
+    assert form_in(shown.state, links.scenario_from(shown.state).model).cells["years"] == "7"
+    fields = [each["props"] for each in shown.then("view=build").sound().nodes("Input")]
+    assert [each["value"] for each in fields if each["id"]["key"] == "build.litter_size"] == ["3"]

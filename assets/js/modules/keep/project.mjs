@@ -30,7 +30,7 @@ export function projectFile(name, state, withRecords) {
 /** Field records need no check, and may be large, so they stay here. @param {File} file */
 async function apart(file) {
   try {
-    const { records, ...rest } = JSON.parse(await file.text());
+    const { records, ...rest } = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(await file.arrayBuffer()));
     if (records.constructor === Object && Object.values(records).every((text) => typeof text === "string"))
       return { body: new Blob([JSON.stringify(rest)]), records: only(records, isFieldData) };
   } catch {
