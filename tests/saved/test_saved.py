@@ -15,7 +15,7 @@ from components.frame.keeping import read_project
 from components.frame.respond import Request, open_page
 from components.pins import pinned
 from components.plans.form import form_in
-from components.views.captures.work import saved_fits
+from components.views.field_data.captures.work import saved_fits
 from demography import (
     InputError,
     analyze,

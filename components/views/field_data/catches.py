@@ -18,13 +18,13 @@ from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
 from demography.wording.sizes import depletion_finding
 
-from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
-from ..drawing.tags import button
-from ..drawing.working import Working
-from ..page import Page, View
-from .shared import field_tables, questions
-from .shared.using import use_estimates
+from ...drawing import figures
+from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
+from ...drawing.tags import button
+from ...drawing.working import Working
+from ...page import Page, View
+from ..shared import field_tables, questions
+from ..shared.using import use_estimates
 
 _LAYOUT = DataTable(
     "A row for each period, in order of time",

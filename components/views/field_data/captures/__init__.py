@@ -32,13 +32,13 @@ from demography.estimation.captures.results import CaptureFit, Family, Predictio
 from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
-from ...drawing import controls
-from ...drawing.blocks import Block, Controls, DataTable, Folded, Text, Waiting
-from ...drawing.tags import button
-from ...drawing.working import Working
-from ...page import Page, View, gathered
-from ..shared.true_variation import variation_blocks
-from ..shared.using import use_estimates
+from ....drawing import controls
+from ....drawing.blocks import Block, Controls, DataTable, Folded, Text, Waiting
+from ....drawing.tags import button
+from ....drawing.working import Working
+from ....page import Page, View, gathered
+from ..true_variation import variation_blocks
+from ...shared.using import use_estimates
 from . import checks, results, work
 from .abundance import abundance_blocks
 from .models import ModelChoice, choose_model

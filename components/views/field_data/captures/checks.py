@@ -8,9 +8,9 @@ from demography.estimation.captures.ranking import LARGEST_C_HAT
 from demography.estimation.captures.results import CaptureFit
 from demography.formats import fixed
 
-from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
-from ...drawing.tags import Tree, button
-from ...page import Page
+from ....drawing.blocks import Block, Cell, Controls, DataTable, Text
+from ....drawing.tags import Tree, button
+from ....page import Page
 
 C_HAT = "_c_hat"
 _WRONG_MODEL = 3  # a ĉ past this is more than overdispersion

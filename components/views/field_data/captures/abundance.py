@@ -16,10 +16,10 @@ from demography.estimation.captures.results import CaptureFit
 from demography.estimation.records.histories import Histories
 from demography.formats import number, percent
 
-from ...drawing import figures
-from ...drawing.blocks import Block, Cell, Chart, DataTable, Folded, Text
-from ...drawing.tags import button
-from ...page import Page
+from ....drawing import figures
+from ....drawing.blocks import Block, Cell, Chart, DataTable, Folded, Text
+from ....drawing.tags import button
+from ....page import Page
 
 _SEXES = {"both": "Both sexes", "females": "Females only"}
 _TOO_FEW = 1e-3  # a share of the stable structure from which no total can be had

@@ -18,13 +18,13 @@ from demography.estimation.records.histories import Caution, Histories, MArray, 
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
 
-from ...drawing import controls
-from ...drawing.blocks import Block, DataTable, Folded, Text
-from ...drawing.downloads import File
-from ...drawing.tags import button
-from ...page import Page
-from ..shared.field_tables import given_file, welcome
-from ..shared.questions import answer_key, answers_about, asking, start_again
+from ....drawing import controls
+from ....drawing.blocks import Block, DataTable, Folded, Text
+from ....drawing.downloads import File
+from ....drawing.tags import button
+from ....page import Page
+from ...shared.field_tables import given_file, welcome
+from ...shared.questions import answer_key, answers_about, asking, start_again
 
 _BYTES_A_SECOND = 4_000_000
 _MOST_OPEN_OCCASIONS = 8

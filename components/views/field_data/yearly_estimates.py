@@ -8,12 +8,12 @@ from demography.estimation.field_tables import is_simulated
 from demography.estimation.variance import variance_sentence
 from demography.estimation.yearly import example_years
 
-from ..drawing.blocks import Block, DataTable, Text
-from ..drawing.working import Working
-from ..page import Page, View
-from .shared import field_tables, questions
-from .shared.true_variation import variation_blocks
-from .shared.using import use_estimates
+from ...drawing.blocks import Block, DataTable, Text
+from ...drawing.working import Working
+from ...page import Page, View
+from ..shared import field_tables, questions
+from .true_variation import variation_blocks
+from ..shared.using import use_estimates
 
 _LAYOUT = DataTable(
     "A row for each year",

@@ -13,8 +13,8 @@ from demography.estimation.captures.model_sets import unseen_moves
 from demography.estimation.captures.results import EACH_MOVE, Kind, Specification
 from demography.estimation.records.histories import Histories
 
-from ...drawing.blocks import Block, Folded, Text
-from ...page import Page
+from ....drawing.blocks import Block, Folded, Text
+from ....page import Page
 
 _PREFIX = "_model-"  # private, as these options name a file's columns
 _KINDS: dict[Kind, str] = {

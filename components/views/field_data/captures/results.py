@@ -13,9 +13,9 @@ from demography.estimation.captures.ranking import ModelAverage, RankedModel, in
 from demography.estimation.captures.results import CaptureFit, Prediction, RealEstimate
 from demography.formats import fixed, percent
 
-from ...drawing import controls, figures
-from ...drawing.blocks import Block, Cell, Chart, DataTable, Text
-from ...page import Page
+from ....drawing import controls, figures
+from ....drawing.blocks import Block, Cell, Chart, DataTable, Text
+from ....page import Page
 
 SHOWN = "_shown"  # the option that names the model in sight
 _MOST_SAID = 3

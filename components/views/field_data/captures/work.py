@@ -15,9 +15,9 @@ from demography.estimation.captures.results import CaptureFit, Specification
 from demography.estimation.records.histories import Histories
 from demography.progress import Progress
 
-from ...drawing.blocks import Block, Text
-from ...drawing.tags import Tree, button
-from ...page import Page, Value
+from ....drawing.blocks import Block, Text
+from ....drawing.tags import Tree, button
+from ....page import Page, Value
 
 FITS, ACTION = "_fits", "_do"
 

@@ -18,15 +18,15 @@ from demography.files.tables.columns import guess_columns
 from demography.formats import percent
 from demography.wording.sizes import curve_finding
 
-from .. import links
-from ..drawing import figures
-from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
-from ..drawing.class_figures import class_axis
-from ..drawing.tags import button
-from ..drawing.working import Working
-from ..page import Page, View
-from .shared import field_tables, questions
-from .shared.using import use_estimates
+from ... import links
+from ...drawing import figures
+from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
+from ...drawing.class_figures import class_axis
+from ...drawing.tags import button
+from ...drawing.working import Working
+from ...page import Page, View
+from ..shared import field_tables, questions
+from ..shared.using import use_estimates
 
 _ANALYSES = {
     "bertalanffy": "Growth (von Bertalanffy)",
