@@ -52,6 +52,12 @@ class View:
     )
     roaming: bool = False  # whether lasting options belong to the tab instead, as pins of several species do
     maths: Working | Callable[["Page"], Iterable[Working]] | None = None  # fixed, or with the present numbers
+    formerly: tuple[str, ...] = ()  # views that it took in, whose keys it still reads
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What its keys start with."""
+        return (self.name, *self.formerly)
 
     @property
     def is_result(self) -> bool:

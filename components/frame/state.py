@@ -16,6 +16,7 @@ from ..links import PAGE_KEYS, State
 from ..page import View
 from ..plans import old_links
 from ..plans.edits import with_plan
+from ..views.field_data import old_views
 
 
 @dataclass(frozen=True)
@@ -33,17 +34,18 @@ def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     """The state after every edit that can be made, and a message for each that cannot."""
     settled = _with_scenario(good, edits, views)
     state, problems = with_plan(good, edits, settled.state, settled.scenario)
-    return Settled(state, settled.scenario, [*settled.problems, *problems])
+    return Settled(old_views.merged(state), settled.scenario, [*settled.problems, *problems])
 
 
 def _with_scenario(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
+    names = [*(name for view in views.values() for name in view.names), *old_links.VIEWS]
     problems = [
         f"Link: {unknown('setting', key, [*links.NAMES, *PAGE_KEYS])}"
         for key in edits
-        if not _is_known(key, [*views, *old_links.VIEWS])
+        if not _is_known(key, names)
     ]
-    edits = {key: value for key, value in edits.items() if _is_known(key, [*views, *old_links.VIEWS])}
-    lasting = tuple(f"{name}." for name, view in views.items() if view.lasting)
+    edits = {key: value for key, value in edits.items() if _is_known(key, names)}
+    lasting = tuple(f"{name}." for view in views.values() if view.lasting for name in view.names)
 
     def checked(state: State, changes: Edits) -> Settled:
         return _checked(edited(_carried_over(state, changes, lasting), changes), problems)

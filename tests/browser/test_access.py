@@ -10,9 +10,6 @@ from demography import Scenario, studies
 PRESSED = {
     "import": ["Try an example"],
     "captures": ["Try a simulated example", "Fit standard models"],
-    "sizes": ["Try a simulated example"],
-    "catches": ["Try a simulated example"],
-    "yearly-estimates": ["Try a simulated example"],
 }
 
 
@@ -34,7 +31,7 @@ def unfold(tab):
 
 
 def first_study(view):
-    order = ("watersnake",) * (view.name in ("sizes", "catches")) + ("concho", *studies())
+    order = ("concho", *studies())
     return next(name for name in order if view in available(Scenario(studies()[name])))
 
 
@@ -57,6 +54,12 @@ def test_every_view_passes_axe(tab, group):
             tab.click(text).finish()
         found[view.name] = findings(unfold(tab.finish()), within)
     assert {name: each for name, each in found.items() if each} == {}
+
+
+@pytest.mark.parametrize("name", VIEWS["captures"].formerly)
+def test_the_other_examples_of_field_data_pass_axe(tab, name):
+    tab.open(f"study=watersnake&view={name}").click("Try a simulated example")
+    assert findings(unfold(tab.finish()), "main") == []
 
 
 def test_lists_menus_messages_and_lessons_pass_axe(tab):

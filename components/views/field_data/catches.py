@@ -14,55 +14,42 @@ from demography.estimation.depletion import (
 )
 from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.field_tables import is_simulated
-from demography.estimation.sizes.size_examples import example_catches
 from demography.formats import in_sentence, number, percent
 from demography.wording.sizes import depletion_finding
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
+from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
-from ...page import Page, View
+from ...page import Page
 from ..shared import field_tables, questions
 from ..shared.using import use_estimates
 
-_LAYOUT = DataTable(
-    "A row for each period, in order of time",
-    ["Column", "What it holds"],
-    [
-        ["Catch", "The animals removed in that period."],
-        ["Effort", "Such as trap-nights, in the model's unit. Leave it out if it was always the same."],
-    ],
-    caption="Use one season, with few births, deaths or arrivals.",
-)
 _SUITS = (
     "The model removes the share 1 − exp(−q × effort). DeLury's slope is that q when efforts are equal, and "
     "Ricker's variant corrects the number. Leslie's allows a catch of 0, but its q is low if each period takes much."
 )
 
 
-def draw(page: Page) -> Iterator[Block]:
+def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
+    if not (table := (yield from field_tables.table_in(page, file, answers))):
+        return
+    sheet, data = table
     scenario = page.scenario
     methods = {
         name: method.label for name, method in scenario.definition.methods.items() if method.catchability
     }
-    found = yield from field_tables.read_table(
-        page,
-        "Give your catches, and see how many animals there were and how many are left.",
-        "period,catch,effort",
-        lambda: example_catches(scenario, next(iter(methods), "")),
-        _LAYOUT,
-    )
-    if not found:
-        return
-    sheet, answers, data = found
     chosen = field_tables.pick_columns(page, sheet, ROLES)
     method = field_tables.pick(page, "_method", "Caught by", methods, next(iter(methods))) if methods else ""
-    both = page.choice("counted", "The catch counts", {"both": "Both sexes", "females": "Females"}) == "both"
-    share = page.number("females", "Share of females", 0.5, 0.01, 1) if both else 1.0
+    both = (
+        page.choice("catches.counted", "The catch counts", {"both": "Both sexes", "females": "Females"})
+        == "both"
+    )
+    share = page.number("catches.females", "Share of females", 0.5, 0.01, 1) if both else 1.0
     options = page.options()
-    estimator = page.choice("estimator", "Estimator", {"auto": "Best suited", **ESTIMATORS})
-    ricker = page.choice("ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
+    estimator = page.choice("catches.estimator", "Estimator", {"auto": "Best suited", **ESTIMATORS})
+    ricker = page.choice("catches.ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
     folded = page.options(folded="Leslie or DeLury")
     columns = dict.fromkeys(ROLES) | chosen
     fit = yield from questions.asking(
@@ -157,18 +144,9 @@ def _plan(page: Page, fit: DepletionFit, method: str, share: float) -> Iterator[
         yield Text(" ".join(notes), "note")
 
 
-VIEW = View(
-    "catches",
-    "Field data",
-    3,
-    "Catches",
-    "How many are there, judging by the catches?",
-    draw,
-    lasting=True,
-    maths=Working(
-        "Numbers from falling catches",
-        ["Leslie: C / E = q (N − K)", "DeLury: ln(C / E) = ln(q N) − q F"],
-        "C and E are a period's catch and effort, and K and F their totals before it. "
-        "The fitted line gives the catchability q and the starting number N.",
-    ),
+MATHS = Working(
+    "Numbers from falling catches",
+    ["Leslie: C / E = q (N − K)", "DeLury: ln(C / E) = ln(q N) − q F"],
+    "C and E are a period's catch and effort, and K and F their totals before it. "
+    "The fitted line gives the catchability q and the starting number N.",
 )

@@ -11,7 +11,7 @@ from demography.estimation import fit_size_curve
 from demography.estimation.curves import CurveFit, Kind
 from demography.estimation.field_tables import is_simulated
 from demography.estimation.sizes.curve_rates import CurveRates, curves_of, likely_curve, place_curve
-from demography.estimation.sizes.size_examples import example_sizes, size_study
+from demography.estimation.sizes.size_examples import size_study
 from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
 from demography.files.tables import Sheet
 from demography.files.tables.columns import guess_columns
@@ -22,9 +22,10 @@ from ... import links
 from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import class_axis
+from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
-from ...page import Page, View
+from ...page import Page
 from ..shared import field_tables, questions
 from ..shared.using import use_estimates
 
@@ -34,17 +35,6 @@ _ANALYSES = {
     "growth": "Next size (a line)",
     "litter": "Litter size",
 }
-_LAYOUT = DataTable(
-    "A row for each female and interval",
-    ["To estimate", "Columns"],
-    [
-        [_ANALYSES["bertalanffy"], "Size at two captures, and the time between them or their two dates."],
-        [_ANALYSES["survival"], "Size, and whether it lived to the next census (1 or 0)."],
-        [_ANALYSES["growth"], "Size at one census and at the next."],
-        [_ANALYSES["litter"], "The mother's size, and her number of young."],
-    ],
-    caption="Add a column called study to pool several studies.",
-)
 _TERMS = {
     "asymptote": "Full-grown size (L∞)",
     "rate": "Growth rate (k), per year",
@@ -58,20 +48,13 @@ _MOST_POINTS = 1500
 _HEIGHT = 230
 
 
-def draw(page: Page) -> Iterator[Block]:
-    scenario = page.scenario
-    found = yield from field_tables.read_table(
-        page,
-        "Give your animals' sizes, and see how growth, survival and litters change with size.",
-        "size,survived,next size,years between,litter",
-        lambda: example_sizes(scenario.model, scenario.population),
-        _LAYOUT,
-    )
-    if not found:
+def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
+    if not (table := (yield from field_tables.table_in(page, file, answers))):
         return
-    sheet, answers, data = found
-    kind = cast(Kind, page.choice("fit", "Estimate", _ANALYSES, _likely(sheet)))
-    quadratic = kind == "survival" and page.choice("curve", "Curve", _CURVES) == "quadratic"
+    sheet, data = table
+    scenario = page.scenario
+    kind = cast(Kind, page.choice("sizes.fit", "Estimate", _ANALYSES, _likely(sheet)))
+    quadratic = kind == "survival" and page.choice("sizes.curve", "Curve", _CURVES) == "quadratic"
     chosen, unit = _columns(page, sheet, kind)
     options = page.options()
     records = yield from questions.asking(page, answers, lambda a: read_sizes(sheet, kind, chosen, unit, a))
@@ -242,18 +225,9 @@ def _use(page: Page, placed: CurveRates, records: SizeRecords, fit: CurveFit) ->
     yield Text(" ".join(notes), "note")
 
 
-VIEW = View(
-    "sizes",
-    "Field data",
-    2,
-    "Growth and size",
-    "How do growth, survival and litters change with size?",
-    draw,
-    lasting=True,
-    maths=Working(
-        "Curves of size",
-        ["z1 = L∞ − (L∞ − z) exp(−k Δt)", "logit(p) = a + b z"],
-        "On a von Bertalanffy curve, size z becomes z1 in the time Δt, and nears the full size L∞ at the rate k. "
-        "A chance p, such as survival, follows a line on the logit scale.",
-    ),
+MATHS = Working(
+    "Curves of size",
+    ["z1 = L∞ − (L∞ − z) exp(−k Δt)", "logit(p) = a + b z"],
+    "On a von Bertalanffy curve, size z becomes z1 in the time Δt, and nears the full size L∞ at the rate k. "
+    "A chance p, such as survival, follows a line on the logit scale.",
 )

@@ -6,42 +6,23 @@ from demography.estimation import fit_variance_components
 from demography.estimation.estimates import Estimate, Estimates
 from demography.estimation.field_tables import is_simulated
 from demography.estimation.variance import variance_sentence
-from demography.estimation.yearly import example_years
 
-from ...drawing.blocks import Block, DataTable, Text
+from ...drawing.blocks import Block, Text
+from ...drawing.downloads import File
 from ...drawing.working import Working
-from ...page import Page, View
+from ...page import Page
 from ..shared import field_tables, questions
-from .true_variation import variation_blocks
 from ..shared.using import use_estimates
-
-_LAYOUT = DataTable(
-    "A row for each year",
-    ["Column", "What it holds"],
-    [
-        ["Year", "Any label."],
-        ["Estimate", "The rate in that year, under the rate's name."],
-        ["SE", "Its standard error. For several rates, put each one's SE on its right."],
-    ],
-    caption="A forecast that takes sampling error for real variation overstates the risk.",
-)
+from .true_variation import variation_blocks
 
 
-def draw(page: Page) -> Iterator[Block]:
-    table = yield from field_tables.read_table(
-        page,
-        "Give a rate's yearly estimates with their SEs, and see how much the rate itself varies.",
-        "year,estimate,se",
-        example_years,
-        _LAYOUT,
-    )
-    if not table:
+def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
+    if not (table := (yield from field_tables.table_in(page, file, answers))):
         return
-    sheet, answers, data = table
-    sheet_choice = page.options()
+    sheet, data = table
     found = yield from questions.asking(page, answers, lambda _: fit_variance_components(sheet))
     if not found:
-        yield from (sheet_choice, data)
+        yield data
         return
     names = {name: name for name in found}
     name = next(iter(names))
@@ -49,7 +30,7 @@ def draw(page: Page) -> Iterator[Block]:
     components = found[name]
     title, simulated = name[:1].upper() + name[1:], is_simulated(sheet)
     yield Text("Simulated data. " * simulated + variance_sentence(components, title))
-    yield from (sheet_choice, page.options())
+    yield page.options()
     yield from variation_blocks(components, title, components.years)
     yield Text(" ".join(["The years' errors are taken as independent.", *components.notes]), "note")
     items = [
@@ -72,18 +53,9 @@ def _as_name(heading: str) -> str:
     return "_".join(heading.casefold().split())
 
 
-VIEW = View(
-    "yearly-estimates",
-    "Field data",
-    4,
-    "True variation",
-    "How much does a rate really vary from year to year?",
-    draw,
-    lasting=True,
-    maths=Working(
-        "True variance, apart from sampling error",
-        ["D = σ² I + W", "(S − μ)′ D⁻¹ (S − μ) = k − 1"],
-        "The k yearly estimates S have the sampling covariance W and the mean μ. "
-        "The true variance σ² is the value that solves the second equation.",
-    ),
+MATHS = Working(
+    "True variance, apart from sampling error",
+    ["D = σ² I + W", "(S − μ)′ D⁻¹ (S − μ) = k − 1"],
+    "The k yearly estimates S have the sampling covariance W and the mean μ. "
+    "The true variance σ² is the value that solves the second equation.",
 )

@@ -1,67 +1,31 @@
-"""A table of field records on the page: uploaded or pasted, with a choice of column for each role."""
+"""A table of field records on the page, with a choice of column for each role."""
 
 import hashlib
-from collections.abc import Callable, Generator, Mapping
-from dataclasses import replace
+from collections.abc import Generator, Mapping
 
 from demography.estimation.field_tables import is_simulated
-from demography.files.importing import PASTED
-from demography.files.tables import Sheet, read_tables
+from demography.files.tables import Sheet, read_table
 from demography.files.tables.columns import Role, guess_columns
 
 from ...drawing import controls
-from ...drawing.blocks import Block, DataTable, Folded, Text
+from ...drawing.blocks import Block, Text
 from ...drawing.downloads import File
-from ...drawing.tags import button
 from ...page import Page
 from . import questions
 
 Answers = Mapping[str, str]
 _MOST_COLUMNS = 200
-_PRIVATE = (
-    "Your records are never in a link, and are not kept on the server once you remove or stop using them."
-)
 
 
-def given_file(page: Page, hint: str, paste: bool = True) -> File | None:
-    """What was uploaded, or else pasted. Queues the controls for both."""
-    if files := page.upload("_file", "Choose a file"):
-        return files[0]
-    if not paste or not (text := page.area("_text", "Or paste from a spreadsheet", "", hint, 4)).strip():
+def table_in(page: Page, file: File, answers: Answers) -> Generator[Block, None, tuple[Sheet, Block] | None]:
+    """The table and a note on how it was read, or None after a question. Use it with `yield from`."""
+    sheet = yield from questions.asking(
+        page, answers, lambda given: read_table(file.content, file.name, given)
+    )
+    if not sheet:
         return None
-    page.add(button("Clear", {page.key("_text"): None}, "link"))
-    return File(PASTED, text.encode(errors="replace"))
-
-
-def welcome(page: Page, invitation: str, example: Mapping[str, str], layout: DataTable) -> list[Block]:
-    """The first screen of a view of field data. `example` is the edits that load the simulated one."""
-    page.add(button("Try a simulated example", dict(example)))
-    return [Text(invitation), page.options(), replace(layout, caption=f"{layout.caption} {_PRIVATE}")]
-
-
-def read_table(
-    page: Page, invitation: str, hint: str, example: Callable[[], str], layout: DataTable
-) -> Generator[Block, None, tuple[Sheet, Answers, Block] | None]:
-    """The table, the answers given about it, and its controls, folded away. Use it with `yield from`.
-
-    Gives None after showing what to do first.
-    """
-    if not (file := given_file(page, hint)):
-        yield from welcome(page, invitation, {page.key("_text"): example()}, layout)
-        return None
-    name, content, box = file.name, file.content, page.options()
-    answers = questions.answers_about(page, [content])
-    sheets = yield from questions.asking(page, answers, lambda given: read_tables(content, name, given))
-    if not sheets:
-        yield box
-        return None
-    names = {str(position): sheet.name for position, sheet in enumerate(sheets)}
-    sheet = sheets[int(pick(page, "_sheet", "Sheet", names, "0")) if len(sheets) > 1 else 0]
-    if answers:
-        page.add(questions.start_again(page, answers))
-    origin = f". {sheet.title}" if is_simulated(sheet) else f" in {sheet.source}"
-    notes = [Text(" ".join(sheet.notes), "note")] if sheet.notes else []
-    return sheet, answers, Folded(f"Your records: {sheet.shape[0] - 1:,} rows{origin}", [box, *notes])
+    origin = f". {sheet.title}" if is_simulated(sheet) else f" in {sheet.source}."
+    return sheet, Text(" ".join([f"Your records: {sheet.shape[0] - 1:,} rows{origin}", *sheet.notes]), "note")
 
 
 def pick(page: Page, name: str, label: str, choices: Mapping[str, str], default: str) -> str:

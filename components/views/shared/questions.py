@@ -1,13 +1,14 @@
 """Asking the user what a file leaves open, and keeping the answers only as long as that file."""
 
 import hashlib
+import re
 from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import TypeVar
 
 from demography import InputError
-from demography.errors import Question
+from demography.errors import Question, quoted
 
-from ...drawing.blocks import Block, Controls, Text
+from ...drawing.blocks import Block, Controls, Folded, Text
 from ...drawing.tags import Tree, button, tag
 from ...page import Page
 
@@ -31,6 +32,12 @@ def answers_about(page: Page, contents: Iterable[bytes]) -> dict[str, str]:
     return {key.removeprefix(prefix): page.state[key] for key in keys}
 
 
+def forget_answers(page: Page) -> None:
+    """While there is no file. An answer that comes together with the next one then holds for it."""
+    for key in [key for key in page.state if key.startswith(page.key("_answer"))]:
+        del page.state[key]
+
+
 def asking(
     page: Page, answers: Mapping[str, str], read: Callable[[Mapping[str, str]], Value]
 ) -> Generator[Block, None, Value | None]:
@@ -45,11 +52,29 @@ def asking(
         yield Text(str(question), "caution")
         buttons = (button(label, {key: answer}) for answer, label in question.choices.items())
         yield Controls([tag("Div", "options", *buttons, role="group", aria_label="Answers", data_option=key)])
+        yield from _read_so_far(question)
     except InputError as error:
         yield Text(str(error), "problem")
+        yield from _read_so_far(error)
     if answers:
         yield Controls([start_again(page, answers)])
     return None
+
+
+def _read_so_far(error: InputError) -> list[Block]:
+    """Its notes, less the options that would answer them in a command."""
+    notes = [Text(re.sub(r"^Note: | \(--[a-z-]+\)$", "", note), "note") for note in error.notes]
+    return [Folded("How the file was read so far", notes, open=not isinstance(error, Question))] * bool(notes)
+
+
+def taking_back(page: Page, answers: Mapping[str, str]) -> list[Block]:
+    """A button for each answer, so that one can be changed without losing the others."""
+    buttons = [
+        button(f"Undo {name.replace('-', ' ')}: {quoted(text, 40)}", {answer_key(page, name): None}, "link")
+        for name, text in answers.items()
+        if text.strip() and name != "table"
+    ]
+    return [Controls(buttons)] * bool(buttons)
 
 
 def start_again(page: Page, answers: Iterable[str]) -> Tree:

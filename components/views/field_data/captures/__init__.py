@@ -1,6 +1,6 @@
 """From captures to sliders: read the records, fit and compare models, and use the estimates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -33,12 +33,13 @@ from demography.estimation.records.histories import Histories
 from demography.estimation.variance import variance_sentence
 
 from ....drawing import controls
-from ....drawing.blocks import Block, Controls, DataTable, Folded, Text, Waiting
+from ....drawing.blocks import Block, Controls, Folded, Text, Waiting
+from ....drawing.downloads import File
 from ....drawing.tags import button
 from ....drawing.working import Working
-from ....page import Page, View, gathered
-from ..true_variation import variation_blocks
+from ....page import Page, gathered
 from ...shared.using import use_estimates
+from ..true_variation import variation_blocks
 from . import checks, results, work
 from .abundance import abundance_blocks
 from .models import ModelChoice, choose_model
@@ -52,19 +53,23 @@ _COMPOUNDED = "Survival is multiplied over the year's intervals, and moves are c
 _MAIN = ("phi", "psi", "lambda")
 
 
-def draw(page: Page) -> Iterator[Block]:
-    action = page.state.pop(page.key(work.ACTION), "")
-    saved = work.saved_fits(page)
-    reading, found = gathered(read_captures(page))
+def earlier_fits(page: Page) -> Iterator[Block]:
+    """What was fitted before, while there are no captures to go with it."""
+    if not page.waiting:  # a job reads the file first, and then acts
+        page.state.pop(page.key(work.ACTION), None)
+    if saved := work.saved_fits(page):
+        yield Text(f"Your earlier fits, of {saved.about.source}", "heading")
+        last = saved.fits[-1]
+        yield from _results(page, saved, [fit for fit in saved.fits if comparable(last, fit)])
+
+
+def blocks(page: Page, file: File, answers: Mapping[str, str]) -> Iterator[Block]:
+    reading, found = gathered(read_captures(page, file, answers))
     if not found:
         yield from reading
-        if action and page.waiting:  # the job reads the file first
-            page.state[page.key(work.ACTION)] = action
-        if saved:
-            yield Text(f"Your earlier fits, of {saved.about.source}", "heading")
-            last = saved.fits[-1]
-            yield from _results(page, saved, [fit for fit in saved.fits if comparable(last, fit)])
+        yield from earlier_fits(page)
         return
+    action, saved = page.state.pop(page.key(work.ACTION), ""), work.saved_fits(page)
     histories, digest, simulated = found.histories, found.digest, found.simulated
     current = saved is not None and saved.about.digest == digest
     known = saved if saved and current else ModelSet(FitContext(digest, histories.source, simulated))
@@ -105,9 +110,9 @@ def _buttons(page: Page) -> Block:
 def _before_fitting(
     page: Page, reading: list[Block], choice: ModelChoice, working: list[Block]
 ) -> Iterator[Block]:
-    """The next button comes before the tables of what was read, so that it needs no scrolling."""
-    first = next((at for at, block in enumerate(reading) if isinstance(block, DataTable)), len(reading))
-    yield from reading[:first]
+    """The next button comes after how the file was read, and before the counts that end the reading."""
+    *read, counts = reading
+    yield from read
     yield choice.kind
     yield from choice.notes
     if not any(isinstance(block, Waiting) for block in working):
@@ -115,7 +120,7 @@ def _before_fitting(
     yield from working
     own = Controls([work.action_button(page, "Fit this model", "one")])
     yield Folded("Or choose the effects yourself", [*choice.effects, own])
-    yield from reading[first:]
+    yield counts
 
 
 def _results(
@@ -268,23 +273,14 @@ def _fit_checks(
     return Folded("Goodness of fit" + (f": {goodness.verdict}" if goodness else ""), blocks)
 
 
-VIEW = View(
-    "captures",
-    "Field data",
-    1,
-    "Marked animals",
-    "What do your marked animals say?",
-    draw,
-    lasting=True,
-    maths=Working(
-        "The chance of a capture history",
-        [
-            "Pr(1 0 1) = φ₁ (1 − p₂) φ₂ p₃",
-            "Pr(never seen after t) = χₜ = 1 − φₜ + φₜ (1 − pₜ₊₁) χₜ₊₁",
-            "QAICc = −2 ln L / ĉ + 2K + 2K (K + 1) / (n − K − 1)",
-        ],
-        "φ is apparent survival and p is recapture probability; with states, each step also has a move ψ. The fit "
-        "maximises the likelihood L, the product over all animals. K counts parameters, and n is the effective "
-        "sample size. With ĉ = 1 this is AICc.",
-    ),
+MATHS = Working(
+    "The chance of a capture history",
+    [
+        "Pr(1 0 1) = φ₁ (1 − p₂) φ₂ p₃",
+        "Pr(never seen after t) = χₜ = 1 − φₜ + φₜ (1 − pₜ₊₁) χₜ₊₁",
+        "QAICc = −2 ln L / ĉ + 2K + 2K (K + 1) / (n − K − 1)",
+    ],
+    "φ is apparent survival and p is recapture probability; with states, each step also has a move ψ. The fit "
+    "maximises the likelihood L, the product over all animals. K counts parameters, and n is the effective "
+    "sample size. With ĉ = 1 this is AICc.",
 )

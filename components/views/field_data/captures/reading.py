@@ -1,4 +1,4 @@
-"""The first half of the page on marked animals: the file, how it is read, and what it holds.
+"""How a file of captures is read, open to correction, and what it holds.
 
 Every key is private, since even a column's name says something of the data. Nothing is cached.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, formats
-from demography.errors import Question
+from demography.errors import Question, quoted
 from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns
 from demography.estimation.records.coding import CaptureReading
@@ -17,36 +17,23 @@ from demography.estimation.records.example import example
 from demography.estimation.records.histories import Caution, Histories, MArray, digest, m_array, m_arrays
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
 from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
+from demography.estimation.records.summary import ColumnUse, ReadingSummary
 
 from ....drawing import controls
 from ....drawing.blocks import Block, DataTable, Folded, Text
 from ....drawing.downloads import File
-from ....drawing.tags import button
 from ....page import Page
-from ...shared.field_tables import given_file, welcome
-from ...shared.questions import answer_key, answers_about, asking, start_again
+from ...shared.questions import answer_key, asking
+from ..upload import closing, seconds_to_read
 
-_BYTES_A_SECOND = 4_000_000
 _MOST_OPEN_OCCASIONS = 8
 _MOST_ARRAY_CELLS = 50_000  # in the m-arrays by group
 _MOST_LEVELS = 6
-_KINDS = {"live": "Live captures", "known-fate": "Known fates"}
-_INVITATION = "Give your captures of marked animals, and see how many survive, and how sure that is."
-_LAYOUTS = DataTable(
-    "Files that can be read",
-    ["Layout", "Header", "A row"],
-    [
-        [LAYOUTS["log"], "tag, date, sex, length", "0412, 2021-04-25, F, 131"],
-        ["Program MARK's .inp", "none", "0110100 1 0;"],
-        [f"{LAYOUTS['histories']} (RMark)", "ch, sex", "0110100, F"],
-        [LAYOUTS["wide"], "2019, 2020, 2021, sex", "1, 0, 1, F"],
-    ],
-    caption="CSV, text or Excel.",
-)
+_MOST_COLUMNS = 200
 
 
 @dataclass(frozen=True)
-class Captures:
+class ReadCaptures:
     histories: Histories
     digest: str  # changes whenever the histories do
     simulated: bool
@@ -66,16 +53,14 @@ class _Attempt:
         return self.reading
 
 
-def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
-    """The user's histories, or None while there are none. Use it with `yield from`."""
-    file, simulated = _file(page)
-    if file is None:
-        answers_about(page, [])
-        yield from welcome(page, _INVITATION, {page.key("_example"): "1"}, _LAYOUTS)
-        return None
-    yield page.options()
-    given = answers_about(page, [file.content])
+def read_captures(
+    page: Page, file: File, given: Mapping[str, str]
+) -> Generator[Block, None, ReadCaptures | None]:
+    """The histories, after blocks whose last holds their counts; or None. Use it with `yield from`."""
+    simulated = file.content == example().content
     answers = {**(example().answers if simulated else {}), **{k: v for k, v in given.items() if v.strip()}}
+    if answers.get("holds") and answers.get("kind") in ("live", "known-fate"):
+        del answers["kind"]  # the same choice, as earlier releases kept it
     tables = page.upload("_answer_table", "Or a table with a row for each occasion")
     table_upload = page.options()
     table = (tables[0].name, tables[0].content) if tables else None
@@ -88,50 +73,91 @@ def read_captures(page: Page) -> Generator[Block, None, Captures | None]:
         except InputError as error:
             return _Attempt(records, error=error)
 
-    seconds = len(file.content) / _BYTES_A_SECOND * (20 if file.content.startswith(b"PK") else 1)
-    cancel = {page.key("_file"): None, page.key("_text"): None}
-    tried = yield from page.slow("Reading the captures", seconds, attempt, cancel)
+    tried = yield from page.slow("Reading the captures", seconds_to_read(file), attempt, closing(page))
     if tried is None:
         return None
     reading = yield from asking(page, given, tried.result)
+    columns = _columns(page, tried, answers)
     form = [*_form(page, tried, answers), table_upload] if tried.records else []
     if reading is None:
-        asked = isinstance(tried.error, Question)  # its buttons are then the one thing to do
-        yield from [Folded("How the file is read", form)] if asked and form else form
+        if form:  # after a question, its buttons are the one thing to do
+            opened = not isinstance(tried.error, Question)
+            yield Folded("Change how the file is read", [columns, *form], open=opened)
         return None
-    histories = reading.histories
-    yield Text(_finding(histories, simulated))
+    histories, summary = reading.histories, reading.summary
+    yield Text(_finding(histories, summary, simulated))
     if simulated:
         yield Text(example().description, "note")
-    if given:
-        page.add(start_again(page, given))
-    notes = [Text(note, "note") for note in histories.notes]
-    is_log = reading.layout == "log"
-    what = "occasions, size classes and columns" if is_log else "groups, covariates and intervals"
-    yield from (Text(note, "caution") for note in histories.notes if isinstance(note, Caution))
-    yield Folded(f"How the file was read: check or change its {what}", [*notes, *form, page.options()])
+    yield columns
+    yield from _left_out(summary)
+    yield from (Text(note, "caution") for note in summary.notes if isinstance(note, Caution))
+    notes = [Text(note, "note") for note in summary.notes if not isinstance(note, Caution)]
+    what = (
+        "occasions, size classes and groups"
+        if reading.layout == "log"
+        else "groups, covariates and intervals"
+    )
+    yield Folded(f"How the file was read: check or change its {what}", [*notes, *form])
+    title = "Counts by occasion" + ", and the m-array" * (histories.kind == "live")
     cards = list(_summaries(histories, "Simulated data. " * simulated))
-    if histories.codes.shape[1] > _MOST_OPEN_OCCASIONS:
-        yield Folded("Counts by occasion" + ", and the m-array" * (histories.kind == "live"), cards)
-    else:
-        yield from cards
-    return Captures(histories, digest(histories), simulated)
+    yield Folded(title * (histories.codes.shape[1] > _MOST_OPEN_OCCASIONS), cards)
+    return ReadCaptures(histories, digest(histories), simulated)
 
 
-def _file(page: Page) -> tuple[File | None, bool]:
-    """The upload or else the example, and whether it is simulated: the example's log may be uploaded too."""
-    key = page.key("_example")
-    file = given_file(page, "tag,date,sex,length", paste=key not in page.state)
-    if file or key not in page.state:
-        page.state.pop(key, None)
-        return file, file is not None and file.content == example().content
-    log = File(example().name, example().content)
-    page.offer("simulated-log", "Download the simulated log", lambda: log)
-    page.add(button("Close the example", {key: None}, "link"))
-    return log, True
+def _columns(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Block:
+    """Which column was taken for what. Roles that no column has are folded away."""
+    sheet = tried.records.sheet if tried.records else None
+    if not (tried.records and sheet):
+        return Folded("", [])
+    uses: Sequence[ColumnUse] = tried.reading.columns if tried.reading else ()
+    if not uses and tried.records.layout == "log":
+        try:
+            found = log_columns.log_columns(sheet, answers)
+        except InputError:  # the reader has said why; the guesses stay in view, to be chosen again
+            found = log_columns.log_columns(sheet)
+        uses = log_columns.column_uses(sheet, found, {})
+    choices = {"none": "None"} | {header: header for header in sheet.header[:_MOST_COLUMNS] if header}
+
+    def offered(use: ColumnUse) -> None:
+        taken = use.headers[0] if use.headers else "none"
+        sample = f" ({', '.join(value[:12] for value in use.examples[:2])}, …)" * bool(use.examples)
+        field = controls.dropdown(
+            answer_key(page, use.answer), taken, choices | {taken: choices.get(taken, taken) + sample}
+        )
+        page.add(controls.labelled(f"Column of {use.role}", field, classes="wide"))
+
+    single = [use for use in uses if use.answer and not use.several]
+    said = [
+        f"{formats.capital(use.role)} from {formats.listed([quoted(name) for name in use.headers[:12]])}"
+        + f", and {len(use.headers) - 12} more" * (len(use.headers) > 12)
+        + "."
+        for use in uses
+        if use.headers and use not in single
+    ]
+    for use in single:
+        if use.headers:
+            offered(use)
+    blocks = [page.options(), *[Text(" ".join(said), "note")] * bool(said)]
+    if lacking := [use for use in single if not use.headers]:
+        for use in lacking:
+            offered(use)
+        blocks.append(
+            page.options(folded=f"No column was taken for: {', '.join(use.role for use in lacking)}")
+        )
+    return Folded("", blocks)
 
 
-def _finding(histories: Histories, simulated: bool) -> str:
+def _left_out(summary: ReadingSummary) -> Iterator[Block]:
+    if not summary.left_out:
+        yield Text("No row was left out.", "note")
+        return
+    rows = [
+        [formats.capital(each.reason), f"{each.records:,}", str(each.first_row)] for each in summary.left_out
+    ]
+    yield DataTable("Left out", ["Reason", "Records", "The first is in row"], rows)
+
+
+def _finding(histories: Histories, summary: ReadingSummary, simulated: bool) -> str:
     counts, size = histories.by_occasion(), histories.codes.shape[1]
     animals = f"{histories.animals:,} {'simulated ' * simulated}animal{'s' * (histories.animals != 1)}"
     if histories.kind == "known-fate":
@@ -144,7 +170,7 @@ def _finding(histories: Histories, simulated: bool) -> str:
         if again
         else "none was caught again, so survival cannot be estimated"
     )
-    return f"{animals} over {size} occasions{span}; {recaught}.{states}"
+    return f"{animals} over {size} occasions{span}; {recaught}. {summary.captures:,} captures in all.{states}"
 
 
 def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[Block]:
@@ -174,15 +200,7 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
         if cut != "years":
             typed("seasons", "Seasons", USUAL_SEASONS)
         typed("size-classes", "Size classes", "Small, 60, Medium, 120, Large")
-        yield page.options()
-        guessed = log_columns.log_columns(sheet)
-        choices = {"none": "None"} | {header: header for header in sheet.header if header}
-        for role in log_columns.ROLES:
-            guess = sheet.header[guessed[role]] if role in guessed else "none"
-            pick(f"{role}-column", f"Column of {role}", choices, answers.get(f"{role}-column", guess))
     else:
-        kind = tried.reading.histories.kind if tried.reading else answers.get("kind", "")
-        pick("kind", "Type of data", _KINDS, kind)
         typed("intervals", "Lengths of the intervals, in years", "1, 1, 2")
         if "states" in answers or (tried.reading and tried.reading.histories.states[1:]):
             typed("states", "Names of the states, or merge", "Subadult, Adult")

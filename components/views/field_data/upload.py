@@ -1,0 +1,82 @@
+"""The one upload, and the first screen: what can be given, and simulated examples of it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from demography.errors import require
+from demography.estimation.records.example import example
+from demography.estimation.records.holdings import HOLDS
+from demography.estimation.sizes.size_examples import example_catches, example_sizes
+from demography.estimation.yearly import example_years
+from demography.files.importing import PASTED
+
+from ...drawing.blocks import Block, DataTable, Text
+from ...drawing.downloads import File
+from ...drawing.tags import Edits, button
+from ...page import Page
+from ..shared.questions import answer_key, forget_answers
+from . import layouts
+
+_BYTES_A_SECOND = 4_000_000
+_EXAMPLES = {"live": "Captures", "sizes": "Sizes", "catches": "Catches", "estimates": "Estimates"}
+_INVITATION = (
+    "Give your field records as you keep them. See how they were read, and then the rates they give."
+)
+_PRIVATE = (
+    "CSV, text or Excel. Your records are read on the server but not kept there, and are never in a link."
+)
+
+
+def given_file(page: Page) -> File | None:
+    """What was uploaded, or else the example's log, or else what was pasted. Queues their controls."""
+    key = page.key("_example")
+    if files := page.upload("_file", "Choose a file"):
+        page.state.pop(key, None)
+        return files[0]
+    if key in page.state:
+        log = File(example().name, example().content)
+        page.offer("simulated-log", "Download the simulated log", lambda: log)
+        page.add(button("Close the example", {key: None}, "link"))
+        return log
+    text = page.area("_text", "Or paste from a spreadsheet", "", "tag,date,sex,length", 4)
+    if not text.strip():
+        return None
+    page.add(button("Clear", {page.key("_text"): None}, "link"))
+    return File(PASTED, text.encode(errors="replace"))
+
+
+def seconds_to_read(file: File) -> float:
+    return len(file.content) / _BYTES_A_SECOND * (20 if file.content.startswith(b"PK") else 1)
+
+
+def closing(page: Page) -> Edits:
+    return {page.key("_file"): None, page.key("_text"): None}
+
+
+def example_kind(page: Page) -> str:
+    return page.read("example", lambda text: require(text, _EXAMPLES, "choice", "Example"), "live")
+
+
+def welcome(page: Page) -> Iterator[Block]:
+    forget_answers(page)
+    yield from (Text(_INVITATION), page.options())
+    kind = page.choice("example", "Example", _EXAMPLES)
+    page.add(button("Try a simulated example", _example(page, kind)))
+    yield page.options()
+    rows = [[HOLDS[name], *cells] for name, cells in layouts.KINDS.items()]
+    yield DataTable("What can be read", ["Records", "A row holds", "You get"], rows, 6, _PRIVATE)
+    yield replace(layouts.COLUMNS[kind], width=6)
+
+
+def _example(page: Page, kind: str) -> Edits:
+    scenario = page.scenario
+    if kind == "live":
+        return {page.key("_example"): "1"}
+    if kind == "sizes":
+        text = example_sizes(scenario.model, scenario.population)
+    elif kind == "catches":
+        methods = (name for name, method in scenario.definition.methods.items() if method.catchability)
+        text = example_catches(scenario, next(methods, ""))
+    else:
+        text = example_years()
+    return {page.key("_text"): text, answer_key(page, "holds"): kind}
