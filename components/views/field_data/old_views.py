@@ -4,6 +4,7 @@ Their options in links, such as `sizes.fit`, are still the keys in use. Their re
 upload. Where that is taken they stay under their old keys, and change places with it when asked for.
 """
 
+from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...links import State
 from ...page import Page
@@ -30,7 +31,7 @@ def merged(state: State) -> State:
 def offer_set_aside(page: Page) -> None:
     for view in KINDS:
         if _has_records(page.state, view):
-            files = page.read(f"{view}._file", read_uploads, [])
+            files: list[File] = page.read(f"{view}._file", read_uploads, [])
             name = files[0].name if files else "your other records"
             page.add(button(f"Open {name}, kept from before", {"view": view}, "link"))
 
