@@ -23,8 +23,9 @@ from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import field_tables, questions
-from ..shared.using import use_estimates
+from ..shared import questions
+from . import field_tables
+from .using import use_estimates
 
 _SUITS = (
     "The model removes the share 1 − exp(−q × effort). DeLury's slope is that q when efforts are equal, and "

@@ -20,9 +20,9 @@ from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...page import Page
 from ...plans.edits import adding
-from ..shared.field_tables import pick
-from ..shared.using import use_estimates
 from . import record_parts as parts
+from .field_tables import pick
+from .using import use_estimates
 
 _MOST_CAUSES = 6
 _MOST_STEPS = 1000

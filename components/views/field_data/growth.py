@@ -15,9 +15,9 @@ from ...drawing.blocks import Block, Chart, Controls, Text
 from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...page import Page
-from ..shared.field_tables import pick
-from ..shared.using import use_estimates
 from . import record_parts as parts
+from .field_tables import pick
+from .using import use_estimates
 
 _MOST_POINTS = 1500
 

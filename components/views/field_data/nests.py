@@ -17,9 +17,9 @@ from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
 from ...drawing.downloads import File
 from ...page import Page
-from ..shared.field_tables import pick
-from ..shared.using import use_estimates
 from . import record_parts as parts
+from .field_tables import pick
+from .using import use_estimates
 
 _MOST_CURVES = 7
 _SHOWN_DAYS = 30

@@ -26,8 +26,9 @@ from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import field_tables, questions
-from ..shared.using import use_estimates
+from ..shared import questions
+from . import field_tables
+from .using import use_estimates
 
 _ANALYSES = {
     "bertalanffy": "Growth (von Bertalanffy)",

@@ -11,9 +11,10 @@ from ...drawing.blocks import Block, Text
 from ...drawing.downloads import File
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import field_tables, questions
-from ..shared.using import use_estimates
+from ..shared import questions
+from . import field_tables
 from .true_variation import variation_blocks
+from .using import use_estimates
 
 
 def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:

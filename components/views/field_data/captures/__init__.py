@@ -38,8 +38,8 @@ from ....drawing.downloads import File
 from ....drawing.tags import button
 from ....drawing.working import Working
 from ....page import Page, gathered
-from ...shared.using import use_estimates
 from ..true_variation import variation_blocks
+from ..using import use_estimates
 from . import checks, results, work
 from .abundance import abundance_blocks
 from .models import ModelChoice, choose_model

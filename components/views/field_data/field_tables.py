@@ -11,7 +11,7 @@ from ...drawing import controls
 from ...drawing.blocks import Block, Text
 from ...drawing.downloads import File
 from ...page import Page
-from . import questions
+from ..shared import questions
 
 Answers = Mapping[str, str]
 _MOST_COLUMNS = 200
