@@ -53,6 +53,7 @@ class View:
     roaming: bool = False  # whether lasting options belong to the tab instead, as pins of several species do
     maths: Working | Callable[["Page"], Iterable[Working]] | None = None  # fixed, or with the present numbers
     formerly: tuple[str, ...] = ()  # views that it took in, whose keys it still reads
+    adopt: Callable[[State], State] = dict  # turns a state of one of those into its own
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -16,7 +16,6 @@ from ..links import PAGE_KEYS, State
 from ..page import View
 from ..plans import old_links
 from ..plans.edits import with_plan
-from ..views.field_data import old_views
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,9 @@ def settle(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:
     """The state after every edit that can be made, and a message for each that cannot."""
     settled = _with_scenario(good, edits, views)
     state, problems = with_plan(good, edits, settled.state, settled.scenario)
-    return Settled(old_views.merged(state), settled.scenario, [*settled.problems, *problems])
+    for view in views.values():
+        state = view.adopt(state)
+    return Settled(state, settled.scenario, [*settled.problems, *problems])
 
 
 def _with_scenario(good: State, edits: Edits, views: Mapping[str, View]) -> Settled:

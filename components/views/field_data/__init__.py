@@ -6,7 +6,7 @@ from demography.estimation.records.holdings import HOLDS, Recognised
 from demography.estimation.records.recognising import recognise
 
 from ...drawing import controls
-from ...drawing.blocks import Block, Folded, Text
+from ...drawing.blocks import Block, Text
 from ...drawing.downloads import File
 from ...drawing.working import Working
 from ...page import Page, View, gathered
@@ -34,6 +34,7 @@ _MATHS = {
     "estimates": yearly_estimates.MATHS,
 }
 _FROM_A_LOG = {"live": "Survival", "growth": "Growth"}
+_IN_SIGHT = ("holds", "table", "occasions")  # answers that show in their own controls
 _SHOWING = "_showing"  # the kind on the page, so that its maths need not read the file again
 
 
@@ -50,10 +51,11 @@ def draw(page: Page) -> Iterator[Block]:
     answers = answers_about(page, [file.content])
     asked, found = gathered(_recognised(page, file, answers))
     kind = _choose_kind(page, found, answers)
+    for control in taking_back(page, {name: answers[name] for name in answers if name not in _IN_SIGHT}):
+        page.add(control)
     yield page.options()
     if found and not answers.get("holds"):
         yield Text(f"Taken for {found.label.lower()}, as {found.reason}.", "note")
-    yield Folded("", taking_back(page, {name: answers[name] for name in answers if name != "holds"}))
     yield from asked
     if kind in _SHOWN_BY:
         page.state[page.key(_SHOWING)] = kind
@@ -102,4 +104,5 @@ VIEW = View(
     lasting=True,
     maths=_maths,
     formerly=tuple(old_views.KINDS),
+    adopt=old_views.merged,
 )

@@ -23,7 +23,7 @@ _INVITATION = (
     "Give your field records as you keep them. See how they were read, and then the rates they give."
 )
 _PRIVATE = (
-    "CSV, text or Excel. Your records are read on the server but not kept there, and are never in a link."
+    "Your records are never in a link, and are not kept on the server once you remove or stop using them."
 )
 
 
@@ -59,12 +59,12 @@ def example_kind(page: Page) -> str:
 
 def welcome(page: Page) -> Iterator[Block]:
     forget_answers(page)
-    yield from (Text(_INVITATION), page.options())
+    yield from (Text(_INVITATION), page.options(), Text(_PRIVATE, "note"))
     kind = page.choice("example", "Example", _EXAMPLES)
     page.add(button("Try a simulated example", _example(page, kind)))
     yield page.options()
     rows = [[HOLDS[name], *cells] for name, cells in layouts.KINDS.items()]
-    yield DataTable("What can be read", ["Records", "A row holds", "You get"], rows, 6, _PRIVATE)
+    yield DataTable("What can be read", ["Records", "A row holds", "You get"], rows, 6, "CSV, text or Excel.")
     yield replace(layouts.COLUMNS[kind], width=6)
 
 

@@ -1,4 +1,4 @@
-"""The step from estimates to sliders, which every view of field data ends with."""
+"""The step from estimates to sliders, which every kind of field data ends with."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

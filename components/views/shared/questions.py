@@ -67,14 +67,13 @@ def _read_so_far(error: InputError) -> list[Block]:
     return [Folded("How the file was read so far", notes, open=not isinstance(error, Question))] * bool(notes)
 
 
-def taking_back(page: Page, answers: Mapping[str, str]) -> list[Block]:
+def taking_back(page: Page, answers: Mapping[str, str]) -> list[Tree]:
     """A button for each answer, so that one can be changed without losing the others."""
-    buttons = [
+    return [
         button(f"Undo {name.replace('-', ' ')}: {quoted(text, 40)}", {answer_key(page, name): None}, "link")
         for name, text in answers.items()
-        if text.strip() and name != "table"
+        if text.strip()
     ]
-    return [Controls(buttons)] * bool(buttons)
 
 
 def start_again(page: Page, answers: Iterable[str]) -> Tree:

@@ -93,9 +93,7 @@ def read_captures(
     yield from (Text(note, "caution") for note in summary.notes if isinstance(note, Caution))
     notes = [Text(note, "note") for note in summary.notes if not isinstance(note, Caution)]
     what = (
-        "occasions, size classes and groups"
-        if reading.layout == "log"
-        else "groups, covariates and intervals"
+        "seasons, size classes and groups" if reading.layout == "log" else "groups, covariates and intervals"
     )
     yield Folded(f"How the file was read: check or change its {what}", [*notes, *form])
     title = "Counts by occasion" + ", and the m-array" * (histories.kind == "live")
@@ -105,7 +103,7 @@ def read_captures(
 
 
 def _columns(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Block:
-    """Which column was taken for what. Roles that no column has are folded away."""
+    """Which column was taken for what, and what a log's occasions are. Roles that no column has are folded away."""
     sheet = tried.records.sheet if tried.records else None
     if not (tried.records and sheet):
         return Folded("", [])
@@ -137,6 +135,8 @@ def _columns(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Block:
     for use in single:
         if use.headers:
             offered(use)
+    if tried.records.layout == "log":
+        page.add(controls.choice(answer_key(page, "occasions"), "Occasions", _cut(answers), CUTS))
     blocks = [page.options(), *[Text(" ".join(said), "note")] * bool(said)]
     if lacking := [use for use in single if not use.headers]:
         for use in lacking:
@@ -145,6 +145,10 @@ def _columns(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Block:
             page.options(folded=f"No column was taken for: {', '.join(use.role for use in lacking)}")
         )
     return Folded("", blocks)
+
+
+def _cut(answers: Mapping[str, str]) -> str:
+    return answers["occasions"] if answers.get("occasions") in CUTS else cut_of({**answers, "occasions": ""})
 
 
 def _left_out(summary: ReadingSummary) -> Iterator[Block]:
@@ -188,10 +192,7 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
         page.add(controls.choice(answer_key(page, name), label, value, choices))
 
     if sheet and layout == "log":
-        cut = (
-            answers["occasions"] if answers.get("occasions") in CUTS else cut_of({**answers, "occasions": ""})
-        )
-        pick("occasions", "Occasions", CUTS, cut)
+        cut = _cut(answers)
         if cut == "years":
             months = {str(number): name for number, name in enumerate(MONTHS, 1)}
             pick("year-start", "A year starts in", months, answers.get("year-start", "1"))
