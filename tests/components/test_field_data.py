@@ -30,6 +30,7 @@ def mixed_log():
         (HISTORIES, "live recaptures", "52 animals over 3 occasions"),
         ("101010 9; 101100 3; 110000 2;", "known fates", "14 animals of known fate"),
         (CATCHES, "catches and effort", "700 were removed"),
+        ("year,count\n2001,100\n2002,110\n2003,101\n2004,111", "yearly counts", "Plan for 111"),
         ("year,survival,se\n2001,0.6,0.06\n2002,0.7,0.06\n2003,0.8,0.06", "yearly estimates", "Mean of"),
         ("size,litter\n50,3\n60,5\n70,4\n80,8\n90,9", "sizes", "The mean litter"),
     ],

@@ -28,6 +28,7 @@ from .headers import is_unnamed
 from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels, Unusable
 from .holdings import KNOWN_FATES, Recognised, never_live, not_live, said_live
 from .log_columns import MEASURES, SITE, labels, log_columns, names_a_tag
+from .other_tables import other_table
 from .summary import OnColumns, column_lines, column_use, keeping, note_lines
 
 MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
@@ -58,6 +59,8 @@ def history_column(sheet: Sheet) -> int | None:
         return named
     if "date" in log_columns(sheet):
         return None
+    if (other := other_table(sheet, {})) and other.kind in ("catches", "counts"):
+        return None  # an effort or a count such as 100 or 110 is no history
     for column in range(sheet.shape[1]):
         if all(
             re.fullmatch(r"[01.]{3,}", row[column]) and not re.fullmatch(r"\d\.\d+", row[column])
