@@ -29,6 +29,9 @@ _SHOWN_BY: dict[str, Callable[[Page, File, Answers], Iterable[Block]]] = {
 _MATHS = {
     "live": captures.MATHS,
     "growth": sizes.MATHS,
+    "nests": nests.MATHS,
+    "collars": collars.MATHS,
+    "counts": counts.MATHS,
     "sizes": sizes.MATHS,
     "catches": catches.MATHS,
     "estimates": yearly_estimates.MATHS,

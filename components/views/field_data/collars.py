@@ -18,6 +18,7 @@ from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
 from ...drawing.downloads import File
 from ...drawing.tags import button
+from ...drawing.working import Working
 from ...page import Page
 from ...plans.edits import adding
 from . import record_parts as parts
@@ -26,6 +27,12 @@ from .using import use_estimates
 
 _MOST_CAUSES = 6
 _MOST_STEPS = 1000
+
+MATHS = Working(
+    "Survival from collars",
+    ["S = exp(−D / T)", "without a cause: exp(−(D − d) / T)"],
+    "D is the deaths, d those from one cause, and T the years for which animals were followed in all.",
+)
 
 
 def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:

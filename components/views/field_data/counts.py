@@ -13,10 +13,18 @@ from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
 from ...drawing.downloads import File
 from ...drawing.tags import button
+from ...drawing.working import Working
 from ...page import Page
 from . import record_parts as parts
 
 _SEXES = {"both": "Both sexes", "females": "Females"}
+
+MATHS = Working(
+    "The trend of counts",
+    ["ln(N1 / N0) = μ τ + σ √τ ε", "λ = exp(μ)"],
+    "N0 and N1 are counts τ years apart, and ε is a standard normal draw. "
+    "μ is the mean of yearly log growth, and σ² its variance.",
+)
 
 
 def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:

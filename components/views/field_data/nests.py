@@ -16,6 +16,7 @@ from demography.wording.field_records import group_name, nest_finding
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
 from ...drawing.downloads import File
+from ...drawing.working import Working
 from ...page import Page
 from . import record_parts as parts
 from .field_tables import pick
@@ -23,6 +24,13 @@ from .using import use_estimates
 
 _MOST_CURVES = 7
 _SHOWN_DAYS = 30
+
+MATHS = Working(
+    "Nest survival",
+    ["L = s^(days survived) × (1 − s^(days in the last interval))", "nest survival = s^d"],
+    "s is the chance of surviving one day, and d the days of nesting. The second factor is only for a nest "
+    "that failed, so the day of its failure need not be known.",
+)
 
 
 def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
