@@ -90,3 +90,9 @@ def test_records_kept_by_two_old_views_both_open():
 
 def test_the_maths_is_that_of_the_file():
     assert "Leslie: C / E" in opened(CATCHES, maths="1").text
+
+
+def test_pasted_records_can_be_cleared_for_another_kind():
+    shown = Shown("view=catches").press("Try a simulated example").check()
+    live = shown.press("Clear the pasted records").then({"captures._text": HISTORIES}).check()
+    assert "Taken for live recaptures" in live.text

@@ -43,20 +43,19 @@ _SHOWING = "_showing"  # the kind on the page, so that its maths need not read t
 
 def draw(page: Page) -> Iterator[Block]:
     page.state.pop(page.key(_SHOWING), None)
+    pasted = upload.pasted(page)
     file = upload.given_file(page)
     old_views.offer_set_aside(page)
     if file is None:
         yield from upload.welcome(page)
         yield from captures.earlier_fits(page)
         return
-    if page.key("_text") in page.state and page.key("_file") not in page.state:
-        yield page.options(folded="Your pasted records")
     answers = answers_about(page, [file.content])
     asked, found = gathered(_recognised(page, file, answers))
     kind = _choose_kind(page, found, answers)
     for control in taking_back(page, {name: answers[name] for name in answers if name not in _IN_SIGHT}):
         page.add(control)
-    yield page.options()
+    yield from (page.options(), *pasted)
     if found and not answers.get("holds"):
         yield Text(f"Taken for {found.label.lower()}, as {found.reason}.", "note")
     yield from asked

@@ -38,11 +38,25 @@ def given_file(page: Page) -> File | None:
         page.offer("simulated-log", "Download the simulated log", lambda: log)
         page.add(button("Close the example", {key: None}, "link"))
         return log
-    text = page.area("_text", "Or paste from a spreadsheet", "", "tag,date,sex,length", 4)
-    if not text.strip():
+    if not (text := page.state.get(page.key("_text"), "")).strip():
+        _paste(page)
         return None
-    page.add(button("Clear", {page.key("_text"): None}, "link"))
+    page.add(button("Clear the pasted records", {page.key("_text"): None}, "link"))
     return File(PASTED, text.encode(errors="replace"))
+
+
+def pasted(page: Page) -> list[Block]:
+    """The pasted records, folded away, if they are the ones in use. Call it with no control queued."""
+    if page.state.keys() & {page.key("_file"), page.key("_example")}:
+        return []
+    if not page.state.get(page.key("_text"), "").strip():
+        return []
+    _paste(page)
+    return [page.options(folded="Your pasted records")]
+
+
+def _paste(page: Page) -> None:
+    page.area("_text", "Or paste from a spreadsheet", "", "tag,date,sex,length", 4)
 
 
 def seconds_to_read(file: File) -> float:
