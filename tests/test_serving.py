@@ -62,7 +62,7 @@ def test_a_job_that_nobody_waits_for_gives_up_its_place(clients):
 
 def test_an_upload_reaches_a_job_and_is_gone_once_dropped(clients):
     one, other = clients
-    text = uploaded("log.csv", b"ch,freq\n11,3\n10,1\n")
+    text = uploaded("log.csv", b"ch,freq\n110,3\n101,1\n")
     edits = {"view": "captures", "captures._file": (name := one.hold(text))}
     assert "4 animals" in json.dumps(other.page(edits))
     other.start("reads", edits)

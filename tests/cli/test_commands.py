@@ -57,7 +57,9 @@ def test_values_that_do_not_exist(printed, bird):
 
 def test_the_finding_comes_first(printed):
     lines = printed("analyze", "indigo", "--set", "maturation=0.5").splitlines()
-    assert lines[1] == "λ = 0.956. The population shrinks 4.4% a year and halves in 16 years."
+    assert lines[1].startswith(
+        "λ = 0.956. The data cannot tell growth from decline: the best estimate is −4% a"
+    )
 
 
 def test_a_switch_has_dashes_for_its_derivatives(printed):

@@ -96,7 +96,8 @@ def _findings(found: Evaluation, reviewed: Review | None, sliders: str) -> Itera
         if any(one.cost == Cost() for one in found.trial.named(found.plan.alternatives[sliders]).values()):
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
     if reviewed and (safer := overruling(found, reviewed.stress_tests)):
-        yield Text(words.cautioned(found.trial.scenario, f"{safer.first} {safer.reasons}"))
+        said = f"{safer.first} {safer.reasons}"
+        yield Text(words.cautioned(found.trial.scenario, said) if found.choice == NOTHING else said)
         if weak := words.stress_sentence(found.trial, reviewed.stress_tests, safer.alternative):
             yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, safer.alternative) else "note")
         yield from (Text(said, "caution") for said in words.objections(found))
