@@ -1,7 +1,6 @@
 """Which scripts the page loads, and when: the first figure waits for none that it does not need."""
 
 import html
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,6 @@ from dash import Dash
 _SUITES = "_dash-component-suites"
 _UNUSED = re.compile(rf'<script src="[^"]*/{_SUITES}/dash/dash_table/[^"]*"></script>')
 _GRID = re.compile(rf'<script src="([^"]*/{_SUITES}/dash_ag_grid/dash_ag_grid\.[^"]*)"></script>')
-# Dash would ask for plotly only once it has drawn the first reply. It waits for `window.Plotly`, be that a promise.
-_PLOTLY = """<script>window.Plotly = new Promise((onload, fail) => {{
-  const onerror = () => {{ delete window.Plotly; fail(); }};
-  document.head.append(Object.assign(document.createElement("script"), {{ src: {}, onload, onerror }}));
-}});</script>"""
 
 
 class Dashboard(Dash):
@@ -27,5 +21,6 @@ class Dashboard(Dash):
         assets = Path(self.config.assets_folder)
         modules = (path.relative_to(assets).as_posix() for path in sorted(assets.glob("js/modules/**/*.mjs")))
         early = [f'<link rel="modulepreload" href="{html.escape(self.get_asset_url(m))}">' for m in modules]
-        metas = parts["metas"] + _PLOTLY.format(json.dumps(plotly))
-        return super().interpolate_index(**parts | {"scripts": scripts + "".join(early), "metas": metas})
+        # Dash asks for plotly only once it has drawn the first reply. Running it sooner would hold λ back.
+        early.append(f'<link rel="preload" as="script" fetchpriority="low" href="{html.escape(plotly)}">')
+        return super().interpolate_index(**parts | {"scripts": scripts + "".join(early)})
