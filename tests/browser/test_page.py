@@ -130,7 +130,7 @@ def test_the_answer_needs_no_scrolling_on_a_laptop_or_a_phone(new_tab):
 
 
 def test_a_message_outlasts_the_click_that_follows_it(tab):
-    tab.open("study=indigo").type("adult_survival", "74").click("Paper")
+    tab.open("study=indigo").type("adult_survival", "74").click("What matters")
     assert "enter 0.74" in tab.text("#problems")
     assert tab.type("adult_survival", "0.7").text("#problems") == ""
 

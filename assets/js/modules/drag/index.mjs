@@ -3,7 +3,7 @@
 import { blended, figuresIn, isSmooth } from "./blend.mjs";
 import { Frames } from "./frames.mjs";
 import { handBack, paint, plots } from "./pictures.mjs";
-import { asText, echo, restingValue, scaleOf, sliderAt, sync } from "./sliders.mjs";
+import { asText, echo, followFinger, restingValue, scaleOf, sliderAt, sync } from "./sliders.mjs";
 import * as words from "./words.mjs";
 
 /** @typedef {import("./frames.mjs").Frame} Frame */
@@ -187,6 +187,7 @@ document.addEventListener("input", ({ target }) => {
   grab(input).move(Boolean(held) && repeating);
   if (!held) drag?.release(); // a screen reader moved it
 });
+document.addEventListener("touchmove", followFinger, { passive: true });
 document.addEventListener("keyup", ({ key }) => KEYS.test(key) && drag?.release());
 for (const end of ["pointerup", "touchend", "touchcancel"]) document.addEventListener(end, () => drag?.release(), true);
 document.addEventListener("focusout", ({ target }) => target === drag?.input && drag?.release());

@@ -31,6 +31,17 @@ export function echo(input) {
   if (field instanceof HTMLInputElement) field.value = input.value;
 }
 
+/** Chromium ignores a finger that sets off more up or down than across. @param {TouchEvent} event */
+export function followFinger({ target, targetTouches }) {
+  const input = sliderAt(target);
+  if (!input || !targetTouches.length) return;
+  const [{ left, width }, { min, max }, before] = [input.getBoundingClientRect(), scaleOf(input), input.value];
+  const thumb = parseFloat(getComputedStyle(input).getPropertyValue("--thumb"));
+  const share = (targetTouches[0].clientX - left - thumb / 2) / (width - thumb);
+  input.value = String(min + share * (max - min));
+  if (input.value !== before) input.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 /** Brings every slider into line with the page. @param {(key: string) => boolean} inUse */
 export function sync(inUse) {
   for (const holder of document.querySelectorAll(".range")) {
