@@ -63,5 +63,5 @@ def test_uploads_and_grids_are_in_reach(tab):
     with tab.page.expect_file_chooser():
         press(reach(press(tab.open("view=import"), "Tab", "Enter"), "Choose a file"), "Enter")
     tab.open("study=indigo&view=edit").page.locator(".ag-cell").first.wait_for()
-    reach(press(tab, "Tab", "Enter"), "Name and census")
+    reach(press(tab, "Tab", "Enter"), "Download Survival")
     assert press(tab, "Tab").page.locator(".grid:focus-within").count() == 1
