@@ -52,7 +52,7 @@ def run() -> Iterable[Result]:
         done = {view for _, view in _TARGETS}
         for study, model in studies().items():
             for other in available(Scenario(model)):
-                if other.is_result and other.name not in done:
+                if other.is_result and other.has_sliders and other.name not in done:
                     done.add(other.name)
                     pictures, requests = _in_view(tab, study, other.name)
                     detail = f"{pictures:.0f} a second, {requests} requests"
