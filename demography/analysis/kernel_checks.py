@@ -39,7 +39,7 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
             (weights @ np.maximum(gap, 0), "loses", who),
             (weights @ np.maximum(-gap, 0), "adds", who),
         ]
-        correctable &= weights @ np.abs(gap) < 1e-6 or definition.steps.only_through_normal(formula.tree)
+        correctable &= weights @ np.abs(gap) < 1e-6 or definition.steps.only_through_densities(formula.tree)
     restored *= scenario.spared(evaluator, scenario.efforts)
     changed, largest = _if_different(restored, growth.reproductive_value, growth), max(changes)[0]
     if changed is None and largest <= _MATERIAL:

@@ -3,7 +3,7 @@
 In a kernel, `z` (size now) runs along the columns and `z1` (size next step) down the rows.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NoReturn
@@ -14,6 +14,7 @@ from .. import limits
 from ..arrays import Value
 from ..errors import InputError, quoted
 from . import functions
+from .densities import DENSITIES, Density
 from .formula import Call, Chain, Formula, Node, names_in
 from .mesh import Mesh
 from .schema import Integration
@@ -21,8 +22,6 @@ from .schema import Integration
 SIZES = frozenset(["z", "z1"])
 
 _ROUNDING = 1e-12  # 1 - a - b can land a hair below 0 when a + b is 1
-# SDs across one cell. Midpoints hold a normal density's mass to 1e-5 at the first, and to 2e-3 at the second.
-_MIDPOINTS_UP_TO, _INTEGRATED_FROM = 1 / 0.8, 1 / 0.6
 # On fewer cells the mesh is at fault and not the density: midpoints stay, as in other programs, with a warning.
 _FEWEST_USUAL_CELLS = 50
 
@@ -35,11 +34,15 @@ _PLAIN: dict[str, Callable[..., Value]] = {
     "exp": np.exp,
     "log": np.log,
     "sqrt": np.sqrt,
+    "abs": functions.size_of,
     "logistic": functions.logistic,
     "logit": functions.logit,
     "min": functions.smallest,
     "max": functions.largest,
     "normal": functions.normal,
+    "lognormal": functions.lognormal,
+    "gamma": functions.gamma,
+    "normal_below": functions.normal_below,
 }
 
 # For each operation: a test of its (real) arguments that finds a fault, and the fault's name.
@@ -53,6 +56,9 @@ _FAULTS: dict[str, tuple[Callable[..., Value], str]] = {
     "sqrt": (lambda x: x < 0, "takes the square root of a negative number"),
     "logit": (lambda p: (p < 0) | (p > 1), "takes the logit of a number outside 0 to 1"),
     "normal": (lambda _x, _mean, sd: sd <= 0, "gives normal an SD of 0 or less"),
+    "normal_below": (lambda _x, _mean, sd: sd <= 0, "gives normal_below an SD of 0 or less"),
+    "lognormal": (lambda _x, _meanlog, sdlog: sdlog <= 0, "gives lognormal an sdlog of 0 or less"),
+    "gamma": (lambda _x, shape, rate: (shape <= 0) | (rate <= 0), "gives gamma a shape or rate of 0 or less"),
 }
 
 
@@ -79,21 +85,30 @@ class Steps:
             for name, behind in self.inputs.items()
         }
 
-    def only_through_normal(self, node: Node) -> bool:
-        """Whether z1 reaches this formula only within `normal`, whose integrals are known."""
+    def only_through_densities(self, node: Node) -> bool:
+        """Whether z1 reaches this formula only as the value of a density, whose integrals are known."""
+        return "z1" not in self._outside_densities(node)
+
+    def normals(self, node: Node) -> frozenset[tuple[Node, ...]]:
+        """The mean and SD of each normal(z1, ...) that this formula also gives to `normal_below`."""
+        calls = [part for part in self._outside_densities(node) if isinstance(part, Call)]
+        densities = {c.arguments[1:] for c in calls if c.function == "normal" and c.arguments[0] == "z1"}
+        return frozenset(densities & {c.arguments[1:] for c in calls if c.function == "normal_below"})
+
+    def _outside_densities(self, node: Node) -> Iterator[Node]:
+        """Every part of a formula and of those that it names, but for the arguments that move a density."""
         nodes, seen = [node], set()
         while nodes:
-            node = nodes.pop()
+            yield (node := nodes.pop())
             if isinstance(node, Chain):
                 nodes += node.operands
             elif isinstance(node, Call):
-                nodes += node.arguments[2 * (node.function == "normal") :]
+                nodes += node.arguments[
+                    DENSITIES[node.function].moving if node.function in DENSITIES else 0 :
+                ]
             elif isinstance(node, str) and node in self.formulas and node not in seen:
                 seen.add(node)
                 nodes.append(self.formulas[node].tree)
-            elif node == "z1":
-                return False
-        return True
 
     def behind(self, names: Iterable[str]) -> frozenset[str]:
         """The names themselves, and every name that they are computed from."""
@@ -112,12 +127,13 @@ class Evaluator:
     steps: Steps
     rates: Mapping[str, Value]
     mesh: Mesh | None = None
-    truncate: bool = False  # rescale each normal(z1, ...) to hold all its mass within the mesh
+    truncate: bool = False  # rescale each density in z1 to hold all its mass within the mesh
     strict: bool = True
     integration: Integration = "auto"
     nudges: Mapping[str, Value] = field(default_factory=dict)  # added to a rate or a named formula
     cells: tuple[Mesh, Mesh] | None = None  # those of z and of z1, where they are not the mesh's own
-    flat: bool = False  # spread the whole of each normal(z1, ...) evenly within the limits
+    flat: bool = False  # spread the whole of each density in z1 evenly within the limits
+    confined: frozenset[tuple[Node, ...]] = frozenset()  # means and SDs of normals with no mass beyond them
     _sizes: Mapping[str, Value] | None = None  # z and z1, where they are points and not cells
     _known: dict[str, Value] = field(default_factory=dict, init=False)
 
@@ -221,14 +237,20 @@ class Evaluator:
             # On a point, as opposed to a cell, the upper end belongs to the range too.
             beyond = 1 - functions.share_above(-edges[0], -edges[1], -self._value(ends[1], formula))
             return functions.largest(share - beyond, 0.0)
-        if call.function == "normal" and self.mesh and not self._sizes:
-            x, mean, _ = call.arguments
-            if "z1" in self._behind(x) | self._behind(mean):
-                return self._density(call, formula)
-        return self._apply(call.function, [self._value(node, formula) for node in call.arguments], formula)
+        if call.function in DENSITIES and self.mesh and not self._sizes:
+            family = DENSITIES[call.function]
+            in_z1 = ["z1" in self._behind(node) for node in call.arguments]
+            if any(in_z1[: family.moving]) and (call.function == "normal" or not any(in_z1[1:])):
+                return self._density(family, call, formula)
+        arguments = [self._value(node, formula) for node in call.arguments]
+        value = self._apply(call.function, arguments, formula)
+        if self.mesh and call.function == "normal_below" and call.arguments[1:] in self.confined:
+            x = np.real(arguments[0])
+            return np.where(x <= self.mesh.lower, 0, np.where(x >= self.mesh.upper, 1, value))
+        return value
 
-    def _density(self, call: Call, formula: Formula) -> Value:
-        """A normal density in z1: at the midpoints where it is wide, and its mean over each cell where narrow."""
+    def _density(self, family: Density, call: Call, formula: Formula) -> Value:
+        """A density in z1: at the midpoints where it is wide, and its mean over each cell where narrow."""
         assert self.mesh
         (sources, targets), mesh = self._cells, self.mesh
         arguments = [self._value(node, formula) for node in call.arguments]
@@ -242,25 +264,21 @@ class Evaluator:
             ]
 
         if self.flat or self.truncate:
-            x, mean, sd = arguments_at(None, np.array([mesh.lower, mesh.upper]))
+            ends = arguments_at(None, np.array([mesh.lower, mesh.upper]))
             if self.flat:
-                return 1 / np.abs(np.subtract(*(x - mean)))
-        density = self._apply("normal", arguments, formula)
+                return 1 / np.abs(np.subtract(*family.position(ends)))
+        density = self._apply(call.function, arguments, formula)
         if self.truncate:
-            density = _over(density, functions.normal_mass(*((x - mean) / sd)))
+            density = _over(density, family.mass(ends))
         if self.integration != "midpoint":
-            x, mean, sd = arguments_at(None, targets.edges)
-            leeway = max(1, _FEWEST_USUAL_CELLS / mesh.cells)
-            share = 1.0 if self.integration == "cells" else _share_integrated(x, mean, sd * leeway)
+            edges, leeway = arguments_at(None, targets.edges), max(1, _FEWEST_USUAL_CELLS / mesh.cells)
+            always = self.integration == "cells"
+            share = 1.0 if always else family.share_integrated(edges, density, leeway, self.truncate)
             if np.any(share):
-                x_corner, mean_corner, sd = arguments_at(sources.edges, targets.edges)
-                corners = np.broadcast_to(
-                    (x_corner - mean_corner) / sd, (targets.cells + 1, sources.cells + 1)
-                )
-                masses = functions.normal_cell_masses(corners)
+                masses = family.cell_masses(arguments_at(sources.edges, targets.edges), edges)
                 masses = _over(masses, masses.sum(axis=0)) if self.truncate else masses
-                means = masses / functions.size_of(np.diff(x - mean, axis=0))
-                density = np.where(np.isfinite(means), density + share * (means - density), density)
+                means = masses / functions.size_of(np.diff(family.position(edges), axis=0))
+                density = np.where(np.isfinite(means), (1 - share) * density + share * means, density)
         return 0 * density if self.truncate and not mesh.lower < targets.sizes[0] < mesh.upper else density
 
     def _at_cell_edges(self, node: Node, formula: Formula) -> tuple[Value, Value]:
@@ -299,16 +317,3 @@ def _grid(z: Value, z1: Value) -> dict[str, Value]:
 
 def _over(density: Value, mass: Value) -> Value:
     return density / np.where(np.real(mass) > 0, mass, 1)
-
-
-def _share_integrated(x: Value, mean: Value, sd: Value) -> Value:
-    """For each column, from 0 where the density is wide to 1 where it is narrow. Smooth, so that λ never jumps."""
-    x, mean, sd = np.real(x), np.real(mean), np.real(sd)
-    steepest = sum(np.abs(np.diff(side, axis=0)).max() for side in (x, mean) if np.ndim(side) == 2)
-    if steepest <= _MIDPOINTS_UP_TO * sd.min():
-        return 0.0
-    scores = (x - mean) / sd
-    peak = np.nan_to_num(np.abs(scores[1:] + scores[:-1]), nan=np.inf).argmin(axis=0, keepdims=True)
-    width = np.abs(np.take_along_axis(np.diff(scores, axis=0), peak, axis=0))
-    along = np.clip((np.nan_to_num(width) - _MIDPOINTS_UP_TO) / (_INTEGRATED_FROM - _MIDPOINTS_UP_TO), 0, 1)
-    return along**2 * (3 - 2 * along)

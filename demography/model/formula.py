@@ -27,10 +27,10 @@ _TOKEN = re.compile(
 
 # How many arguments each function takes; None is two or more.
 ARGUMENTS: dict[str, int | None] = {
-    **dict.fromkeys(["exp", "log", "sqrt", "logistic", "logit"], 1),
+    **dict.fromkeys(["exp", "log", "sqrt", "abs", "logistic", "logit"], 1),
     "min": None,
     "max": None,
-    "normal": 3,
+    **dict.fromkeys(["normal", "lognormal", "gamma", "normal_below"], 3),
     "above": 2,
     "between": 3,
 }

@@ -11,8 +11,9 @@ import scipy
 
 from ..arrays import Value
 
-# The normal density is exactly 0 beyond 20 SDs. Subnormal numbers would slow every product after it.
-_FARTHEST = 20**2 / 2
+# A density is exactly 0 where it has fallen as far as the normal at 20 SDs. Subnormal numbers would slow every
+# product after it.
+FARTHEST = 20**2 / 2
 
 
 def logistic(x: Value) -> Value:
@@ -44,47 +45,72 @@ def normal(x: Value, mean: Value, sd: Value) -> Value:
     scale = np.sqrt(0.5) / sd
     density = np.asarray(x * scale - mean * scale)
     np.square(density, out=density)
-    near = ~(density > _FARTHEST)
-    np.minimum(density, _FARTHEST, out=density)
+    near = ~(density > FARTHEST)
+    np.minimum(density, FARTHEST, out=density)
     np.subtract(np.log(scale / np.sqrt(np.pi)), density, out=density)
     np.exp(density, out=density)
     density *= near
     return density
 
 
+def lognormal(x: Value, meanlog: Value, sdlog: Value) -> Value:
+    outside = np.real(x) <= 0
+    x = np.where(outside, 1, x)
+    return np.where(outside, 0, normal(np.log(x), meanlog, sdlog) / x)
+
+
+def gamma(x: Value, shape: Value, rate: Value) -> Value:
+    """0 at x = 0 too, where a shape below 1 would make it infinite."""
+    outside = np.real(x) <= 0
+    x = np.where(outside, 1, x)
+    y, k = x * rate, np.real(shape)
+    ratio = np.real(y) / k
+    # Measured from the mean, with Stirling's series: for a large shape the usual terms cancel to nothing.
+    fall = k * (ratio - 1 - np.log(ratio))
+    peak = np.where(
+        k > 1e3, np.log(k / (2 * np.pi)) / 2 - 1 / (12 * k), k * np.log(k) - k - scipy.special.gammaln(k)
+    )
+    density = np.exp(peak - np.minimum(fall, FARTHEST))
+    if any(map(np.iscomplexobj, (y, shape))):
+        by_shape = np.log(np.real(y)) - scipy.special.digamma(k)
+        density = density * (1 + 1j * (np.imag(y) * (1 / ratio - 1) + np.imag(shape) * by_shape))
+    return np.where(outside | (fall > FARTHEST) | np.isinf(ratio), 0, density / x)
+
+
+def gamma_tail(x: Value, shape: Value, upper: Value) -> Value:
+    """The chance that a gamma value with a rate of 1 is below x, or above it where `upper`."""
+    density = gamma(np.real(x), np.real(shape), 1.0)
+    points, shapes, upper = np.broadcast_arrays(np.real(x), np.real(shape), upper)
+    sides = [
+        (scipy.special.gammainc, (density != 0) & ~upper),
+        (scipy.special.gammaincc, (density != 0) & upper),
+    ]
+
+    def tail(shapes: Value) -> Value:
+        chance = np.zeros(points.shape)
+        for function, where in sides:
+            chance[where] = function(shapes[where], points[where])
+        return chance
+
+    if not any(map(np.iscomplexobj, (x, shape))):
+        return tail(shapes)
+    slope = np.imag(x) * np.where(upper, -density, density)
+    if np.any(np.imag(shape)):
+        # The slope in the shape has no closed form. This central difference is good to about 8 digits.
+        step = 2e-5 * np.minimum(shapes, np.sqrt(shapes))
+        slope = slope + np.imag(shape) * (tail(shapes + step) - tail(shapes - step)) / (2 * step)
+    return tail(shapes) + 1j * slope
+
+
+def normal_below(x: Value, mean: Value = 0.0, sd: Value = 1.0) -> Value:
+    score = (x - mean) / sd
+    below = scipy.special.ndtr(np.real(score))
+    return below + 1j * np.imag(score) * normal(np.real(score), 0.0, 1.0) if np.iscomplexobj(score) else below
+
+
 def size_of(x: Value) -> Value:
     """|x|, keeping the imaginary step."""
     return np.where(np.real(x) < 0, -x, x)
-
-
-def normal_mass(one_score: Value, other_score: Value) -> Value:
-    """The chance that a standard normal value lies between two others, accurate far into either tail."""
-    flip = np.where(np.real(one_score + other_score) > 0, -1, 1)
-    return size_of(_normal_below(flip * other_score) - _normal_below(flip * one_score))
-
-
-def normal_cell_masses(scores: Value) -> Value:
-    """The chance of landing in each cell (rows), from anywhere in each cell (columns).
-
-    `scores` holds (x − mean) / sd at the cells' corners, and is taken as straight between them. The mean of Φ
-    along a column is then a difference of its integral Ψ(s) = s Φ(s) + φ(s). That is split into max(s, 0)
-    and a tail Ψ(−|s|), so that nothing cancels far from the mean.
-    """
-
-    def tail(s: Value) -> Value:
-        return np.where(np.real(s) ** 2 / 2 > _FARTHEST, 0, s * _normal_below(s) + normal(s, 0.0, 1.0))
-
-    run, middle = np.diff(scores), (scores[:, 1:] + scores[:, :-1]) / 2
-    level, side = np.abs(np.real(run)) < 1e-4, np.real(middle) > 0
-    near = np.where(np.real(middle) ** 2 / 2 > _FARTHEST, 0, _normal_below(-size_of(middle)))
-    ramps = np.where(level, side, np.diff(np.where(np.real(scores) > 0, scores, 0)) / run)
-    tails = np.where(level, np.where(side, -near, near), np.diff(tail(-size_of(scores))) / run)
-    return size_of(np.diff(ramps, axis=0) + np.diff(tails, axis=0))
-
-
-def _normal_below(score: Value) -> Value:
-    below = scipy.special.ndtr(np.real(score))
-    return below + 1j * np.imag(score) * normal(np.real(score), 0.0, 1.0) if np.iscomplexobj(score) else below
 
 
 def share_above(one_edge: Value, other_edge: Value, threshold: Value) -> Value:

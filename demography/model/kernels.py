@@ -1,7 +1,7 @@
 """From a kernel's formula to the cells of U or F, and to the mass that those cells should hold.
 
-The evaluator integrates a narrow `normal` exactly. A density that is written out in other ways is tried on
-finer cells until its mass stops changing.
+The evaluator integrates a narrow `normal`, `lognormal` or `gamma` by its distribution function. A density that is
+written out in other ways is tried on finer cells until its mass stops changing.
 """
 
 from dataclasses import replace
@@ -27,11 +27,14 @@ np.empty(16_000_000, np.uint8)
 def kernel_cells(formula: Formula, evaluator: Evaluator) -> Value:
     mesh = evaluator.mesh
     assert mesh
+    # A formula that truncates its own normal, with `normal_below`, must not have it rescaled twice.
+    if evaluator.truncate and (normals := evaluator.steps.normals(formula.tree)):
+        evaluator = replace(evaluator, confined=normals)
     density = evaluator.bounded(formula)
     # The result of arithmetic is a new array, which can be scaled where it is; a name's value is shared.
     spare = density if isinstance(formula.tree, Chain) and np.ndim(density) else None
     cells = np.broadcast_to(np.multiply(density, mesh.width, out=spare), (mesh.cells, mesh.cells))
-    if evaluator.integration == "midpoint" or evaluator.steps.only_through_normal(formula.tree):
+    if evaluator.integration == "midpoint" or evaluator.steps.only_through_densities(formula.tree):
         return cells
     for points in _refinements(mesh):
         finer = _averaged(formula, evaluator, mesh, points, 1, cells)
@@ -48,8 +51,12 @@ def whole_masses(formula: Formula, evaluator: Evaluator) -> Array:
     mesh = evaluator.mesh
     assert mesh
     span = mesh.upper - mesh.lower
-    if evaluator.steps.only_through_normal(formula.tree):
-        return np.broadcast_to(replace(evaluator, flat=True, strict=False)(formula) * span, mesh.cells)
+    normals = evaluator.steps.normals(formula.tree)
+    if evaluator.steps.only_through_densities(formula.tree):
+        flat = replace(evaluator, flat=True, confined=normals, strict=False)
+        return np.broadcast_to(flat(formula) * span, mesh.cells)
+    if evaluator.truncate:
+        evaluator = replace(evaluator, confined=normals)
     masses = _averaged(formula, evaluator, mesh, _refinements(mesh)[-1], 1).sum(axis=0)
     for edge, outwards in ((mesh.lower, -1), (mesh.upper, 1)):
         falling = np.ones(mesh.cells, bool)

@@ -57,6 +57,10 @@ def test_rate_sensitivity_with_removal_and_the_eviction_correction():
         "logistic(3 * logit(x / 2)) + logistic(-x)",
         "min(x, 2 * x, 5) + max(x^2, 0)",
         "normal(x, 1, 2) + normal(1, x, 2) + normal(2, 1, x)",
+        "lognormal(x, 1, 2) + lognormal(1, x, 2) + lognormal(2, 1, x) + lognormal(-x, 1, x)",
+        "gamma(x, 0.5, 2) + gamma(1, x, 2) + gamma(2, 3, x) + gamma(-x, x, x) + gamma(1, 2000 + x, 2000)",
+        "normal_below(x, 1, 2) + 3 * normal_below(1, x, 2) + normal_below(2, 1, x)",
+        "abs(x - 1) + 3 * abs(-x)",
     ],
 )
 @pytest.mark.parametrize("value", [0.3, 1.7])

@@ -66,6 +66,11 @@ def test_values(text, expected):
         ("log(-1)", "log of a negative"),
         ("logit(2)", "outside 0 to 1"),
         ("normal(1, 1, 0)", "SD of 0"),
+        ("normal_below(1, 1, -1)", "normal_below an SD of 0"),
+        ("lognormal(1, 1, 0)", r"lognormal\(1, 1, 0\).* an sdlog of 0"),
+        ("gamma(1, 0, 1)", r"gamma\(1, 0, 1\).* a shape or rate of 0"),
+        ("gamma(-1, 1, -2)", "a shape or rate of 0"),
+        ("gamma(4)", "gamma takes 3 values"),
     ],
 )
 def test_errors(text, message):

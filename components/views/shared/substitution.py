@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from demography import Scenario
+from demography.model.densities import DENSITIES
 from demography.model.formula import Call, Chain, Formula, Node
 
 from ...drawing.working import equation, operand, plain
@@ -50,7 +51,7 @@ class Substitution:
     def line(self, name: str, formula: Formula) -> str:
         evaluator, result = self.scenario.evaluator, plain(self.value(formula), _DIGITS)
         # These depend on the mesh as well as on their arguments, so their values stand in for them.
-        by_mesh = ("above", "between", *["normal"] * evaluator.truncate) if evaluator.mesh else ()
+        by_mesh = ("above", "between", *(DENSITIES if evaluator.truncate else ())) if evaluator.mesh else ()
 
         def as_number(node: Node) -> str | None:
             if isinstance(node, str) or (isinstance(node, Call) and node.function in by_mesh):
