@@ -22,7 +22,7 @@ _MISPLACED = np.log(5e-5), np.log(5e-4)  # the same two points for the share of 
 _LEVEL = 1e-4  # of a density's spread: across less than this, a difference would be mostly rounding
 
 
-class Density(Protocol):
+class DensityFamily(Protocol):
     @property
     def moving(self) -> int:
         """How many of its first arguments move it along its axis. z1 in one of them makes it a density in z1."""
@@ -49,7 +49,7 @@ class Density(Protocol):
 class _Tails(NamedTuple):
     """A distribution function F at x, in parts that keep their digits far from the mean m."""
 
-    beyond: Value  # 1 where x > m, and otherwise 0
+    beyond: Value  # 1 where x is above m, and 0 where below
     rest: Value  # F(x) − beyond
     excess: Value  # the integral of F up to x, less max(x − m, 0)
 
@@ -78,7 +78,7 @@ class _Normal:
         scores = self.position(corners) / corners[2]
         near = functions.normal_below(-size_of(scores))
         near = np.where(np.real(scores) ** 2 / 2 > functions.FARTHEST, 0, near)
-        beyond = np.real(scores) > 0
+        beyond = np.real(scores) >= 0  # as `size_of` has it, or a corner at the mean would get a wrong slope
         excess = functions.normal(scores, 0.0, 1.0) - np.where(near == 0, 0, size_of(scores) * near)
         tails = (beyond * 1.0, np.where(beyond, -near, near), excess)
         ends = [(_side(scores, end), _Tails(*(_side(part, end) for part in tails))) for end in _ENDS]
@@ -151,7 +151,7 @@ def _cell_masses(
     (x0, tails0), (x1, tails1) = left, right
     run = x1 - x0
     level = np.abs(np.real(run)) <= _LEVEL * spread
-    ramps = largest(x1, mean) - largest(x0, mean)
+    ramps = np.subtract(np.where(tails1.beyond, x1, mean), np.where(tails0.beyond, x0, mean))
     ramps = np.where(level, (tails0.beyond + tails1.beyond) / 2, ramps / run)
     rests = np.where(level, (tails0.rest + tails1.rest) / 2, (tails1.excess - tails0.excess) / run)
     return size_of(np.diff(ramps, axis=0) + np.diff(rests, axis=0))
@@ -185,7 +185,7 @@ def _gamma_tails(x: Value, shape: Value, rate: Value) -> _Tails:
     return _Tails(beyond * 1.0, rest, np.where(rest == 0, 0, excess))
 
 
-DENSITIES: dict[str, Density] = {
+DENSITIES: dict[str, DensityFamily] = {
     "normal": _Normal(),
     "lognormal": _Positive(
         _lognormal_tails,

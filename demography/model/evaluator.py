@@ -14,7 +14,7 @@ from .. import limits
 from ..arrays import Value
 from ..errors import InputError, quoted
 from . import functions
-from .densities import DENSITIES, Density
+from .densities import DENSITIES, DensityFamily
 from .formula import Call, Chain, Formula, Node, names_in
 from .mesh import Mesh
 from .schema import Integration
@@ -249,7 +249,7 @@ class Evaluator:
             return np.where(x <= self.mesh.lower, 0, np.where(x >= self.mesh.upper, 1, value))
         return value
 
-    def _density(self, family: Density, call: Call, formula: Formula) -> Value:
+    def _density(self, family: DensityFamily, call: Call, formula: Formula) -> Value:
         """A density in z1: at the midpoints where it is wide, and its mean over each cell where narrow."""
         assert self.mesh
         (sources, targets), mesh = self._cells, self.mesh

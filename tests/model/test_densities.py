@@ -171,6 +171,8 @@ def test_a_density_of_another_size_is_a_plain_function():
         ("gamma(z1 - c * z, a, b)", {"a": 3.2, "b": 1.5, "c": 0.83}),
         ("gamma(z1, a, a / (b + c * z))", {"a": 4000, "b": 2, "c": 0.71}),
         ("gamma(z1, a + c * z, b)", {"a": 2.5, "b": 1, "c": 0}),
+        ("normal(z1, a + b * z, c)", {"a": 2, "b": 0.5, "c": 0.05}),  # its mean falls on corners of cells
+        ("gamma(z1 - 0.5 * z, a, b)", {"a": 800, "b": 400}),  # and so does this one's
         ("lognormal(z1 - z - c, a, b)", {"a": -1, "b": 1.1, "c": 0.013}),
         ("lognormal(z1, a + c * log(z), b)", {"a": 0.8, "b": 0.02, "c": 0.6}),
     ],
