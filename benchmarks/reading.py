@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from demography.estimation.records.reading import read_histories
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.records.recognising import recognise
 from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
 from demography.files.tables import read_tables
@@ -41,7 +41,8 @@ def _field_log(rows: int) -> Rows:
 
 
 def _histories(content: bytes) -> object:
-    return recognise(content, "log"), read_histories(content, "log", {"species": "a"})
+    file = FieldFile("log", content, {"species": "a"})
+    return recognise(file), file.captures
 
 
 def _log(rows: int) -> Rows:

@@ -8,7 +8,7 @@ from .captures.prediction import predict as predict
 from .captures.ranking import average_models as average_models
 from .captures.ranking import rank_models as rank_models
 from .collars.survival import fit_collars as fit_collars
-from .counts import fit_counts as fit_counts
+from .counts.trend import fit_counts as fit_counts
 from .depletion import fit_depletion as fit_depletion
 from .nests.survival import fit_nests as fit_nests
 from .records.reading import read_captures as read_captures

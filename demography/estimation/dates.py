@@ -13,6 +13,7 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+YEAR_DAYS = 365.25
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 
 Days = NDArray[np.datetime64]
@@ -38,6 +39,14 @@ def is_year(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{4}", text)) and int(text) in _YEARS
 
 
+def first_year(text: str) -> int | None:
+    """Of a year, or of a winter such as 2001–02."""
+    found = re.fullmatch(r"([0-9]{4})(?:\.0| ?[-/–] ?([0-9]{2}|[0-9]{4}))?", text)
+    if not (found and is_year(found[1])) or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
+        return None
+    return int(found[1])
+
+
 def is_whole_date(text: str, bare: bool = True) -> bool:
     """Whether it has a day, a month and a year, though perhaps a mistyped one.
 
@@ -53,6 +62,12 @@ def is_whole_date(text: str, bare: bool = True) -> bool:
     numbers = [int(part) for part in parts if part.isdecimal()]
     named = any(part.isalpha() and month_number(part) for part in parts)
     return len(numbers) + named >= 3 and any(numbers) and 9999 not in numbers
+
+
+def is_date(text: str) -> bool:
+    """Whether it is a day of the calendar, in some order of day, month and year."""
+    parts = _parts(text)
+    return any(_date(parts, order) for order in ORDERS)
 
 
 def spoken(day: date) -> str:
@@ -85,7 +100,7 @@ def read_dates(texts: Sequence[str], place: Callable[[int], str], answers: Mappi
                 {order: f"{ORDERS[order]}: {spoken(day)}" for order, day in days.items()},
             )
     positions = {text: index for index, text in enumerate(distinct)}
-    return np.array(read[fitting[0]], "datetime64[D]")[[positions[text] for text in texts]]
+    return np.array(read[fitting[0]], "datetime64[D]")[np.array([positions[text] for text in texts], int)]
 
 
 def _parts(text: str) -> list[str]:

@@ -17,13 +17,17 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..errors import InputError, require
-from ..files.tables.columns import Correction, Role, guess_columns, header_words, unused_columns
+from ..files.tables.columns import Role, header_words
+from ..files.tables.numbers import is_absent
+from ..formats import number
 from ..model.scenario import Scenario
 from ..results import Frame, Result, frame
 from .curves import CurveFit
-from .field_tables import check_columns, measures, reading_notes, refuse, table_of
+from .field_log import FieldLog
+from .record_fits import RowsRead
+from .summary import keeping, tally
 
 ESTIMATORS = {"delury": "DeLury", "leslie": "Leslie"}
 _WEIGHT = r"\b(kg|g|lbs?|tonnes?|tons?|weight|biomass)\b"
@@ -33,16 +37,27 @@ _BY_WEIGHT = (
 )
 ROLES = {
     "catch": Role(
-        "Catch",
+        "catch",
         (
             r"^(?!.*(\bper\b|cum|rate)).*(catch|caught|remov|captur|kill|cull|harvest)",
             rf"^(?!.*(\b(per|mean)\b|cum)).*({_WEIGHT}|yield|landings)",
         ),
     ),
     "effort": Role(
-        "Effort", (r"^(?!.*(\bper\b|cum)).*(effort|trap ?(night|day)|hours|traps)",), optional=True
+        "effort", (r"^(?!.*(\bper\b|cum)).*(effort|trap ?(night|day)|hours|traps)",), optional=True
     ),
 }
+
+
+@dataclass(frozen=True, eq=False)
+class CatchSeries:
+    """By period, in order. One of a period's two values may be NaN: the other still counts in the totals."""
+
+    catch: Array
+    effort: Array
+    by_weight: bool
+    cautions: tuple[str, ...]
+    reading: RowsRead
 
 
 @dataclass(frozen=True)
@@ -95,8 +110,14 @@ class DepletionFit(Result):
 def regress_catches(
     catch: Array, effort: Array, estimator: str = "delury", ricker: bool = True
 ) -> DepletionFit:
-    """Periods are in order of time. SEs are by the delta method, and intervals use Student's t."""
+    """Periods are in order of time. SEs are by the delta method, and intervals use Student's t.
+
+    A period with a NaN gives no point. In the totals, that value follows from its neighbours' catch per effort.
+    """
     leslie = require(estimator, ESTIMATORS, "estimator", "Depletion") == "leslie"
+    known = ~np.isnan(catch + effort)
+    every, every_effort = _filled(catch, effort, known)
+    catch, effort = catch[known], effort[known]
     if not (np.all(catch >= 0) and np.all(effort > 0)):
         raise InputError("Each period needs a catch of 0 or more, and an effort above 0.")
     if len(catch) < 3:
@@ -105,8 +126,8 @@ def regress_catches(
         raise InputError("Nothing was caught, so catchability and the number are not estimable.")
     if not (leslie or catch.all()):
         raise InputError("DeLury's estimator takes the log of each catch, and one is 0. Choose Leslie's.")
-    own, success, freedom = catch if leslie else effort, catch / effort, len(catch) - 2
-    spent = np.cumsum(own) - own * (0.5 if ricker else 1)
+    own, success, freedom = every if leslie else every_effort, catch / effort, len(catch) - 2
+    spent = (np.cumsum(own) - own * (0.5 if ricker else 1))[known]
     design, height = np.vander(spent, 2, increasing=True), success if leslie else np.log(success)
     inverse = np.linalg.pinv(design)
     intercept, slope = coefficients = inverse @ height
@@ -125,9 +146,17 @@ def regress_catches(
         return IntervalEstimate(float(value), se, float(value - half), float(value + half))
 
     line = CurveFit("growth" if leslie else "litter", coefficients, covariance, len(catch), None, freedom)
-    number = figure(start, 1 / q if leslie else start, start / q)
-    found = DepletionFit(estimator, ricker, figure(q, 0, 1), number, catch.sum(), spent, success, line, ())
+    initial = figure(start, 1 / q if leslie else start, start / q)
+    found = DepletionFit(estimator, ricker, figure(q, 0, 1), initial, every.sum(), spent, success, line, ())
     return replace(found, cautions=_cautions(found, float(effort.max())))
+
+
+def _filled(catch: Array, effort: Array, known: Mask) -> tuple[Array, Array]:
+    if known.all() or not known.any():
+        return catch, effort
+    success = np.interp(np.arange(len(catch)), np.flatnonzero(known), catch[known] / effort[known])
+    needed = np.divide(catch, success, out=np.full_like(catch, effort[known].mean()), where=success > 0)
+    return np.where(np.isnan(catch), success * effort, catch), np.where(np.isnan(effort), needed, effort)
 
 
 def _cautions(found: DepletionFit, effort: float) -> tuple[str, ...]:
@@ -171,36 +200,55 @@ def fit_depletion(
     estimator: str = "auto",
     *,
     ricker: bool = True,
-    columns: Mapping[str, Correction] = {},
     answers: Mapping[str, str] = {},
 ) -> DepletionFit:
     """The starting number and catchability of a closed population, from catches that fall as it is removed.
 
     Args:
-        data: A path or a DataFrame, with a row for each period in order of time. No row may be left out:
+        data: A path or a DataFrame, with a row for each period in order of time. Give every period:
             the animals that it removed are missing from every later one.
-        estimator: "delury" or "leslie". "auto" is DeLury's, unless a catch is 0.
+        estimator: "delury" or "leslie". "auto" is DeLury's, unless a catch is 0 or only efforts are missing.
         ricker: Counts half of each period's own catch or effort as already taken.
-        columns: The header for "catch" or "effort", where it is guessed wrongly. With None for "effort",
-            or no such column, each period is one unit of effort.
-        answers: "sheet", "decimal", "separator" or "encoding", where the file leaves it open.
+        answers: "catch-column" and "effort-column" correct a guess. With no column of effort, or "none",
+            each period is one unit of effort. "species" chooses among several.
     """
-    sheet = table_of(data, answers)
-    chosen = guess_columns(sheet, ROLES, columns)
-    check_columns(sheet, ROLES, chosen)
-    catch = measures(sheet, chosen["catch"], allow_missing=False)
-    refuse(sheet, chosen["catch"], catch < 0, "is not a count or a weight. Enter what was removed.")
-    by_weight = bool((catch % 1).any() or re.search(_WEIGHT, header_words(sheet.header[chosen["catch"]])))
-    effort = np.ones_like(catch)
-    cautions = ["No column of effort is chosen, so every period counts as the same effort."]
-    if (column := chosen.get("effort")) is not None:
-        effort, cautions = measures(sheet, column, allow_missing=False), []
-        refuse(sheet, column, effort < 1e-9, "is not an effort above 0. Delete a period without effort.")
-    suited = "delury" if catch.all() else "leslie"
-    fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
-    return replace(
-        fit,
-        cautions=(*[_BY_WEIGHT] * by_weight, *fit.cautions, *cautions),
-        by_weight=by_weight,
-        notes=(*unused_columns(sheet, chosen.values()), *reading_notes(data, sheet, chosen)),
-    )
+    series = data if isinstance(data, CatchSeries) else read_catches(data, answers)
+    catch, effort = series.catch, series.effort
+    suited = "leslie" if (catch == 0).any() or np.isnan(effort).any() > np.isnan(catch).any() else "delury"
+    with keeping(lambda: () if series is data else series.reading.summary.lines()):
+        fit = regress_catches(catch, effort, suited if estimator == "auto" else estimator, ricker)
+    cautions = (*[_BY_WEIGHT] * series.by_weight, *fit.cautions, *series.cautions)
+    return replace(fit, cautions=cautions, by_weight=series.by_weight, notes=series.reading.notes)
+
+
+def read_catches(data: Any, answers: Mapping[str, str]) -> CatchSeries:
+    log = FieldLog(data, "A row for each period, in order of time", ROLES, answers)
+    with log.explained():
+        catch = log.numbers(log.columns["catch"])
+        catch[catch < 0] = np.nan
+        effort = np.ones_like(catch)
+        cautions = ["No column of effort is chosen, so every period counts as the same effort."]
+        if "effort" in log.columns:
+            effort, cautions = log.numbers(log.columns["effort"]), []
+            log.leave_out((effort == 0) & ~(catch > 0), "no effort was made")
+            effort[effort < 1e-9] = np.nan
+        written = np.array([not is_absent(cell) for cell in log.sheet.column(log.columns["catch"])])
+        empty = log.kept & np.isnan(catch) & (np.isnan(effort) | (~written & ("effort" not in log.columns)))
+        log.leave_out(empty, "neither catch nor effort")
+        periods = log.kept.copy()
+        log.leave_out(np.isnan(catch), "no readable catch")
+        log.leave_out(np.isnan(effort), "no readable effort")
+        log.require_rows()
+    if empty.any():
+        cautions.append(
+            f"{log.place(int(empty.argmax()))}: a period with no catch or effort counts as one in which nothing "
+            "was removed. If something was, the starting number is too low."
+        )
+    if (gaps := periods & ~log.kept).any():
+        cautions.append(
+            f"{log.place(int(gaps.argmax()))}: a period that lacks its catch or its effort gives no point to the "
+            "line. In the totals, what it lacks is estimated from the periods beside it."
+        )
+    by_weight = bool((catch[log.kept] % 1).any() or re.search(_WEIGHT, header_words(log.header("catch"))))
+    totals = f"{tally(int(log.kept.sum()), 'period')}, with a catch of {number(np.nansum(catch[periods]), 6)}"
+    return CatchSeries(catch[periods], effort[periods], by_weight, tuple(cautions), log.reading(totals))

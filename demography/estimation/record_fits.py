@@ -1,9 +1,13 @@
-"""What the fits to nests, collars, counts and growth share: named estimates, each for a stated period."""
+"""What the fits to tables of records share: how the file was read, and estimates that each state their period."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..errors import quoted
 from ..results import Frame, Result, frame
+from .summary import ColumnUse, ReadingSummary, left_out
+
+_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,42 @@ class ParameterEstimate:
 class RowsRead:
     """How a file was read."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # the header taken for each role
+    source: str = ""
+    layout: str = ""  # such as "A row for each visit"
+    totals: str = ""  # such as "18 nests, of which 6 failed"
+    uses: tuple[ColumnUse, ...] = ()
     left_out: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # the file's rows, by reason
-    notes: tuple[str, ...] = ()  # all of that and more, in words
+    remarks: tuple[str, ...] = ()
     simulated: bool = False
-    headers: tuple[str, ...] = ()  # of all the columns
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The header taken for each role."""
+        return {
+            use.answer.removesuffix("-column"): use.headers[0]
+            for use in self.uses
+            if use.headers and use.answer
+        }
+
+    @property
+    def summary(self) -> ReadingSummary:
+        lost = []
+        for reason, numbers in self.left_out.items():
+            rows = sorted(set(numbers))
+            shown = ", ".join(map(str, rows[:_MOST_LISTED])) + ", …" * (len(rows) > _MOST_LISTED)
+            count = f"Row {shown} is" if len(numbers) == 1 else f"{len(numbers):,} records (rows {shown}) are"
+            lost.append(left_out(f"{count} left out: {reason}.", reason, len(numbers), rows[0]))
+        return ReadingSummary(self.source, self.layout, self.totals, self.uses, tuple(lost), self.remarks)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All of that, in words."""
+        taken = [f"{use.role} from {', '.join(map(quoted, use.headers))}" for use in self.uses if use.headers]
+        return (
+            *[f"The table gives {', '.join(taken)}."] * bool(taken),
+            *self.summary.left_out,
+            *self.remarks,
+        )
 
 
 @dataclass(frozen=True, eq=False)

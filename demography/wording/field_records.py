@@ -5,10 +5,11 @@ import math
 from ..analysis.uncertainty.draws import Z95
 from ..estimation.collars.reading import UNKNOWN_CAUSE
 from ..estimation.collars.survival import CollarFit
-from ..estimation.counts import CountFit
+from ..estimation.counts.trend import CountFit
 from ..estimation.nests.survival import NestFit
 from ..estimation.record_fits import ParameterEstimate
 from ..estimation.sizes.growth_log import GrowthFit
+from ..estimation.summary import tally
 from ..formats import fixed, number, percent, years
 
 
@@ -21,10 +22,6 @@ def _share(one: ParameterEstimate) -> str:
     if one.lower is None or one.upper is None:
         return shown(one.estimate)
     return f"{shown(one.estimate)} (95% interval {shown(one.lower)} to {shown(one.upper)})"
-
-
-def _counted(count: int, what: str) -> str:
-    return f"{count:,} {what}{'s' * (count != 1)}"
 
 
 def group_name(one: ParameterEstimate) -> str:
@@ -53,15 +50,18 @@ def nest_finding(fit: NestFit) -> str:
         ):
             way = "rises" if one.lower > 0 else "falls" if one.upper < 0 else "shows no clear change"
             said.append(f"Survival {way} {'through the season' if name == 'season' else f'with {name}'}.")
-    said.append(f"{fit.failures:,} of {_counted(fit.nests, 'nest')} failed.")
+    said.append(f"{fit.failures:,} of {tally(fit.nests, 'nest')} failed.")
     return " ".join(said + ["Give the days of the nesting period to see how many succeed."] * (not fit.days))
 
 
 def collar_finding(fit: CollarFit) -> str:
     said = (
         f"An estimated {_share(fit.estimates[0])} of animals survive a year, "
-        f"from {_counted(fit.deaths, 'death')} in {number(fit.animal_years)} animal-years."
+        f"from {tally(fit.deaths, 'death')} in {number(fit.animal_years)} animal-years."
     )
+    if len(ranked := sorted((group.survival for group in fit.groups), key=lambda one: one.estimate)) > 1:
+        low, high = (f"{percent(one.estimate)} for {group_name(one)}" for one in (ranked[0], ranked[-1]))
+        said += f" It runs from {low} to {high}{', which could be chance' * (fit.groups_alike > 0.05)}."
     if cause := next((one for one in fit.causes if one.name != UNKNOWN_CAUSE), None):
         tied = sum(one.deaths == cause.deaths and one.name != UNKNOWN_CAUSE for one in fit.causes) > 1
         said += (
@@ -109,5 +109,5 @@ def growth_finding(fit: GrowthFit) -> str:
     return (
         f"Animals level off at a size of about {number(size.estimate)} (95% interval {number(size.lower)} to "
         f"{number(size.upper)}), and each year grow {percent(-math.expm1(-rate.estimate))} of the way there. "
-        f"That is from {_counted(fit.pairs, 'recapture')} of {_counted(fit.animals, 'animal')}."
+        f"That is from {tally(fit.pairs, 'recapture')} of {tally(fit.animals, 'animal')}."
     )

@@ -108,8 +108,8 @@ def test_a_question_names_the_option_that_settles_it(run):
     text = "tag,year,fate\na,2020,\nb,2020,\nb,2021,\na,2021,hit by car\n"
     status, printed = run(text=text)
     assert status == 2
-    assert "--fates 'hit by car=found'" in printed.err
-    assert "3 captures" in run("--fates", "hit by car=found", text=text)[1].out
+    assert "--fates 'hit by car=dead'" in printed.err
+    assert "3 captures" in run("--fates", "hit by car=dead", text=text)[1].out
 
 
 def test_counts_given_as_a_model_name_their_command(tmp_path, capsys):

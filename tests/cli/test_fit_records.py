@@ -55,7 +55,7 @@ def test_each_kind_gives_json_and_a_table(run, call, text, expected):
     found = json.loads(run(f"{call} --json", text)[1].out)
     assert {one["parameter"]: one["estimate"] for one in found["estimates"]} == pytest.approx(expected, 1e-6)
     status, printed = run(call, text)
-    assert status == 0 and printed.out.startswith(found["finding"]) and "Note: " in printed.out
+    assert status == 0 and 0 < printed.out.index("Note: ") < printed.out.index(found["finding"])
 
 
 def test_a_question_exits_with_2_and_its_answer_can_be_pasted(run):

@@ -1,5 +1,7 @@
 """One upload for all field records: what it is taken for, its corrections, and the views that it took in."""
 
+import hashlib
+
 import pytest
 
 from components.frame.keeping import keys
@@ -36,13 +38,14 @@ def mixed_log():
     ],
 )
 def test_a_file_is_taken_for_what_it_holds(text, kind, found):
-    shown = opened(text).text
+    shown = opened(text)
+    shown = (shown.press("Fit these records") if "Fit these records" in shown.text else shown).text
     assert f"Taken for {kind}" in shown and found in shown
 
 
 def test_a_file_that_could_be_anything_is_asked_about_and_the_answer_can_be_changed():
     counts = opened("a,b\n1,2\n3,4").press("Yearly counts").check()
-    assert "choose the column for catch" in counts.then({HOLDS: "catches"}).check().text
+    assert "which column holds the catch" in counts.then({HOLDS: "catches"}).check().text
 
 
 def test_records_that_nothing_here_fits_are_not_fitted():
@@ -51,7 +54,13 @@ def test_records_that_nothing_here_fits_are_not_fitted():
 
 
 def test_a_mixed_log_is_asked_about_shown_and_sent_as_a_yearly_rate():
-    read = opened(mixed_log()).press("Only indigo (122 rows)").press("Found dead").press("Seasons").check()
+    read = (
+        opened(mixed_log())
+        .press("Only indigo (122 rows)")
+        .press("Found dead")
+        .press("2 occasions a year: Apr and Oct")
+        .check()
+    )
     assert "64 animals over 4 occasions" in read.text and "120 captures" in read.text
     assert "Not indigo 20 122" in read.text and "No tag 1 142" in read.text
     columns = {node["props"]["value"] for node in read.nodes("Dropdown")}
@@ -96,3 +105,12 @@ def test_pasted_records_can_be_cleared_for_another_kind():
     shown = Shown("view=catches").press("Try a simulated example").check()
     live = shown.press("Clear the pasted records").then({"captures._text": HISTORIES}).check()
     assert "Taken for live recaptures" in live.text
+
+
+def test_columns_chosen_in_an_old_view_still_hold():
+    about = hashlib.sha256(b"a\nb").hexdigest()[:6]
+    chosen = {f"catches._catch_{about}": "1", f"catches._effort_{about}": "0"}
+    assert (
+        "700 were removed"
+        in Shown({"view": "catches", "catches._text": "a,b\n5,400\n5,200\n5,100", **chosen}).text
+    )

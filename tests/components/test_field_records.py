@@ -6,6 +6,7 @@ import pytest
 
 from components.links import scenario_from
 from components.plans.form import form_in
+from demography.files.tables import reading as tables
 from tests.components.pages import Shown, uploaded, values
 
 VIEW = "captures"
@@ -27,7 +28,14 @@ GROWTH = "tag,date,svl\n" + "".join(
 )
 
 
-def opened(kind, text, study="indigo", **more):
+FIT = "Fit these records"
+
+
+def opened(*given, **more):
+    return read(*given, **more).press(FIT).check()
+
+
+def read(kind, text, study="indigo", **more):
     file = uploaded(f"{kind}.csv", text.encode())
     return Shown({"study": study, "view": VIEW, f"{VIEW}._file": file, **more}).check()
 
@@ -58,8 +66,8 @@ def test_a_cause_of_death_becomes_an_action_with_its_se():
 
 
 def test_an_unknown_fate_is_asked_about_on_the_page():
-    shown = opened("collars", COLLARS.replace("predation", "vanished"))
-    assert '"vanished"' in shown.text and not shown.figures
+    shown = read("collars", COLLARS.replace("predation", "vanished"))
+    assert '"vanished"' in shown.text and FIT not in shown.text and "Column of exit date" in shown.text
     assert "2 deaths" in shown.press("Died").check().text
 
 
@@ -75,3 +83,52 @@ def test_growth_from_a_log_goes_to_a_size_model():
     assert "no curve of size" in opened("growth", GROWTH, **GROW).text
     sent = opened("growth", GROWTH, "watersnake", **GROW).press("Use these estimates").sound()
     assert scenario_from(sent.state).values["asymptotic_size"] == pytest.approx(900, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("text", "more", "totals"),
+    [
+        (NESTS + "9,soon,active,wood", {}, "4 nests, of which 2 failed"),
+        (COLLARS + "A9,soon,2024-01-01,alive", {}, "5 spells under a collar, 2 deaths"),
+        (COUNTS + "2006,many", {}, "4 counts (2001 to 2005)"),
+        (GROWTH + "T9,2016-01-01,big", GROW, "6 recaptures of 6 animals"),
+        ("size,litter\n50,3\n60,5\n70,4\n80,8\n90,9\nbig,9", {}, "5 records"),
+        ("day,catch,effort\n1,400,100\n2,200,100\n3,100,100\n4,few,100", {}, "3 periods"),
+        (
+            "year,survival,se\n2001,0.6,0.06\n2002,0.7,0.06\n2003,0.8,0.06\n2004,low,",
+            {},
+            "1 rate over 3 years",
+        ),
+    ],
+)
+def test_every_kind_shows_its_reading_before_any_fit(text, more, totals):
+    shown = read("f", text, **more)
+    assert totals in shown.text and "Left out" in shown.text and "Column of " in shown.text
+    assert not shown.figures and shown.press(FIT).check().figures
+
+
+def test_a_new_file_is_not_fitted_unseen():
+    shown = opened("counts", COUNTS).then({f"{VIEW}._file": uploaded("b.csv", f"{COUNTS}2006,9".encode())})
+    assert FIT in shown.text and not shown.figures
+
+
+def test_each_group_of_collars_has_its_curve_and_its_causes():
+    shown = Shown({"view": VIEW, f"{VIEW}.example": "collars"}).press("Try a simulated example").press(FIT)
+    apart = choose(shown, "_collar_groups", "sex")
+    assert {"sex F", "sex M"} <= {trace.get("name") for trace in apart.figures[0]["data"]}
+    assert "Causes of death, sex F" in apart.text and "Causes of death, sex M" in apart.text
+
+
+@pytest.mark.parametrize("kind", ["nests", "collars", "counts"])
+def test_the_examples_say_that_they_are_simulated(kind):
+    shown = Shown({"view": VIEW, f"{VIEW}.example": kind}).press("Try a simulated example").check()
+    for step in (shown, shown.press(FIT).check()):
+        assert "Simulated data." in step.text and "Simulated with" in step.text
+
+
+@pytest.mark.parametrize("text", [NESTS, "ch,freq\n110,4\n101,3\n111,2", "tag,year\na,2020\na,2021"])
+def test_a_request_parses_the_file_once(text, monkeypatch):
+    calls, parse = [], tables._sheet
+    monkeypatch.setattr(tables, "_sheet", lambda *given: calls.append(1) or parse(*given))
+    read("f", text)
+    assert len(calls) == 1

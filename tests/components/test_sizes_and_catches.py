@@ -40,7 +40,7 @@ def test_a_fit_shows_at_the_ends_of_the_sliders(view, end):
 @pytest.mark.parametrize("view", ["sizes", "catches"])
 def test_unknown_headers_are_asked_about(view):
     shown = Shown({"view": view, f"{view}._file": uploaded("a.csv", b"a,b\n1,2\n3,4")}).check()
-    assert "choose the column for" in shown.text
+    assert "which column holds the" in shown.text
 
 
 def test_catches_reach_the_slider_and_the_planner():

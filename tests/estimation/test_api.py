@@ -13,7 +13,7 @@ from pytest import approx
 
 from demography import InputError, estimation
 from demography.estimation.records.example import example
-from demography.estimation.records.histories import Caution
+from demography.estimation.summary import Caution
 
 # With three occasions the estimates have a closed form: φ₁ = 2/3, p₂ = 2/3, and φ₂ p₃ = 1/2.
 BIRDS = pd.DataFrame({"ch": ["111", "110", "101", "100", "001"], "freq": [10, 10, 5, 20, 7]})
@@ -89,7 +89,7 @@ def test_a_curve_of_size_with_corrected_columns():
     first, months = np.linspace(20, 80, 13), np.resize([6, 12, 18], 13)
     second = first + (100 - first) * (1 - np.exp(-0.3 * months / 12))
     table = pd.DataFrame({"a": first, "b": second, "months": months, "crew": "x"})
-    fit = estimation.fit_size_curve(table, "bertalanffy", columns={"size": "a", "next": "b"})
+    fit = estimation.fit_size_curve(table, "bertalanffy", answers={"size-column": "a", "next-column": "b"})
     assert fit.summary["estimate"].to_dict() == approx({"asymptote": 100, "rate": 0.3})
     assert fit.curve_table([50]).loc[50, "estimate"] == approx(100 - 50 * math.exp(-0.3))
     assert any('not used: "crew"' in note for note in fit.notes)
@@ -109,7 +109,10 @@ def test_catches_that_halve():
         (lambda: estimation.fit_captures(BIRDS, psi="time"), "psi is not for a cjs model"),
         (lambda: estimation.fit_captures([1, 0, 1]), "not a list"),
         (lambda: estimation.fit_standard_models(BIRDS, phi="time"), "vary phi"),
-        (lambda: estimation.fit_size_curve(BIRDS, "survival", columns={"sise": "ch"}), 'mean "size"'),
+        (
+            lambda: estimation.fit_size_curve(BIRDS, "survival", answers={"sise-column": "ch"}),
+            'mean "size-column"',
+        ),
         (lambda: estimation.fit_variance_components(estimation.fit_captures(BIRDS)), "varies by time"),
     ],
 )

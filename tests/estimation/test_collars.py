@@ -72,7 +72,8 @@ def test_the_intervals_cover_the_truth():
 
 
 @pytest.mark.parametrize(
-    "word", ["missing", "unknown", "", "1", "not dead", "probably dead", "dead? collar found", "lost"]
+    "word",
+    ["missing", "unknown", "", "1", "not dead", "probably dead", "dead?", "dead? collar found", "lost"],
 )
 def test_a_fate_that_is_not_understood_is_never_guessed(word):
     table = animals("alive", "dead", word)
@@ -104,7 +105,7 @@ def test_living_animals_with_no_exit_are_asked_about_and_a_bad_date_costs_its_ro
 
 def test_no_deaths_and_several_species():
     table = animals("alive", "alive", "dead").assign(species=["fox", "Fox", "hare"])
-    with pytest.raises(Question, match="2 values"):
+    with pytest.raises(Question, match="2 species"):
         fit_collars(table)
     one = fit_collars(table, answers={"species": "fox"}).estimates[0]
     assert (one.estimate, one.se, one.lower) == (1, None, approx(0.025 ** (365.25 / 730)))
@@ -122,3 +123,20 @@ def test_a_row_for_each_check_dates_a_death_between_two_checks():
     )
     fit = fit_collars(table[::-1])
     assert (fit.deaths, fit.animal_years * 365.25, fit.causes[0].name) == (1, approx(15 + 25), "shot")
+
+
+def test_each_group_has_the_curve_and_the_causes_of_its_own_animals():
+    table = simulated(np.random.default_rng(4), 160).assign(sex=["F", "M"] * 80)
+    fit = fit_collars(table, groups="sex")
+    for group, (sex, own) in zip(fit.groups, table.groupby("sex"), strict=True):
+        theirs = SurvfuncRight(own["exit day"], own["fate"].isin(HAZARDS), entry=own["entry day"])
+        assert list(group.curve_table.query("deaths > 0")["survival"]) == approx(theirs.surv_prob)
+        cars = (own["fate"] == "hit by car").sum() * 365.25 / (own["exit day"] - own["entry day"]).sum()
+        assert fit.summary["estimate"][f"survival_without[sex={sex}, cause=predation]"] == approx(
+            math.exp(-cars)
+        )
+
+
+def test_the_answer_about_fates_is_that_of_any_record():
+    table = animals("alive", "gone", "wolf", "lynx")
+    assert fit_collars(table, answers={"fates": "GONE=censored; *=dead"}).deaths == 2

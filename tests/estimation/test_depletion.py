@@ -42,13 +42,23 @@ def test_series_without_an_answer(estimator, catch, words):
         regress_catches(np.array(catch, float), np.ones(len(catch)), estimator)
 
 
-@pytest.mark.parametrize(
-    ("row", "words"),
-    [("2,,5", "is empty"), ("2,-1,5", "not a count"), ("2,3,0", "above 0"), ("Total,9,5", "sums up")],
-)
-def test_a_bad_period_is_placed(row, words):
-    with pytest.raises(InputError, match=f"row 3.*{words}"):
-        fit_depletion(read_table(f"day,catch,effort\n1,9,5\n{row}\n3,2,5".encode(), "t.csv"))
+def halving(third, **how):
+    """Half of 1,600 animals, and of those left, is taken in each period."""
+    text = f"day,catch,effort\n1,800,5\n2,400,5\n{third}\n4,100,5\n5,50,5"
+    return fit_depletion(read_table(text.encode(), "t.csv"), ricker=False, **how)
+
+
+@pytest.mark.parametrize("catch", ["", "lots", "-1"])
+def test_a_period_without_its_catch_still_counts_for_its_effort(catch):
+    fit = halving(f"3,{catch},5")
+    assert (len(fit.spent), fit.catchability.value) == (4, pytest.approx(np.log(2) / 5))
+    assert "row 4" in fit.cautions[-1] and "Row 4 is left out: no readable catch." in fit.notes
+
+
+@pytest.mark.parametrize("third", ["3,200,", "3,200,0", "3,200,5\n,0,0\nTotal,1400,15", "3,200,5\nrain,,"])
+def test_a_period_without_its_effort_still_counts_for_its_catch(third):
+    fit = halving(third, estimator="auto" if len(third) < 9 else "leslie")
+    assert (fit.start.value, fit.caught) == (pytest.approx(1600), 1550)
 
 
 def test_q_goes_to_the_rate_that_the_method_uses():

@@ -128,9 +128,9 @@ def test_a_state_that_is_not_understood_is_asked_about():
     log = visits("A,2020-05-01,active", "A,2020-05-10,active", "A,2020-05-11,empty", "B,2020-05-01,1")
     with pytest.raises(Question, match=r'"empty".*Also not understood: "1"') as first:
         fit_nests(log)
-    assert "empty=failed" in first.value.choices
+    assert "empty=dead" in first.value.choices
     with pytest.raises(Question) as second:
-        fit_nests(log, answers={"fates": "empty=failed"})
+        fit_nests(log, answers={"fates": "empty=dead"})
     assert fit_nests(log, answers={"fates": next(iter(second.value.choices))}).estimates[
         0
     ].estimate == approx(0.9)
@@ -145,5 +145,24 @@ def test_names_that_recur_between_sites_are_asked_about():
 
 
 def test_an_error_says_how_the_file_was_read():
-    with pytest.raises(InputError, match=r'no nest was seen active.*nest from "nest"'):
+    with pytest.raises(InputError, match="no nest was seen active") as error:
         fit_nests(visits("A,2020-05-01,failed", "B,2020-05-01,fledged"))
+    assert error.value.notes[0].startswith('Nest from "nest"')
+
+
+def test_a_year_beside_dates_that_lack_one():
+    log = visits("A,1-May,active", "A,10-May,active", "A,11-May,failed").assign(year=2020)
+    assert fit_nests(log).estimates[0].estimate == approx(0.9)
+
+
+def test_a_failure_may_name_its_cause_but_a_part_of_a_clutch_is_asked_about():
+    first = ("A,2020-05-01,active", "A,2020-05-10,3 eggs")
+    assert fit_nests(visits(*first, "A,2020-05-11,Predated - red fox")).failures == 1
+    for doubtful in ("predated egg", "0 eggs", "failed?"):
+        with pytest.raises(Question):
+            fit_nests(visits(*first, f"A,2020-05-11,{doubtful}"))
+
+
+def test_a_nest_that_is_active_just_after_its_end_is_pointed_out():
+    log = visits("1,2020-05-01,active", "1,2020-05-05,failed", "1,2020-05-06,active", "1,2020-05-09,active")
+    assert any("within 4 days of their end: 1" in note for note in fit_nests(log).notes)

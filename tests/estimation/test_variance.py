@@ -48,12 +48,16 @@ def test_a_table_gives_a_series_for_each_column_of_ses():
     ("table", "words"),
     [
         ("year,s\n1,0.5\n2,0.6", "no column is headed se"),
-        ("year,s,se\n1,0.5,0.1\n2,0.6,0.1\nMean,0.55,0.1", "row 4 sums up"),
         ("year,se\n1,0.5\n2,0.6", "no estimates on their left"),
-        ("year,s,se\n1,0.5,0.1\n2,1,0", "row 3, column 3: an estimate needs an SE above 0"),
-        ("year,s,se\n1,0.5,0.1\n2,high,0.1", "row 3, column 2"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place(table, words):
     with pytest.raises(InputError, match=words):
         fit_variance_components(*read_tables(table.encode(), "t.csv"))
+
+
+@pytest.mark.parametrize("row", ["Mean,0.7,0.03", "4,1,0", "4,high,0.1"])
+def test_a_row_that_is_no_estimate_costs_only_itself(row):
+    text = f"year,s,se\n1,0.6,0.06\n2,0.7,0.06\n3,0.8,0.06\n{row}"
+    found = fit_variance_components(("t.csv", text.encode()))["s"]
+    assert found.sd == pytest.approx(0.08) and any("Row 5 is left out" in note for note in found.notes)

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 
 from demography.estimation.records.holdings import HOLDS, Recognised
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.records.recognising import recognise
 
 from ...drawing import controls
 from ...drawing.blocks import Block, Text
-from ...drawing.downloads import File
 from ...drawing.working import Working
 from ...page import Page, View, gathered
 from ..shared.questions import answer_key, answers_about, asking, taking_back
@@ -15,7 +15,7 @@ from . import captures, catches, collars, counts, growth, nests, old_views, size
 
 Answers = Mapping[str, str]
 
-_SHOWN_BY: dict[str, Callable[[Page, File, Answers], Iterable[Block]]] = {
+_SHOWN_BY: dict[str, Callable[[Page, FieldFile], Iterable[Block]]] = {
     "live": captures.blocks,
     "known-fate": captures.blocks,
     "growth": growth.blocks,
@@ -37,20 +37,21 @@ _MATHS = {
     "estimates": yearly_estimates.MATHS,
 }
 _FROM_A_LOG = {"live": "Survival", "growth": "Growth"}
-_IN_SIGHT = ("holds", "table", "occasions")  # answers that show in their own controls
+_IN_SIGHT = ("holds", "table", "occasions", upload.GO_AHEAD)  # answers that show in their own controls
 _SHOWING = "_showing"  # the kind on the page, so that its maths need not read the file again
 
 
 def draw(page: Page) -> Iterator[Block]:
     page.state.pop(page.key(_SHOWING), None)
     pasted = upload.pasted(page)
-    file = upload.given_file(page)
+    given = upload.given_file(page)
     old_views.offer_set_aside(page)
-    if file is None:
+    if given is None:
         yield from upload.welcome(page)
         yield from captures.earlier_fits(page)
         return
-    answers = answers_about(page, [file.content])
+    answers = answers_about(page, [given.content])
+    file = upload.with_answers(page, given, answers)
     asked, found = gathered(_recognised(page, file, answers))
     kind = _choose_kind(page, found, answers)
     for control in taking_back(page, {name: answers[name] for name in answers if name not in _IN_SIGHT}):
@@ -61,7 +62,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield from asked
     if kind in _SHOWN_BY:
         page.state[page.key(_SHOWING)] = kind
-        yield from _SHOWN_BY[kind](page, file, answers)
+        yield from _SHOWN_BY[kind](page, file)
         return
     if found:
         wrong = "To fit them as live recaptures would give a wrong survival."
@@ -69,12 +70,13 @@ def draw(page: Page) -> Iterator[Block]:
     yield from captures.earlier_fits(page)
 
 
-def _recognised(page: Page, file: File, answers: Answers) -> Generator[Block, None, Recognised | None]:
+def _recognised(page: Page, file: FieldFile, answers: Answers) -> Generator[Block, None, Recognised | None]:
     def attempt(_: object) -> tuple[list[Block], Recognised | None]:
-        return gathered(asking(page, answers, lambda given: recognise(file.content, file.name, given)))
+        return gathered(asking(page, answers, lambda _: recognise(file)))
 
-    seconds = 0 if answers.get("holds") else upload.seconds_to_read(file)
-    tried = yield from page.slow("Reading the file", seconds, attempt, upload.closing(page))
+    tried = yield from page.slow(
+        "Reading the file", upload.seconds_to_read(file), attempt, upload.closing(page)
+    )
     blocks, found = tried or ([], None)
     yield from blocks
     return found
@@ -83,8 +85,9 @@ def _recognised(page: Page, file: File, answers: Answers) -> Generator[Block, No
 def _choose_kind(page: Page, found: Recognised | None, answers: Answers) -> str:
     """Queues the controls that correct it. A log of captures with sizes can give growth instead of survival."""
     kind = found.kind if found else ""
-    choices = HOLDS if found else {"": "Choose…"} | HOLDS
-    holds = controls.dropdown(answer_key(page, "holds"), kind, choices)
+    named = kind or answers.get("holds", "")
+    choices = HOLDS if named in HOLDS else {"": "Choose…"} | HOLDS
+    holds = controls.dropdown(answer_key(page, "holds"), named * (named in HOLDS), choices)
     page.add(controls.labelled("This file holds", holds, classes="wide"))
     if found and ("fit growth" in found.also or answers.get("holds") == "live"):
         return page.choice("_estimate", "Estimate", _FROM_A_LOG)

@@ -10,21 +10,21 @@ from demography.estimation.depletion import (
     ROLES,
     DepletionFit,
     catchability_rate,
+    read_catches,
     share_within_reach,
 )
 from demography.estimation.estimates import Estimate, Estimates
-from demography.estimation.field_tables import is_simulated
+from demography.estimation.records.reading import FieldFile
 from demography.formats import in_sentence, number, percent
 from demography.wording.sizes import depletion_finding
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Text
-from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import questions
-from . import field_tables
+from . import steps
+from .reading import pick
 from .using import use_estimates
 
 _SUITS = (
@@ -33,42 +33,38 @@ _SUITS = (
 )
 
 
-def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
-    if not (table := (yield from field_tables.table_in(page, file, answers))):
-        return
-    sheet, data = table
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
     scenario = page.scenario
     methods = {
         name: method.label for name, method in scenario.definition.methods.items() if method.catchability
     }
-    chosen = field_tables.pick_columns(page, sheet, ROLES)
-    method = field_tables.pick(page, "_method", "Caught by", methods, next(iter(methods))) if methods else ""
-    both = (
-        page.choice("catches.counted", "The catch counts", {"both": "Both sexes", "females": "Females"})
-        == "both"
-    )
-    share = page.number("catches.females", "Share of females", 0.5, 0.01, 1) if both else 1.0
-    options = page.options()
+    method = pick(page, "_method", "Caught by", methods, next(iter(methods))) if methods else ""
     estimator = page.choice("catches.estimator", "Estimator", {"auto": "Best suited", **ESTIMATORS})
     ricker = page.choice("catches.ricker", "Ricker's variant", {"yes": "Yes", "no": "No"}) == "yes"
-    folded = page.options(folded="Leslie or DeLury")
-    columns = dict.fromkeys(ROLES) | chosen
-    fit = yield from questions.asking(
-        page, answers, lambda _: fit_depletion(sheet, estimator, ricker=ricker, columns=columns)
+    sexes = {"both": "Both sexes", "females": "Females"}
+    both = page.choice("catches.counted", "The catch counts", sexes) == "both"
+    found = yield from steps.fitted(
+        page,
+        file,
+        "catches",
+        ROLES,
+        (),
+        read=lambda answers: read_catches(file.data, answers),
+        fit=lambda series: fit_depletion(series, estimator, ricker=ricker),
+        say=lambda _, fit: (
+            depletion_finding(fit, f"catchable {'animals' if both else 'females'}"),
+            fit.cautions,
+        ),
     )
-    if not fit:
-        yield from (options, folded, data)
+    if not found:
         return
-    yield Text(
-        "Simulated data. " * is_simulated(sheet)
-        + depletion_finding(fit, f"catchable {'animals' if both else 'females'}")
-    )
-    yield from (Text(caution, "caution") for caution in fit.cautions)
-    yield from (options, _chart(fit), _table(fit), *(Text(note, "note") for note in fit.notes))
-    yield from _use(page, fit, method, "effort" in chosen, is_simulated(sheet))
+    series, fit = found
+    yield from (_chart(fit), _table(fit))
+    yield from _use(page, fit, method, "effort" in series.reading.columns, series.reading.simulated)
     if not fit.by_weight:
+        share = page.number("catches.females", "Share of females", 0.5, 0.01, 1) if both else 1.0
+        yield from (Text("Start a plan", "heading"), page.options())
         yield from _plan(page, fit, method, share)
-    yield from (folded, data)
 
 
 def _use(page: Page, fit: DepletionFit, method: str, has_effort: bool, simulated: bool) -> Iterator[Block]:
@@ -109,7 +105,10 @@ def _chart(fit: DepletionFit) -> Chart:
 def _table(fit: DepletionFit) -> DataTable:
     rows: list[list[str | Cell]] = [
         [label, Cell.of(one.value), Cell.of(one.se, 2), f"{number(one.lower)} to {number(one.upper)}"]
-        for label, one in (("Starting number", fit.start), ("Catchability q", fit.catchability))
+        for label, one in (
+            ("At the start" if fit.by_weight else "Starting number", fit.start),
+            ("Catchability q", fit.catchability),
+        )
     ]
     return DataTable(fit.name, ["", "Estimate", "SE", "95% interval"], rows, 6, _SUITS)
 

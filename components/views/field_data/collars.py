@@ -5,27 +5,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from demography.estimation.collars.reading import ASKS, CHECK_ROLES, ROLES, UNKNOWN_CAUSE
-from demography.estimation.collars.survival import CLOCKS, CauseOfDeath, CollarFit, fit_collars
-from demography.estimation.dates import spoken
+from demography.estimation.collars.reading import ASKS, UNKNOWN_CAUSE, read_collars, roles_for
+from demography.estimation.collars.survival import CLOCKS, CollarFit, CollarGroup, fit_spells
+from demography.estimation.dates import YEAR_DAYS, spoken
 from demography.estimation.estimates import Estimate, Estimates
-from demography.estimation.field_log import YEAR_DAYS
+from demography.estimation.records.reading import FieldFile
 from demography.formats import in_sentence, number
 from demography.management.plans.file import Action
-from demography.wording.field_records import collar_finding
+from demography.wording.field_records import collar_finding, group_name
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
-from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
 from ...plans.edits import adding
-from . import record_parts as parts
-from .field_tables import pick
+from . import estimate_table, steps
+from .reading import pick
 from .using import use_estimates
 
 _MOST_CAUSES = 6
+_MOST_GROUPS = 6
 _MOST_STEPS = 1000
 
 MATHS = Working(
@@ -35,37 +35,38 @@ MATHS = Working(
 )
 
 
-def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
-    data, roles = (file.name, file.content), CHECK_ROLES | ROLES
-    fit = yield from parts.fitted(page, answers, roles, ASKS, lambda given: fit_collars(data, answers=given))
-    if not fit:
-        return
-    others = parts.other_columns(fit)
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    sheet = steps.sheet_of(file)
+    roles = roles_for(sheet, file.answers) if sheet else {}
+    others = steps.other_columns(file, roles)
     group = pick(page, "_collar_groups", "Compare by", {"": "None"} | others, "") if others else ""
     clock = page.choice("_collar_clock", "The curve runs on", CLOCKS)
-    options = page.options()
-    if group or clock != "calendar":
-        fit = yield from parts.fitted(
-            page,
-            answers,
-            roles,
-            ASKS,
-            lambda given: fit_collars(data, groups=[group], clock=clock, answers=given),
-        )
-    if not fit:
-        yield options
-        return
-    survivals = fit.of("yearly_survival")
-    causes = [one for cause in fit.causes[:_MOST_CAUSES] for one in (cause.mortality, cause.survival_without)]
-    caption = (
-        "Survival without a cause is the most to expect: some of those saved would die of something else."
+    found = yield from steps.fitted(
+        page,
+        file,
+        "collars",
+        roles,
+        ASKS,
+        read=lambda answers: read_collars(file.data, [group] * bool(group), answers),
+        fit=lambda spells: fit_spells(spells, clock),
+        say=lambda _, fit: (collar_finding(fit), fit.warnings),
     )
-    yield from parts.finding(fit, collar_finding(fit))
-    yield from (options, _chart(fit, clock), parts.table([*survivals, *causes], caption * bool(causes)))
-    yield parts.reading(page, fit, CHECK_ROLES if "date" in fit.reading.columns else ROLES)
+    if not found:
+        return
+    _, fit = found
+    survivals = fit.of("yearly_survival")
+    yield _chart(fit, clock)
+    if fit.groups:
+        yield estimate_table.table(survivals)
+    for each in [one for one in fit.groups[:_MOST_GROUPS] if one.causes] if fit.groups else [fit]:
+        caption = (
+            "Survival without a cause is the most to expect: some of those saved would die of something else."
+        )
+        title = f"Causes of death, {group_name(each.survival)}" if each.levels else "Estimates"
+        yield estimate_table.table(each.rates[: 1 + 2 * _MOST_CAUSES], caption * bool(each.causes), title)
     items = [
         Estimate(
-            parts.label(one),
+            estimate_table.label(one),
             one.estimate,
             one.se,
             "survival",
@@ -77,34 +78,53 @@ def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
     ]
     source = f"Collars: {fit.deaths:,} deaths in {number(fit.animal_years)} animal-years"
     yield from use_estimates(page, Estimates(items, source, simulated=fit.reading.simulated), "_use_collars")
-    yield from _plan(page, [one for one in fit.causes if one.name != UNKNOWN_CAUSE][:_MOST_CAUSES])
+    yield from _plan(page, fit)
 
 
-def _chart(fit: CollarFit, clock: str) -> Chart:
-    curve, whole = fit.curve, fit.estimates[0].estimate
+def _traces(group: CollarGroup, shade: int) -> list[figures.Part]:
+    """The steps with their band, and the line of a constant risk from the group's first entry."""
+    curve, name = group.curve, group_name(group.survival)
     kept = np.unique(np.linspace(0, len(curve.days) - 1, _MOST_STEPS).round().astype(int))
     years = np.repeat(curve.days[kept], 2)[1:] / YEAR_DAYS
     survival, lower, upper = (
         np.repeat(each[kept], 2)[:-1] for each in (curve.survival, curve.lower, curve.upper)
     )
-    smooth = np.linspace(0, years[-1], 60)
-    traces = [
-        *figures.band(years, lower, upper, "95% band", figures.UNSURE),
-        figures.line(years, survival, "Kaplan–Meier"),
-        figures.line(smooth, whole**smooth, "Constant risk", 1, "dot"),
-    ]
+    smooth = np.linspace(years[0], years[-1], 60)
+    band = figures.band(years, lower, upper, "95% band", shade)
+    constant = figures.line(
+        smooth, group.survival.estimate ** (smooth - years[0]), "Constant risk", shade, "dot"
+    )
+    line = figures.line(years, survival, name or "Kaplan–Meier", shade)
+    return [*map(figures.unlisted, band), line, figures.unlisted(constant) if name else constant]
+
+
+def _chart(fit: CollarFit, clock: str) -> Chart:
+    groups = fit.groups[:_MOST_GROUPS] or (fit,)
+    traces = [trace for shade, group in enumerate(groups) for trace in _traces(group, shade)]
     start = "entry" if clock == "entry" else spoken(fit.first_day) if fit.first_day else "the start"
     x, y = figures.axis(f"Years since {start}"), figures.axis("Share alive", (0, 1.02), percent=True)
-    caption = "Where the steps leave the dotted line for long, the risk was not constant."
-    return Chart("Survival of collared animals", figures.figure(traces, x, y), 6, caption, parts.HEIGHT)
+    caption = "The shading is the 95% band. Where the steps leave the dotted line for long, the risk was not constant."
+    caption += f" Only the first {_MOST_GROUPS} groups are drawn." * (len(fit.groups) > _MOST_GROUPS)
+    return Chart(
+        "Survival of collared animals", figures.figure(traces, x, y), 6, caption, estimate_table.HEIGHT
+    )
 
 
-def _plan(page: Page, causes: list[CauseOfDeath]) -> Iterator[Block]:
+def _plan(page: Page, fit: CollarFit) -> Iterator[Block]:
     scenario = page.scenario
     rates = {name: rate for name, rate in scenario.definition.rates.items() if rate.kind == "probability"}
-    if not (causes and rates):
+    if not (fit.causes and rates):
         return
     yield Text("Plan to remove a cause of death", "heading")
+    groups: dict[str, CollarGroup] = {
+        group_name(one.survival) or "All": one for one in (fit, *fit.groups) if one.causes
+    }
+    whose = (
+        pick(page, "_collar_whose", "From the deaths of", {x: x for x in groups}, "All")
+        if fit.groups
+        else "All"
+    )
+    causes = [one for one in groups[whose].causes if one.name != UNKNOWN_CAUSE][:_MOST_CAUSES]
     choices = {"": "Choose…"} | {name: rate.label for name, rate in rates.items()}
     if not (name := pick(page, "_collar_rate", "The survival that it would raise", choices, "")):
         yield page.options()

@@ -5,17 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import stdtrit
 
-from demography.estimation.counts import ASKS, ROLES, CountFit, fit_counts
+from demography.estimation.counts.reading import ASKS, ROLES, read_counts
+from demography.estimation.counts.trend import CountFit, regress_counts
+from demography.estimation.log_dates import years_across
+from demography.estimation.records.reading import FieldFile
 from demography.formats import number
 from demography.wording.field_records import count_check, count_finding
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
-from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
-from . import record_parts as parts
+from . import estimate_table, steps
 
 _SEXES = {"both": "Both sexes", "females": "Females"}
 
@@ -27,15 +29,23 @@ MATHS = Working(
 )
 
 
-def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
-    data = (file.name, file.content)
-    fit = yield from parts.fitted(page, answers, ROLES, ASKS, lambda given: fit_counts(data, answers=given))
-    if not fit:
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    growth, sheet = page.result.yearly_lambda, steps.sheet_of(file)
+    found = yield from steps.fitted(
+        page,
+        file,
+        "counts",
+        {} if sheet and years_across(sheet) else ROLES,
+        ASKS,
+        read=lambda answers: read_counts(file.data, answers),
+        fit=regress_counts,
+        say=lambda _, fit: (f"{count_finding(fit)} {count_check(fit, growth)}", fit.warnings),
+    )
+    if not found:
         return
-    growth = page.result.yearly_lambda
-    yield from parts.finding(fit, f"{count_finding(fit)} {count_check(fit, growth)}")
+    _, fit = found
     caption = "The trend depends only on the first and the last count. The others give the variance."
-    yield from (_chart(fit, growth), parts.table(fit.estimates, caption), parts.reading(page, fit, ROLES))
+    yield from (_chart(fit, growth), estimate_table.table(fit.estimates, caption))
     if 1 <= (last := round(fit.counts[-1])) < 1e9:
         yield Text("Start a plan from the last count", "heading")
         sexes = page.choice("_count_sexes", "The count is of", _SEXES)
@@ -69,4 +79,4 @@ def _chart(fit: CountFit, growth: float) -> Chart:
         "The model starts at the first count, in its stable structure. Its band has the counts' own variance."
     )
     figure = figures.figure(traces, x, figures.axis("Count (log scale)", (low, high), log=True))
-    return Chart("Your counts against the model", figure, 6, caption, parts.HEIGHT)
+    return Chart("Your counts against the model", figure, 6, caption, estimate_table.HEIGHT)

@@ -6,30 +6,40 @@ from dataclasses import replace
 import numpy as np
 
 from demography import InputError
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.sizes.curve_rates import curves_of, likely_curve, place_curve
-from demography.estimation.sizes.growth_log import ASKS, ROLES, GrowthFit, fit_growth
+from demography.estimation.sizes.growth_log import ASKS, ROLES, GrowthFit, fit_recaptures, read_pairs
 from demography.wording.field_records import growth_finding
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Controls, Text
-from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...page import Page
-from . import record_parts as parts
-from .field_tables import pick
+from . import estimate_table, steps
+from .reading import pick
 from .using import use_estimates
 
 _MOST_POINTS = 1500
 
 
-def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
-    data = (file.name, file.content)
-    fit = yield from parts.fitted(page, answers, ROLES, ASKS, lambda given: fit_growth(data, answers=given))
-    if not fit:
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    found = yield from steps.fitted(
+        page,
+        file,
+        "growth",
+        ROLES,
+        ASKS,
+        read=lambda answers: read_pairs(file.data, answers),
+        fit=fit_recaptures,
+        say=lambda _, fit: (growth_finding(fit), fit.warnings),
+    )
+    if not found:
         return
-    yield from parts.finding(fit, growth_finding(fit))
-    yield from (_chart(fit), parts.table(fit.estimates, "Von Bertalanffy's curve, by Fabens' method."))
-    yield parts.reading(page, fit, ROLES)
+    _, fit = found
+    yield from (
+        _chart(fit),
+        estimate_table.table(fit.estimates, "Von Bertalanffy's curve, by Fabens' method."),
+    )
     yield from _use(page, fit)
 
 
@@ -47,7 +57,7 @@ def _chart(fit: GrowthFit) -> Chart:
         traces, figures.axis(fit.reading.columns["length"]), figures.axis("Growth in a year")
     )
     caption = "Each recapture is moved to an interval of 1 year." + f" One in {every} is drawn." * (every > 1)
-    return Chart("Growth slows with size", figure, 6, caption, parts.HEIGHT)
+    return Chart("Growth slows with size", figure, 6, caption, estimate_table.HEIGHT)
 
 
 def _use(page: Page, fit: GrowthFit) -> Iterator[Block]:

@@ -25,6 +25,34 @@ COLUMNS = {
             [LAYOUTS["wide"], "2019, 2020, 2021, sex", "1, 0, 1, F"],
         ],
     ),
+    "nests": DataTable(
+        "Nests, in any of these layouts",
+        ["Layout", "Header", "A row"],
+        [
+            ["A row for each visit", "nest, date, status", "N7, 2024-05-12, eggs"],
+            ["A row for each nest", "found, last active, last checked, fate", "3, 15, 19, failed"],
+            ["Program MARK's .inp", "none", "3 15 19 1 1;"],
+        ],
+        caption="Other columns, such as habitat, can be groups or covariates.",
+    ),
+    "collars": DataTable(
+        "Collars, in either layout",
+        ["Layout", "Header", "A row"],
+        [
+            ["A row for each animal", "entry date, exit date, fate", "2021-03-04, 2021-11-20, hit by car"],
+            ["A row for each check", "animal, date, status", "F2, 2021-06-01, alive"],
+        ],
+        caption="The cause of death may be in the fate, or in a column called cause.",
+    ),
+    "counts": DataTable(
+        "Counts, in either layout",
+        ["Layout", "Header", "A row"],
+        [
+            ["A row for each count", "year, count", "2019, 66"],
+            ["A column for each year", "site, 2019, 2020, 2021", "North, 66, 52, 55"],
+        ],
+        caption="Years may be missing. Of several sites, choose one or their sum.",
+    ),
     "sizes": DataTable(
         "Sizes: a row for each female and interval",
         ["To estimate", "Columns"],

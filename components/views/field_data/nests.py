@@ -5,21 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from demography.errors import whole_number
 from demography.estimation.estimates import Estimate, Estimates
-from demography.estimation.nests.checks import LONGEST
-from demography.estimation.nests.reading import ASKS, NEST_ROLES, VISIT_ROLES
-from demography.estimation.nests.survival import SEASONS, NestFit, fit_nests
+from demography.estimation.nests.checks import NestChecks
+from demography.estimation.nests.reading import ASKS, read_nests, roles_for
+from demography.estimation.nests.survival import SEASONS, NestFit, fit_checks, nesting_days
+from demography.estimation.records.reading import FieldFile
 from demography.formats import fixed
 from demography.wording.field_records import group_name, nest_finding
 
 from ...drawing import figures
 from ...drawing.blocks import Block, Chart, Text
-from ...drawing.downloads import File
 from ...drawing.working import Working
 from ...page import Page
-from . import record_parts as parts
-from .field_tables import pick
+from . import estimate_table, steps
+from .reading import pick
 from .using import use_estimates
 
 _MOST_CURVES = 7
@@ -33,47 +32,42 @@ MATHS = Working(
 )
 
 
-def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
-    data, roles = (file.name, file.content), VISIT_ROLES | NEST_ROLES
-    plain = yield from parts.fitted(page, answers, roles, ASKS, lambda given: fit_nests(data, answers=given))
-    if not plain:
-        return
-    days = page.text("_nest_days", "Days of nesting", "", _days, "first egg to success")
-    model = {"season": page.choice("_nest_season", "Change through the season", SEASONS)}
-    if others := parts.other_columns(plain):
-        for part, label in (("groups", "Compare by"), ("covariates", "Covariate")):
-            model[part] = pick(page, f"_nest_{part}", label, {"": "None"} | others, "")
-    elif not plain.reading.headers:
-        model["groups"] = pick(page, "_nest_groups", "MARK's groups", {"": "Pooled", "group": "Apart"}, "")
-    options = page.options()
-    groups, covariates = ([name] if (name := model.get(key)) else [] for key in ("groups", "covariates"))
-    fit = yield from parts.fitted(
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    sheet = steps.sheet_of(file)
+    roles = roles_for(sheet, file.answers) if sheet else {}
+    days = page.text("_nest_days", "Days of nesting", "", nesting_days, "first egg to success")
+    season, group, covariate = page.choice("_nest_season", "Change through the season", SEASONS), "", ""
+    if others := steps.other_columns(file, roles):
+        group = pick(page, "_nest_groups", "Compare by", {"": "None"} | others, "")
+        covariate = pick(page, "_nest_covariates", "Covariate", {"": "None"} | others, "")
+    elif not sheet:
+        group = pick(page, "_nest_groups", "MARK's groups", {"": "Pooled", "group": "Apart"}, "")
+    found = yield from steps.fitted(
         page,
-        answers,
+        file,
+        "nests",
         roles,
         ASKS,
-        lambda given: fit_nests(
-            data, days=days, groups=groups, covariates=covariates, season=model["season"], answers=given
+        read=lambda answers: read_nests(
+            file.data, [group] * bool(group), [covariate] * bool(covariate), answers
         ),
+        fit=lambda checks: fit_checks(checks, season, days),
+        say=lambda _, fit: (nest_finding(fit), fit.warnings),
     )
-    if not fit:
-        yield options
+    if not found:
         return
-    yield from parts.finding(fit, nest_finding(fit))
-    caption = f"AICc is {fixed(fit.aicc, 1)}"
-    caption += (
-        f", against {fixed(plain.aicc, 1)} for one constant rate. Lower is better."
-        if fit.k > 1 and fit.n == plain.n
-        else "."
-    )
-    yield from (options, _chart(fit, model["season"] != "constant"), parts.table(fit.estimates, caption))
-    yield parts.reading(page, fit, NEST_ROLES if "found" in fit.reading.columns else VISIT_ROLES)
+    checks, fit = found
+    yield from (_chart(fit, season != "constant"), estimate_table.table(fit.estimates, _support(checks, fit)))
     if not days:
         yield Text("To send nest survival to a slider, give the days of nesting above.", "note")
         return
     items = [
         Estimate(
-            parts.label(one), one.estimate, one.se, words=("nest_survival", "nest_success"), flag=one.flag
+            estimate_table.label(one),
+            one.estimate,
+            one.se,
+            words=("nest_survival", "nest_success"),
+            flag=one.flag,
         )
         for one in fit.of("nest_survival")
     ]
@@ -86,8 +80,11 @@ def blocks(page: Page, file: File, answers: parts.Answers) -> Iterator[Block]:
     )
 
 
-def _days(text: str) -> int | None:
-    return whole_number(text, "Days of nesting", 1, LONGEST) if text.strip() else None
+def _support(checks: NestChecks, fit: NestFit) -> str:
+    if fit.k == 1:
+        return f"AICc is {fixed(fit.aicc, 1)}."
+    plain = fit_checks(replace(checks, groups={}, covariates={}))
+    return f"AICc is {fixed(fit.aicc, 1)}, against {fixed(plain.aicc, 1)} for one constant rate. Lower is better."
 
 
 def _chart(fit: NestFit, seasonal: bool) -> Chart:
@@ -99,7 +96,7 @@ def _chart(fit: NestFit, seasonal: bool) -> Chart:
         if not one.flag:
             traces += map(figures.unlisted, figures.band(days, lower, upper, "95% band", shade))
         traces.append(figures.line(days, middle, group_name(one) or "Estimate", shade))
-    chart = Chart("Nests still alive", {}, 6, "The shading is the 95% band.", parts.HEIGHT)
+    chart = Chart("Nests still alive", {}, 6, "The shading is the 95% band.", estimate_table.HEIGHT)
     if seasonal:
         figure = figures.figure(
             traces, figures.axis("Day of the season"), figures.axis("Daily survival", percent=True)

@@ -4,6 +4,11 @@ Their options in links, such as `sizes.fit`, are still the keys in use. Their re
 upload. Where that is taken they stay under their old keys, and change places with it when asked for.
 """
 
+import hashlib
+import re
+
+from demography.files.tables import Sheet
+
 from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...links import State
@@ -24,7 +29,7 @@ def merged(state: State) -> State:
             state[f"{NAME}.example"] = KINDS[asked]
         else:
             _bring(state, asked)
-        state["view"] = NAME
+        state |= {"view": NAME, f"{NAME}._linked": KINDS[asked]}
     return state
 
 
@@ -34,6 +39,26 @@ def offer_set_aside(page: Page) -> None:
             files: list[File] = page.read(f"{view}._file", read_uploads, [])
             name = files[0].name if files else "your other records"
             page.add(button(f"Open {name}, kept from before", {"view": view}, "link"))
+
+
+def fits_at_once(page: Page, kind: str) -> bool:
+    """A link to one of those views has said what is to be fitted, and leads straight to the fit as it did."""
+    return kind in KINDS.values() and page.state.get(page.key("_linked")) == kind
+
+
+def column_choices(page: Page, sheet: Sheet | None) -> dict[str, str]:
+    """As answers: what was chosen in those views, by position, for a table with these headers."""
+    if sheet is None:
+        return {}
+    about = hashlib.sha256("\n".join(sheet.header).encode(errors="replace")).hexdigest()[:6]
+    names, answers = (
+        {"none": "none"} | {str(at): name for at, name in enumerate(sheet.header)},
+        dict[str, str](),
+    )
+    for key, value in page.state.items():
+        if found := re.fullmatch(rf"{NAME}\._([a-z]+)_{about}(_\d+)?", key):
+            answers |= {"unit": value} if found[2] else {f"{found[1]}-column": names.get(value, "")}
+    return {name: answer for name, answer in answers.items() if answer and (name, answer) != ("unit", "none")}
 
 
 def _has_records(state: State, view: str) -> bool:

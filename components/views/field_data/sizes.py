@@ -9,12 +9,17 @@ import numpy as np
 from demography import InputError, Scenario, formats
 from demography.estimation import fit_size_curve
 from demography.estimation.curves import CurveFit, Kind
-from demography.estimation.field_tables import is_simulated
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.sizes.curve_rates import CurveRates, curves_of, likely_curve, place_curve
 from demography.estimation.sizes.size_examples import size_study
-from demography.estimation.sizes.size_records import ROLES, UNITS, SizeRecords, read_sizes, unit_in
-from demography.files.tables import Sheet
-from demography.files.tables.columns import guess_columns
+from demography.estimation.sizes.size_records import (
+    ASKS,
+    CURVES,
+    ROLES,
+    SizeRecords,
+    possible_curves,
+    read_sizes,
+)
 from demography.formats import percent
 from demography.wording.sizes import curve_finding
 
@@ -22,26 +27,19 @@ from ... import links
 from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import class_axis
-from ...drawing.downloads import File
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import questions
-from . import field_tables
+from . import steps
+from .reading import pick
 from .using import use_estimates
 
-_ANALYSES = {
-    "bertalanffy": "Growth (von Bertalanffy)",
-    "survival": "Survival",
-    "growth": "Next size (a line)",
-    "litter": "Litter size",
-}
 _TERMS = {
     "asymptote": "Full-grown size (L∞)",
     "rate": "Growth rate (k), per year",
     "curvature": "Size squared",
 }
-_CURVES = {"linear": "Linear", "quadratic": "Quadratic"}
+_SHAPES = {"linear": "Linear", "quadratic": "Quadratic"}
 _KNOWN_FATES = (
     "Every fate must be known. If a 0 means only that it was not caught again, survival comes out too low."
 )
@@ -49,39 +47,31 @@ _MOST_POINTS = 1500
 _HEIGHT = 230
 
 
-def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
-    if not (table := (yield from field_tables.table_in(page, file, answers))):
-        return
-    sheet, data = table
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
     scenario = page.scenario
-    kind = cast(Kind, page.choice("sizes.fit", "Estimate", _ANALYSES, _likely(sheet)))
-    quadratic = kind == "survival" and page.choice("sizes.curve", "Curve", _CURVES) == "quadratic"
-    chosen, unit = _columns(page, sheet, kind)
-    options = page.options()
-    records = yield from questions.asking(page, answers, lambda a: read_sizes(sheet, kind, chosen, unit, a))
-    fit = None
-    if records:
-        seconds = len(records.sizes) * (5e-5 if records.studies else 1e-5)
-        try:
-            step = scenario.model.file.time_step
-            fit = yield from page.slow(
-                "Fitting the curve",
-                seconds,
-                lambda _: fit_size_curve(records, kind, quadratic=quadratic, years=step),
-            )
-        except InputError as error:
-            yield Text(" ".join([str(error), *records.notes]), "problem")
-    if not (records and fit):
-        yield from (options, data)
+    kind = cast(Kind, page.choice("sizes.fit", "Estimate", CURVES, _likely(file)))
+    quadratic = kind == "survival" and page.choice("sizes.curve", "Curve", _SHAPES) == "quadratic"
+    found = yield from steps.fitted(
+        page,
+        file,
+        "sizes",
+        ROLES[kind],
+        ASKS,
+        read=lambda answers: read_sizes(file.data, kind, answers),
+        fit=lambda records: fit_size_curve(
+            records, kind, quadratic=quadratic, years=scenario.model.file.time_step
+        ),
+        say=lambda records, fit: (curve_finding(fit, records), fit.cautions),
+        seconds=lambda records: len(records.sizes) * (5e-5 if records.studies else 1e-5),
+    )
+    if not found:
         return
-    yield Text("Simulated data. " * is_simulated(sheet) + curve_finding(fit, records))
-    yield options
-    yield from (Text(caution, "caution") for caution in fit.cautions)
-    placed, problem = _place(page, sheet, records, fit)
-    yield _fit_chart(sheet.header[chosen["size"]], records, fit, placed)
+    records, fit = found
+    placed, problem = _place(page, records, fit)
+    yield _fit_chart(records.reading.columns["size"], records, fit, placed)
     yield _structure(page, records) if placed else _coefficients(fit)
-    if notes := [*records.notes, *[_KNOWN_FATES] * (kind == "survival")]:
-        yield Text(" ".join(notes), "note")
+    if kind == "survival":
+        yield Text(_KNOWN_FATES, "note")
     if placed:
         yield from _use(page, placed, records, fit)
         yield Folded("The fit in numbers", [replace(_coefficients(fit), width=12)])
@@ -94,47 +84,28 @@ def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Bl
         model = size_study()
         build = button("Build a size-based model", {"view": "build"})
         yield Controls([button(f"Open {model.name}", links.state_of(Scenario(model))), build])
-    yield data
 
 
-def _likely(sheet: Sheet) -> str:
-    """The first analysis whose columns are all there."""
-    for kind, roles in ROLES.items():
-        found = guess_columns(sheet, roles).keys()
-        timed = kind != "bertalanffy" or "interval" in found or "second" in found
-        if timed and all(role.optional or name in found for name, role in roles.items()):
-            return kind
-    return "bertalanffy"
+def _likely(file: FieldFile) -> str:
+    """The first curve whose columns are all there."""
+    sheet = steps.sheet_of(file)
+    return next(iter(possible_curves(sheet, {}) if sheet else ()), "bertalanffy")
 
 
-def _columns(page: Page, sheet: Sheet, kind: Kind) -> tuple[dict[str, int], str]:
-    """Dates are asked for only where there is no interval."""
-    dates = {name: role for name, role in ROLES[kind].items() if name in ("first", "second")}
-    chosen = field_tables.pick_columns(page, sheet, {n: r for n, r in ROLES[kind].items() if n not in dates})
-    if "interval" not in chosen:
-        return chosen | field_tables.pick_columns(page, sheet, dates), ""
-    units, name = {unit: unit for unit in UNITS}, f"_unit_{field_tables.about(sheet)}_{chosen['interval']}"
-    named = unit_in(sheet.header[chosen["interval"]])
-    unit = field_tables.pick(page, name, "Its unit", {"none": "Choose…"} | units, named or "none")
-    return chosen, units.get(unit, "")
-
-
-def _place(page: Page, sheet: Sheet, records: SizeRecords, fit: CurveFit) -> tuple[CurveRates | None, str]:
+def _place(page: Page, records: SizeRecords, fit: CurveFit) -> tuple[CurveRates | None, str]:
     scenario = page.scenario
     if not (curves := curves_of(scenario.definition)):
         return None, "This model has no named curve of size. Name one under [formulas] to send the fit to it."
     likely = likely_curve(scenario.definition, fit.kind) or "none"
-    name = field_tables.pick(
-        page, f"_to_{fit.kind}", "The model's curve", {"none": "Choose…"} | curves, likely
-    )
+    name = pick(page, f"_to_{fit.kind}", "The model's curve", {"none": "Choose…"} | curves, likely)
     if name not in curves:
         return None, "Choose which of the model's curves this fit is for."
-    source = f"{_ANALYSES[fit.kind]}, fitted to {fit.rows:,} records"
+    source = f"{CURVES[fit.kind]}, fitted to {fit.rows:,} records"
     try:
         placed = place_curve(scenario, name, fit, records.sizes, source, records.spans(fit.years))
     except InputError as error:
         return None, str(error)
-    return replace(placed, estimates=replace(placed.estimates, simulated=is_simulated(sheet))), ""
+    return replace(placed, estimates=replace(placed.estimates, simulated=records.reading.simulated)), ""
 
 
 def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: CurveRates | None) -> Chart:

@@ -1,11 +1,13 @@
 """The one upload, and the first screen: what can be given, and simulated examples of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from demography.errors import require
+from demography.estimation.examples import example_collars, example_counts, example_nests
 from demography.estimation.records.example import example
 from demography.estimation.records.holdings import HOLDS
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.sizes.size_examples import example_catches, example_sizes
 from demography.estimation.yearly import example_years
 from demography.files.importing import PASTED
@@ -14,11 +16,29 @@ from ...drawing.blocks import Block, DataTable, Text
 from ...drawing.downloads import File
 from ...drawing.tags import Edits, button
 from ...page import Page
+from ...server.uploads import read_uploads
 from ..shared.questions import answer_key, forget_answers
 from . import layouts
 
+GO_AHEAD = "fit"  # among the answers: the kind whose reading the user has seen and accepted
+OCCASION_TABLE = "_answer_table"
+
 _BYTES_A_SECOND = 4_000_000
-_EXAMPLES = {"live": "Captures", "sizes": "Sizes", "catches": "Catches", "estimates": "Estimates"}
+_EXAMPLES = {
+    "live": "Captures",
+    "nests": "Nests",
+    "collars": "Collars",
+    "counts": "Counts",
+    "sizes": "Sizes",
+    "catches": "Catches",
+    "estimates": "Estimates",
+}
+_FIXED_EXAMPLES = {
+    "nests": example_nests,
+    "collars": example_collars,
+    "counts": example_counts,
+    "estimates": example_years,
+}
 _INVITATION = (
     "Give your field records as you keep them. See how they were read, and then the rates they give."
 )
@@ -45,6 +65,17 @@ def given_file(page: Page) -> File | None:
     return File(PASTED, text.encode(errors="replace"))
 
 
+def with_answers(page: Page, file: File, given: Mapping[str, str]) -> FieldFile:
+    simulated = file.content == example().content
+    answers = {**(example().answers if simulated else {}), **{k: v for k, v in given.items() if v.strip()}}
+    if answers.get("holds") and answers.get("kind") in ("live", "known-fate"):
+        del answers["kind"]  # the same choice, as earlier releases kept it
+    tables: list[File] = page.read(OCCASION_TABLE, read_uploads, [])
+    return FieldFile(
+        file.name, file.content, answers, (tables[0].name, tables[0].content) if tables else None
+    )
+
+
 def pasted(page: Page) -> list[Block]:
     """The pasted records, folded away, if they are the ones in use. Call it with no control queued."""
     if page.state.keys() & {page.key("_file"), page.key("_example")}:
@@ -59,7 +90,7 @@ def _paste(page: Page) -> None:
     page.area("_text", "Or paste from a spreadsheet", "", "tag,date,sex,length", 4)
 
 
-def seconds_to_read(file: File) -> float:
+def seconds_to_read(file: FieldFile) -> float:
     return len(file.content) / _BYTES_A_SECOND * (20 if file.content.startswith(b"PK") else 1)
 
 
@@ -92,5 +123,5 @@ def _example(page: Page, kind: str) -> Edits:
         methods = (name for name, method in scenario.definition.methods.items() if method.catchability)
         text = example_catches(scenario, next(methods, ""))
     else:
-        text = example_years()
+        text = _FIXED_EXAMPLES[kind]()
     return {page.key("_text"): text, answer_key(page, "holds"): kind}

@@ -1,39 +1,44 @@
 """Any table of yearly estimates with SEs, split into true variation and sampling error."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from demography.estimation import fit_variance_components
 from demography.estimation.estimates import Estimate, Estimates
-from demography.estimation.field_tables import is_simulated
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.variance import variance_sentence
+from demography.estimation.yearly import ROLES, components_of, read_estimates
+from demography.formats import capital
 
 from ...drawing.blocks import Block, Text
-from ...drawing.downloads import File
 from ...drawing.working import Working
 from ...page import Page
-from ..shared import questions
-from . import field_tables
+from . import steps
+from .reading import pick
 from .true_variation import variation_blocks
 from .using import use_estimates
 
+_RATE = "_rate"
 
-def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Block]:
-    if not (table := (yield from field_tables.table_in(page, file, answers))):
+
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    fitted = yield from steps.fitted(
+        page,
+        file,
+        "estimates",
+        ROLES,
+        (),
+        read=lambda answers: read_estimates(file.data, answers),
+        fit=components_of,
+        say=lambda _, found: (variance_sentence(found[name := _shown(page, found)], capital(name)), ()),
+    )
+    if not fitted:
         return
-    sheet, data = table
-    found = yield from questions.asking(page, answers, lambda _: fit_variance_components(sheet))
-    if not found:
-        yield data
-        return
-    names = {name: name for name in found}
-    name = next(iter(names))
-    name = field_tables.pick(page, "_rate", "Show", names, name) if len(names) > 1 else name
-    components = found[name]
-    title, simulated = name[:1].upper() + name[1:], is_simulated(sheet)
-    yield Text("Simulated data. " * simulated + variance_sentence(components, title))
+    table, found = fitted
+    name = _shown(page, found)
+    if len(found) > 1:
+        pick(page, _RATE, "Show", {each: each for each in found}, name)
     yield page.options()
-    yield from variation_blocks(components, title, components.years)
-    yield Text(" ".join(["The years' errors are taken as independent.", *components.notes]), "note")
+    yield from variation_blocks(found[name], capital(name), found[name].years)
+    yield Text("The years' errors are taken as independent.", "note")
     items = [
         Estimate(
             f"Mean of {name}",
@@ -45,9 +50,13 @@ def blocks(page: Page, file: File, answers: field_tables.Answers) -> Iterator[Bl
         )
         for name, parts in found.items()
     ]
-    source = f"Variance components of {sheet.source}"
-    yield from use_estimates(page, Estimates(items, source, simulated=simulated))
-    yield data
+    source = f"Variance components of {table.reading.source}"
+    yield from use_estimates(page, Estimates(items, source, simulated=table.reading.simulated))
+
+
+def _shown(page: Page, found: Collection[str]) -> str:
+    chosen = page.state.get(page.key(_RATE), "")
+    return chosen if chosen in found else next(iter(found))
 
 
 def _as_name(heading: str) -> str:

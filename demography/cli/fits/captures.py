@@ -15,11 +15,10 @@ from ...formats import fixed, number
 from .. import options
 from ..output import print_json, print_table, print_warnings
 from .capture_output import as_row, goodness_for, goodness_json, periods_json, print_periods, print_rates
-from .capture_reading import add_reading, read
+from .capture_reading import add_captures, constraints, read
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a MARK .inp file, a table of histories, or a log")
     add = parser.add_argument_group(
         "the model; F is like 1, time, state or 'group + mass + mass^2'"
     ).add_argument
@@ -33,18 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="Pradel's recruitment or seniority, which gives λ (default: 1)",
     )
     add("--through", choices=["recruitment", "seniority"], help="which of those (default: recruitment)")
-    add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value")
-    add("--forbid", action="append", metavar="FROM:TO", help="a move that cannot happen")
-    add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
     add("--abundance", action="store_true", help="also estimate the number of animals on each occasion")
-    options.add_output(parser)
-    add_reading(parser)
+    add_captures(parser)
 
 
 def run(arguments: Namespace) -> None:
-    options.seed_from(arguments)
-    given = options.given_among(arguments, ["phi", "p", "psi", "lambda_", "through", "age_classes"])
-    given |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
+    given = options.given_among(arguments, ["phi", "p", "psi", "lambda_", "through"]) | constraints(arguments)
     specification = read_specification(arguments.kind, given, as_flags=True)
     histories = read(arguments, arguments.kind)
     found = estimation.fit_captures(histories, specification)

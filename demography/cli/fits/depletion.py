@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...estimation.depletion import ESTIMATORS, ROLES, fit_depletion
+from ...estimation.depletion import ESTIMATORS, ROLES, fit_depletion, read_catches
 from ...estimation.record_fits import ParameterEstimate
 from ...wording.sizes import depletion_finding
 from . import shared
@@ -21,9 +21,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    answers = shared.answers_from(arguments)
-    columns, ricker = shared.columns_from(answers), arguments.ricker == "yes"
-    fit = fit_depletion(arguments.file, arguments.estimator, ricker=ricker, columns=columns, answers=answers)
+    series = read_catches(arguments.file, shared.answers_from(arguments))
+    shared.print_reading(arguments, series.reading.summary)
+    fit = fit_depletion(series, arguments.estimator, ricker=arguments.ricker == "yes")
     estimates = [
         ParameterEstimate(name, one.value, one.se, one.lower, one.upper, period)
         for name, one, period in [
@@ -32,4 +32,4 @@ def run(arguments: Namespace) -> None:
         ]
     ]
     more = {"model": fit.name, "caught": fit.caught, "left": fit.left}
-    shared.report(arguments, depletion_finding(fit), estimates, fit.cautions, fit.notes, more)
+    shared.report(arguments, series.reading, depletion_finding(fit), estimates, fit.cautions, more)

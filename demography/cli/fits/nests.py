@@ -2,16 +2,16 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...estimation.nests.reading import NEST_ROLES, VISIT_ROLES
-from ...estimation.nests.survival import SEASONS, fit_nests
+from ...estimation.field_log import names_in
+from ...estimation.nests.reading import FATES, NEST_ROLES, VISIT_ROLES, read_nests
+from ...estimation.nests.survival import SEASONS, fit_checks, nesting_days
 from ...formats import fixed
 from ...wording.field_records import nest_finding
 from . import shared
 
 _ASKS = {
-    "fates": ("'WORD=active|succeeded|failed|drop; ...'", "what the words for a nest's state mean"),
+    **shared.fates(FATES),
     "same-nest": ("yes|no", "whether one name at two sites is one nest"),
-    **shared.SPECIES,
     **shared.DATES,
 }
 
@@ -28,8 +28,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    model = {name: getattr(arguments, name) for name in ("days", "groups", "covariates", "season")}
-    fit = fit_nests(arguments.file, **model, answers=shared.answers_from(arguments))
+    days, answers = nesting_days(arguments.days), shared.answers_from(arguments)
+    checks = read_nests(arguments.file, names_in(arguments.groups), names_in(arguments.covariates), answers)
+    shared.print_reading(arguments, checks.reading.summary)
+    fit = fit_checks(checks, arguments.season, days)
     more = {
         name: getattr(fit, name)
         for name in ("model", "neg2loglik", "k", "n", "aicc", "nests", "failures", "days")
@@ -40,4 +42,5 @@ def run(arguments: Namespace) -> None:
         finding += f"\n\n{fit.model}: −2lnL = {fit.neg2loglik:.3f}, K = {fit.k}, "
         finding += f"n = {fit.n:,}, AICc = {fixed(fit.aicc)}"
     more["coefficients"] = shared.as_json(fit.coefficients)
-    shared.report_fit(arguments, finding, fit, more, fit.coefficients if fit.k > 1 else ())
+    terms = fit.coefficients if fit.k > 1 else ()
+    shared.report(arguments, fit.reading, finding, fit.estimates, fit.warnings, more, terms)

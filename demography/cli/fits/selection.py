@@ -15,42 +15,31 @@ from ...estimation.captures.results import KINDS, Family, Specification
 from ...estimation.estimates import APPARENT
 from ...estimation.records.histories import Histories
 from ...formats import fixed, percent
-from .. import options
 from ..output import print_json, print_table, print_warnings, progress_of
 from .capture_output import as_row, goodness_json, periods_json, print_period_notes, print_rates
-from .capture_reading import add_reading, read
+from .capture_reading import add_captures, constraints, read
 
 _FORMULAS = {"phi": "survival", "p": "capture probability", "psi": "moves", "lambda_": "Pradel's recruitment"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a MARK .inp file, a table of histories, or a log")
     add = parser.add_argument_group(
-        "the models: every combination of the formulas given, or with none the standard models"
+        "the models: every combination of the formulas given, or with none the standard models",
+        "Without --forbid, moves that no animal made are forbidden.",
     ).add_argument
     add("--model", choices=list(KINDS), default="cjs", help="their kind (default: cjs)")
     for name, what in _FORMULAS.items():
         add(f"--{name.rstrip('_')}", dest=name, action="append", metavar="F", help=f"{what}; may be repeated")
-    add("--fix", action="append", metavar="'p[time=3]=0'", help="hold a parameter at a value in every model")
-    add(
-        "--forbid",
-        action="append",
-        metavar="FROM:TO",
-        help="a move that cannot happen (default: any not seen)",
-    )
-    add("--age-classes", metavar="1,3", help="the ages at which a new class starts (default: 1)")
     add(
         "--c-hat",
         default="1",
         metavar="X|tests",
         help="overdispersion, or that of Tests 2 and 3 (default: 1)",
     )
-    options.add_output(parser)
-    add_reading(parser)
+    add_captures(parser)
 
 
 def run(arguments: Namespace) -> None:
-    options.seed_from(arguments)
     histories = read(arguments, arguments.model)
     with progress_of("Fitting") as progress:
         none = ModelSet(FitContext("", histories.source))
@@ -96,8 +85,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _wanted(arguments: Namespace, histories: Histories) -> list[Specification]:
-    shared = options.given_among(arguments, ["age_classes"])
-    shared |= {name: ";".join(getattr(arguments, name) or []) for name in ("fix", "forbid")}
+    shared = constraints(arguments)
     given = {name: formulas for name in _FORMULAS if (formulas := getattr(arguments, name))}
     models = [
         read_specification(arguments.model, shared | dict(zip(given, formulas, strict=True)), as_flags=True)

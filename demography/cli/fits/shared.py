@@ -5,17 +5,45 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ...estimation.record_fits import ParameterEstimate, RecordFit
+from ...estimation.record_fits import ParameterEstimate, RowsRead
+from ...estimation.summary import ReadingSummary
 from ...files.tables.columns import Role
 from ...formats import number
 from .. import options
 from ..output import plain, print_json, print_table, print_warnings
 
-DATES = {"dates": ("dmy|mdy|ymd", "the order in a date such as 03/04/2020")}
-SPECIES = {
+Options = Mapping[str, tuple[str, str]]  # by name: the values, and what it says
+
+ANY_TABLE: Options = {
     "species": ("NAME|all", "which of several species to fit"),
-    "species-column": ("NAME", "the column of species, or none"),
+    "species-column": ("NAME|none", "the column of species"),
+    "header": ("yes|no", "whether a table's first row names its columns"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+    **options.TABLE_ANSWERS,
 }
+DATES: Options = {
+    "month-column": ("NAME|none", "the column of months, beside one of years"),
+    "day-column": ("NAME|none", "the column of days of the month"),
+    "dates": ("dmy|mdy|ymd", "the order in a date such as 03/04/2020"),
+}
+TAGS: Options = {
+    "tag-case": ("keep|ignore", "whether ab and AB are two animals (default: only if they have no digit)"),
+    "no-tag": ("0,999|none", "values that stand for no tag"),
+    "marks-within": ("SITE,SPECIES|none", "the columns within which a mark is one animal"),
+}
+
+
+def fates(labels: Mapping[str, str]) -> Options:
+    meanings = "; ".join(f"{name}: {label.lower()}" for name, label in labels.items())
+    return {"fates": ("'WORD=MEANING; ...'", f"what words for a fate mean ({meanings}); * is any other word")}
+
+
+def add_options(parser: ArgumentParser, title: str, wanted: Options) -> None:
+    """Options that are answers to the reader, which `answers_from` gathers."""
+    group = parser.add_argument_group(title)
+    for name, (choices, meaning) in wanted.items():
+        group.add_argument(f"--{name}", metavar=choices, help=meaning)
+    parser.set_defaults(answer_names=[*(parser.get_default("answer_names") or ()), *wanted])
 
 
 def add_reading(
@@ -28,13 +56,11 @@ def add_reading(
         f"{name}-column": ("NAME", f"the column of the {role.label.lower()}{', or none' * role.optional}")
         for name, role in roles.items()
     }
-    answers = {**columns, **asks, "sheet": ("NAME", "the sheet of a workbook"), **options.TABLE_ANSWERS}
-    add = parser.add_argument_group(
-        "reading the file; columns are guessed unless they are named"
-    ).add_argument
-    for name, (choices, meaning) in answers.items():
-        add(f"--{name}", metavar=choices, help=meaning)
-    parser.set_defaults(answer_names=list(answers))
+    add_options(
+        parser,
+        "reading the file; columns are guessed unless they are named",
+        {**columns, **asks, **ANY_TABLE},
+    )
 
 
 def answers_from(arguments: Namespace) -> dict[str, str]:
@@ -42,12 +68,12 @@ def answers_from(arguments: Namespace) -> dict[str, str]:
     return options.given_among(arguments, arguments.answer_names)
 
 
-def columns_from(answers: Mapping[str, str]) -> dict[str, str | None]:
-    """The corrections among the answers, by role."""
-    given = {
-        name.removesuffix("-column"): header for name, header in answers.items() if name.endswith("-column")
-    }
-    return {role: None if header == "none" else header for role, header in given.items()}
+def print_reading(arguments: Namespace, summary: ReadingSummary) -> None:
+    """Before any fit; beside JSON, on standard error. It is kept for any error that follows."""
+    lines, stream = summary.lines(), sys.stderr if arguments.json else sys.stdout
+    print(*lines, "", sep="\n", file=stream, flush=True)
+    if not (arguments.json or stream.isatty()):  # else an error will stand right below it
+        arguments.error_notes = lines
 
 
 def as_json(estimates: Iterable[ParameterEstimate]) -> list[dict[str, Any]]:
@@ -74,46 +100,23 @@ def print_estimates(estimates: Iterable[ParameterEstimate], first: str = "Parame
 
 def report(
     arguments: Namespace,
+    reading: RowsRead,
     finding: str,
     estimates: Sequence[ParameterEstimate],
     warnings: Sequence[str],
-    notes: Sequence[str],
     more: Mapping[str, Any] = {},
     coefficients: Sequence[ParameterEstimate] = (),
 ) -> None:
-    """The finding, the estimates, then how the file was read. `more` joins the JSON."""
+    """The finding, the estimates and the warnings. `more` joins the JSON."""
+    finding = "Simulated data. " * reading.simulated + finding
     if arguments.json:
+        read = {"notes": reading.notes, "columns": reading.columns, "left_out": reading.left_out}
         print_json(
-            {
-                "finding": finding,
-                "estimates": as_json(estimates),
-                **more,
-                "warnings": warnings,
-                "notes": notes,
-            }
+            {"finding": finding, "estimates": as_json(estimates), **more, "warnings": warnings, **read}
         )
-    else:
-        print(finding)
-        print_estimates(estimates)
-        if coefficients:
-            print_estimates(coefficients, "Term of the logit")
-        print_warnings(warnings)
-    if notes:
-        print(
-            "",
-            *(f"Note: {note}" for note in notes),
-            sep="\n",
-            file=sys.stderr if arguments.json else sys.stdout,
-        )
-
-
-def report_fit(
-    arguments: Namespace,
-    finding: str,
-    fit: RecordFit,
-    more: Mapping[str, Any],
-    coefficients: Sequence[ParameterEstimate] = (),
-) -> None:
-    read = {"columns": fit.reading.columns, "left_out": fit.reading.left_out}
-    finding = "Simulated data. " * fit.reading.simulated + finding
-    report(arguments, finding, fit.estimates, fit.warnings, fit.notes, {**more, **read}, coefficients)
+        return
+    print(finding)
+    print_estimates(estimates)
+    if coefficients:
+        print_estimates(coefficients, "Term of the logit")
+    print_warnings(warnings)

@@ -2,51 +2,51 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...errors import Question
-from ...estimation.field_tables import table_of
+from ...errors import InputError, Question
+from ...estimation.field_log import answer_names, table_of
 from ...estimation.record_fits import ParameterEstimate
-from ...estimation.sizes.size_records import ROLES, UNITS, fit_size_curve, size_records
-from ...files.tables.columns import guess_columns
+from ...estimation.sizes.size_records import (
+    ASKS,
+    CURVES,
+    FATES,
+    ROLES,
+    UNITS,
+    fit_size_curve,
+    possible_curves,
+    read_sizes,
+)
 from ...wording.sizes import curve_finding
 from . import shared
 
-_CURVES = {
-    "survival": "Survival",
-    "growth": "Next size, as a line",
-    "litter": "Litter size",
-    "bertalanffy": "Von Bertalanffy growth",
+_ASKS = {
+    "unit": ("|".join(UNITS), "of the time between captures (default: from its header)"),
+    **shared.fates(FATES),
+    **shared.DATES,
 }
 _NAMES = {"asymptote": "asymptotic_size", "rate": "growth_rate"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--curve", choices=list(_CURVES), help="what to fit (default: the only one that the columns allow)")
+    add("--curve", choices=list(CURVES), help="what to fit (default: the only one that the columns allow)")
     add("--quadratic", action="store_true", help="add size squared")
-    add(
-        "--unit",
-        choices=list(UNITS),
-        default="",
-        help="of the time between captures (default: from its header)",
-    )
     roles = {name: role for each in ROLES.values() for name, role in each.items()}
-    shared.add_reading(parser, "a row for each animal and interval", roles, shared.DATES)
+    shared.add_reading(parser, "a row for each animal and interval", roles, _ASKS)
 
 
 def run(arguments: Namespace) -> None:
     answers = shared.answers_from(arguments)
-    sheet, columns = table_of(arguments.file, answers), shared.columns_from(answers)
-    allowed = []
-    for kind, roles in ROLES.items():
-        found = guess_columns(sheet, roles, {k: v for k, v in columns.items() if k in roles})
-        timed = kind != "bertalanffy" or "interval" in found or "second" in found
-        allowed += [kind] * (timed and all(role.optional or name in found for name, role in roles.items()))
+    sheet = table_of(arguments.file, answers)
+    allowed = possible_curves(sheet, answers)
     if not arguments.curve and len(allowed) != 1:
         log = "" if allowed else " For a log with a row for each capture, use `fit growth`."
-        choices = {name: _CURVES[name] for name in allowed or _CURVES}
+        choices = {name: CURVES[name] for name in allowed or CURVES}
         raise Question(f"{sheet.source}: which curve is to be fitted?{log}", "curve", choices)
     kind = arguments.curve or allowed[0]
-    records = size_records(arguments.file, kind, columns, arguments.unit, answers)
+    if idle := sorted(answers.keys() - set(answer_names(ROLES[kind], ASKS))):
+        raise InputError(f"--{idle[0]} has no part in --curve {kind}. Leave it out.")
+    records = read_sizes(sheet, kind, answers)
+    shared.print_reading(arguments, records.reading.summary)
     fit = fit_size_curve(records, kind, quadratic=arguments.quadratic)
     periods = (
         {"rate": "year"}
@@ -61,5 +61,5 @@ def run(arguments: Namespace) -> None:
     notes = [f"The coefficients are on the {scale} scale."] * bool(scale)
     notes += ["The curve is for the interval that each row spans."] * (kind in ("survival", "growth"))
     more = {name: getattr(fit, name) for name in ("rows", "log_likelihood", "sd", "study_sd", "covariance")}
-    finding = curve_finding(fit, records)
-    shared.report(arguments, finding, estimates, fit.cautions, [*notes, *fit.notes], {"curve": kind, **more})
+    finding = " ".join([curve_finding(fit, records), *notes])
+    shared.report(arguments, records.reading, finding, estimates, fit.cautions, {"curve": kind, **more})

@@ -1,22 +1,24 @@
 """Each animal's spell under a collar, from a row for each spell or for each check."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted, to_number
 from ...files.tables import Sheet
-from ...files.tables.columns import Role, guess_columns, header_words
+from ...files.tables.columns import Role, guess_columns, header_words, mostly
 from ...files.tables.numbers import is_absent
 from ..dates import read_dates, spoken
-from ..field_log import FieldLog, holds_no_dates, holds_times
+from ..fates import DEATH, DEVICE, NO, YES, fate_in
+from ..field_log import FieldLog, holds_no_dates, holds_times, table_of
+from ..record_fits import RowsRead
 from ..sizes.size_records import UNITS, unit_in
+from ..summary import tally
 
 _ENTRY = (
     r"entry|enter|start|begin|deploy|collared|capture|caught|release|tagged|marked|fitted|first|\b(on|in)$"
@@ -39,6 +41,7 @@ ROLES = {
             "cause|reason",
         ),
         suits=holds_no_dates,
+        shows=lambda sheet, at: mostly(sheet, at, lambda cell: bool(_understood(cell, ""))),
     ),
     "cause": Role("cause of death", (r"cause|^cod$",), optional=True),
     "animal": Role(
@@ -54,24 +57,15 @@ CHECK_ROLES = {
     "cause": ROLES["cause"],
 }
 ASKS = ("fates", "end", "unit")
-FATES = {"dead": "Died", "censored": "Alive when last followed (censored)", "drop": "Left out"}
+FATES = {"dead": "Died", "alive": "Alive when last followed (censored)", "drop": "Not known, so left out"}
 UNKNOWN_CAUSE = "unknown"
 
-_DEVICE = r"(collar|transmitter|radio|tag|signal|battery|gps|contact)"
 _LOSS = r"(fail(ed|ure)?|drop(ped)?( off)?|slip(ped)?|shed|lost|loss|removed|expired|fell off|malfunction|dead|died)"
-_CENSORED = re.compile(
-    rf"(still )?(alive|live|living)( at (the )?end( of (the )?study)?)?|survived|(right )?censor(ed)?|end of study|"
-    rf"study end(ed)?|emigrated|dispersed|left (the )?study area|{_DEVICE} {_LOSS}|{_LOSS} (of )?{_DEVICE}"
-)
-_DEATH = re.compile(
-    r"(found )?(dead|died|death|deceased|mortality|killed)( (by|of|from|in))?( (an?|the))?(?: |$)"
-)
-_CAUSE = re.compile(
-    r"(de)?predat(ed|ion|or)|\w+ predation|(hit|struck) by (an? )?(car|vehicle|train|truck)|road ?kill(ed)?|"
-    r"vehicle( (collision|strike))?|collision|harvest(ed)?|hunt(ed|ing)|shot|poach(ed|ing)|disease|"
-    r"starv(ed|ation)|drown(ed|ing)|poison(ed|ing)|electrocut(ed|ion)"
-)
-_DOUBT = re.compile(rf"\b(not?|or|possibl[ey]|probabl[ey]|presumed|suspected|maybe|likely|alive|{_DEVICE})\b")
+_WORDS = {
+    "censored": r"(still )?(alive|live|living) at (the )?end( of (the )?study)?|(right )?censor(ed)?|end of study|"
+    rf"study end(ed)?|emigrated|dispersed|left (the )?study area|{DEVICE} {_LOSS}|{_LOSS} (of )?{DEVICE}"
+}
+_FLAGS = {"event": ("dead", "alive"), "censor(ed)?": ("alive", "dead")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,18 +79,12 @@ class CollarSpells:
     dated: bool
     rows: Any  # of the table, that give each spell's groups
     warnings: tuple[str, ...] = ()
+    groups: Mapping[str, Any] = field(default_factory=dict)  # each spell's level, by the column's header
+    reading: RowsRead = field(default_factory=RowsRead)
 
 
-def _understood(header: str, word: str) -> str | None:
-    """Whole phrases only: a "dead battery" is no death. 0 and 1 mean something only under a telling header."""
-    if word in ("1", "yes", "y", "true", "0", "no", "n", "false"):
-        yes = word in ("1", "yes", "y", "true")
-        if header in ("dead", "died", "death", "mortality", "event"):
-            return "dead" if yes else "censored"
-        return ("censored" if yes else "dead") if header in ("alive", "survived", "censored") else None
-    if _CENSORED.fullmatch(word):
-        return "censored"
-    return "dead" if (_DEATH.match(word) or _CAUSE.fullmatch(word)) and not _DOUBT.search(word) else None
+def _understood(cell: str, header: str) -> str:
+    return fate_in(cell, header, _WORDS, _FLAGS)
 
 
 def roles_for(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, Role]:
@@ -111,13 +99,30 @@ def roles_for(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, Role]:
     return CHECK_ROLES if answers.get("date-column") or (len(dates) == 1 and not once) else ROLES
 
 
-def read_spells(log: FieldLog) -> CollarSpells:
-    """The spells of the rows that `log` keeps."""
-    if "date" in log.roles:
-        return _from_checks(log)
+def read_collars(data: Any, groups: Sequence[str], answers: Mapping[str, str]) -> CollarSpells:
+    sheet = table_of(data, answers)
+    roles = roles_for(sheet, answers)
+    checks = "date" in roles
+    log = FieldLog(sheet, f"A row for each {'check' if checks else 'collared animal'}", roles, answers, ASKS)
+    columns = list(map(log.also, groups))
+    with log.explained():
+        spells = _from_checks(log) if checks else _from_spells(log)
+        if not (spells.exit > spells.entry).any():
+            raise InputError(f"{sheet.source}: every animal leaves on the day that it enters.")
+        levels = {sheet.header[at]: log.labels(at)[spells.rows] for at in columns}
+        for name, labels in levels.items():
+            limits.at_most(len(set(labels)), limits.POPULATIONS, "groups", name)
+    totals = f"{tally(len(spells.rows), 'spell under a collar')}, {tally(int(spells.died.sum()), 'death')}"
+    if spells.dated:
+        first, last = (date(1970, 1, 1) + timedelta(day) for day in (spells.entry.min(), spells.exit.max()))
+        totals += f" ({spoken(first)} to {spoken(last)})"
+    return replace(spells, groups=levels, reading=log.reading(totals))
+
+
+def _from_spells(log: FieldLog) -> CollarSpells:
     (entry, leaving), dated = log.times("entry", "exit")
     log.leave_out(np.isnan(entry), "no readable entry date")
-    fates = log.meanings("fate", partial(_understood, header_words(log.header("fate"))), FATES)
+    fates = log.fates(_understood, FATES)
     log.leave_out(fates == "drop", "a fate that you chose to leave out")
     died, warnings = fates == "dead", []
     blank = np.array([is_absent(cell) for cell in log.sheet.column(log.columns["exit"])])
@@ -151,9 +156,9 @@ def read_spells(log: FieldLog) -> CollarSpells:
 def _from_checks(log: FieldLog) -> CollarSpells:
     """From the first check alive to the last; or for a death, to halfway between that and its discovery."""
     (days,), dated = log.times("date")
-    animals = log.labels(log.columns["animal"])
+    animals = _animals(log)
     log.leave_out(animals == "", "no animal")
-    fates = log.meanings("fate", partial(_understood, header_words(log.header("fate"))), FATES)
+    fates = log.fates(_understood, FATES)
     log.leave_out(fates == "drop", "a fate that you chose to leave out")
     dead, checks = fates == "dead", dict[str, list[int]]()
     undated = int(np.sum(log.kept & dead & np.isnan(days)))
@@ -183,6 +188,14 @@ def _from_checks(log: FieldLog) -> CollarSpells:
     )
     causes = np.where(died, _causes(log)[last], "")
     return CollarSpells(days[first] * unit, leaving * unit, died, causes, dated, first, tuple(warnings))
+
+
+def _animals(log: FieldLog) -> Any:
+    """A name that two species share is two animals, where every row gives its species."""
+    names = log.labels(log.columns["animal"])
+    if "species" not in log.columns or not all((species := log.labels(log.columns["species"]))[log.kept]):
+        return names
+    return np.where(names == "", "", np.char.add(np.char.add(names, "\n"), species))
 
 
 def _end(log: FieldLog, still_on: Mask, latest: float, dated: bool) -> float:
@@ -223,7 +236,7 @@ def _unit(log: FieldLog) -> str:
 
 def _repeats(log: FieldLog, entry: Array, leaving: Array, died: Mask) -> list[str]:
     """An animal may have several spells, one after another."""
-    animals, rows = log.labels(log.columns["animal"]), np.flatnonzero(log.kept)
+    animals, rows = _animals(log), np.flatnonzero(log.kept)
     rows = rows[np.lexsort((leaving[rows], entry[rows], animals[rows]))]
     before, after = rows[:-1], rows[1:]
     same = (animals[before] == animals[after]) & (animals[after] != "")
@@ -246,12 +259,8 @@ def _causes(log: FieldLog) -> Any:
 
     def cause(cell: str) -> str:
         words = "" if is_absent(cell) else header_words(cell)
-        words = words[death.end() :] if (death := _DEATH.match(words)) else words
-        return (
-            ""
-            if words in ("1", "0", "yes", "no", "y", "n", "true", "false", "unk", "unknown cause")
-            else words[:60]
-        )
+        words = words[death.end() :] if (death := DEATH.match(words)) else words
+        return "" if words in (*YES, *NO, "unk", "unknown cause") else words[:60]
 
     found = np.array([UNKNOWN_CAUSE] * len(log.kept))
     for role in ("fate", "cause"):

@@ -14,17 +14,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc, expit, logit
+from scipy.special import chdtrc, expit, logit, xlogy
 
-from ... import limits
 from ...analysis.uncertainty.draws import Z95
-from ...arrays import Array
-from ...errors import InputError, require
+from ...arrays import Array, Mask
+from ...errors import require
 from ...results import Frame, frame
-from ..field_log import YEAR_DAYS, FieldLog, names_in
-from ..field_tables import table_of
+from ..dates import YEAR_DAYS
+from ..field_log import names_in
 from ..record_fits import ParameterEstimate, RecordFit
-from .reading import ASKS, UNKNOWN_CAUSE, CollarSpells, read_spells, roles_for
+from .reading import UNKNOWN_CAUSE, CollarSpells, read_collars
 
 CLOCKS = {"calendar": "Calendar", "entry": "Time since entry"}
 _FEW = 10
@@ -32,7 +31,7 @@ _FEW = 10
 
 @dataclass(frozen=True, eq=False)
 class KaplanMeier:
-    """Survival from the start, at the start, just after each day with a death, and at the end."""
+    """Survival at the first entry, just after each day with a death, and at the end."""
 
     days: Array
     at_risk: NDArray[np.intp]
@@ -53,24 +52,50 @@ class CauseOfDeath:
 
 
 @dataclass(frozen=True, eq=False)
-class CollarFit(RecordFit):
+class CollarGroup:
+    levels: Mapping[str, str]  # such as {"sex": "F"}; empty for all the animals together
     spells: int
     deaths: int
     animal_years: float
-    neg2loglik: float  # with time in years
+    survival: ParameterEstimate
     causes: tuple[CauseOfDeath, ...]  # the commonest first; none if no death has a known cause
     curve: KaplanMeier
-    first_day: date | None  # of a curve on the calendar
-
-    _shown = ("spells", "deaths", "animal_years")
 
     @property
     def curve_table(self) -> Frame:
-        """The Kaplan–Meier curve, by days from its start."""
+        """The Kaplan–Meier curve, by days from the start of the study or from entry."""
         columns = {
             name: getattr(self.curve, name) for name in ("at_risk", "deaths", "survival", "lower", "upper")
         }
         return frame("day", self.curve.days.tolist(), columns)
+
+    @property
+    def rates(self) -> list[ParameterEstimate]:
+        return [
+            self.survival,
+            *(one for cause in self.causes for one in (cause.mortality, cause.survival_without)),
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class CollarFit(RecordFit, CollarGroup):
+    """Of all the animals together, with each of the `groups` apart."""
+
+    groups: tuple[CollarGroup, ...]
+    neg2loglik: float  # of one hazard for all, with time in years
+    first_day: date | None  # of curves on the calendar
+
+    _shown = ("spells", "deaths", "animal_years")
+
+    @property
+    def groups_alike(self) -> float:
+        """The p of the likelihood-ratio test that the groups of the first column share one hazard."""
+        groups = [one for one in self.groups if one.levels.keys() == self.groups[0].levels.keys()]
+        deaths, years = np.array([(one.deaths, one.animal_years) for one in groups]).reshape(-1, 2).T
+        if len(groups) < 2 or not deaths.any():
+            return 1.0
+        expected = years * deaths.sum() / years.sum()
+        return float(chdtrc(len(groups) - 1, max(2 * xlogy(deaths, deaths / expected).sum(), 0)))
 
 
 def fit_collars(
@@ -81,48 +106,46 @@ def fit_collars(
     Args:
         data: A path or a DataFrame, with a row for each animal: its entry date, exit date and fate.
             Or a row for each check: the animal, the date and whether it was alive.
-        groups: Columns, such as sex. Each of their levels also gets its own survival.
+        groups: Columns, such as sex. Each of their levels also gets its own survival, causes and curve.
         clock: What the Kaplan–Meier curve runs on: "calendar", or "entry" for the time since each entered.
         answers: "entry-column", "exit-column", "fate-column", "cause-column" and "animal-column" correct a
             guess. "fates" says what words mean, as in "slipped=censored; wolf=dead". "end" is the last day
             for living animals with no exit, and "unit" that of times that are not dates.
     """
     require(clock, CLOCKS, "clock", "Collars")
-    sheet = table_of(data, answers)
-    log = FieldLog(sheet, roles_for(sheet, answers), answers, ASKS)
-    with log.explained():
-        columns = [log.also(name) for name in names_in(groups)]
-        spells = read_spells(log)
-        years = (spells.exit - spells.entry) / YEAR_DAYS
-        deaths, exposure = int(spells.died.sum()), float(years.sum())
-        if exposure <= 0:
-            raise InputError(f"{log.sheet.source}: every animal leaves on the day that it enters.")
-        estimates = [yearly_survival(deaths, exposure)]
-        for column in columns:
-            name, labels = log.sheet.header[column], log.labels(column)[spells.rows]
-            levels, group = np.unique(labels, return_inverse=True)
-            limits.at_most(len(levels), limits.POPULATIONS, "groups", name)
-            totals = zip(
-                levels.tolist(), np.bincount(group, spells.died), np.bincount(group, years), strict=True
-            )
-            estimates += [
-                yearly_survival(int(d), float(t), {name: x or "unknown"}) for x, d, t in totals if t > 0
-            ]
-    causes = causes_of_death(spells.causes[spells.died].tolist(), exposure)
-    estimates += [one for cause in causes for one in (cause.mortality, cause.survival_without)]
+    return fit_spells(read_collars(data, names_in(groups), answers), clock)
+
+
+def fit_spells(spells: CollarSpells, clock: str = "calendar") -> CollarFit:
     start = spells.entry if clock == "entry" else spells.entry.min()
-    curve = kaplan_meier(spells.entry - start, spells.exit - start, spells.died)
+    entry, leaving = spells.entry - start, spells.exit - start
+
+    def group(members: Mask, levels: Mapping[str, str]) -> CollarGroup:
+        died, years = spells.died[members], float((leaving - entry)[members].sum() / YEAR_DAYS)
+        deaths = int(died.sum())
+        causes = causes_of_death(spells.causes[members][died].tolist(), years, levels)
+        curve = kaplan_meier(entry[members], leaving[members], died)
+        return CollarGroup(
+            levels, len(died), deaths, years, yearly_survival(deaths, years, levels), causes, curve
+        )
+
+    whole = group(np.ones(len(entry), bool), {})
+    groups = tuple(
+        group(labels == level, {name: level or "unknown"})
+        for name, labels in spells.groups.items()
+        for level in np.unique(labels[leaving > entry]).tolist()
+    )
+    deaths = whole.deaths
     return CollarFit(
-        tuple(estimates),
-        log.reading(),
-        (*spells.warnings, *_warnings(spells, curve, causes)),
-        len(years),
-        deaths,
-        exposure,
-        2 * deaths * (1 - math.log(deaths / exposure)) if deaths else 0.0,
-        causes,
-        curve,
-        date(1970, 1, 1) + timedelta(spells.entry.min()) if spells.dated and clock == "calendar" else None,
+        **vars(whole),
+        estimates=tuple(one for each in (whole, *groups) for one in each.rates),
+        reading=spells.reading,
+        warnings=(*spells.warnings, *_warnings(spells, whole.curve, whole.causes)),
+        groups=groups,
+        neg2loglik=2 * deaths * (1 - math.log(deaths / whole.animal_years)) if deaths else 0.0,
+        first_day=date(1970, 1, 1) + timedelta(spells.entry.min())
+        if spells.dated and clock == "calendar"
+        else None,
     )
 
 
@@ -137,7 +160,9 @@ def yearly_survival(
     return ParameterEstimate(family, value, value * math.sqrt(deaths) / years, lower, upper, "year", levels)
 
 
-def causes_of_death(causes: Sequence[str], years: float) -> tuple[CauseOfDeath, ...]:
+def causes_of_death(
+    causes: Sequence[str], years: float, group: Mapping[str, str] = {}
+) -> tuple[CauseOfDeath, ...]:
     """From the cause of each death in so many animal-years."""
     counts, deaths, found = Counter(causes), len(causes), []
     if not counts.keys() - {UNKNOWN_CAUSE}:
@@ -145,7 +170,7 @@ def causes_of_death(causes: Sequence[str], years: float) -> tuple[CauseOfDeath, 
     hazard = deaths / years
     dying = -math.expm1(-hazard)
     for name, own in counts.most_common():
-        share, levels = own / deaths, {"cause": name}
+        share, levels = own / deaths, {**group, "cause": name}
         value = share * dying
         # The share is binomial, and independent of the total.
         se = math.sqrt((dying**2 * share * (1 - share) + (share * (1 - dying) * hazard) ** 2) / deaths)
@@ -161,9 +186,10 @@ def kaplan_meier(entry: Array, leaving: Array, died: Any) -> KaplanMeier:
     """An animal is at risk after its entry, up to and including its exit. Greenwood's variance, on ln(−ln S)."""
     entry = np.where(died & (entry == leaving), entry - 0.5, entry)
     days, deaths = np.unique(leaving[died], return_counts=True)
-    days, deaths = np.r_[0, days, leaving.max()], np.r_[0, deaths, 0]
+    first = max(entry.min(), 0)
+    days, deaths = np.r_[first, days, leaving.max()], np.r_[0, deaths, 0]
     at_risk = np.asarray(np.sort(entry).searchsorted(days) - np.sort(leaving).searchsorted(days))
-    at_risk[0] = np.sum(entry <= 0)
+    at_risk[0] = np.sum(entry <= first)
     survival = np.cumprod(1 - deaths / np.maximum(at_risk, 1))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         terms = np.where(deaths > 0, deaths / (at_risk * (at_risk - deaths)), 0)

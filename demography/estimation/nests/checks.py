@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Array, Mask
 from ..record_fits import RowsRead
+from ..summary import tally
 
 LONGEST = 400  # days for which one nest can be followed
 
@@ -36,3 +37,7 @@ def faults(found: Array, active: Array, checked: Array, failed: Mask) -> dict[st
         "seen active on one day only": end == found,
         f"followed for over {LONGEST} days": end - found > LONGEST,
     }
+
+
+def nest_totals(failed: Mask, counts: Array) -> str:
+    return f"{tally(round(counts.sum()), 'nest')}, of which {round(counts[failed].sum()):,} failed"

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError, quoted
 from ..record_fits import RowsRead
-from .checks import NestChecks, faults
+from ..summary import keeping
+from .checks import NestChecks, faults, nest_totals
 
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
 _GROUP = re.compile(r"(?i)nest\s+survival\s+group\s*=\s*(\d+)")
@@ -57,12 +59,12 @@ def read_mark_nests(text: str, source: str, groups: Sequence[str], covariates: S
         if (faulty & kept).any():
             left_out[reason] = np.array(lines)[faulty & kept].tolist()
             kept &= ~faulty
-    notes = [f"This is MARK's format for nests: {_LAYOUT}. Fate 1 is a failure."]
-    notes += [
-        f"Records left out: {len(at):,}, the first on line {at[0]}: {why}." for why, at in left_out.items()
-    ]
+    notes = [f"Each record has {_LAYOUT}. Fate 1 is a failure."]
+    lost = {why: tuple(at) for why, at in left_out.items()}
+    reading = RowsRead(source, "Program MARK's format for nests", left_out=lost, remarks=tuple(notes))
     if not kept.any():
-        raise InputError(" ".join([f"{source}: no nest can be used.", *notes]))
+        with keeping(lambda: reading.summary.lines()[1:]):
+            raise InputError(f"{source}: no nest can be used.")
     numbers = sorted(set(blocks), key=int)
     if widest > width:
         notes.append(f"Columns after the first {width} are not used. Name them as covariates to use them.")
@@ -82,7 +84,7 @@ def read_mark_nests(text: str, source: str, groups: Sequence[str], covariates: S
         counts,
         {"group": np.array([names[each] for each in blocks])[kept]} if groups else {},
         dict(zip(covariates, more, strict=True)),
-        RowsRead({}, {why: tuple(at) for why, at in left_out.items()}, tuple(notes)),
+        replace(reading, totals=nest_totals(fate == 1, counts), remarks=tuple(notes)),
     )
 
 

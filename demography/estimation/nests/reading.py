@@ -1,21 +1,22 @@
 """Nests from a table with a row for each visit or for each nest, or from MARK's format."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array, Mask
 from ...errors import InputError, quoted
-from ...files.tables import Sheet, read_table
+from ...files.tables import Sheet
 from ...files.tables.columns import Role, guess_columns, header_words
 from ...files.text import content_of, decode
 from ..dates import MONTHS
-from ..field_log import DAY_PARTS, SITE, FieldLog, holds_no_dates, holds_times
-from .checks import NestChecks, faults
+from ..fates import fate_in, words_in
+from ..field_log import FieldLog, holds_no_dates, holds_times, table_of
+from ..species import SITE
+from ..summary import Caution
+from .checks import NestChecks, faults, nest_totals
 from .mark import is_mark_nests, read_mark_nests
 
 _FATE = Role(
@@ -39,7 +40,6 @@ VISIT_ROLES = {
     ),
     "fate": _FATE,
     "site": SITE,
-    **DAY_PARTS,
 }
 NEST_ROLES = {
     "found": Role("day found", (r"found|discover|^first",), suits=holds_times),
@@ -48,20 +48,18 @@ NEST_ROLES = {
     "fate": _FATE,
     "count": Role("number of nests", (r"^(freq|frequency)$",), optional=True),
 }
-STATES = {
-    "active": "Still active",
-    "succeeded": "Succeeded",
-    "failed": "Failed",
-    "drop": "Not known, so left out",
-}
+FATES = {"alive": "Still active", "censored": "Succeeded", "dead": "Failed", "drop": "Not known"}
 ASKS = ("fates", "same-nest")
 _SAME_NEST = {"no": "Each site numbers its own nests", "yes": "One name is one nest, wherever it is listed"}
 _NEW_SEASON = 150  # days without a visit, after which a name is another nest's
+_REBUILDING = 4  # days in which no new nest could follow an ended one
 _WORDS = {
-    "active": r"(still )?(active|alive)|eggs?|laying|incubat(ing|ion)|hatch(ed|ing)?|nestlings?|chicks?|brooding",
-    "succeeded": r"fledged|success(ful)?|succeeded",
-    "failed": r"fail(ed|ure)?|unsuccessful|(de)?predat(ed|ion)|abandoned|deserted|destroyed|flooded|trampled|dead",
+    "alive": r"(still )?active|(\d+ )?(eggs?|nestlings?|chicks?)|laying|incubat(ing|ion)|hatch(ed|ing)?|brooding",
+    "censored": r"fledged|success(ful)?|succeeded",
+    "dead": r"fail(ed|ure)?|unsuccessful|abandoned|deserted|destroyed|flooded|trampled|washed out"
+    r"|(failed|(de)?predated|abandoned)( (?!eggs?|chicks?|part|not|or\b|maybe|possib|probab)[a-z]+){1,2}",
 }
+_FLAGS = {r"active|success\w*": ("alive", "dead"), r"fail\w*": ("dead", "alive")}
 
 
 @dataclass
@@ -76,18 +74,21 @@ class _NestingAttempt:
 def read_nests(
     data: Any, groups: Sequence[str], covariates: Sequence[str], answers: Mapping[str, str]
 ) -> NestChecks:
-    sheet = data
     if not isinstance(data, Sheet):
-        source, content = content_of(data)
+        source, content = data = content_of(data)
         if not content.startswith((b"PK", b"\xd0\xcf")) and is_mark_nests(
             text := decode(content, source, answers)
         ):
             return read_mark_nests(text, source, groups, covariates)
-        sheet = read_table(content, source, answers)
-    log = FieldLog(sheet, roles_for(sheet, answers), answers, ASKS)
+    sheet = table_of(data, answers)
+    roles = roles_for(sheet, answers)
+    log = FieldLog(
+        sheet, f"A row for each {'nest' if 'found' in roles else 'visit to a nest'}", roles, answers, ASKS
+    )
+    classes, measures = list(map(log.also, groups)), list(map(log.also, covariates))
     with log.explained():
-        labels = {sheet.header[at]: log.labels(at) for at in map(log.also, groups)}
-        numbers = {sheet.header[at]: log.numbers(at) for at in map(log.also, covariates)}
+        labels = {sheet.header[at]: log.labels(at) for at in classes}
+        numbers = {sheet.header[at]: log.numbers(at) for at in measures}
         read = _by_nest if "found" in log.roles else _by_visit
         members, times, failed, dated = read(log)
         found, active, checked = times
@@ -104,7 +105,8 @@ def read_nests(
     kept = ~np.any(list(reasons.values()), axis=0)
     found, active, checked = times[:, kept] - (_season_starts(log, found[kept]) if dated else 0)
     labels, numbers = ({name: values[kept] for name, values in each.items()} for each in (labels, numbers))
-    return NestChecks(found, active, checked, failed[kept], counts[kept], labels, numbers, log.reading())
+    reading = log.reading(nest_totals(failed[kept], counts[kept]))
+    return NestChecks(found, active, checked, failed[kept], counts[kept], labels, numbers, reading)
 
 
 def roles_for(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, Role]:
@@ -119,13 +121,8 @@ def _first_given(values: Any, given: Mask, members: Sequence[Sequence[int]]) -> 
     return values[[next((row for row in rows if given[row]), rows[0]) for rows in members]]
 
 
-def _understood(header: str, word: str) -> str | None:
-    """0 and 1 mean something only under a telling header."""
-    if word in ("1", "yes", "y", "true", "0", "no", "n", "false"):
-        if not re.fullmatch(r"surviv\w*|alive|active|success\w*|fail\w*", header):
-            return None
-        return "active" if (word in ("1", "yes", "y", "true")) != header.startswith("fail") else "failed"
-    return next((state for state, words in _WORDS.items() if re.fullmatch(words, word)), None)
+def _understood(cell: str, header: str) -> str:
+    return "" if words_in(cell).startswith("0 ") else fate_in(cell, header, _WORDS, _FLAGS)
 
 
 def _by_nest(log: FieldLog) -> tuple[list[list[int]], Array, Mask, bool]:
@@ -134,13 +131,13 @@ def _by_nest(log: FieldLog) -> tuple[list[list[int]], Array, Mask, bool]:
     # MARK's codes are taken only where the days bear them out: a failure is found after the last active day.
     later = times[2] > times[1]
     as_mark = header == "fate" and later[codes == 1].all() and not later[codes == 0].all()
-    known = {"0": "succeeded", "1": "failed"} if as_mark else {}
-    states = log.meanings("fate", lambda word: known.get(word) or _understood(header, word), STATES)
+    known = {"0": "censored", "1": "dead"} if as_mark else {}
+    states = log.fates(lambda cell, title: known.get(words_in(cell)) or _understood(cell, title), FATES)
     if (log.kept & (states == "drop")).any():
         log.remarks.append("A nest whose fate is not known counts up to its last active day.")
     rows = np.flatnonzero(log.kept)
     log.require_rows()
-    return [[row] for row in rows.tolist()], np.floor(times[:, rows]), states[rows] == "failed", dated
+    return [[row] for row in rows.tolist()], np.floor(times[:, rows]), states[rows] == "dead", dated
 
 
 def _by_visit(log: FieldLog) -> tuple[list[list[int]], Array, Mask, bool]:
@@ -148,28 +145,29 @@ def _by_visit(log: FieldLog) -> tuple[list[list[int]], Array, Mask, bool]:
     names, days = log.labels(log.columns["nest"]), np.floor(days)
     log.leave_out(names == "", "no nest")
     log.leave_out(np.isnan(days), "no readable date")
-    states = log.meanings("fate", partial(_understood, header_words(log.header("fate"))), STATES)
+    states = log.fates(_understood, FATES)
     log.leave_out(states == "drop", "the nest's state is not known")
     log.require_rows()
     keys = [names, *_apart(log, names, dated)]
     rows = np.flatnonzero(log.kept)
-    rows = rows[np.lexsort([(states != "active")[rows], days[rows], *(key[rows] for key in keys)])]
+    rows = rows[np.lexsort([(states != "alive")[rows], days[rows], *(key[rows] for key in keys)])]
     attempts: list[_NestingAttempt] = []
-    idle, reused, last = [], 0, None
+    idle, reused, at_once, last = [], 0, 0, None
     for row, day, state, *key in zip(
         *(x.tolist() for x in (rows, days[rows], states[rows], *(k[rows] for k in keys))), strict=True
     ):
         same = key == last and day - attempts[-1].checked <= _NEW_SEASON
         if not same or attempts[-1].end:
-            if state != "active":
+            if state != "alive":
                 idle.append(row)
                 continue
             reused += key == last
+            at_once += key == last and day - attempts[-1].checked <= _REBUILDING
             attempts.append(_NestingAttempt(found=day))
         nest, last = attempts[-1], key
         nest.rows.append(row)
-        nest.checked, nest.end = day, "" if state == "active" else state
-        nest.active = nest.active if state == "failed" else day
+        nest.checked, nest.end = day, "" if state == "alive" else state
+        nest.active = nest.active if state == "dead" else day
     log.leave_out_rows(idle, "the nest had already ended, or was never seen active")
     if not attempts:
         raise InputError(
@@ -179,8 +177,15 @@ def _by_visit(log: FieldLog) -> tuple[list[list[int]], Array, Mask, bool]:
         log.remarks.append(
             f"A name that is active again after its end, or in a later season, is a new nest: {reused:,} are."
         )
+    if at_once:
+        log.remarks.append(
+            Caution(
+                f"Nests that are active within {_REBUILDING} days of their end: {at_once:,}. If sites number their "
+                "own nests, choose the column of sites; otherwise check those states."
+            )
+        )
     times = np.array([(one.found, one.active, one.checked) for one in attempts]).T
-    return [one.rows for one in attempts], times, np.array([one.end == "failed" for one in attempts]), dated
+    return [one.rows for one in attempts], times, np.array([one.end == "dead" for one in attempts]), dated
 
 
 def _apart(log: FieldLog, names: Any, dated: bool) -> list[Any]:
@@ -189,7 +194,7 @@ def _apart(log: FieldLog, names: Any, dated: bool) -> list[Any]:
     if not dated and (year := log.sheet.find("year")) is not None:
         if year == log.columns["date"]:
             raise log.which_column("date", why="a year alone does not date a visit; ")
-        keys.append(log.labels(log.also(log.sheet.header[year])))
+        keys.append(log.labels(log.also(year)))
     if "site" in log.columns:
         keys += log.sites_apart(names, "same-nest", "nests", _SAME_NEST)
     return keys

@@ -21,6 +21,7 @@ from ...errors import InputError, quoted, require, whole_number
 from ...results import Frame, frame
 from ..field_log import names_in
 from ..record_fits import ParameterEstimate, RecordFit
+from ..summary import keeping
 from .checks import LONGEST, NestChecks
 from .reading import read_nests
 
@@ -124,11 +125,18 @@ def fit_nests(
         covariates: Columns of numbers. For MARK's file, names for the columns after the count.
         season: "constant", "linear" or "quadratic": how the logit changes with the day of the season.
         answers: "nest-column", "date-column", "fate-column" and so on correct a guess. "fates" says what
-            words mean, as in "empty=failed; gone=succeeded".
+            words mean, as in "empty=dead; gone=censored", where "dead" is failed and "censored" succeeded.
     """
     require(season, SEASONS, "season", "Nests")
-    period = None if days is None else whole_number(days, "The nesting period in days", 1, LONGEST)
-    return fit_checks(read_nests(data, names_in(groups), names_in(covariates), answers), season, period)
+    period = nesting_days(days)
+    checks = read_nests(data, names_in(groups), names_in(covariates), answers)
+    with keeping(checks.reading.summary.lines):
+        return fit_checks(checks, season, period)
+
+
+def nesting_days(given: int | str | None) -> int | None:
+    blank = given is None or not str(given).strip()
+    return None if blank else whole_number(given, "The days of nesting", 1, LONGEST)
 
 
 def fit_checks(checks: NestChecks, season: str = "constant", days: int | None = None) -> NestFit:

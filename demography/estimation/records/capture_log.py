@@ -13,17 +13,17 @@ from ...arrays import Array, Mask
 from ...errors import InputError, quoted
 from ...files.tables import Sheet
 from ...files.tables.columns import Columns, unused_columns, used_columns
-from ..dates import Days
+from ..dates import Days, month_number
+from ..log_dates import date_parts, dates, holds_years
+from ..species import SITE, chosen_species, pooled_kinds
+from ..summary import Caution, OnColumns, column_lines, keeping, left_out, note_lines
 from . import log_columns as cells
+from .capture_fates import fates, last_words
 from .coding import CaptureReading, check_size, formula_name, listed
-from .fates import fates, last_words
-from .histories import FIRST_AGE, GROUP, Caution, Histories, Integers, Labels
+from .histories import FIRST_AGE, GROUP, Histories, Integers, Labels
 from .log_columns import UNKNOWN
-from .log_dates import date_parts, dates
 from .occasions import cut_occasions, cut_of
 from .size_classes import classify, fill_states, read_classes
-from .species import of_one_species, pooled_kinds
-from .summary import OnColumns, column_lines, keeping, left_out, note_lines
 from .tags import Tags
 
 FIRST_SIZE = "first_size"  # the covariate that holds the size in the occasion of first capture
@@ -107,16 +107,40 @@ def live_captures(sheet: Sheet, answers: Mapping[str, str], notes: list[str]) ->
     sheet, others = of_one_species(sheet, columns.get("species"), columns["tag"], answers)
     log = Log(sheet, columns, answers, notes)
     notes.extend(others)
-    animals, remarks = Tags(sheet, columns, answers).animals()
+    calendar = cut_of(answers) == "years" and month_number(answers.get("year-start") or "1") == 1
+    if (
+        not calendar
+        and holds_years(sheet, columns["date"])
+        and not date_parts(sheet, columns["date"], answers)
+    ):
+        raise InputError(
+            f"{sheet.place(0, columns['date'])} holds only years, so occasions are calendar years. "
+            "If another column holds the month, name it with --month-column."
+        )
+    days = dates(sheet, columns["date"], answers)
+    animals, remarks = Tags(sheet, columns, answers).animals(days)
     notes.extend(remarks)
     log.leave_out("Captures with no tag are left out", "no tag", np.flatnonzero(animals < 0), "no-tag")
-    days = dates(sheet, columns["date"], answers)
     undated = np.flatnonzero(np.isnat(days) & (animals >= 0))
     log.leave_out("Captures with no date are left out", "no date", undated, "date-column")
     animals[undated] = -1
     days[np.isnat(days)] = np.nanmin(days)
     removed, absent, telling = _deaths(log, animals, days)
     return Captures(log, np.where(absent, -1, animals), days, removed, telling)
+
+
+def of_one_species(
+    sheet: Sheet, column: int | None, tag: int | None, answers: Mapping[str, str]
+) -> tuple[Sheet, list[str]]:
+    """The rows of the chosen species, and notes. To group by species is to keep all."""
+    grouped = column is not None and column in map(sheet.index, listed(answers.get("groups", "")))
+    kept, said = chosen_species(sheet, column, tag, answers, grouped)
+    if not kept:
+        return sheet, [said] * bool(said)
+    others, first = kept.count(False), sheet.row_numbers[kept.index(False) + 1]
+    note = f"Rows that are {said} are left out: {others:,}, the first in row {first}."
+    rows = [row for row, wanted in enumerate(kept, 1) if wanted]
+    return sheet.with_rows(rows), [left_out(note, said, others, first, "species")]
 
 
 def _histories(captures: Captures) -> Histories:
@@ -160,7 +184,8 @@ def _histories(captures: Captures) -> Histories:
     by_state = len(names) > 1 and not listed(answers.get("size-classes", ""))
     used |= {column for role, column in columns.items() if role != "state" or by_state}
     log.notes.extend(unused_columns(sheet, used))
-    log.notes.extend(pooled_kinds(sheet, used, animals))
+    marked = [None if animal < 0 else animal for animal in animals.tolist()]
+    log.notes.extend(pooled_kinds(sheet, used | set(columns.values()), marked, answers, "species" in columns))
     lost = np.isin(who, animals[removed])
     log.report(
         "Animals that died in handling or were removed count as losses on capture", np.flatnonzero(removed)
@@ -184,7 +209,7 @@ def _histories(captures: Captures) -> Histories:
 
 def _deaths(log: Log, animals: Integers, days: Days) -> tuple[Mask, Mask, list[int]]:
     """The rows of removals; those of animals found dead or not found; the columns that say so."""
-    known = {at for role, at in log.columns.items() if role != "state"} | {cells.SITE.column_in(log.sheet)}
+    known = {at for role, at in log.columns.items() if role != "state"} | {SITE.column_in(log.sheet)}
     known.update(date_parts(log.sheet, log.columns["date"], log.answers).values())
     heeded = log.answers.get("fate-column") != "none"
     rows = np.lexsort((days, animals))

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ... import limits
 from ...arrays import Array, Mask
 from ...errors import InputError, Question, answered, quoted
-from .histories import DIED, NOT_SAMPLED, SURVIVED, Caution, Histories, Integers
+from ..summary import Caution, ColumnUse, LeftOut, OnColumns, ReadingSummary, left_out, tally
+from .histories import DIED, NOT_SAMPLED, SURVIVED, Histories, Integers
 from .holdings import KNOWN_FATES, Recognised, not_live, said_live
-from .summary import ColumnUse, LeftOut, OnColumns, ReadingSummary, left_out
 
 MOST_ANIMALS = 10**9  # that share one history
 MOST_CELLS = 40_000_000  # histories × occasions
@@ -39,23 +39,29 @@ class CaptureReading:
     layout: Literal["inp", "histories", "wide", "log"]
     used: Mapping[str, str] = field(default_factory=dict)  # each answer in force, whether given or guessed
     columns: tuple[ColumnUse, ...] = ()
-    headers: tuple[str, ...] = ()
 
     @property
     def summary(self) -> ReadingSummary:
-        histories = self.histories
+        histories, names = self.histories, self.histories.occasion_names
+        fates = histories.kind == "known-fate"
+        totals = [
+            tally(histories.animals, "animal"),
+            tally(self.captures, "interval at risk" if fates else "capture"),
+            tally(len(names), "interval" if fates else "occasion"),
+        ]
         return ReadingSummary(
             histories.source,
             LAYOUTS.get(self.layout, "Program MARK's format"),
-            self.headers,
+            ", ".join(totals) + f" ({names[0]} to {names[-1]})" * (names[0] != "1"),
             self.columns,
-            histories.animals,
-            int((histories.codes > 0).sum(axis=1) @ histories.counts),
-            histories.occasion_names,
             tuple(note for note in histories.notes if isinstance(note, LeftOut)),
             tuple(note for note in histories.notes if not isinstance(note, LeftOut | OnColumns)),
-            histories.kind == "known-fate",
         )
+
+    @property
+    def captures(self) -> int:
+        """One for each animal and occasion; for known fates, intervals at risk."""
+        return int((self.histories.codes > 0).sum(axis=1) @ self.histories.counts)
 
 
 def listed(text: str) -> list[str]:

@@ -10,9 +10,9 @@ from ...files.tables import Sheet
 from ...files.tables.columns import mostly, sample, values_of
 from ...files.tables.numbers import is_absent, is_number
 from ..dates import is_whole_date, is_year
-from .histories import Caution
+from ..log_dates import holds_dates, holds_years, years_across
+from ..summary import Caution
 from .log_columns import holds_sexes
-from .log_dates import holds_dates, holds_years
 
 HEADER = {"yes": "It names the columns", "no": "It is a record like the others"}
 
@@ -73,7 +73,7 @@ def _has_header(sheet: Sheet) -> str:
         len(first) == 1 and re.fullmatch("[01.]+", first[0])
     ):
         return "no"
-    if sheet.shape[0] < 2:
+    if sheet.shape[0] < 2 or years_across(sheet):
         return "yes"
     for column, cell in enumerate(first):
         if is_whole_date(cell, bare=False) and holds_dates(sheet, column):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Array, Mask
 from ...results import Frame, Result, frame
+from ..summary import Caution
 
 NOT_SAMPLED = -1  # MARK's "."
 SURVIVED, DIED = 1, 2  # known-fate codes; 0 is not at risk
@@ -18,10 +19,6 @@ FIRST_AGE = "first_age"  # the covariate that holds the age at first capture, in
 
 Labels = NDArray[np.str_]
 Integers = NDArray[np.int64]
-
-
-class Caution(str):
-    """A note that needs a look: a guess, or a loss of records."""
 
 
 class Unusable(Caution):

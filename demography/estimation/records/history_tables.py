@@ -14,6 +14,8 @@ from ...files.tables import Sheet
 from ...files.tables.columns import Role, header_words, holds_numbers, unused_columns, values_of
 from ...files.tables.numbers import is_number, kind_of
 from ..dates import MONTHS, is_year
+from ..log_dates import bare_year
+from ..summary import Caution, OnColumns, column_lines, column_use, keeping, note_lines
 from .coding import (
     CaptureReading,
     check_size,
@@ -25,11 +27,11 @@ from .coding import (
     whole_counts,
 )
 from .headers import is_unnamed
-from .histories import FIRST_AGE, NOT_SAMPLED, Caution, Histories, Integers, Labels, Unusable
-from .holdings import KNOWN_FATES, Recognised, never_live, not_live, said_live
-from .log_columns import MEASURES, SITE, labels, log_columns, names_a_tag
+from .histories import FIRST_AGE, NOT_SAMPLED, Histories, Integers, Labels, Unusable
+from .holdings import KNOWN_FATES, never_live, said_live
+from .log_columns import MEASURES, labels, log_columns, names_a_tag
+from .occupancy import refuse_sites
 from .other_tables import other_table
-from .summary import OnColumns, column_lines, column_use, keeping, note_lines
 
 MISSING = {"zero": "Not caught", "unsampled": "Not looked for"}
 
@@ -204,21 +206,13 @@ def _count_column(sheet: Sheet, taken: list[int], tag: int | None, answers: Mapp
     return None
 
 
-def _refuse_sites(sheet: Sheet, source: str) -> None:
-    site = SITE.column_in(sheet)
-    if site is not None and len(values_of(sheet, site)) == sheet.shape[0] - 1 > 3:
-        raise not_live(
-            source, Recognised("occupancy", f"each row is one {quoted(sheet.header[site])}, not one animal")
-        )
-
-
 def _lines(sheet: Sheet) -> Integers:
     return np.array(sheet.row_numbers[1:])
 
 
 def _named(histories: Histories, headers: list[str], answers: Mapping[str, str]) -> Histories:
     """Occasions named by their headers. Headers that are years also give the intervals."""
-    years = [re.sub(r"^(year|yr|y|x)?[ _.]?", "", header, flags=re.IGNORECASE) for header in headers]
+    years = list(map(bare_year, headers))
     if not all(map(is_year, years)):
         return replace(histories, occasions=tuple(headers))
     steps = np.diff(np.array(years, float))
@@ -246,7 +240,7 @@ def _described(
     tag = known.get("tag")
     may_be_sites = not said_live(answers) and (tag is None or not names_a_tag(sheet.header[tag]))
     if may_be_sites and single.kind == "live":
-        _refuse_sites(sheet, single.source)
+        refuse_sites(sheet, taken, single.codes)
     wide, column = layout == "wide", _count_column(sheet, taken, tag, answers)
     uses = [
         column_use(

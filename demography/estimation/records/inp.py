@@ -10,12 +10,12 @@ import numpy as np
 from ... import limits
 from ...arrays import Array
 from ...errors import InputError, quoted, to_number
+from ..summary import Caution, keeping, left_out, note_lines
 from .coding import CaptureReading, counted, formula_name, from_text, listed, whole_counts
-from .histories import GROUP, Caution, Histories
+from .histories import GROUP, Histories
 from .holdings import Recognised, never_live, not_live, said_live
 from .mark_commands import Commands, without_commands
 from .occasion_values import with_intervals
-from .summary import keeping, left_out, note_lines
 
 _MOST_COLUMNS = 500
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)

@@ -10,36 +10,28 @@ from ...errors import InputError, Question, quoted
 from ...files.tables import Sheet
 from ...files.tables.columns import Columns, Role, guess_columns, header_words, holds_numbers, mostly, sample
 from ...files.tables.numbers import is_absent
-from .fates import FLAGS, tells_fates
-from .histories import Caution, Labels
-from .log_dates import date_parts, holds_dates, holds_years
-from .summary import ColumnUse, column_use
+from ..log_dates import date_parts, holds_dates, holds_years
+from ..species import NUMBERED, SITE_WORDS, SPECIES, SPECIES_WORDS
+from ..summary import Caution, ColumnUse, column_use
+from .capture_fates import FLAGS, tells_fates
+from .histories import Labels
 
 UNKNOWN = "Unknown"
 
 _SEXES = {"f": "Female", "female": "Female", "♀": "Female", "m": "Male", "male": "Male", "♂": "Male"}
 _NO_SEX = ("u", "unk", "unknown", "undetermined", "?", "j", "juv", "juvenile")
-_NUMBER = r"( ?(id|no|num|number|code|name))?"
-_SITES = (
-    "site|plot|location|locality|area|population|colony|grid|pond|lake|island|transect|wetland|stream|river"
-)
-_SPECIES = "species|spec|spp?|organism|taxon|taxa|genus|(scientific|common|latin) ?name"
-_OTHERS = f"{_SITES}|{_SPECIES}|trap|station|stake|nest|session|survey|visit|event|record|row|observer|sample"
+_OTHERS = f"{SITE_WORDS}|{SPECIES_WORDS}|trap|station|stake|nest|session|survey|visit|event|record|row|observer|sample"
 _TAG = (
     rf"^(?!({_OTHERS}) )((\w+ )?(pit ?)?(tag|band|ring|pit|mark|collar|transponder|transmitter|microchip)"
-    rf"|animal|individual|ind|indiv){_NUMBER}$"
-)
-_LATIN = re.compile(
-    r"[A-Z]([a-z]{2,}(us|a|is|um|on|ys|es|o|x|er|ps)|\.)[ _][a-z]{2,}(us|a|is|um|i|ae|ns|or|x|es|o)"
+    rf"|animal|individual|ind|indiv){NUMBERED}$"
 )
 _YEARLESS = re.compile(r"(?i)\d{1,3}|\d\d?[-/ ](\d\d?|[a-z]{3,9})|[a-z]{3,9} \d\d?")
 _NOT_OF_CAPTURE = r"(?!.*(birth|hatch|born|dob|enter|edit|modif|updat|death))"
 
-NOT_ANIMALS = re.compile(rf"\b({_OTHERS}){_NUMBER}$")
+NOT_ANIMALS = re.compile(rf"\b({_OTHERS}){NUMBERED}$")
 MEASURES = re.compile(
     r"\b(mass|weight|wt|wgt|length|svl|size|width|wing|tail|tarsus|foot|age|temp\w*|lat|lon|mm|cm|g)\b"
 )
-SITE = Role("site", (rf"^(study )?({_SITES}){_NUMBER}$",))
 
 
 def names_a_tag(header: str) -> bool:
@@ -50,11 +42,6 @@ def names_a_tag(header: str) -> bool:
 def holds_sexes(sheet: Sheet, column: int) -> bool:
     words = {cell.lower() for cell in sample(sheet, column)}
     return words <= {*_SEXES, *_NO_SEX} and len({_SEXES[word] for word in words if word in _SEXES}) == 2
-
-
-def _holds_latin_names(sheet: Sheet, column: int) -> bool:
-    placed = re.search(_SITES, header_words(sheet.header[column]))
-    return not placed and mostly(sheet, column, lambda cell: bool(_LATIN.fullmatch(cell)))
 
 
 def _could_be_dates(sheet: Sheet, column: int) -> bool:
@@ -81,9 +68,7 @@ ROLES = {
         suits=_could_be_dates,
         shows=_shows_dates,
     ),
-    "species": Role(
-        "species", (rf"^({_SPECIES}){_NUMBER}$", r"\bspecies\b"), optional=True, shows=_holds_latin_names
-    ),
+    "species": SPECIES,
     "sex": Role("sex", (r"^(sex|gender)$",), optional=True, shows=holds_sexes),
     "length": Role(
         "size",
@@ -108,14 +93,14 @@ ROLES = {
         optional=True,
     ),
 }
-_YEAR = Role("year", (r"^(year|yr|yyyy)$", rf"^{_NOT_OF_CAPTURE}.*\b(year|yr)\b", "^y$"), suits=holds_years)
+YEAR = Role("year", (r"^(year|yr|yyyy)$", rf"^{_NOT_OF_CAPTURE}.*\b(year|yr)\b", "^y$"), suits=holds_years)
 
 
 def log_columns(sheet: Sheet, answers: Mapping[str, str] = {}) -> dict[str, int]:
     """The guesses, as the answers "tag-column", "date-column" and so on correct them."""
     given = {role: name for role in ROLES if (name := answers.get(f"{role}-column"))}
     columns = guess_columns(sheet, ROLES, {role: None if x == "none" else x for role, x in given.items()})
-    if "date" not in (*columns, *given) and (year := _YEAR.column_in(sheet)) is not None:
+    if "date" not in (*columns, *given) and (year := YEAR.column_in(sheet)) is not None:
         columns["date"] = year
     return {role: columns[role] for role in ROLES if role in columns}
 

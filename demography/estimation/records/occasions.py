@@ -3,19 +3,22 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError, answered, quoted
-from ..dates import MONTHS, Days, month_number, read_dates
+from ...errors import InputError, Question, answered, quoted
+from ..dates import MONTHS, YEAR_DAYS, Days, month_number, read_dates
+from ..summary import Caution
 from .coding import check_size, listed
-from .histories import Caution, Integers
+from .histories import Integers
 
 CUTS = {"years": "Years", "seasons": "Seasons", "months": "Months", "ranges": "Date ranges"}
 USUAL_SEASONS = "Dec–Feb=12-2, Mar–May=3-5, Jun–Aug=6-8, Sep–Nov=9-11"  # names that suit either hemisphere
 
-_YEAR_DAYS = 365.25
+_STRAY = 0.02  # a month with a smaller share of the captures is no part of a season
+_FEWEST_IN_A_SEASON = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +41,20 @@ class _Season:
 
 
 def cut_of(answers: Mapping[str, str]) -> str:
-    implied = next((name for name in ("ranges", "seasons") if answers.get(name)), "years")
+    implied = next((name for name in ("ranges", "seasons") if listed(answers.get(name, ""))), "years")
     return answered(answers, "occasions", CUTS) or implied
 
 
 def cut_occasions(days: Days, source: str, answers: Mapping[str, str]) -> Occasions:
     cut = cut_of(answers)
     months = days.astype("datetime64[M]").astype(np.int64) + 12 * 1970
-    seasons = _seasons(answers.get("seasons") or USUAL_SEASONS) if cut != "years" else []
+    seasons = (_seasons(answers.get("seasons", "")) or _seasons(USUAL_SEASONS)) if cut != "years" else []
     if cut == "ranges":
         return _ranges(days, seasons, answers)
     notes: list[str] = []
     if cut == "years":
+        if not any(answers.get(name) for name in ("occasions", "seasons", "year-start")):
+            _ask_about_seasons(months, source)
         first = _month(answers.get("year-start") or "1", "The year's first month")
         periods = [_Season("", first, 12)]
         if warning := _split_season(months, first):
@@ -109,6 +114,36 @@ def _season_of(month: int, seasons: list[_Season]) -> str:
     return next((season.name for season in seasons if season.holds(month)), "other")
 
 
+def _ask_about_seasons(months: Integers, source: str) -> None:
+    """Where year after year has spells of captures two months or more apart, a year is not one brief occasion."""
+    counts = np.bincount(months % 12, minlength=12)
+    worked = np.flatnonzero(counts > _STRAY * len(months))
+    spells = np.split(worked, np.flatnonzero(np.diff(worked) > 2) + 1)
+    spells = [each for each in spells if counts[each].sum() >= max(_FEWEST_IN_A_SEASON, 0.1 * len(months))]
+    years = [set((months[np.isin(months % 12, each)] // 12).tolist()) for each in spells]
+    if len(spells) < 2 or not any(one & other for one, other in pairwise(years)):
+        return
+
+    def season(first: int, last: int) -> tuple[str, str]:
+        name = "–".join(dict.fromkeys(MONTHS[month][:3] for month in (first, last)))
+        return name, f"{name}={first + 1}-{last + 1}"
+
+    names, items = zip(*(season(each[0], each[-1]) for each in spells), strict=True)
+    choices = {", ".join(items): f"{len(spells)} occasions a year: {' and '.join(names)}"}
+    if spells[0][0] + 12 - spells[-1][-1] <= 3:
+        across = [*(season(each[0], each[-1]) for each in spells[1:-1]), season(spells[-1][0], spells[0][-1])]
+        count = f"{len(across)} occasions" if across[1:] else "One occasion"
+        choices[", ".join(item for _, item in across)] = (
+            f"{count} a year, with {across[-1][0]} across New Year"
+        )
+    raise Question(
+        f"{source}: the captures fall in {' and in '.join(names)}, months apart. As one occasion, they would hide "
+        "the deaths between them. What are the occasions?",
+        "seasons",
+        choices | {"none": "Calendar years"},
+    )
+
+
 def _split_season(months: Integers, first: int) -> str:
     """A warning where a year's end cuts through the field season, or where the season is most of the year."""
     worked = np.roll(np.bincount(months % 12, minlength=12) > 0, -first)
@@ -142,7 +177,7 @@ def _ranges(days: Days, seasons: list[_Season], answers: Mapping[str, str]) -> O
     return Occasions(
         np.where(days <= spans[found, 1], found, -1),
         tuple(map(str, spans[:, 0])),
-        middles / _YEAR_DAYS,
+        middles / YEAR_DAYS,
         tuple(_season_of(month, seasons) for month in months.tolist()),
         (),
     )

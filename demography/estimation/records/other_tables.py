@@ -11,10 +11,11 @@ from ...files.tables import Sheet
 from ...files.tables.columns import Columns, header_words, holds_numbers, mostly, sample, values_of
 from ...files.tables.numbers import is_number
 from ...lazy import cached_property
-from .fates import tells_deaths
+from ..log_dates import date_parts, dates, holds_dates, holds_years, years_across
+from ..species import SITE
+from .capture_fates import tells_deaths
 from .holdings import Recognised
-from .log_columns import SITE, log_columns, names_a_tag
-from .log_dates import date_parts, dates, holds_dates, holds_years
+from .log_columns import log_columns, names_a_tag
 from .tags import numbered
 
 _NEST_ENDS = re.compile(
@@ -23,6 +24,8 @@ _NEST_ENDS = re.compile(
 _NEST_STAGES = re.compile(r"(?i)\b(active|incubat\w+|laying|eggs?|brooding|building)\b")
 _SIZE = r"^(?!.*(litter|clutch)).*(\b(size|len|length|svl|mass|weight|width)\d?\b|^[lz] ?\d?$)"
 _LATER = r"next|re ?cap|second|final|\bend\b|p1$|t 1$|2$|^z1$"
+_CODES = ("10", "11", "1.0", "0.0", "1,0", "0,0")
+_MOST_SERIES = 8  # of counts so small that they could be states
 _YES_OR_NO = {"0", "1", "y", "n", "yes", "no", "true", "false", "present", "absent"}
 
 
@@ -62,6 +65,21 @@ def other_table(sheet: Sheet, answers: Mapping[str, str]) -> Recognised | None:
     if "tag" not in table.roles or "date" not in table.roles:
         tests += [_estimates, _catches, _sizes, _counts]
     return next(filter(None, (test(table) for test in tests)), None)
+
+
+def counts_across(sheet: Sheet) -> Recognised | None:
+    """Years head the columns, as they may over histories, but the cells are too many numbers to be codes."""
+    values = {cell for at in years_across(sheet) for cell in sample(sheet, at) if is_number(cell)} - {
+        "0",
+        "00",
+    }
+    cells = [cell for at in years_across(sheet) for cell in sample(sheet, at)]
+    large = sum(cell in values and len(cell) > 1 and cell not in _CODES for cell in cells)
+    if len(values) < 3 or (3 * large < len(cells) and (sheet.shape[0] > _MOST_SERIES or len(values) < 4)):
+        return None
+    marked = _Table(sheet, log_columns(sheet)).marked
+    reason = "its columns are years, and hold numbers that are not codes of capture"
+    return None if marked else Recognised("counts", reason, rivals=("live",) * (3 * large < len(cells)))
 
 
 def has_next_size(sheet: Sheet) -> bool:

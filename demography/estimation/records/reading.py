@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -14,7 +14,9 @@ from ... import limits
 from ...errors import InputError, Question, answered, quoted
 from ...files.tables import Sheet, read_table, read_tables
 from ...files.text import Named, content_of, decode
-from .capture_log import read_log
+from ...lazy import cached_property
+from ..summary import keeping, note_lines
+from .capture_log import of_one_species, read_log
 from .coding import KINDS, CaptureReading, formula_name, listed
 from .coding import LAYOUTS as LAYOUTS
 from .headers import with_header
@@ -24,9 +26,7 @@ from .holdings import HOLDS, Recognised, never_live, not_live, said_live
 from .inp import is_inp, read_inp
 from .log_columns import log_columns
 from .occasion_values import with_intervals, with_table, with_typed
-from .other_tables import other_table
-from .species import of_one_species
-from .summary import keeping, note_lines
+from .other_tables import counts_across, other_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,33 @@ class CaptureFile:
     layout: str
     text: str = ""
     sheet: Sheet | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FieldFile:
+    """A file with the answers about it. Each step of reading it is taken once, however many ask for it."""
+
+    source: str
+    content: bytes
+    answers: Mapping[str, str] = field(default_factory=dict)
+    occasion_table: Named | None = None
+
+    @cached_property
+    def parsed(self) -> Sheet | str:
+        return _parsed(self.content, self.source, self.answers)
+
+    @cached_property
+    def records(self) -> CaptureFile:
+        return _laid_out(self.parsed, self.source, self.answers)
+
+    @cached_property
+    def captures(self) -> CaptureReading:
+        return read_records(self.records, self.answers, self.occasion_table)
+
+    @property
+    def data(self) -> Sheet | Named:
+        """As the readers of other records take it."""
+        return self.parsed if isinstance(self.parsed, Sheet) else (self.source, self.content)
 
 
 def read_captures(data: Any, answers: Mapping[str, str] = {}, *, occasion_table: Any = None) -> Histories:
@@ -67,20 +94,28 @@ def histories_of(data: Any, kind: str, answers: Mapping[str, str] = {}) -> Histo
 def read_histories(
     content: bytes, source: str, answers: Mapping[str, str] = {}, occasion_table: Named | None = None
 ) -> Histories:
-    return read_records(open_records(content, source, answers), answers, occasion_table).histories
+    return FieldFile(source, content, answers, occasion_table).captures.histories
 
 
-def open_records(content: bytes, source: str, answers: Mapping[str, str] = {}) -> CaptureFile:
+def _parsed(content: bytes, source: str, answers: Mapping[str, str]) -> Sheet | str:
+    """A table, or the text of one of MARK's files."""
     limits.at_most(len(content), limits.FILE_BYTES, "bytes", source)
     if not content.startswith((b"PK", b"\xd0\xcf")) and is_inp(text := decode(content, source, answers)):
-        return CaptureFile(source, "inp", text)
-    sheet = with_header(read_table(content, source, answers), answers)
+        return text
+    return with_header(read_table(content, source, answers), answers)
+
+
+def _laid_out(sheet: Sheet | str, source: str, answers: Mapping[str, str]) -> CaptureFile:
+    if isinstance(sheet, str):
+        return CaptureFile(source, "inp", sheet)
     if sheet.shape[0] < 2:
         raise InputError(
             f"{sheet.source} has one row, {quoted(' '.join(sheet.header))}, and no captures below it."
         )
     with keeping(lambda: note_lines(sheet.notes)):
         layout = answered(answers, "layout", LAYOUTS) or _layout(sheet, answers)
+        if not (said_live(answers) or answers.get("layout")) and (found := counts_across(sheet)):
+            raise not_live(sheet.source, found)
         if layout in ("log", "") and not said_live(answers) and (found := other_table(sheet, answers)):
             raise not_live(sheet.source, found)
         if not layout:
@@ -123,9 +158,7 @@ def read_records(
             raise
         notes += [*others, *reading.histories.notes, *sheet.notes]
         histories = _grouped(replace(reading.histories, notes=tuple(notes)), sheet, answers)
-    reading = replace(
-        reading, histories=histories, headers=tuple(filter(None, sheet.header if sheet else ()))
-    )
+    reading = replace(reading, histories=histories)
     with keeping(lambda: reading.summary.lines()):
         return replace(reading, histories=_with_occasion_values(histories, answers, occasion_table))
 

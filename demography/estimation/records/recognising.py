@@ -4,28 +4,29 @@ from collections.abc import Mapping
 
 from ...errors import InputError, Question, answered
 from ...files.tables import Sheet
+from ..summary import keeping
 from .holdings import HOLDS, KNOWN_FATES, OtherRecords, Recognised
 from .log_columns import log_columns
 from .other_tables import has_next_size
-from .reading import CaptureFile, open_records, read_records
-from .summary import keeping
+from .reading import FieldFile, read_records
 from .tags import Tags
 
 
-def recognise(content: bytes, source: str, answers: Mapping[str, str] = {}) -> Recognised:
+def recognise(file: FieldFile) -> Recognised:
     """The kind of records, why, and the command that fits them. In doubt, the question "holds" is raised.
 
     Questions that do not bear on the kind, such as which species to fit, are left to the kind's reader.
     """
+    source, answers, _ = file.source, file.answers, file.parsed  # a file that cannot be opened holds nothing
     if kind := answered(answers, "holds", HOLDS):
         return Recognised(kind, "you said so")
     try:
-        records = open_records(content, source, answers)
+        records = file.records
         if records.sheet and records.layout == "log":
             with keeping(lambda: records.sheet.notes if records.sheet else ()):
                 found = _log(records.sheet, answers)
         else:
-            found = _histories(records, answers)
+            found = _histories(file)
     except OtherRecords as other:
         found = other.found
     except Question as question:
@@ -44,10 +45,15 @@ def recognise(content: bytes, source: str, answers: Mapping[str, str] = {}) -> R
     return found
 
 
-def _histories(records: CaptureFile, answers: Mapping[str, str]) -> Recognised:
+def _histories(file: FieldFile) -> Recognised:
     neutral = {"missing": "zero", "species": "all", "count-column": "none"}
     try:
-        histories = read_records(records, {**neutral, **answers}).histories
+        try:
+            histories = file.captures.histories
+        except Question as question:
+            if question.name not in neutral:
+                raise
+            histories = read_records(file.records, {**neutral, **file.answers}).histories
     except OtherRecords:
         raise
     except InputError:  # reading it as histories says what to mend

@@ -10,8 +10,9 @@ from ... import limits
 from ...arrays import Array
 from ...errors import InputError, Question, answered, quoted, to_number
 from ...files.tables.numbers import is_number
+from ..summary import Caution
 from .coding import listed
-from .histories import Caution, Integers
+from .histories import Integers
 
 UNMEASURED = {"nearest": "Use its state at the nearest capture", "drop": "Leave that capture out"}
 

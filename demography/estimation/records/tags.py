@@ -16,16 +16,19 @@ from ...files.tables import Sheet
 from ...files.tables.columns import Columns, header_words, mostly, values_of
 from ...files.tables.numbers import is_absent
 from ...lazy import cached_property
+from ..dates import Days
+from ..log_dates import date_parts, day_texts
+from ..species import SITE
+from ..summary import Caution
 from .coding import listed
-from .histories import Caution, Integers
-from .log_columns import MEASURES, NOT_ANIMALS, ROLES, SITE, UNKNOWN, names_a_tag, sexes
-from .log_dates import date_parts, day_texts
+from .histories import Integers
+from .log_columns import MEASURES, NOT_ANIMALS, ROLES, UNKNOWN, names_a_tag, rough_measures, sexes
+from .placeholders import Sightings, placeholders
 
 TAG_CASES = ("keep", "ignore")
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _NO_TAG = re.compile(r"(?i)(un|not?)[ _-]?(mark|tag|band|ring|pit|id)(g?ed)?|unk(nown)?|missing|\W+")
-_STAND_IN = re.compile(r"(?i)0+([.,]0+)?|-\d+|9{2,}|x+")
 _FEWEST_ROWS = 8  # from which behaviour can be judged
 _MOST_PLACES = 30
 _MOST_COLUMNS = 60  # that are tried as tags or places
@@ -165,6 +168,7 @@ class Tags:
             return
         likely = self.likely()
         taken = {at for role, at in self.columns.items() if role != "tag"}
+        taken.update(date_parts(sheet, self.columns["date"], self.answers).values())
         offered = dict.fromkeys(
             [*likely, *(at for at, name in enumerate(sheet.header) if name and at not in taken)]
         )
@@ -203,7 +207,7 @@ class Tags:
                 return at
         return None
 
-    def animals(self) -> tuple[Integers, list[str]]:
+    def animals(self, days: Days) -> tuple[Integers, list[str]]:
         """Each row's animal, from 0, or −1 without a tag; and notes. Tags are text: 007 is not 7."""
         sheet, column = self.sheet, self.columns["tag"]
         cells = sheet.column(column)
@@ -225,7 +229,7 @@ class Tags:
         animals = np.array([numbers.get(cell, -1) for cell in cells])
         rows = np.flatnonzero(animals >= 0)
         if not self.answers.get("no-tag"):
-            self._ask_about_stand_ins(tags, animals[rows], rows)
+            self._ask_about_placeholders(tags, animals[rows], rows, days[rows])
         notes = _twins(tags)
         if merged:
             what = "Tags that differ only in case count as one animal"
@@ -238,42 +242,22 @@ class Tags:
             return animals, notes + [f"Animals are told apart by their tag and {names}."] * bool(scopes)
         return animals, notes + self._ask_about_repeats(tags, animals[rows], rows)
 
-    def _ask_about_stand_ins(self, tags: list[str], animals: Integers, rows: Integers) -> None:
-        days, counts = self._dates[0][rows], np.bincount(animals)
-        dates = _kinds_within(animals, days)
-        order = np.argsort(-counts, kind="stable")
-        rest = order[min(5, len(order) // 2) :]
-        repeats, expected = counts - dates, dates * (counts[rest].sum() / dates[rest].sum() - 1)
-        crowded = (repeats >= 4 + 8 * expected) | ((counts >= 10) & (counts > 4 * counts[rest].max()))
-        with_digits = [any(map(str.isdecimal, tag)) for tag in tags]
-        coded = sum(with_digits) >= max(5, 0.8 * len(tags))
-        serial = np.sort([int(tag) for tag in tags if re.fullmatch(r"[0-9]{1,18}", tag)])
-        suspects = []
-        for at in order[counts[order] > 1].tolist():
-            tag = tags[at]
-            if _STAND_IN.fullmatch(tag):
-                commonest = (
-                    at == order[0] and len(tags) > 5 and counts[at] >= max(6, 1.5 * counts[order[1]] + 1)
-                )
-                odd = (
-                    commonest
-                    or repeats[at] >= 2 + 3 * expected[at]
-                    or (len(tags) > 5 and not _in_series(tag, serial, coded))
-                )
-            else:
-                odd = coded and not with_digits[at]
-            if odd or (crowded[at] and len(tags) > 5):
-                suspects.append(at)
-        if suspects := suspects[:10]:
-            column, words = self.columns["tag"], [tags[at] for at in suspects]
-            seen = ", ".join(
-                f"{quoted(tags[at])} ({counts[at]:,} rows on {dates[at]:,} dates)" for at in suspects
-            )
-            choices = {"; ".join(words): "No tag: leave those rows out"}
-            if words[1:]:
-                choices |= {word: f"Only {word} means no tag" for word in words}
+    def _ask_about_placeholders(self, tags: list[str], animals: Integers, rows: Integers, days: Days) -> None:
+        sheet, length = self.sheet, self.columns.get("length")
+        sizes = (
+            np.full(len(rows), np.nan) if length is None else rough_measures(sheet, length, "length")[0][rows]
+        )
+        order = np.unique(days.astype(np.int64), return_inverse=True)[1]
+        if suspects := placeholders(
+            tags, Sightings(animals, order, self._dates[1], self._sexes[rows], sizes)
+        ):
+            choices = {"; ".join(suspects): "No tag: leave those rows out"}
+            if len(suspects) > 1:
+                choices |= {word: f"Only {word} means no tag" for word in suspects}
+            first = int(rows[np.argmax(animals == tags.index(next(iter(suspects))))])
+            seen = ", ".join(f"{quoted(word)} ({evidence})" for word, evidence in suspects.items())
             raise Question(
-                f"{self.sheet.place(int(rows[np.argmax(animals == suspects[0])]) + 1, column)}: {seen} may stand "
+                f"{sheet.place(first + 1, self.columns['tag'])}: {seen} may stand "
                 'for "no tag". As one animal, it would seem to be caught again and again.',
                 "no-tag",
                 choices | {"none": "A real tag"},
@@ -330,14 +314,6 @@ def _filled(animals: Integers, levels: Integers) -> Integers:
     np.minimum.at(lowest, animals[levels >= 0], levels[levels >= 0])
     np.maximum.at(highest, animals, levels)
     return np.where((levels < 0) & (lowest == highest)[animals], highest[animals], levels)
-
-
-def _in_series(tag: str, serial: Integers, coded: bool) -> bool:
-    """Whether 0 or 999 is merely one of a run of numbers, or XX one of many codes in letters."""
-    if not re.fullmatch(r"[0-9]{1,18}", tag):
-        return tag.isalpha() and not coded
-    others = serial[serial != int(tag)]
-    return len(others) > 1 and np.abs(others - int(tag)).min() <= 10 * max(np.median(np.diff(others)), 1)
 
 
 def _spellings(tags: list[str], case: str | None) -> dict[str, str]:

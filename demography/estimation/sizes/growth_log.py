@@ -9,24 +9,39 @@ from scipy.special import stdtrit
 
 from ...arrays import Array
 from ...errors import InputError, quoted
-from ...files.tables.columns import Columns, Role
+from ...files.tables.columns import Columns
 from ..curves import CurveFit, grown, growth_gradient
-from ..field_log import DAY_PARTS, YEAR_DAYS, FieldLog
-from ..record_fits import ParameterEstimate, RecordFit
+from ..dates import YEAR_DAYS
+from ..field_log import FieldLog
+from ..log_dates import date_parts
+from ..record_fits import ParameterEstimate, RecordFit, RowsRead
 from ..records.log_columns import ROLES as LOG_ROLES
 from ..records.log_columns import log_columns
 from ..records.tags import Tags
+from ..summary import keeping, tally
 from .bertalanffy import fit_bertalanffy
 from .size_records import SizeRecords
 
 ROLES = {
     "tag": replace(LOG_ROLES["tag"], label="tag"),
-    "date": Role("date"),
+    "date": replace(LOG_ROLES["date"], label="date"),
     "length": replace(LOG_ROLES["length"], optional=False),
-    **DAY_PARTS,
 }
-ASKS = ("no-tag", "marks-within")
+ASKS = ("no-tag", "marks-within", "tag-case")
 _FAR = 6  # robust SDs
+
+
+@dataclass(frozen=True, eq=False)
+class SizePairs:
+    """Each measurement with the same animal's next."""
+
+    records: SizeRecords
+    animals: Any
+    rows: list[int]  # of the file, for each second measurement
+
+    @property
+    def reading(self) -> RowsRead:
+        return self.records.reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +62,20 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
         answers: "tag-column", "date-column" and "length-column" correct a guess. "species" chooses among
             several, "no-tag" lists placeholders, and "marks-within" the columns within which a tag is one animal.
     """
-    log = FieldLog(data, ROLES, answers, ASKS)
+    pairs = read_pairs(data, answers)
+    with keeping(pairs.reading.summary.lines):
+        return fit_recaptures(pairs)
+
+
+def read_pairs(data: Any, answers: Mapping[str, str]) -> SizePairs:
+    log = FieldLog(data, "A row for each capture", ROLES, answers, ASKS)
     columns = log_columns(log.sheet, answers)
     log.columns |= {role: columns[role] for role in ("date", "species") if role in columns}
     if "date" in columns:
-        Tags(log.sheet, columns, answers).confirm()
-    with log.explained():
+        log.columns |= date_parts(log.sheet, columns["date"], answers)
+    with log.explained(
+        first=lambda: Tags(log.sheet, columns, answers).confirm() if "date" in columns else None
+    ):
         lengths = list(dict.fromkeys(ROLES["length"].candidates(log.sheet)))
         if log.is_guessed("length") and lengths[1:]:
             raise log.which_column("length", lengths)
@@ -69,17 +92,24 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
             raise InputError(
                 f"{log.sheet.source}: growth needs 5 recaptures with sizes, and there are {len(first)}."
             )
-        spans = years[second] - years[first]
-        curve = fit_pairs(sizes[first], sizes[second], spans, animals[first])
-    residuals = sizes[second] - grown(sizes[first], spans, *curve.coefficients)
+    totals = f"{tally(len(first), 'recapture')} of {tally(len(set(animals[first])), 'animal')}"
+    spans, places = years[second] - years[first], [log.sheet.row_numbers[row + 1] for row in second.tolist()]
+    records = SizeRecords("bertalanffy", sizes[first], sizes[second], spans, None, log.reading(totals))
+    return SizePairs(records, animals[first], places)
+
+
+def fit_recaptures(pairs: SizePairs) -> GrowthFit:
+    records = pairs.records
+    first, second, spans = records.sizes, records.outcome, records.years
+    assert spans is not None
+    curve = fit_pairs(first, second, spans, pairs.animals)
+    residuals = second - grown(first, spans, *curve.coefficients)
     warnings = list(curve.cautions)
-    spread = max(
-        1.4826 * np.median(np.abs(residuals - np.median(residuals))), 0.005 * np.median(sizes[first])
-    )
+    spread = max(1.4826 * np.median(np.abs(residuals - np.median(residuals))), 0.005 * np.median(first))
     if abs(residuals[worst := int(np.abs(residuals).argmax())]) > _FAR * spread:
         warnings.append(
-            f"{log.place(second[worst])}: a change from {sizes[first[worst]]:g} to {sizes[second[worst]]:g} is far "
-            "from the curve, and pulls it. Check the sizes and the tag."
+            f"{pairs.reading.source}, row {pairs.rows[worst]}: a change from {first[worst]:g} to {second[worst]:g} "
+            "is far from the curve, and pulls it. Check the sizes and the tag."
         )
     halves = (curve.ses * stdtrit(curve.freedom, 0.975)).tolist()
     figures = zip(curve.coefficients.tolist(), curve.ses.tolist(), halves, strict=True)
@@ -89,9 +119,8 @@ def fit_growth(data: Any, *, answers: Mapping[str, str] = {}) -> GrowthFit:
             [("asymptotic_size", ""), ("growth_rate", "year")], figures, strict=True
         )
     )
-    records = SizeRecords("bertalanffy", sizes[first], sizes[second], spans, None, ())
     return GrowthFit(
-        estimates, log.reading(), tuple(warnings), len(set(animals[first])), len(first), curve, records
+        estimates, pairs.reading, tuple(warnings), len(set(pairs.animals)), len(first), curve, records
     )
 
 
@@ -99,11 +128,12 @@ def _measurements(log: FieldLog, columns: Columns) -> tuple[Any, Array, Array]:
     """A number for each row's animal, its time in years, and its size."""
     log.require_rows()
     rows, sizes = np.flatnonzero(log.kept), log.numbers(log.columns["length"])
-    animals = np.full(len(sizes), -1)
-    animals[rows], remarks = Tags(log.sheet.with_rows((rows + 1).tolist()), columns, log.answers).animals()
+    (times,), dated = log.times("date")
+    days = np.nan_to_num(times[rows] * (1 if dated else YEAR_DAYS)).astype(np.int64).astype("datetime64[D]")
+    animals, table = np.full(len(sizes), -1), log.sheet.with_rows((rows + 1).tolist())
+    animals[rows], remarks = Tags(table, columns, log.answers).animals(days)
     log.remarks += remarks
     log.leave_out(animals < 0, "no tag, or a placeholder")
-    (times,), dated = log.times("date")
     log.leave_out(np.isnan(times), "no readable date")
     log.leave_out(~(sizes > 0), "no readable size")
     log.require_rows()

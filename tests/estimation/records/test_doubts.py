@@ -6,7 +6,7 @@ import pytest
 
 from demography.errors import InputError, Question
 from demography.estimation import fit_captures
-from demography.estimation.records.reading import open_records, read_records
+from demography.estimation.records.reading import FieldFile
 from tests.estimation.records.logs import CAPTURES, captures, found, histories, log
 from tests.estimation.records.test_reading import read
 
@@ -142,8 +142,8 @@ def test_a_fate_that_is_not_understood_is_asked_about(header, alive, word):
 
 def test_answers_about_fates_add_up():
     text = "tag,year,fate\na,2020,\nb,2020,\na,2021,shot\nb,2021,zoo"
-    assert "shot=found; zoo=handling" in asked(text, fates="shot=found").choices
-    assert read(text, fates="SHOT=found; zoo=handling").lost.tolist() == [False, True]
+    assert "shot=dead; zoo=censored" in asked(text, fates="shot=dead").choices
+    assert read(text, fates="SHOT=dead; zoo=censored").lost.tolist() == [False, True]
     with pytest.raises(InputError, match="no fate called"):
         read(text, fates="shot=gone")
 
@@ -165,8 +165,8 @@ def test_a_row_that_is_no_live_capture_is_left_out(header, usual, last):
 @pytest.mark.parametrize("date", ["", "NA", "not recorded", "June 2016", "0000-00-00", "-999"])
 def test_a_missing_date_and_a_rough_size_cost_only_themselves(date):
     text = log("tag,date,svl", lambda a, y, i: f"{a},{y}-06-10,{'c. 40' if i == 2 else 40}", [f"3,{date},-9"])
-    summary = read_records(open_records(text.encode(), "f")).summary
-    assert (summary.animals, summary.captures, len(summary.occasions)) == (60, len(CAPTURES), 5)
+    summary = FieldFile("f", text.encode()).captures.summary
+    assert summary.totals == f"60 animals, {len(CAPTURES)} captures, 5 occasions (2015 to 2019)"
     assert [(x.reason, x.records, x.first_row) for x in summary.left_out] == [
         ("no date", 1, len(CAPTURES) + 2)
     ]
@@ -260,8 +260,8 @@ def test_a_death_in_any_language_shows_by_ending_every_history_it_is_in():
     lasts = dict(CAPTURES)
     dead = [f"{a},{y + 1}-06-10,tot" for a, y in lasts.items() if y < 2017]
     text = log("tag,date,Verbleib", lambda a, y, i: f"{a},{y}-06-10,frei", dead)
-    assert "tot=found" in asked(text).choices
-    assert found(read(text, fates="tot=found")) == TRUE
+    assert "tot=dead" in asked(text).choices
+    assert found(read(text, fates="tot=dead")) == TRUE
 
 
 def test_a_zero_within_the_run_of_tags_is_asked_about_if_it_is_far_the_commonest():
@@ -274,6 +274,63 @@ def test_case_tells_colour_bands_apart_and_not_numbers():
     assert [read(text, tag_case=case).animals for case in ("", "keep", "ignore")] == [3, 4, 2]
 
 
-def test_kinds_of_animal_under_any_header_are_pointed_out():
-    text = log("tag,date,Art", lambda a, y, i: f"{a},{y}-06-10,{['Molch', 'Unke'][a % 2]}")
-    assert any('"Art" ("Molch", "Unke") are pooled' in note for note in read(text).notes)
+@pytest.mark.parametrize(("header", "names"), [("Art", ["Molch", "Unke"]), ("code", ["DM", "PP"])])
+def test_species_under_any_header_are_asked_about(header, names):
+    text = log(f"tag,date,{header}", lambda a, y, i: f"{a},{y}-06-10,{names[a % 2]}")
+    assert list(asked(text).choices) == [header, "none"]
+    assert read(text, species_column=header, species=names[0]).animals == 30
+    assert any("are pooled" in note for note in read(text, species_column="none").notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("habitat", lambda a, i: ["fen", "heath"][a % 2]),
+        ("x", lambda a, i: ["North", "South"][a % 2]),
+        ("wetter", lambda a, i: ["Regen", "Sonne"][i % 2]),
+    ],
+)
+def test_other_columns_of_names_are_not_taken_for_species(header, value):
+    assert found(read(log(f"tag,date,{header}", lambda a, y, i: f"{a},{y}-06-10,{value(a, i)}"))) == TRUE
+
+
+def twice_a_year(*months):
+    """The ten occasions of `captures` fall in these months by turns."""
+    rows = captures(200, 10)
+
+    def row(animal, step, _):
+        return f"{animal},{2015 + (step - 2015) // 2}-{months[(step - 2015) % 2]:02}-15"
+
+    return log("tag,date", row, rows=rows), histories(rows)
+
+
+def test_two_seasons_a_year_are_not_pooled_unasked():
+    text, true = twice_a_year(4, 10)
+    assert list(asked(text).choices) == ["Apr=4-4, Oct=10-10", "none"]
+    apart = read(text, seasons="Apr=4-4, Oct=10-10")
+    assert (found(apart), apart.intervals.tolist()) == (true, pytest.approx([0.5] * 9))
+    for answer in ({"seasons": "none"}, {"occasions": "years"}, {"year_start": "1"}):
+        assert len(read(text, **answer).occasions) == 5
+    assert len(read(twice_a_year(5, 7)[0]).occasions) == 5
+
+
+def test_a_season_across_new_year_may_be_one_occasion():
+    text = twice_a_year(2, 11)[0]
+    assert read(text, seasons=list(asked(text).choices)[1]).occasions[1] == "Nov–Feb 2015–16"
+
+
+@pytest.mark.parametrize(
+    ("rows", "evidence"),
+    [
+        ([f"A77,2016-06-10,F,{size}" for size in (50, 50, 50, 50)], "4 rows on 1 date"),
+        ([f"A77,{2015 + n}-06-10,{'FM'[n % 2]},50" for n in range(4)], "both sexes"),
+        ([f"A77,{2015 + n}-06-10,F,{size}" for n, size in enumerate([80, 41, 66, 35])], "sizes that jump"),
+    ],
+)
+def test_a_placeholder_shaped_like_a_tag_is_known_by_what_no_animal_does(rows, evidence):
+    def text(extra):
+        return log("tag,date,sex,svl", lambda a, y, i: f"A{a},{y}-06-10,{'FM'[a % 2]},{a + y - 1980}", extra)
+
+    assert evidence in str(asked(text(rows)))
+    assert found(read(text(rows), no_tag="A77")) == TRUE
+    assert read(text(rows[:3])).animals == 61  # one slip, or a repeat, is no reason to ask

@@ -1,11 +1,13 @@
 """Telling the kinds of field record apart."""
 
+import numpy as np
 import pytest
 
 from demography.errors import InputError, Question
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.records.recognising import recognise
 from tests.conftest import REFERENCE
-from tests.estimation.records.logs import log
+from tests.estimation.records.logs import captures, histories, log
 from tests.estimation.records.test_reading import read
 
 CHECKS = "\n".join(
@@ -29,6 +31,8 @@ FILES = [
     ("occupancy", "proc chmatrix occasions=3 etype=Occupancy;\n101 4;\n011 2;"),
     ("occupancy", "pond,date,detected\na,2020-05-01,1\na,2021-05-01,0\nb,2020-05-01,0"),
     ("occupancy", "site,date,frogs heard\na,2020-05-01,yes\na,2021-05-01,no\nb,2020-05-01,no"),
+    ("occupancy", "point,y1,y2,y3\na,1,0,0\nb,1,0,1\nc,0,1,0\nd,1,1,1"),
+    ("occupancy", "id,y1,y2,y3\nPond 1,1,0,0\nPond 2,1,0,1\nMill pond,0,1,0\nPond 4,1,1,1"),
     ("nests", f"id,date,what\n{CHECKS}"),
     ("nests", "FirstFound,LastPresent,LastChecked,Fate\n1,9,9,0\n5,5,9,1"),
     ("nests", "1 9 9 0 1;\n5 5 9 1 1;\n4 20 24 1 1;"),
@@ -38,6 +42,8 @@ FILES = [
     ("collars", "collar,date,status\na,2020-01-05,alive\na,2021-01-05,dead"),
     ("counts", "year,N\n2001,52\n2002,57\n2004,49"),
     ("counts", "Jahr,Kraniche\n2001,52\n2002,57\n2004,49"),
+    ("counts", "site,2001,2002,2003\nNorth,52,57,49"),
+    ("counts", "2001,2002,2003,2005\n1950,2010,1890,1700"),
     ("sizes", "size,size_next\n10,12\n14,15"),
     ("sizes", "id,svl,survived\na,10,1\nb,14,0"),
     ("catches", "day,catch,effort\n1,8.4,10\n2,7.1,10"),
@@ -48,7 +54,7 @@ FILES = [
 
 @pytest.mark.parametrize(("kind", "text"), FILES)
 def test_each_kind_is_known_and_only_live_recaptures_are_read_as_such(kind, text):
-    found = recognise(text.encode(), "f")
+    found = recognise(FieldFile("f", text.encode()))
     assert found.kind == kind
     if kind != "live":
         with pytest.raises(InputError, match="not live recaptures") as error:
@@ -68,7 +74,7 @@ def test_each_kind_is_known_and_only_live_recaptures_are_read_as_such(kind, text
     ],
 )
 def test_published_files(reference, name, command):
-    assert recognise((REFERENCE / "capture" / name).read_bytes(), name).command == command
+    assert recognise(FieldFile(name, (REFERENCE / "capture" / name).read_bytes())).command == command
 
 
 TRACKED = [
@@ -89,11 +95,27 @@ TRACKED = [
 )
 def test_a_doubt_is_a_question(text, kinds):
     with pytest.raises(Question) as question:
-        recognise(text.encode(), "f")
+        recognise(FieldFile("f", text.encode()))
     assert (question.value.name, list(question.value.choices)) == ("holds", kinds)
-    assert recognise(text.encode(), "f", {"holds": kinds[1]}).kind == kinds[1]
+    assert recognise(FieldFile("f", text.encode(), {"holds": kinds[1]})).kind == kinds[1]
 
 
 def test_the_user_may_know_better():
     assert read("101010 9; 101100 2;", kind="cjs", holds="live").codes.shape == (2, 6)
     assert read("000 12; 101 4; 011 2;", holds="live").animals == 6
+
+
+def test_detections_with_no_empty_history_are_asked_about_where_two_signs_agree():
+    seen = np.random.default_rng(1).random((80, 5)) < 0.5
+    closed = [",".join(map(str, row)) for row in seen[seen.any(axis=1)].astype(int)]
+    dying = [",".join(map(str, row)) for row in histories(captures(200))]
+
+    def kind(stem, rows, more=""):
+        header = ",".join(f"{stem}{n}" for n in range(5)) + f",{more}" * bool(more)
+        text = "\n".join([header, *(row + ",1.5" * bool(more) for row in rows)])
+        return recognise(FieldFile("f", text.encode())).kind
+
+    for case in [("survey", closed), ("y", closed, "elevation"), ("visit", dying, "canopy")]:
+        with pytest.raises(Question, match="occupancy"):
+            kind(*case)
+    assert kind("y", closed) == kind("visit", dying) == kind("visit", closed, "mass") == "live"

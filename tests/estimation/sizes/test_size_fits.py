@@ -8,16 +8,15 @@ from demography.errors import Question
 from demography.estimation import fit_size_curve
 from demography.estimation.sizes.bertalanffy import fit_bertalanffy
 from demography.estimation.sizes.random_intercept import MarginalLikelihood
-from demography.estimation.sizes.size_records import ROLES, read_sizes
+from demography.estimation.sizes.size_records import read_sizes
 from demography.estimation.sizes.size_regression import fit_regression
 from demography.files.tables import read_tables
-from demography.files.tables.columns import guess_columns
 from tests.conftest import REFERENCE
 
 
 def records(text, kind, unit="", **answers):
     sheet = read_tables(text.encode(), "test.csv")[0]
-    return read_sizes(sheet, kind, guess_columns(sheet, ROLES[kind]), unit, answers)
+    return read_sizes(sheet, kind, answers | {"unit": unit})
 
 
 def agrees(fit, expected):
@@ -34,7 +33,7 @@ def test_trout_growth_agrees_with_nls(reference):
     agrees(fit_size_curve(records(text, "bertalanffy", "years"), "bertalanffy"), expected)
     monthly = fit_size_curve(records(text, "bertalanffy", "months"), "bertalanffy")
     assert monthly.coefficients[1] == pytest.approx(12 * expected["est"][1], rel=1e-5)
-    with pytest.raises(InputError, match="Choose the unit"):
+    with pytest.raises(InputError, match="in what unit"):
         records(text, "bertalanffy")
 
 
@@ -46,7 +45,7 @@ def test_soay_regressions_agree_with_glm(reference, kind, case):
     found = records("\n".join([header, *lines]), kind)
     agrees(fit_size_curve(found, found.kind), expected)
     left_out = len(lines) - expected["n"]
-    assert (f"{left_out:,} of {len(lines):,} rows are left out" in " ".join(found.notes)) == (left_out > 0)
+    assert (f"{left_out:,} records (rows" in " ".join(found.reading.notes)) == (left_out > 0)
 
 
 def test_a_quadratic_through_three_sizes_gives_their_shares():
@@ -125,22 +124,23 @@ def test_dates_give_the_interval_and_an_unclear_order_is_asked_about():
         records(text, "bertalanffy")
     found = records(text, "bertalanffy", dates="dmy")
     assert found.years * 365.25 == pytest.approx([28])
-    assert "1 with no time between" in found.notes[0]
+    assert found.reading.left_out == {"no time between the captures": (3,)}
     assert records(text + "1/13/2021,300,1/20/2021,301", "bertalanffy").years * 365.25 == pytest.approx(
         [1, 7]
     )
-    with pytest.raises(InputError, match=r"row 4, column 3: .* is not a date"):
-        records(text + "2021-01-01,300,2021-02-30,301", "bertalanffy")
+    mistyped = records(text + "2021-01-01,300,2021-02-30,301", "bertalanffy", dates="dmy")
+    assert mistyped.reading.left_out["no readable date"] == (4,)
 
 
-def test_fates_may_be_words_and_a_wrong_one_is_placed():
+def test_fates_may_be_words_and_an_unknown_one_is_asked_about():
     assert list(records("size,survived\n1,Yes\n2,dead\n3,NA\n4,1", "survival").outcome) == [1, 0, 1]
-    with pytest.raises(InputError, match=r"row 3, column 2: .2. is not a fate"):
+    with pytest.raises(Question, match=r'row 3, column 2: what does "2" mean'):
         records("size,survived\n1,1\n2,2", "survival")
+    assert list(records("size,survived\n1,1\n2,2", "survival", fates="2=dead").outcome) == [1, 0]
 
 
-def test_a_study_is_one_in_any_case_and_a_total_is_not_an_animal():
-    text = "study,size,litter\nNorth,500,8\nnorth.,600,9\n"
-    assert len(set(records(text, "litter").studies)) == 1
-    with pytest.raises(InputError, match="row 4 sums up"):
-        records(text + "Total,1100,17", "litter")
+def test_a_study_is_one_in_any_case_and_a_bad_cell_costs_its_row():
+    rows = ["North,500,8", "north.,600,9", "North,c. 550,7", "North,-999,7", "North,550,7.5", "Total,1100,17"]
+    found = records("\n".join(["study,size,litter", *rows]), "litter")
+    assert (found.sizes.tolist(), len(set(found.studies))) == ([500, 600], 1)
+    assert sorted(found.reading.left_out.values()) == [(4,), (5,), (6,), (7,)]

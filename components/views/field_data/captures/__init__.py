@@ -1,6 +1,6 @@
 """From captures to sliders: read the records, fit and compare models, and use the estimates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -30,11 +30,11 @@ from demography.estimation.captures.ranking import (
 )
 from demography.estimation.captures.results import CaptureFit, Family, Prediction
 from demography.estimation.records.histories import Histories
+from demography.estimation.records.reading import FieldFile
 from demography.estimation.variance import variance_sentence
 
 from ....drawing import controls
 from ....drawing.blocks import Block, Controls, Folded, Text, Waiting
-from ....drawing.downloads import File
 from ....drawing.tags import button
 from ....drawing.working import Working
 from ....page import Page, gathered
@@ -63,8 +63,8 @@ def earlier_fits(page: Page) -> Iterator[Block]:
         yield from _results(page, saved, [fit for fit in saved.fits if comparable(last, fit)])
 
 
-def blocks(page: Page, file: File, answers: Mapping[str, str]) -> Iterator[Block]:
-    reading, found = gathered(read_captures(page, file, answers))
+def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
+    reading, found = gathered(read_captures(page, file))
     if not found:
         yield from reading
         yield from earlier_fits(page)

@@ -9,27 +9,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from demography import InputError, formats
-from demography.errors import Question, quoted
+from demography.errors import Question
 from demography.estimation.dates import MONTHS
 from demography.estimation.records import log_columns
 from demography.estimation.records.coding import CaptureReading
 from demography.estimation.records.example import example
-from demography.estimation.records.histories import Caution, Histories, MArray, digest, m_array, m_arrays
+from demography.estimation.records.histories import Histories, MArray, digest, m_array, m_arrays
 from demography.estimation.records.occasions import CUTS, USUAL_SEASONS, cut_of
-from demography.estimation.records.reading import LAYOUTS, CaptureFile, open_records, read_records
-from demography.estimation.records.summary import ColumnUse, ReadingSummary
+from demography.estimation.records.reading import LAYOUTS, CaptureFile, FieldFile
+from demography.estimation.summary import ColumnUse
 
 from ....drawing import controls
 from ....drawing.blocks import Block, DataTable, Folded, Text
-from ....drawing.downloads import File
 from ....page import Page
 from ...shared.questions import answer_key, asking
-from ..upload import closing, seconds_to_read
+from ..reading import columns, losses, plain_notes
+from ..upload import OCCASION_TABLE, closing, seconds_to_read
 
 _MOST_OPEN_OCCASIONS = 8
 _MOST_ARRAY_CELLS = 50_000  # in the m-arrays by group
 _MOST_LEVELS = 6
-_MOST_COLUMNS = 200
 
 
 @dataclass(frozen=True)
@@ -53,23 +52,18 @@ class _Attempt:
         return self.reading
 
 
-def read_captures(
-    page: Page, file: File, given: Mapping[str, str]
-) -> Generator[Block, None, ReadCaptures | None]:
+def read_captures(page: Page, file: FieldFile) -> Generator[Block, None, ReadCaptures | None]:
     """The histories, after blocks whose last holds their counts; or None. Use it with `yield from`."""
-    simulated = file.content == example().content
-    answers = {**(example().answers if simulated else {}), **{k: v for k, v in given.items() if v.strip()}}
-    if answers.get("holds") and answers.get("kind") in ("live", "known-fate"):
-        del answers["kind"]  # the same choice, as earlier releases kept it
-    tables = page.upload("_answer_table", "Or a table with a row for each occasion")
+    simulated, answers = file.content == example().content, file.answers
+    given = {name: answer for name, answer in answers.items() if answer_key(page, name) in page.state}
+    page.upload(OCCASION_TABLE, "Or a table with a row for each occasion")
     table_upload = page.options()
-    table = (tables[0].name, tables[0].content) if tables else None
 
     def attempt(_: object) -> _Attempt:
         records = None
         try:
-            records = open_records(file.content, file.name, answers)
-            return _Attempt(records, read_records(records, answers, table))
+            records = file.records
+            return _Attempt(records, file.captures)
         except InputError as error:
             return _Attempt(records, error=error)
 
@@ -77,21 +71,20 @@ def read_captures(
     if tried is None:
         return None
     reading = yield from asking(page, given, tried.result)
-    columns = _columns(page, tried, answers)
+    taken = _columns(page, tried, answers)
     form = [*_form(page, tried, answers), table_upload] if tried.records else []
     if reading is None:
         if form:  # after a question, its buttons are the one thing to do
             opened = not isinstance(tried.error, Question)
-            yield Folded("Change how the file is read", [columns, *form], open=opened)
+            yield Folded("Change how the file is read", [taken, *form], open=opened)
         return None
     histories, summary = reading.histories, reading.summary
-    yield Text(_finding(histories, summary, simulated))
+    yield Text(_finding(reading, simulated))
     if simulated:
         yield Text(example().description, "note")
-    yield columns
-    yield from _left_out(summary)
-    yield from (Text(note, "caution") for note in summary.notes if isinstance(note, Caution))
-    notes = [Text(note, "note") for note in summary.notes if not isinstance(note, Caution)]
+    yield taken
+    yield from losses(summary)
+    notes = plain_notes(summary)
     what = (
         "seasons, size classes and groups" if reading.layout == "log" else "groups, covariates and intervals"
     )
@@ -114,54 +107,16 @@ def _columns(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Block:
         except InputError:  # the reader has said why; the guesses stay in view, to be chosen again
             found = log_columns.log_columns(sheet)
         uses = log_columns.column_uses(sheet, found, {})
-    choices = {"none": "None"} | {header: header for header in sheet.header[:_MOST_COLUMNS] if header}
-
-    def offered(use: ColumnUse) -> None:
-        taken = use.headers[0] if use.headers else "none"
-        sample = f" ({', '.join(value[:12] for value in use.examples[:2])}, …)" * bool(use.examples)
-        field = controls.dropdown(
-            answer_key(page, use.answer), taken, choices | {taken: choices.get(taken, taken) + sample}
-        )
-        page.add(controls.labelled(f"Column of {use.role}", field, classes="wide"))
-
-    single = [use for use in uses if use.answer and not use.several]
-    said = [
-        f"{formats.capital(use.role)} from {formats.listed([quoted(name) for name in use.headers[:12]])}"
-        + f", and {len(use.headers) - 12} more" * (len(use.headers) > 12)
-        + "."
-        for use in uses
-        if use.headers and use not in single
-    ]
-    for use in single:
-        if use.headers:
-            offered(use)
-    if tried.records.layout == "log":
-        page.add(controls.choice(answer_key(page, "occasions"), "Occasions", _cut(answers), CUTS))
-    blocks = [page.options(), *[Text(" ".join(said), "note")] * bool(said)]
-    if lacking := [use for use in single if not use.headers]:
-        for use in lacking:
-            offered(use)
-        blocks.append(
-            page.options(folded=f"No column was taken for: {', '.join(use.role for use in lacking)}")
-        )
-    return Folded("", blocks)
+    occasions = controls.choice(answer_key(page, "occasions"), "Occasions", _cut(answers), CUTS)
+    return columns(page, sheet, uses, [occasions] * (tried.records.layout == "log"))
 
 
 def _cut(answers: Mapping[str, str]) -> str:
     return answers["occasions"] if answers.get("occasions") in CUTS else cut_of({**answers, "occasions": ""})
 
 
-def _left_out(summary: ReadingSummary) -> Iterator[Block]:
-    if not summary.left_out:
-        yield Text("No row was left out.", "note")
-        return
-    rows = [
-        [formats.capital(each.reason), f"{each.records:,}", str(each.first_row)] for each in summary.left_out
-    ]
-    yield DataTable("Left out", ["Reason", "Records", "The first is in row"], rows)
-
-
-def _finding(histories: Histories, summary: ReadingSummary, simulated: bool) -> str:
+def _finding(reading: CaptureReading, simulated: bool) -> str:
+    histories = reading.histories
     counts, size = histories.by_occasion(), histories.codes.shape[1]
     animals = f"{histories.animals:,} {'simulated ' * simulated}animal{'s' * (histories.animals != 1)}"
     if histories.kind == "known-fate":
@@ -174,17 +129,17 @@ def _finding(histories: Histories, summary: ReadingSummary, simulated: bool) -> 
         if again
         else "none was caught again, so survival cannot be estimated"
     )
-    return f"{animals} over {size} occasions{span}; {recaught}. {summary.captures:,} captures in all.{states}"
+    return f"{animals} over {size} occasions{span}; {recaught}. {reading.captures:,} captures in all.{states}"
 
 
 def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[Block]:
     """Each control shows the answer in force. The reader checks them, so a bad one stays in view to be mended."""
     assert tried.records
     layout, sheet = tried.records.layout, tried.records.sheet
-    shown = {**(tried.reading.used if tried.reading else {}), **answers}
+    in_force = {**(tried.reading.used if tried.reading else {}), **answers}
 
     def typed(name: str, label: str, hint: str) -> None:
-        field = controls.field(answer_key(page, name), shown.get(name, ""), placeholder=hint)
+        field = controls.field(answer_key(page, name), in_force.get(name, ""), placeholder=hint)
         long = name in ("ranges", "seasons", "occasion-covariates", "occasion-columns")
         page.add(controls.labelled(label, field, classes="whole" if long else "wide"))
 

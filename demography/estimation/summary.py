@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...errors import InputError, quoted
-from ...files.tables import Sheet
-from ...files.tables.numbers import is_absent
-from .histories import Caution
+from ..errors import InputError, quoted
+from ..files.tables import Sheet
+from ..files.tables.numbers import is_absent
+from ..formats import capital
+
+
+class Caution(str):
+    """A note that needs a look: a guess, or a loss of records."""
 
 
 class OnColumns(str):
@@ -61,39 +65,23 @@ def column_use(
 class ReadingSummary:
     source: str
     layout: str  # in words
-    headers: tuple[str, ...]  # of every column that could be chosen
+    totals: str  # such as "14 animals, 20 captures, 4 occasions (2019 to 2022)"
     columns: tuple[ColumnUse, ...]
-    animals: int
-    captures: int  # one for each animal and occasion; for known fates, intervals at risk
-    occasions: tuple[str, ...]
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]  # all the others; those that need a look are `Caution`s
-    known_fate: bool = False
-
-    @property
-    def totals(self) -> str:
-        """Such as "14 animals, 20 captures, 4 occasions (2019 to 2022)"."""
-        names = (
-            ("animal", "interval at risk", "interval")
-            if self.known_fate
-            else ("animal", "capture", "occasion")
-        )
-        counts = (self.animals, self.captures, len(self.occasions))
-        parts = [
-            f"{count:,} {first}{'s' * (count != 1)}{space}{rest}"
-            for count, (first, space, rest) in zip(
-                counts, (name.partition(" ") for name in names), strict=True
-            )
-        ]
-        named = self.occasions[0] != "1"
-        return ", ".join(parts) + f" ({self.occasions[0]} to {self.occasions[-1]})" * named
 
     def lines(self) -> list[str]:
         return [
-            f"{self.source}: {self.layout[0].lower()}{self.layout[1:]}. {self.totals}.",
+            f"{self.source}: {self.layout[:1].lower()}{self.layout[1:]}. {self.totals}.",
             *column_lines(self.columns),
             *note_lines([*self.left_out, *self.notes]),
         ]
+
+
+def tally(count: int, what: str) -> str:
+    """Such as "2 intervals at risk"."""
+    first, space, rest = what.partition(" ")
+    return f"{count:,} {first}{'s' * (count != 1)}{space}{rest}"
 
 
 @contextmanager
@@ -116,7 +104,7 @@ def note_lines(notes: Iterable[str]) -> list[str]:
 def column_lines(columns: Sequence[ColumnUse]) -> list[str]:
     """A line for each role that has a column, with the option that corrects it."""
     return [
-        f"{use.role.capitalize()} from {', '.join(map(quoted, use.headers[:12]))}{', …' * (len(use.headers) > 12)}"
+        f"{capital(use.role)} from {', '.join(map(quoted, use.headers[:12]))}{', …' * (len(use.headers) > 12)}"
         + f", such as {', '.join(quoted(value, 24) for value in use.examples)}" * bool(use.examples)
         + f" (--{use.answer})" * bool(use.answer)
         for use in columns

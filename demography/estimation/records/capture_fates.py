@@ -1,4 +1,4 @@
-"""What became of the animal in each row of a log. A fate is understood whole, or asked about."""
+"""What became of the animal in each row of a capture log, from whichever columns tell of it."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -7,42 +7,43 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Mask
-from ...errors import InputError, Question, answered, quoted, require
+from ...errors import Question, answered, quoted
 from ...files.tables import Sheet
 from ...files.tables.columns import header_words, mostly, sample, values_of
 from ...files.tables.numbers import is_absent
+from ..fates import DEATH_HINT, NO, YES, fate_notes, settled, words_in
 from .histories import Integers
 
 DEATHS = {"handling": "Caught alive, then died or was removed", "found": "Found dead"}
-FATES = {"alive": "Released alive", **DEATHS, "unseen": "Not caught or seen"}
+FATES = {
+    "alive": "Released alive",
+    "censored": DEATHS["handling"],
+    "dead": DEATHS["found"],
+    "drop": "Not caught or seen",
+}
 
+_DIED = "died"  # in handling, or before it was found
 _ALIVE = (
     r"alive|live|living|released?|re ?cap(tured?)?|retrap(ped)?|new|first|initial|(re ?)?(tagged|marked|banded|ringed)"
     r"|(re ?)?sight(ed|ing)?|seen|observed|captured?|caught|processed|survived|escaped|unharmed|not dead"
     r"|ok|okay|fine|normal|healthy|excellent|good|fair|poor|injured"
 )
 _MEANINGS = {
-    "found": re.compile(r"found dead( on( the)? road)?|dead on( the)? road|road ?kill(ed)?|carcass|dor"),
-    "handling": re.compile(
+    "dead": re.compile(r"found dead( on( the)? road)?|dead on( the)? road|road ?kill(ed)?|carcass|dor"),
+    "censored": re.compile(
         r"removed( from( the)? (population|study|site))?|euthani[sz]ed|collected|culled|not released"
         r"|(died|dead|death) (in|during)( the)? (trap|net|hand|handling|captivity)|(trap|handling) (death|mortality)"
     ),
-    "dead": re.compile(r"dead|died|death|deceased|killed|mortality|d"),
-    "unseen": re.compile(r"not (seen|found|caught|detected|captured)"),
+    _DIED: re.compile(r"dead|died|death|deceased|killed|mortality|d"),
+    "drop": re.compile(r"not (seen|found|caught|detected|captured)"),
     "alive": re.compile(rf"({_ALIVE})( ({_ALIVE}|and|at|on|in|site|condition))*"),
 }
-# Only a reason to ask: "dead wood" and "predation scar" match too.
-_HINT = re.compile(
-    r"(?i)\b(dead|died|death|deceased|killed|mortality|carcass|road ?kill|dor\b|euthani|(de)?predat(ed|ion)"
-    r"|harvested|shot\b|drowned|hit by|run over|culled|eaten|poached)"
-)
-_DEATH_FLAG = re.compile(rf"{_HINT.pattern}|\bmort\b")
+_DEATH_FLAG = re.compile(rf"{DEATH_HINT.pattern}|\bmort\b")
 _RELEASED = re.compile(r"(?i)released?|alive")
 _FATE_HEADER = re.compile(r"\b(fate|disposition|outcome)\b|^((animal|capture|final) )?status$")
 _MOST_WORDS = 12  # in a column whose values are tried as fates
-_YES, _NO = ("1", "1.0", "y", "yes", "true", "x"), ("0", "0.0", "n", "no", "false")
-_OPPOSITES = {"alive": "dead", "survived": "dead", "released": "handling"} | dict.fromkeys(
-    ["seen", "detected", "caught", "captured", "present", "observed"], "unseen"
+_OPPOSITES = {"alive": _DIED, "survived": _DIED, "released": "censored"} | dict.fromkeys(
+    ["seen", "detected", "caught", "captured", "present", "observed"], "drop"
 )
 FLAGS = "|".join(_OPPOSITES)  # headers over yes or no, where yes is a live capture
 
@@ -59,26 +60,25 @@ class RowFates:
 
 
 def meaning(cell: str, header: str = "") -> str:
-    """One of `FATES`, "dead" where the manner is open, or "" for what is not understood."""
+    """One of `FATES`, `_DIED` where the manner is open, or "" for what is not understood."""
     if is_absent(cell):
         return "alive"
-    title = header_words(header)
-    if cell.lower() in (*_YES, *_NO):
-        yes = cell.lower() in _YES
+    title, words = header_words(header), words_in(cell)
+    if words in (*YES, *NO):
+        yes = words in YES
         if title in _OPPOSITES:
             return "alive" if yes else _OPPOSITES[title]
-        flagged = meaning(re.sub(r"^(is|was) ", "", title)) if title.strip("01ynx") else ""
+        flagged = meaning(re.sub(r"^(is|was) ", "", title)) if title not in ("", *YES, *NO) else ""
         if flagged in ("", "alive") and not _DEATH_FLAG.search(title):
             return ""
         return flagged if yes else "alive"
-    words = header_words(cell.lower()) + "?" * ("?" in cell)
     return next((fate for fate, pattern in _MEANINGS.items() if pattern.fullmatch(words)), "")
 
 
 def holds_fates(sheet: Sheet, column: int) -> bool:
     """Whether each of its values is a fate, if only one to be asked about."""
-    header, cells = sheet.header[column], {cell.lower() for cell in sample(sheet, column)}
-    if cells and cells <= {*_YES, *_NO} and meaning("no", header):
+    header, cells = sheet.header[column], set(map(words_in, set(sample(sheet, column))))
+    if cells and cells <= {*YES, *NO} and meaning("no", header):
         return True
     named = _FATE_HEADER.search(header_words(header)) and values_of(sheet, column)
     return bool(named) or mostly(sheet, column, lambda cell: bool(_RELEASED.fullmatch(cell)))
@@ -86,7 +86,7 @@ def holds_fates(sheet: Sheet, column: int) -> bool:
 
 def tells_fates(sheet: Sheet, column: int) -> bool:
     """A "condition" or a "breeding status" need not be about deaths."""
-    ends = any(meaning(cell) == "handling" for cell in values_of(sheet, column))
+    ends = any(meaning(cell) == "censored" for cell in values_of(sheet, column))
     return ends or holds_fates(sheet, column) or tells_deaths(sheet, column)
 
 
@@ -108,7 +108,8 @@ def last_words(sheet: Sheet, column: int, rows: Integers, last: Mask, years: Int
 def tells_deaths(sheet: Sheet, column: int) -> bool:
     header = sheet.header[column]
     return any(
-        meaning(cell, header) in ("dead", "found") or _HINT.search(cell) for cell in values_of(sheet, column)
+        meaning(cell, header) in (_DIED, "dead") or DEATH_HINT.search(cell)
+        for cell in values_of(sheet, column)
     )
 
 
@@ -119,13 +120,12 @@ def fates(
 
     With each of the others come the values that are suspect already.
     """
-    given = _given(answers.get("fates", ""))
     found, notes, used = np.full(sheet.shape[0] - 1, "alive", "U8"), [], []
     for at in [*([] if column is None else [column]), *others]:
         cells = values_of(sheet, at)
         of_fates = at == column or holds_fates(sheet, at)
         if at != column:
-            cells = [cell for cell in cells if of_fates or cell in others[at] or _HINT.search(cell)]
+            cells = [cell for cell in cells if of_fates or cell in others[at] or DEATH_HINT.search(cell)]
             if cells:  # a row whose fate is known to be a death needs no second opinion
                 living = {
                     row[at] for row, fate in zip(sheet.cells[1:], found, strict=True) if fate == "alive"
@@ -133,73 +133,35 @@ def fates(
                 cells = [cell for cell in cells if cell in living]
         if not cells:
             continue
-        meanings = _settled(sheet, at, cells, of_fates, given, answers)
+        meanings = _settled(sheet, at, cells, of_fates, answers)
         told = np.array([meanings.get(cell, "alive") for cell in sheet.column(at)])
         found = np.where(found == "alive", told, found)
         used.append(at)
-        for fate, label in FATES.items():
-            if words := [cell for cell in cells if meanings[cell] == fate]:
-                shown = ", ".join(map(quoted, words[:10])) + ", …" * (len(words) > 10)
-                notes.append(f"In {quoted(sheet.header[at])}, these count as {label.lower()}: {shown}.")
-    return RowFates(found == "handling", found == "found", found == "unseen", notes, used)
-
-
-def _key(cell: str) -> str:
-    """As it can stand in the answer "fates"."""
-    return " ".join(re.sub("[;=]", " ", cell).casefold().split())
-
-
-def _given(text: str) -> dict[str, str]:
-    given = {}
-    for word, fate in re.findall(r"([^;=]*)=\s*(\w*)\s*[;,]?", text):
-        given[_key(word)] = require(fate.lower(), FATES, "fate", "Fates")
-    if text.strip() and (not given or "=" not in text.strip("; ").split(";")[-1]):
-        raise InputError(f"Fates: write {quoted(text)} as in shot=found; kept=handling; R=alive.")
-    return given
+        notes += fate_notes(sheet.header[at], meanings, FATES)
+    return RowFates(found == "censored", found == "dead", found == "drop", notes, used)
 
 
 def _settled(
-    sheet: Sheet,
-    column: int,
-    cells: list[str],
-    of_fates: bool,
-    given: Mapping[str, str],
-    answers: Mapping[str, str],
+    sheet: Sheet, column: int, cells: list[str], of_fates: bool, answers: Mapping[str, str]
 ) -> dict[str, str]:
-    def place(cell: str) -> str:
-        return sheet.place(sheet.column(column).index(cell) + 1, column)
-
     lettered = "d" in map(str.lower, cells)
-    meanings = {}
-    for cell in cells:
+
+    def understood(cell: str) -> str:
         usual = "alive" if lettered and cell.lower() in ("a", "l") else meaning(cell, sheet.header[column])
-        if usual == "dead" and not of_fates and not answers.get("deaths"):
-            usual = ""  # it may be said of something else
-        meanings[cell] = given.get(_key(cell)) or usual or given.get("*", "")
-    if unknown := [cell for cell in cells if not meanings[cell]]:
-        before = "".join(f"{word}={fate}; " for word, fate in given.items())
-        choices = {f"{before}{_key(unknown[0])}={fate}": label for fate, label in FATES.items()}
-        rest = ""
-        if unknown[1:]:
-            rest = (
-                f" Also not understood: {', '.join(map(quoted, unknown[1:9]))}{', …' * (len(unknown) > 9)}."
-            )
-            choices |= {
-                f"{before}*={x}": f"All {len(unknown):,}: {FATES[x].lower()}" for x in ("alive", "found")
-            }
-        raise Question(
-            f"{place(unknown[0])}: what does the fate {quoted(unknown[0])} in {quoted(sheet.header[column])} mean? "
-            f"An animal found dead must not count as a recapture.{rest}",
-            "fates",
-            choices,
-        )
-    if unclear := [cell for cell in cells if meanings[cell] == "dead"]:
+        elsewhere = (
+            usual == _DIED and not of_fates and not answers.get("deaths")
+        )  # it may be said of something else
+        return "" if elsewhere else usual
+
+    why = " An animal found dead must not count as a recapture."
+    meanings = settled(sheet, column, cells, understood, FATES, answers, why)
+    if unclear := [cell for cell in cells if meanings[cell] == _DIED]:
         if not (answer := answered(answers, "deaths", DEATHS)):
             raise Question(
-                f"{place(unclear[0])}: what does {quoted(unclear[0])} mean? "
-                "An animal caught alive counts as a survivor; one found dead does not.",
+                f"{sheet.place(sheet.column(column).index(unclear[0]) + 1, column)}: what does {quoted(unclear[0])} "
+                "mean? An animal caught alive counts as a survivor; one found dead does not.",
                 "deaths",
                 DEATHS,
             )
-        meanings |= dict.fromkeys(unclear, answer)
+        meanings |= dict.fromkeys(unclear, "censored" if answer == "handling" else "dead")
     return meanings

@@ -1,0 +1,1 @@
+"""Yearly counts: reading a series, and its trend."""
