@@ -298,7 +298,8 @@ def published(scenario: Scenario) -> Analysis:
 
 def reference_name(scenario: Scenario) -> str:
     """What to call `published` on the page."""
-    return "Published" if scenario.model.study else "Saved"
+    model = scenario.model
+    return "Published" if model.is_published else "Example" if model.study else "Saved"
 
 
 @lru_cache(maxsize=6)

@@ -24,6 +24,7 @@ from .files.plan_files import plan_text as plan_text
 from .files.plan_files import read_plan as read_plan
 from .files.saved_scenarios import read_scenario as read_scenario
 from .files.settings import opening_scenario as opening_scenario
+from .files.studies import examples as examples
 from .files.studies import studies as studies
 from .management.catastrophes import Catastrophe as Catastrophe
 from .management.crowding import Density as Density

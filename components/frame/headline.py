@@ -25,7 +25,7 @@ def growth(page: Page) -> Tree:
 
 def meaning(page: Page) -> Tree:
     result, scenario = page.result, page.scenario
-    before, whose = page.published.lambda_, "study" if scenario.model.study else "model"
+    before, whose = page.published.lambda_, "study" if scenario.model.is_published else "model"
     if scenario.rates or scenario.efforts:
         # Of the figures as they are shown, so that the three add up.
         difference = formats.fixed(round(result.lambda_, 3) - round(before, 3), signed=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dash import html
 
-from demography import Scenario, studies
+from demography import Scenario, examples, studies
 
 from ..drawing import controls
 from ..drawing.tags import Tree, tag
@@ -73,6 +73,7 @@ def picker(scenario: Scenario) -> Tree:
     """The browser adds the user's own models, which it alone holds."""
     model = scenario.model
     species = {name: study.name for name, study in studies().items()}
+    species |= {name: f"Example: {example.name}" for name, example in examples().items()}
     species |= {} if model.study else {"own:": f"Yours: {model.name}"}
     populations = {name: population.label for name, population in model.populations.items()}
     return tag(

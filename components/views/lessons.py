@@ -72,5 +72,5 @@ def _card(lesson: Lesson, which: Mapping[str, str]) -> Tree:
 
 
 VIEW = View(
-    "lessons", "Lessons", 1, "Lessons", "What can these snakes teach?", draw, lasting=True, roaming=True
+    "lessons", "Lessons", 1, "Lessons", "What can these animals teach?", draw, lasting=True, roaming=True
 )

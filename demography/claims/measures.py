@@ -76,12 +76,21 @@ def elasticity(scenario: Scenario, rate: str) -> float | None:
     return analyze(scenario).rates[_rate(scenario, rate)].elasticity
 
 
-@measure
-def cell_elasticity(scenario: Scenario, row: PositiveInt, column: PositiveInt) -> float | None:
+def _position(scenario: Scenario, row: int, column: int) -> tuple[int, int]:
     if max(row, column) > scenario.projection.classes:
         raise InputError(f"the matrix has no row {row}, column {column}.")
-    cells = analyze(scenario).elasticity
-    return None if cells is None else float(cells[row - 1, column - 1])
+    return row - 1, column - 1
+
+
+@measure
+def cell(scenario: Scenario, row: PositiveInt, column: PositiveInt) -> float:
+    return float(scenario.projection.matrix[_position(scenario, row, column)])
+
+
+@measure
+def cell_elasticity(scenario: Scenario, row: PositiveInt, column: PositiveInt) -> float | None:
+    position, cells = _position(scenario, row, column), analyze(scenario).elasticity
+    return None if cells is None else float(cells[position])
 
 
 @measure

@@ -9,11 +9,13 @@ from pathlib import Path
 from ..errors import InputError, quoted, to_number, whole_number
 from ..files.imported import MATRIX_OPTIONS, Imported
 from ..files.loading import named_content
-from ..files.studies import studies
+from ..files.studies import built_in
 from ..files.text import read_bytes
 from ..model.scenario import Scenario
 
-MODEL_HELP = "a study's name, a model file, or a matrix: CSV, text, xlsx, R's, or '[0 2; 0.3 0.5]'"
+MODEL_HELP = (
+    "a study's or an example's name, a model file, or a matrix: CSV, text, xlsx, R's, or '[0 2; 0.3 0.5]'"
+)
 
 TABLE_ANSWERS = {
     "decimal": ("point|comma", "the decimal mark, where 1,234 could be either"),
@@ -90,8 +92,8 @@ def given_among(arguments: Namespace, names: Iterable[str]) -> dict[str, str]:
 def _opened(arguments: Namespace, source: str) -> Scenario:
     """MODEL with its tables of rates, at its saved settings. What was read joins `arguments.imports`."""
     answers = given_among(arguments, [*_ANSWERS, "transpose"])
-    if source in studies():
-        found = Imported(Scenario(studies()[source]), (), ())
+    if source in built_in():
+        found = Imported(Scenario(built_in()[source]), (), ())
     else:
         from ..files.importing import import_model
 

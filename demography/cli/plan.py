@@ -46,9 +46,7 @@ def run(arguments: Namespace) -> None:
     scenario = options.scenario_from(arguments)
     plan = load_plan(arguments.plan) if arguments.plan else example_plan(scenario.model.study)
     if plan is None:
-        raise InputError(
-            f"Give a plan file after the model: only the studies have an example, and not {scenario.model.name}."
-        )
+        raise InputError(f"Give a plan file after the model: {scenario.model.name} has no example plan.")
     with progress_of("Comparing the alternatives") as progress:
         found = evaluate_plan(
             scenario, plan, arguments.runs, options.seed_from(arguments), arguments.known_rates, progress

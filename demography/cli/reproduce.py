@@ -14,7 +14,10 @@ from .output import plain, print_cautions, print_json, print_table
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "models", nargs="*", metavar="MODEL", help=f"{options.MODEL_HELP} (default: every study)"
+        "models",
+        nargs="*",
+        metavar="MODEL",
+        help=f"{options.MODEL_HELP} (default: every study, and no example)",
     )
     options.add_output(parser)
 

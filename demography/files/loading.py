@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import InputError, unknown
 from ..model.model import Model
 from .settings import opening_scenario
-from .studies import studies
+from .studies import built_in
 from .text import WRITTEN_OUT, Named, read_bytes
 
 _WRITTEN_OUT = re.compile(
@@ -21,10 +21,10 @@ _WRITTEN_OUT = re.compile(
 
 
 def load_model(source: Any, answers: Mapping[str, str] = {}, *, fertility: Any = None) -> Model:
-    """A model from a built-in study, a file or a matrix. In a matrix, columns are "from" and rows are "to".
+    """A model from a built-in study or example, a file or a matrix. In a matrix, columns are "from" and rows are "to".
 
     Args:
-        source: A study's name; the path of a model file, a saved scenario or a matrix; a matrix in
+        source: The name of a study or an example; the path of a model file, a saved scenario or a matrix; a matrix in
             brackets, such as "[0 2; 0.3 0.5]"; or a square NumPy array, nested lists or a pandas
             DataFrame, whose labels become the stages' names. A saved scenario's rates become the model's own.
         answers: What the source leaves open, by the names of the commands' options, such as
@@ -35,8 +35,8 @@ def load_model(source: Any, answers: Mapping[str, str] = {}, *, fertility: Any =
     Raises `InputError` for what cannot be read, or can be read in two ways. Doubts are Python warnings,
     and the notes on what was guessed, rescaled or skipped go to the logger "demography" at the level INFO.
     """
-    if isinstance(source, str) and source in studies() and fertility is None:
-        return studies()[source]
+    if isinstance(source, str) and source in built_in() and fertility is None:
+        return built_in()[source]
 
     # A study needs none of these.
     from .importing import import_model
@@ -62,5 +62,5 @@ def named_content(source: str | PathLike[str]) -> Named:
         return WRITTEN_OUT, source.encode(errors="replace")
     path = Path(source)
     if not path.suffix and len(path.parts) <= 1 and not os.path.isfile(path):
-        raise InputError(f"Model: {unknown('study or file', str(source), studies())}")
+        raise InputError(f"Model: {unknown('study or file', str(source), built_in())}")
     return str(path), read_bytes(path)

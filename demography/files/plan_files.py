@@ -7,17 +7,16 @@ from typing import Any
 
 from ..management.plans.file import Plan
 from .model_files import toml_tables
+from .studies import EXAMPLES, STUDIES
 from .text import decode, read_bytes
 from .toml_layout import toml_text
-
-_EXAMPLES = Path(__file__).parents[1] / "studies" / "plans"
 
 
 def load_plan(source: str | PathLike[str] | Mapping[str, Any]) -> Plan:
     """A plan, checked on its own. `evaluate_plan` checks it against a model.
 
     Args:
-        source: The path of a plan file; the same tables as a dict; or a study's name, for its example.
+        source: The path of a plan file; the same tables as a dict; or a built-in model's name, for its example.
     """
     if isinstance(source, Mapping):
         return Plan.from_dict({"format": 1, **source})
@@ -26,7 +25,8 @@ def load_plan(source: str | PathLike[str] | Mapping[str, Any]) -> Plan:
 
 
 def example_plan(study: str) -> Plan | None:
-    path = next((path for path in _EXAMPLES.glob("*.toml") if path.stem == study), None)
+    paths = (path for folder in (STUDIES, EXAMPLES) for path in folder.glob("plans/*.toml"))
+    path = next((path for path in paths if path.stem == study), None)
     return read_plan(path.read_text("utf-8"), path.name) if path else None
 
 

@@ -16,7 +16,7 @@ class Model:
 
     file: ModelFile
     populations: Mapping[str, Population]
-    study: str = ""  # the name of a built-in study; empty for a user's model
+    study: str = ""  # the name of a built-in study or example; empty for a user's model
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], source: str = "model", study: str = "") -> "Model":
@@ -30,6 +30,11 @@ class Model:
     @property
     def name(self) -> str:
         return self.file.name
+
+    @property
+    def is_published(self) -> bool:
+        """Whether it is built in, with the rates of a paper. An invented example is not."""
+        return bool(self.study and self.file.paper)
 
     def population(self, name: str = "") -> Population:
         """The population called `name`, or the first one."""

@@ -19,4 +19,5 @@ def test_an_installed_wheel_serves_the_dashboard(tmp_path, new_tab):
     with serving(command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as (address, _):
         tab = new_tab(address).open("study=watersnake&population=ontario&view=kernel")
         assert tab.lambda_ == "1.029"
+        assert tab.choose("study", "Example: Loggerhead turtle").lambda_ == "0.945"
         assert tab.page.request.get(f"{address}assets/probe.txt").text() == "from the wheel"

@@ -71,6 +71,7 @@ def test_reproduce(printed, bird):
     assert {claim["study"] for claim in claims} == set(studies())
     assert all(claim.keys() >= {"study", "claim", "published", "computed", "status"} for claim in claims)
     assert "not checkable" in printed("reproduce", "concho")
+    assert printed("reproduce", "loggerhead", "--json")[0]["published"] == 0.945
     assert printed("reproduce", bird, "--json") == []
 
 

@@ -21,6 +21,11 @@ WALKS = {
         (2, "effort.hand_capture=2000"),
         (2, "effort.funnel_trap=4000"),
     ],
+    "loggerhead": [
+        (2, "set.egg_survival=1"),
+        (1, "set.large_juvenile_survival=0.77"),
+        (3, "set.large_juvenile_survival=0.76"),
+    ],
     "plans": [
         (1, "set.adult_survival=0.81"),
         (3, "set.juvenile_survival=0.52"),
@@ -34,7 +39,7 @@ def said(shown):
 
 
 def test_there_is_a_lesson_for_each_study_and_one_on_plans():
-    assert set(built_in()) == {*studies(), "plans"}
+    assert set(built_in()) == {*studies(), "plans", "loggerhead"}
 
 
 @pytest.mark.parametrize("name", WALKS)
