@@ -6,6 +6,7 @@ from demography import Scenario, studies
 
 from ..drawing.tags import Edits, Tree, button, tag
 from ..page import View
+from ..report.setup import SUBJECT
 
 _IN_HEADER = ("Share", "Present")
 
@@ -15,9 +16,13 @@ def places(views: Sequence[View], present: View, in_header: bool = False) -> Tre
     names = [
         name for name in dict.fromkeys(view.place for view in views) if (name in _IN_HEADER) == in_header
     ]
+    subject = {SUBJECT: "plan"} if present.name == "plan" else {}  # Share then offers a brief on it
     buttons = (
         button(
-            name, {"view": firsts[name].name}, "", aria_current="page" if name == present.place else "false"
+            name,
+            {"view": firsts[name].name, **(subject if name == "Share" else {})},
+            "",
+            aria_current="page" if name == present.place else "false",
         )
         for name in names
     )

@@ -30,7 +30,7 @@ def default_views(scenario: Scenario, known: Iterable[str], state: Mapping[str, 
     """The usual few, and each view in which the user has set something: a plan, a pin or an option."""
     wanted = {"overview", "elasticity", "kernel", "uncertainty", *["removal"] * bool(scenario.efforts)}
     wanted |= {key.partition(".")[0] for key in state if "." in key and not links.is_private(key)}
-    return [name for name in known if name in wanted]
+    return [name for name in known if name in wanted or name == state.get(setup.SUBJECT)]
 
 
 def report(

@@ -18,7 +18,7 @@ from ..plans.form import KEY, form_in
 from ..plans.sliders import with_sliders
 from .paper import Printed, Section
 
-TITLE, NOTES = "export.title", "export.notes"
+TITLE, NOTES, SUBJECT = "export.title", "export.notes", "export.subject"
 
 
 @dataclass(frozen=True)

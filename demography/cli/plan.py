@@ -7,11 +7,12 @@ from ..errors import InputError
 from ..files.plan_files import example_plan, load_plan
 from ..formats import females, money, percent
 from ..management.futures import RUNS
-from ..management.plans.evaluation import Evaluation, evaluate_plan
+from ..management.plans.decision import Decision, decide
+from ..management.plans.evaluation import evaluate_plan
 from ..management.plans.review import Review, review
-from ..wording import plans as words
 from ..wording import risk
-from ..wording.advice import overruling
+from ..wording.plans import advice, checks, information, search, table
+from ..wording.plans.cautions import cautions
 from . import options
 from .outcomes import outcome_json, print_risk
 from .output import (
@@ -53,64 +54,63 @@ def run(arguments: Namespace) -> None:
         )
     with progress_of("Searching and checking") as progress:
         checked = None if arguments.quick else review(found, progress)
-    warnings = [*words.cautions(found), *model_warnings([scenario])]
+        decision = decide(found, checked)
+    lead = advice.finding(decision)
+    warnings = [*cautions(found), *model_warnings([scenario])]
     if arguments.json:
         missed = found.rule.has_target and found.reason != "target"
-        unmet = [
-            words.frontier_sentence(found, checked.frontier) if checked else words.finding(found)
-        ] * missed
-        others = words.stress_cautions(found.trial, checked.stress_tests) if checked else []
+        unmet = [search.frontier_sentence(found, checked.frontier) if checked else lead] * missed
+        others = checks.stress_cautions(found.trial, checked.stress_tests) if checked else []
         print_json(
-            _json(found, checked)
-            | {"cautions": [*scenario.cautions, *others], "warnings": [*unmet, *warnings]}
+            _json(decision) | {"cautions": [*scenario.cautions, *others], "warnings": [*unmet, *warnings]}
         )
         return
-    futures, schedule = found.trial.futures, found.schedule()
-    weak = words.stress_sentence(found.trial, checked.stress_tests, found.choice) if checked else ""
-    safer, lead = overruling(found, checked.stress_tests) if checked else None, words.finding(found)
-    print(f"{plan.name} ({scenario.model.name})", *[safer.first] if safer else [], lead, sep="\n")
+    futures, advised = found.trial.futures, decision.alternative
+    print(f"{plan.name} ({scenario.model.name})", lead, sep="\n")
     print_cautions(text for text in scenario.cautions if text not in lead)
-    for text in filter(None, [weak, words.sureness(found), plan.notes]):
+    for text in filter(None, [checks.weakness(decision)[0], advice.sureness(decision), plan.notes]):
         print(text)
-    print_table(*words.table(found))
+    print_table(*table.table(decision))
     said = [
-        words.table_caption(found),
+        table.caption(decision),
         f"{risk.included(futures)} {risk.assumptions(futures)} {risk.method(futures, list(found.outcomes.values()))}",
-        f"With “{found.choice}”: {risk.timing(scenario, schedule, found.outcomes[found.choice])}",
-        words.information_sentence(found),
+        f"With “{advised}”: {risk.timing(scenario, found.schedule(advised), found.outcomes[advised])}",
+        information.information_sentence(found),
     ]
     print("", *filter(None, said), sep="\n")
     if any(one.switch_to for one in found.information):
-        print_table(words.INFORMATION_HEADER, words.information_rows(found))
+        print_table(information.INFORMATION_HEADER, information.information_rows(found))
     if checked:
-        _print_review(found, checked)
+        _print_review(decision, checked)
     print_warnings(warnings)
 
 
-def _print_review(found: Evaluation, checked: Review) -> None:
+def _print_review(decision: Decision, checked: Review) -> None:
+    found = decision.found
     trial, currency, curve = found.trial, found.plan.currency, checked.frontier.curve
     if len(checked.risk_sources) > 1 or checked.red_list:
         print(f"\nThe risk with “{found.choice}”:")
     print_risk(checked.risk_sources, checked.red_list)
     if found.plan.actions:
-        print(f"\n{words.frontier_sentence(found, checked.frontier)}")
+        print(f"\n{search.frontier_sentence(found, checked.frontier)}")
         for name in checked.stress_tests.tests[0].risks.keys() - found.outcomes.keys():
-            print(words.stress_sentence(trial, checked.stress_tests, name))
+            print(checks.stress_sentence(trial, checked.stress_tests, name))
         rows = (
-            [money(one.cost, currency), percent(one.risk), females(one.mean), words.package_name(trial, one)]
+            [money(one.cost, currency), percent(one.risk), females(one.mean), search.package_name(trial, one)]
             for one in curve[:: -(-len(curve) // _MOST_POINTS)]
         )
         print_table(["Cost", "Chance of failure", "Mean at the end", "Best actions for that cost"], rows)
     if len(checked.stress_tests.tests) > 1:
-        print_table(*words.stress_table(trial, checked.stress_tests))
-        print_cautions(words.stress_cautions(trial, checked.stress_tests))
+        print_table(*checks.stress_table(trial, checked.stress_tests))
+        print_cautions(checks.stress_cautions(trial, checked.stress_tests))
         print_warnings(test.problem for test in checked.stress_tests.tests if test.problem)
-    if checked.stopping_rules:
-        print(f"\nWith “{checked.stopped}”: {words.stopping_sentence(found, checked.stopping_rules)}")
-        print_table(words.STOPPING_HEADER, words.stopping_rows(checked.stopping_rules, currency))
+    if decision.stopping_rules:
+        print(f"\nWith “{decision.alternative}”: {checks.stopping_advice(decision)}")
+        print_table(checks.STOPPING_HEADER, checks.stopping_rows(decision.stopping_rules, currency))
 
 
-def _json(found: Evaluation, checked: Review | None) -> dict[str, Any]:
+def _json(decision: Decision) -> dict[str, Any]:
+    found = decision.found
     trial, alternatives = found.trial, {}
     for row in found.standings:
         one, standing = found.outcomes[row.alternative], plain(row)
@@ -124,10 +124,11 @@ def _json(found: Evaluation, checked: Review | None) -> dict[str, Any]:
         "years": list(range(1, found.plan.years + 1)),
         "runs": trial.futures.runs,
         "seed": trial.futures.seed,
-        "finding": words.finding(found),
+        "finding": advice.finding(decision),
+        "advised": decision.alternative,
         "choice": found.choice,
         "reason": found.reason,
         "alternatives": alternatives,
         "information": found.information,
-        "review": checked,
+        "review": decision.review,
     }

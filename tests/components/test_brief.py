@@ -8,8 +8,8 @@ import pytest
 from components import links
 from components.plans.form import KEY, PlanForm
 from components.report import brief_of
-from components.report.brief.layout import fitted
-from components.report.brief.parts import Paragraph
+from components.report.brief.layout import PADDING, SCALE, fitted, shares
+from components.report.brief.parts import WIDTH, BriefTable, Paragraph
 from demography import Scenario, read_model
 from demography.cli import main
 from demography.files.plan_files import read_plan
@@ -72,7 +72,7 @@ def test_every_what_if_is_named(brief):
 
 
 @pytest.mark.parametrize(
-    ("taken", "said"), [(5, "that keeps a 90% chance"), (1, "do not count on eradication")]
+    ("taken", "said"), [(5, "a 90% chance of eradication by year"), (1, "do not count on eradication")]
 )
 def test_a_drought_is_no_reason_to_do_nothing(brief, taken, said):
     """Of 20 toads, almost none outlive ten years at λ = 0.4. At λ = 1, five a year clears them and one seldom does."""
@@ -95,6 +95,14 @@ def test_what_is_cut_is_detail_and_says_so():
     (kept, cut), points = fitted([caution, actions])
     assert kept == caution and points == 8.5
     assert cut.items[-1] == f"({301 - len(cut.items)} more in the full report.)"
+
+
+def test_no_column_is_narrower_than_its_number():
+    """In DejaVu Sans Bold, the widest stand-in for Arial, a digit or a dollar is 0.696 em and a comma 0.38."""
+    table = BriefTable(
+        ["Alternative", "Cost", *["Chance of failure"] * 5], [["A long name " * 9, "$200,000", *"12345"]]
+    )
+    assert shares(table, 10.5)[1] * WIDTH - 4 * PADDING >= (7 * 0.696 + 0.38) * 10.5 * SCALE["table"]
 
 
 def test_the_page_gives_the_users_plan_and_pins_to_both():

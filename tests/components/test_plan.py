@@ -48,6 +48,13 @@ def rows(shown, table=0):
     return {name: rest for name, *rest in cells}
 
 
+def column(shown, start):
+    """The column of the alternatives' table whose heading starts so, by alternative."""
+    _, *header = map(text_of, (node for node in walk(shown.nodes("Thead")[0]) if node["type"] == "Th"))
+    index = next(index for index, name in enumerate(header) if name.startswith(start))
+    return {name: row[index] for name, row in rows(shown).items()}
+
+
 def plan_of(shown):
     scenario = links.scenario_from(shown.state)
     return checked(form_in(shown.state, scenario.model), scenario).plan
@@ -74,16 +81,16 @@ def test_a_plan_is_entered_cell_by_cell():
     shown = shown.then(
         {"plan.action1.effect1.amount": "90%", "plan.action1.yearly": "$1,000"}, job=True
     ).check()
-    table = rows(shown)
-    assert (table["Do nothing"][1], table["Do nothing"][3]) == ("1", "32%")
-    assert (table["Lives to 90%"][:2], table["Lives to 90%"][4]) == (["$2,000", "3.2"], "$893")
+    assert column(shown, "Mean") == {"Do nothing": "1", "Lives to 90%": "3.2"}
+    assert column(shown, "Chance of failure")["Do nothing"] == "32%"
+    assert [column(shown, name)["Lives to 90%"] for name in ("Cost", "Cost of an")] == ["$2,000", "$893"]
     assert [key for key in shown.state if key.startswith("plan.")] == [KEY]
 
 
 def test_the_table_follows_a_slider_and_marks_what_is_beaten():
     shown = planned().check()
     assert "Beaten on every count" in rows(shown)["Fence"][-1]
-    assert rows(shown.then("set.lives=0.8"))["Do nothing"][1] == "2.6"
+    assert column(shown.then("set.lives=0.8"), "Mean")["Do nothing"] == "2.6"
 
 
 def test_each_population_is_checked():
@@ -109,7 +116,7 @@ def test_a_bad_cell_is_named_and_kept_and_the_rest_is_evaluated(address, text, w
     shown = planned().then({f"plan.{address}": text}).check()
     assert any(words in text_of(n) for n in shown.nodes("Div") if n["props"].get("className") == "messages")
     assert typed(shown, address) == text
-    assert rows(shown)["Boxes"][:2] == ["$200", "3.2"]
+    assert [column(shown, name)["Boxes"] for name in ("Cost", "Mean")] == ["$200", "3.2"]
 
 
 @pytest.mark.parametrize(
@@ -241,12 +248,24 @@ def test_a_found_package_becomes_an_alternative():
 
 def test_the_watersnakes_warning_is_right_under_its_finding():
     shown = Shown("study=watersnake&view=plan", job=True).check()
-    finding, warning, *_ = (n for n in walk(shown.regions["view"]) if n["type"] == "P")
-    assert (finding["props"]["className"], warning["props"]["className"]) == ("finding", "caution")
-    assert text_of(finding).startswith("Choose “Heavy trapping and searching”")
-    assert "“Light trapping” looks enough" in text_of(finding) and "Lake Erie" in text_of(finding)
-    assert "never caught" in text_of(warning)
-    assert "When to stop trapping" in shown.text and "The earliest finish" in shown.text
+    first, reasons, warning, *_ = (text_of(n) for n in walk(shown.regions["view"]) if n["type"] == "P")
+    assert first.startswith("Choose “Heavy trapping and searching”") and "eradication by year" in first
+    assert "“Light trapping” looks enough" in reasons and "At the rates of Lake Erie, stop after" in reasons
+    assert warning.startswith("At the rates of Lake Erie") and "never caught" in warning
+    assert column(shown, "Verdict")["Light trapping"] == "Enough only at some rates"
+    assert "With “Heavy trapping and searching”" in shown.text and "The earliest finish" in shown.text
+
+
+def test_no_eradication_is_advised_before_it_is_checked():
+    shown = Shown("study=watersnake&view=plan&plan.seed=77")
+    assert shown.reply["waiting"] and "Do not choose yet" in shown.text
+    assert "Choose “" not in shown.text and "badge good" not in json.dumps(shown.regions["view"])
+
+
+def test_share_offers_a_brief_on_the_plan_that_was_just_read():
+    for view, pressed in [("plan", "The example plan"), ("overview", "The rates and pins")]:
+        buttons = Shown(f"view={view}").press("Share").nodes("Button")
+        assert pressed in [text_of(b) for b in buttons if b["props"].get("aria-pressed") == "true"]
 
 
 def test_missing_ses_are_named_and_ranges_offered():
@@ -261,9 +280,9 @@ def test_an_eradication_link_keeps_its_meaning():
     shown = opened(matrix_model([[1]])).then(f"view=eradication&{keys}&costs.unit.share=10").check()
     assert shown.state["view"] == "plan" and not any(key.startswith(("erad", "costs")) for key in shown.state)
     assert (plan_of(shown).goal, plan_of(shown).target_chance) == ("control", 0.8)
-    assert rows(shown)["Do nothing"][3] == "under 0.1%"
-    assert rows(shown)["The effort on the sliders"][::3][:2] == ["10", "56%"]
-    assert rows(shown.then("effort.share=0.9"))["The effort on the sliders"][3] == "98%"
+    assert column(shown, "Chance that none")["Do nothing"] == "under 0.1%"
+    assert rows(shown)["The effort on the sliders"][:2] == ["10", "56%"]
+    assert rows(shown.then("effort.share=0.9"))["The effort on the sliders"][1] == "98%"
 
 
 def test_a_costs_link_keeps_its_budget_steps_and_catastrophes():
@@ -287,8 +306,8 @@ def test_pins_open_as_alternatives():
     shown = planned().then("view=compare&set.lives=0.75").press("Pin this scenario")
     shown = shown.press("Pin every population").then({"compare.pin6": "study=viper"})
     assert "leaves out" in shown.text
-    table = rows(shown.press("Open as alternatives in Plan").check())
-    assert {name: row[1] for name, row in table.items() if name not in ("Boxes", "Fence")} == {
+    means = column(shown.press("Open as alternatives in Plan").check(), "Mean")
+    assert {name: mean for name, mean in means.items() if name not in ("Boxes", "Fence")} == {
         "Do nothing": "1",
         "coast, lives 0.75": "2.3",
         "hills": "fewer than one",

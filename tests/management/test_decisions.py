@@ -10,7 +10,8 @@ from scipy.stats import norm
 
 from demography import Scenario, evaluate_plan, load_plan
 from demography.amounts import to_amount
-from demography.wording import plans as words
+from demography.management.plans.decision import decide
+from demography.wording.plans import advice, checks, information, search
 from tests.support import matrix_model
 
 RATES = {"lives": {"value": 0.5, "kind": "probability"}, "births": {"value": 0.5, "kind": "positive"}}
@@ -45,7 +46,8 @@ def test_the_table_gives_the_cost_of_an_extra_animal_and_marks_what_is_beaten():
     assert list(table.cost_per_extra[1:]) == approx([20, 10, 40])
     assert table.beaten_by.dropna().to_dict() == {"Waste": "Small"}
     assert (found.best, found.choice, found.reason) == ("Big", "Small", "value")
-    assert "“Big” does best: about 140 females in year 1" in words.finding(found)
+    first, reasons = advice.advice(decide(found))
+    assert first.startswith("Choose “Small”") and "“Big” does more: about 140 females in year 1" in reasons
 
 
 @pytest.mark.parametrize(
@@ -63,7 +65,9 @@ def test_the_choice_follows_the_goal_and_the_budget(keys, choice, reason):
         {"Big": adds(0.4, 800), "Small": adds(0.1, 100), "Same but dearer": adds(0.4, 900)}, **keys
     )
     assert (found.choice, found.reason) == (choice, reason)
-    assert ("No alternative meets the goal" in words.finding(found)) == (keys.get("target_number") == 999)
+    assert ("No alternative meets the goal" in advice.finding(decide(found))) == (
+        keys.get("target_number") == 999
+    )
 
 
 def test_the_chance_of_being_best_and_the_value_of_information():
@@ -73,7 +77,7 @@ def test_the_chance_of_being_best_and_the_value_of_information():
     gain = 100 * 0.1 * (norm.pdf(0.5) - 0.5 * norm.sf(0.5))  # the normal loss function
     assert (only.name, only.switch_to, only.highest) == ("Unsure.births", "Unsure", None)
     assert (only.gain, only.worth, only.lowest) == approx((gain, gain * 100 / 20, 0.2), rel=0.02)
-    assert "if it is above 0.2, take “Unsure”" in words.information_sentence(found)
+    assert "if it is above 0.2, take “Unsure”" in information.information_sentence(found)
 
 
 def test_a_rate_that_moves_every_alternative_equally_is_worth_nothing():
@@ -114,11 +118,11 @@ def test_a_yearly_budget_sets_the_earliest_finish_and_is_not_spent_for_nothing()
 
 def test_a_goal_out_of_reach_is_called_so():
     found = trapping(uncatchable=0.1)
-    assert "out of reach of these actions" in words.frontier_sentence(found, found.frontier())
+    assert "out of reach of these actions" in search.frontier_sentence(found, found.frontier())
     poor = trapping(budget=200)
-    assert "out of reach within the budget: it takes" in words.frontier_sentence(poor, poor.frontier())
+    assert "out of reach within the budget: it takes" in search.frontier_sentence(poor, poor.frontier())
     useless = evaluated({"Idle": adds(0, 500)}, budget=1000)
-    assert "spend nothing" in words.frontier_sentence(useless, useless.frontier())
+    assert "spend nothing" in search.frontier_sentence(useless, useless.frontier())
 
 
 def test_a_plan_is_checked_in_each_population_and_against_trap_shy_animals():
@@ -127,7 +131,7 @@ def test_a_plan_is_checked_in_each_population_and_against_trap_shy_animals():
     tests = found.stress_tests()
     left = {"poor": 0.05**2, "rich": 0.1**2, "uncatchable": 0.9 * 0.05**2 + 0.1 * 0.5**2}
     assert list(tests.summary.Trap[list(left)]) == approx([1 - (1 - each) ** 2 for each in left.values()])
-    assert "if one animal arrives every 2 years" in words.stress_sentence(found.trial, tests, "Trap")
+    assert "if one animal arrives every 2 years" in checks.stress_sentence(found.trial, tests, "Trap")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from scipy.stats import gamma
 from demography import InputError, Scenario, evaluate_plan, load_model, load_plan, plan_text, read_plan
 from demography.management.plans.evaluation import usable_trial
 from demography.management.plans.trials import Trial
-from demography.wording import plans as words
+from demography.wording.plans.cautions import cautions
 from tests.conftest import REFERENCE
 from tests.support import kernel_model, matrix_model
 
@@ -165,9 +165,7 @@ def test_catchability_thins_over_a_larger_area_and_no_trap_holds_too_many():
     assert outcome({"effort": {"trap": 1000}}, IMMORTAL, area="29.6526 acres").mean[1] == approx(
         100 * math.exp(-0.5), rel=1e-5
     )
-    few, many = (
-        " ".join(words.cautions(evaluated({"effort": {"trap": 1000}}, start=n))) for n in (100, 100_000)
-    )
+    few, many = (" ".join(cautions(evaluated({"effort": {"trap": 1000}}, start=n))) for n in (100, 100_000))
     assert "holds for about 6 ha" in few
     assert "Do not rely" not in few
     assert "catch 63 females" in many

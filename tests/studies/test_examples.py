@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from demography import Scenario, evaluate_plan, load_model, load_plan, studies
-from demography.wording.plans import cautions
+from demography.wording.plans.cautions import cautions
 from tests.support import POPULATIONS
 
 

@@ -5,7 +5,7 @@ No browser is at hand, so lines are counted from generous widths of Arial's lett
 
 import math
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from .parts import WIDTH, BriefTable, Paragraph, Part, Picture
@@ -17,6 +17,7 @@ SCALE = {"title": 1.6, "heading": 1.1, "lead": 1.1, "caution": 1.0, "plain": 1.0
 BOLD = ("title", "heading", "lead")
 
 _SHEET = 670  # points: what US Letter leaves between margins of 2 cm, less a line
+_WIDEST = 1.27  # bold letters against plain ones, in the widest font that may stand in for Arial
 _SIZES = (10.5, 10, 9.5, 9, 8.5)
 _ROOMS = (3000, 2000, 1400, 1000, 700, 500, 350, 250, 150)  # characters in a paragraph
 _EMS = {
@@ -44,6 +45,21 @@ def fitted(parts: Sequence[Part]) -> tuple[list[Part], float]:
             if _fits(shorter, _SIZES[-1]):
                 return shorter, _SIZES[-1]
     return shorter, next((points for points in (8, 7.5, 7) if _fits(shorter, points)), 6)
+
+
+def shares(table: BriefTable, points: float) -> list[float]:
+    """Of the width, for each column: room for its longest word, and then for its cells to keep to one line."""
+
+    def wide(texts: Iterable[str], most: float) -> float:
+        ems = max((sum(map(_em, text)) for text in texts), default=0)
+        return min(_WIDEST * ems, most) * points * SCALE["table"] + 4 * PADDING
+
+    columns = list(zip(table.header, *table.rows, strict=True))
+    least = [wide(" ".join(column).split(), 9) for column in columns]
+    wanted = [max(wide(column[1:], 20) - need, 0) + 1 for column, need in zip(columns, least, strict=True)]
+    spare = max(WIDTH - sum(least), 0) / sum(wanted)
+    widths = [need + spare * more for need, more in zip(least, wanted, strict=True)]
+    return [width / sum(widths) for width in widths]
 
 
 def _shortened(part: Part, rank: int, room: int) -> Part:
@@ -93,11 +109,11 @@ def _pieces(parts: Sequence[Part], points: float) -> Iterator[float]:
         if isinstance(part, Picture):
             yield part.height + points
         elif isinstance(part, BriefTable):
-            size = points * SCALE["table"]
+            size, widths = points * SCALE["table"], shares(part, points)
             for index, row in enumerate([part.header, *part.rows], -1):
                 lines = max(
                     _lines(cell, (share * WIDTH - 4 * PADDING) / size, index in (-1, part.marked))
-                    for cell, share in zip(row, part.shares, strict=True)
+                    for cell, share in zip(row, widths, strict=True)
                 )
                 yield lines * size * LEADING + 2 * PADDING + 1
             yield 4 * points  # the header again, on the second sheet

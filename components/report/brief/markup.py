@@ -4,7 +4,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from html import escape
 
-from .layout import BOLD, GAP, LEADING, PADDING, SCALE
+from .layout import BOLD, GAP, LEADING, PADDING, SCALE, shares
 from .parts import WIDTH, BriefTable, Paragraph, Part, Picture
 
 _FONT = "font-family:Arial,Helvetica,'Liberation Sans',sans-serif"
@@ -59,14 +59,15 @@ def _part(part: Part, points: float) -> str:
 
 def _table(table: BriefTable, points: float) -> str:
     style = f"border:none;border-bottom:0.5pt solid #b8c2c7;padding:{PADDING}pt 0 {PADDING}pt {2 * PADDING}pt"
+    widths = shares(table, points)
 
     def row(cells: Sequence[str], tag: str, bold: bool) -> str:
         texts = (f"<b>{escape(cell)}</b>" if bold else escape(cell) for cell in cells)
         return "<tr>{}</tr>".format(
             "".join(
-                f'<{tag} align="left" valign="top" width="{share:.0%}" style="{style}">'
+                f'<{tag} align="left" valign="top" width="{share:.1%}" style="{style}">'
                 f'<p style="{_type("table", points)};{_TIGHT};margin-right:{2 * PADDING}pt">{text}</p></{tag}>'
-                for text, share in zip(texts, table.shares, strict=True)
+                for text, share in zip(texts, widths, strict=True)
             )
         )
 

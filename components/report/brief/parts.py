@@ -21,7 +21,6 @@ class Paragraph:
 class BriefTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    shares: Sequence[float]  # of the width, for each column
     marked: int | None = None  # the row in bold
 
 

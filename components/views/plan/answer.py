@@ -3,24 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from demography.formats import money
 from demography.management import outcomes
+from demography.management.plans.decision import Decision, decide
 from demography.management.plans.evaluation import Evaluation, evaluate_plan, evaluation_seconds
 from demography.management.plans.file import NOTHING, Cost
 from demography.management.plans.review import BEST, CHEAPEST, Review, review, review_seconds
 from demography.management.plans.trials import Trial
 from demography.progress import Progress, part_of
 from demography.results import ResultDict
-from demography.wording import plans as words
 from demography.wording import risk
-from demography.wording.advice import overruling
+from demography.wording.plans import advice, checks, information, search, table
+from demography.wording.plans.cautions import cautions, objections
+from demography.wording.plans.results import result
 
 from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
 from ...drawing.tags import button, tag
 from ...page import Page, gathered
 from ...plans.checking import CheckedPlan
 from ...plans.edits import adding
-from ...plans.form import PlanForm
+from ...plans.form import KEY, PlanForm
 from ...plans.sliders import with_sliders
 from ..shared import risks
 from . import charts, low_lambda
@@ -46,36 +47,37 @@ def blocks(
     seconds, compares = evaluation_seconds(trial), len(trial.plan.compared) > 1
     found = None if page.progress else _at_once(trial, seconds)
 
-    def work(progress: Progress) -> tuple[Evaluation, Review | None]:
+    def work(progress: Progress) -> Decision:
         first = part_of(progress, 0, 5 if compares else 1)
         whole = evaluate_plan(trial.scenario, trial.plan, runs, seed, progress=first)
         if not compares:
-            return whole, None
-        return whole, review(whole, lambda share: progress(0.2 + 0.8 * share), replace(whole, trial=own))
+            return decide(whole)
+        reviewed = review(whole, lambda share: progress(0.2 + 0.7 * share), replace(whole, trial=own))
+        return decide(whole, reviewed)
 
     rough = bool(found and seconds > _AT_ONCE)
     slowness = seconds + (_HASTE * review_seconds(found) if found and compares else 0)
     label = "Searching the actions, and checking the choice" if compares else "Simulating"
     waiting, done = gathered(page.slow(label, slowness, work))
-    found, reviewed = done or (found, None)
+    decision = done or (decide(found) if found else None)
     first = list(low_lambda.blocks(page, checked.plan))
-    if found is None:
+    if decision is None:
         return [*first, *waiting], []
-    beside = [_CHANGE] * compares
-    understated = list(risks.understated(page.scenario, risk.understated(trial.futures), *beside))
+    found, reviewed = decision.found, decision.review
+    understated = list(risks.understated(page.scenario, risk.understated(trial.futures)))
     if not compares:
         invitation = (
             "Add an action below to compare with that." if not form.actions else "Complete an action below."
         )
-        alone = f"Doing nothing gives {words.result(found, NOTHING)}."
-        said = Text(words.cautioned(page.scenario, alone) if found.rule.control else alone, hint=invitation)
+        alone = f"Doing nothing gives {result(found, NOTHING)}."
+        said = Text(advice.cautioned(page.scenario, alone) if found.rule.control else alone, hint=invitation)
         return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
-    first += [*_findings(found, reviewed, sliders), *_left_out(checked)]
-    first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
-    first += understated
-    first += [_table(found, reviewed, rough and not done), charts.alternatives(found)]
+    example = tag("Span", "note", "This is an example. Put in your own numbers.", hidden=KEY in page.state)
+    first += [*_findings(decision, sliders), *_left_out(checked), Controls([_CHANGE, example])]
+    first += [_table(decision, rough and not done), charts.alternatives(found)]
     first += _search(found, reviewed) if reviewed else waiting
-    return first, [*_checks(found, reviewed), *_cautions(found)]
+    first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
+    return [*first, *understated], [*_checks(decision), *_cautions(found)]
 
 
 def _at_once(trial: Trial, seconds: float) -> Evaluation | None:
@@ -90,28 +92,16 @@ def _at_once(trial: Trial, seconds: float) -> Evaluation | None:
     return Evaluation(trial, ResultDict(found))
 
 
-def _findings(found: Evaluation, reviewed: Review | None, sliders: str) -> Iterator[Block]:
+def _findings(decision: Decision, sliders: str) -> Iterator[Block]:
+    found = decision.found
     if sliders:
-        yield Text(f"{sliders} gives {words.result(found, sliders)}.")
+        yield Text(f"{sliders} gives {result(found, sliders)}.")
         if any(one.cost == Cost() for one in found.trial.named(found.plan.alternatives[sliders]).values()):
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
-    if reviewed and (safer := overruling(found, reviewed.stress_tests)):
-        said = f"{safer.first} {safer.reasons}"
-        yield Text(words.cautioned(found.trial.scenario, said) if found.choice == NOTHING else said)
-        if weak := words.stress_sentence(found.trial, reviewed.stress_tests, safer.alternative):
-            yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, safer.alternative) else "note")
-        yield from (Text(said, "caution") for said in words.objections(found))
-        return
-    cheapest, said = reviewed.frontier.cheapest if reviewed else None, words.finding(found)
-    if cheapest and (found.reason != "target" or cheapest.cost < 0.9 * found.outcomes[found.choice].cost):
-        said += (
-            f" The search below finds a way to meet the goal for {money(cheapest.cost, found.plan.currency)}."
-        )
-    yield Text(said)
-    if reviewed and (weak := words.stress_sentence(found.trial, reviewed.stress_tests, found.choice)):
-        yield Text(weak, "caution" if words.weaker(reviewed.stress_tests, found.choice) else "note")
-    yield from (Text(said, "caution") for said in words.objections(found))
-    yield from (Text(said) for said in [words.sureness(found)] if said)
+    (first, reasons), (weak, weakens) = advice.advice(decision), checks.weakness(decision)
+    yield Text(first)
+    yield Text(" ".join(filter(None, [reasons, advice.sureness(decision), checks.stopping_advice(decision)])))
+    yield from (Text(said, "caution") for said in [*[weak] * weakens, *objections(found)])
 
 
 def _left_out(checked: CheckedPlan) -> Iterator[Block]:
@@ -120,38 +110,28 @@ def _left_out(checked: CheckedPlan) -> Iterator[Block]:
         yield Text(f"Part of the plan is left out. {' '.join(problems[:_MOST_PROBLEMS])}{more}", "caution")
 
 
-def _table(found: Evaluation, reviewed: Review | None, rough: bool) -> DataTable:
-    safer = overruling(found, reviewed.stress_tests) if reviewed else None
-    header, texts = words.table(found)
+def _table(decision: Decision, rough: bool) -> DataTable:
+    found, (header, texts) = decision.found, table.table(decision)
     rows: list[list[str | Cell]] = []
-    for standing, (name, cost, mean, *rest, verdict) in zip(found.standings, texts, strict=True):
-        mark = Cell(verdict)
-        if safer and name == safer.alternative:
-            mark = Cell("Safer choice", "at other populations' rates", "good")
-        elif name == found.choice:
-            mark = Cell(verdict, "at these rates alone") if safer else Cell(verdict, badge="good")
-        elif standing.beaten_by:
-            mark = Cell("Beaten on every count", f"by “{standing.beaten_by}”", "bad")
-        rows.append([name, Cell(cost, value=standing.cost), mean, *rest, mark])
+    for standing, (name, cost, *rest, _) in zip(found.standings, texts, strict=True):
+        mark = table.verdict(decision, standing)
+        rows.append([name, Cell(cost, value=standing.cost), *rest, Cell(mark.text, mark.detail, mark.tone)])
     runs = found.trial.futures.runs
     title = f"The alternatives: a first estimate, from {runs:,} runs" if rough else "The alternatives"
-    return DataTable(title, header, rows, 12, words.table_caption(found))
+    return DataTable(title, header, rows, 12, table.caption(decision))
 
 
 def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
-    search, trial = reviewed.frontier, found.trial
-    if len(search.curve) > 1:
-        yield charts.curve(found, search)
-    yield Text(words.frontier_sentence(found, search))
-    tests = reviewed.stress_tests
-    for name in (CHEAPEST, BEST):
-        if name in tests.tests[0].risks and words.weaker(tests, name):
-            yield Text(words.stress_sentence(trial, tests, name), "caution")
+    frontier, trial = reviewed.frontier, found.trial
+    if len(frontier.curve) > 1:
+        yield charts.curve(found, frontier)
+    yield Text(search.frontier_sentence(found, frontier))
+    yield from (Text(said, "caution") for said in checks.search_warnings(found, reviewed.stress_tests))
     listed, buttons = [trial.named(names) for names in found.plan.compared.values()], []
     for label, package in [
-        (CHEAPEST, search.cheapest),
-        ("Earliest found", search.earliest),
-        (BEST, search.best),
+        (CHEAPEST, frontier.cheapest),
+        ("Earliest found", frontier.earliest),
+        (BEST, frontier.best),
     ]:
         if package and package.actions not in listed:
             listed.append(package.actions)
@@ -164,27 +144,36 @@ def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
         yield Controls(buttons)
 
 
-def _checks(found: Evaluation, reviewed: Review | None) -> Iterator[Block]:
-    if not reviewed:
+def _checks(decision: Decision) -> Iterator[Block]:
+    if not (reviewed := decision.review):
         return
+    found, advised = decision.found, decision.alternative
     trial, tests = found.trial, reviewed.stress_tests
     yield Text("How far to trust the choice", "heading")
+    weak, weakens = checks.weakness(decision)
+    yield from [Text(weak)] * bool(weak and not weakens)
     if len(tests.tests) > 1:
         problems = dict.fromkeys(test.problem for test in tests.tests if test.problem)
-        caption = " ".join([*words.stress_cautions(trial, tests), *problems])
-        yield DataTable("If the population is not as assumed", *words.stress_table(trial, tests), 12, caption)
-    if reviewed.stopping_rules:
-        yield Text(f"With “{reviewed.stopped}”: {words.stopping_sentence(found, reviewed.stopping_rules)}")
-        rows = words.stopping_rows(reviewed.stopping_rules, found.plan.currency)
-        yield DataTable("When to stop trapping", words.STOPPING_HEADER, rows)
-    if said := words.information_sentence(found):
+        caption = " ".join([*checks.stress_cautions(trial, tests), *problems])
+        yield DataTable(
+            "If the population is not as assumed", *checks.stress_table(trial, tests), 12, caption
+        )
+    if decision.stopping_rules:
+        rows = checks.stopping_rows(decision.stopping_rules, found.plan.currency)
+        whose = f", at the rates of {decision.hardest.scenario.definition.label}" * bool(decision.worst)
+        yield DataTable(
+            "When to stop trapping", checks.STOPPING_HEADER, rows, 12, f"With “{advised}”{whose}."
+        )
+    if advised != found.choice:  # the rest is of a choice that has been overruled
+        return
+    if said := information.information_sentence(found):
         yield Text(said)
     if any(one.switch_to for one in found.information):
         caption = "The most that a study of it is worth paying for, if it gave the exact value."
         yield DataTable(
             "What knowing a rate is worth",
-            words.INFORMATION_HEADER,
-            words.information_rows(found),
+            information.INFORMATION_HEADER,
+            information.information_rows(found),
             12,
             caption,
         )
@@ -195,7 +184,7 @@ def _checks(found: Evaluation, reviewed: Review | None) -> Iterator[Block]:
 
 def _cautions(found: Evaluation) -> Iterator[Block]:
     futures = found.trial.futures
-    shown = [risk.understated(futures), *words.objections(found) * (len(found.outcomes) > 1)]
-    yield from (Text(said, "caution") for said in words.cautions(found) if said not in shown)
+    shown = [risk.understated(futures), *objections(found) * (len(found.outcomes) > 1)]
+    yield from (Text(said, "caution") for said in cautions(found) if said not in shown)
     method = risk.method(futures, list(found.outcomes.values()))
     yield Text(f"{risk.included(futures)} {risk.assumptions(futures)} {method}", "note")

@@ -6,8 +6,8 @@ from demography.formats import capital
 from demography.management.plans.evaluation import Evaluation
 from demography.management.plans.file import NOTHING
 from demography.management.plans.search import Frontier, Package
-from demography.wording import plans as words
-from demography.wording import risk
+from demography.wording.plans.results import who
+from demography.wording.plans.search import package_name
 
 from ...drawing import figures
 from ...drawing.blocks import Chart
@@ -32,7 +32,7 @@ def curve(found: Evaluation, search: Frontier) -> Chart:
 
     def marks(packages: list[Package], name: str, **look: object) -> figures.Part:
         values = [1 - one.risk if rule.by_risk else one.mean for one in packages]
-        labels = [words.package_name(trial, one) for one in packages]
+        labels = [package_name(trial, one) for one in packages]
         return figures.points([one.cost for one in packages], values, name, labels=labels, **look)  # type: ignore[arg-type]
 
     steps = marks(list(search.curve), "Best at each cost", shade=0, size=7)
@@ -52,7 +52,9 @@ def curve(found: Evaluation, search: Frontier) -> Chart:
     if rule.by_risk:
         y = figures.axis("Chance of success", (0, 1.05), percent=True)
     else:
-        y = _number_axis(f"Mean {_who(found)} in year {found.plan.years}", np.append(steps["y"], goal or []))
+        y = _number_axis(
+            f"Mean {who(found.trial)} in year {found.plan.years}", np.append(steps["y"], goal or [])
+        )
     x = figures.axis("Total cost", (0, dearest), found.plan.currency)
     tried = (
         "Every set of the actions was tried."
@@ -62,10 +64,6 @@ def curve(found: Evaluation, search: Frontier) -> Chart:
     figure = figures.figure(traces, x, y, rules, showlegend=True)
     figure["layout"]["margin"]["t"] = 28
     return Chart("What the money buys", figure, 6, tried, _HEIGHT, hint="Point at a dot for its actions.")
-
-
-def _who(found: Evaluation) -> str:
-    return risk.who(found.trial.scenario, found.trial.place.counted)
 
 
 def _lines(found: Evaluation, curves: dict[str, np.ndarray]) -> list[figures.Part]:
@@ -79,7 +77,7 @@ def _lines(found: Evaluation, curves: dict[str, np.ndarray]) -> list[figures.Par
 
 
 def _number_axis(title: str, values: np.ndarray) -> figures.Part:
-    top = figures.steady([10], values, 1)
+    top = max(1.08 * figures.largest(values), 10)
     if top > _WIDE * max(np.median(values), 10):
         return figures.axis(title, (0.5, top), log=True)
     return figures.axis(title, (0, top))
@@ -91,7 +89,7 @@ def _by_year(found: Evaluation) -> Chart:
         name: one.median if typical and one.median is not None else one.mean
         for name, one in found.outcomes.items()
     }
-    y = _number_axis(capital(_who(found)), np.concatenate(list(curves.values())))
+    y = _number_axis(capital(who(found.trial)), np.concatenate(list(curves.values())))
     rules = [figures.rule(found.plan.threshold, "Danger")] if found.plan.threshold else []
     figure = figures.figure(_lines(found, curves), figures.time_axis(found.plan.years), y, rules)
     return Chart(f"{'Typical' if typical else 'Mean'} numbers under each", figure, height=_HEIGHT)
@@ -102,7 +100,7 @@ def _at_the_end(found: Evaluation) -> Chart:
     outcomes = list(found.outcomes.values())
     finals = [one.simulation.finals if one.simulation else one.finals for one in outcomes]
     low, middle, high = np.quantile(np.minimum(finals, 1e100), [0.25, 0.5, 0.75], axis=1)
-    x = _number_axis(f"{capital(_who(found))} in year {found.plan.years}", high)
+    x = _number_axis(f"{capital(who(found.trial))} in year {found.plan.years}", high)
     floor = 0.5 * (x["type"] == "log")
     traces = [
         figures.spans(np.maximum(low, floor), np.maximum(high, floor), "Half of the futures"),

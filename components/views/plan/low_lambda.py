@@ -6,7 +6,7 @@ from demography.errors import in_range
 from demography.formats import fixed, in_sentence, listed, money, number, step_name
 from demography.management import mixes
 from demography.management.plans.file import Plan
-from demography.wording.plans import cautioned
+from demography.wording.plans.advice import cautioned
 
 from ...drawing.blocks import Block, Controls, Text
 from ...drawing.tags import button

@@ -1,0 +1,79 @@
+"""The alternative to advise once the checks are in: an eradication must hold at every population's rates."""
+
+from dataclasses import dataclass, field, replace
+
+from ...model.scenario import Scenario
+from ..outcomes import outcome
+from .checks import StoppingRule, StressTests, stopping_rules, stress_tests
+from .evaluation import Evaluation
+from .file import NOTHING
+from .review import Review
+from .trials import Trial
+
+Worst = dict[str, tuple[float, str]]
+
+_MARGIN = 0.02  # a gain in the worst case that is worth paying for
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """In eradication, the last three are for the population at whose rates the alternative does worst."""
+
+    found: Evaluation
+    review: Review | None
+    alternative: str
+    worst: Worst  # in eradication, each option's lowest chance of success, and the population that gives it
+    hardest: Trial
+    stress_tests: StressTests | None = None
+    stopping_rules: list[StoppingRule] = field(default_factory=list)
+    finish: int | None = None  # the year in which the goal's chance is reached
+
+    @property
+    def unchecked(self) -> bool:
+        """Whether other populations' rates may yet overrule it."""
+        rule, populations = self.found.rule, self.found.trial.scenario.model.populations
+        return bool(not self.review and rule.control and rule.chance and len(populations) > 1)
+
+    def falls_short(self, name: str) -> bool:
+        """Whether it misses the goal's chance at some population's rates."""
+        return name in self.worst and self.worst[name][0] < (self.found.rule.chance or 0)
+
+
+def decide(found: Evaluation, review: Review | None = None) -> Decision:
+    trial, rule = found.trial, found.rule
+    if not review:
+        return Decision(found, None, found.choice, {}, trial)
+    tests, worst = review.stress_tests, _worst(review.stress_tests) if rule.control and rule.by_risk else {}
+    name = _safest(found, worst)
+    rules = review.stopping_rules if review.stopped == name else []
+    if name not in worst or name == NOTHING:
+        return Decision(found, review, name, worst, trial, tests, rules)
+    actions, one = trial.named(found.plan.compared[name]), found.outcomes[name]
+    if (population := worst[name][1]) != trial.scenario.population:
+        trial = replace(trial, scenario=Scenario(trial.scenario.model, population))
+        tests, rules = stress_tests(trial, {name: actions}), []
+        one = outcome(trial.futures, trial.schedule(actions), spread=False)
+    finish = one.year_of_extinction(rule.chance) if rule.chance else None
+    return Decision(found, review, name, worst, trial, tests, rules or stopping_rules(trial, actions), finish)
+
+
+def _worst(tests: StressTests) -> Worst:
+    tried = [test for test in tests.tests if test.case == "population" and test.risks]
+    if len(tried) < 2:
+        return {}
+    return {name: min((1 - one.risks[name], one.population) for one in tried) for name in tried[0].risks}
+
+
+def _safest(found: Evaluation, worst: Worst) -> str:
+    """The plan's own choice if it holds everywhere; else the cheapest that does, or that comes nearest."""
+    wanted, choice = found.rule.chance, found.choice
+    if not wanted or choice not in worst or worst[choice][0] >= wanted:
+        return choice
+    rows = sorted(found.standings, key=lambda row: row.cost)
+    chances = {
+        r.alternative: worst[r.alternative][0] for r in rows if r.affordable and r.alternative in worst
+    }
+    best = max(chances.values())
+    enough = wanted if best >= wanted else best - _MARGIN
+    name = next(name for name, chance in chances.items() if chance >= enough)
+    return choice if name == NOTHING else name

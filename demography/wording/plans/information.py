@@ -1,0 +1,53 @@
+"""Which unknown could change a plan's choice, and what knowing it is worth."""
+
+from ...formats import in_sentence, money, number, percent
+from ...management.plans.evaluation import Evaluation
+from ...management.plans.information import Information
+from ...management.plans.trials import Trial
+
+INFORMATION_HEADER = ("If we knew", "Chance that the choice changes", "To", "Worth")
+
+
+def information_sentence(found: Evaluation) -> str:
+    if not found.information or len(found.outcomes) < 2:
+        return ""
+    top = found.information[0]
+    if not top.switch_to:
+        return f"None of the standard errors, taken alone, could change the choice of “{found.choice}”."
+    low, high = (None if end is None else number(end, 2) for end in (top.lowest, top.highest))
+    where = (
+        f"between {low} and {high}"
+        if low and high
+        else f"above {low}"
+        if low
+        else f"below {high}"
+        if high
+        else "known"
+    )
+    worth = f" Knowing it is worth about {money(float(f'{top.worth:.2g}'), found.plan.currency)}." * (
+        top.worth > 0
+    )
+    name = _quantity(found.trial, top)
+    return (
+        f"{name} could change the choice: if it is {where}, take “{top.switch_to}” in place of “{found.choice}”. "
+        f"The chance of a change is {percent(top.chance_of_change)}.{worth}"
+    )
+
+
+def information_rows(found: Evaluation) -> list[list[str]]:
+    return [
+        [
+            _quantity(found.trial, one),
+            percent(one.chance_of_change),
+            one.switch_to or "–",
+            money(float(f"{one.worth:.2g}"), found.plan.currency),
+        ]
+        for one in found.information
+    ]
+
+
+def _quantity(trial: Trial, one: Information) -> str:
+    rates, (action, _, rate) = trial.scenario.definition.rates, one.name.rpartition(".")
+    if action:
+        return f"The effect of “{trial.plan.label(action)}” on {in_sentence(rates[rate].label)}"
+    return rates[rate].label if rate in rates else "The starting number"
