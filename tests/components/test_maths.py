@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from scipy.special import expit, logit
-from scipy.stats import norm
+from scipy.stats import gamma, lognorm, norm
 
 from components import links
 from components.frame import maths
@@ -16,7 +16,9 @@ from tests.support import TWO_STAGE_LAMBDA, TWO_STAGES, kernel_model, matrix_mod
 
 _FUNCTIONS = {
     **{"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "min": min, "max": max},
-    **{"logistic": expit, "logit": logit, "normal": norm.pdf},
+    **{"logistic": expit, "logit": logit, "normal": norm.pdf, "normal_below": norm.cdf, "abs": abs},
+    "gamma": lambda x, shape, rate: gamma.pdf(x, shape, scale=1 / rate),
+    "lognormal": lambda x, meanlog, sdlog: lognorm.pdf(x, sdlog, scale=np.exp(meanlog)),
 }
 _TOOLS = {"import", "build", "edit", "export", "lessons", "workshop", "paper"}
 _MOVED = {
@@ -119,3 +121,10 @@ def test_closed_maths_works_nothing_out(monkeypatch):
 def test_brackets_keep_a_formulas_meaning(text):
     printed = written(parse(text).tree).replace("−", "-").replace("×", "*")
     assert parse(printed).tree == parse(text).tree
+
+
+@pytest.mark.parametrize("density", ["gamma(z1 - z, 0.7, 1)", "normal(z1, 3, 0.01)", "gamma(z1, 20, 4)"])
+def test_a_density_adds_up_whether_or_not_it_is_integrated(density):
+    births = "0.1 * z * normal_below(z, 4, 1) * lognormal(z1, abs(-0.2), 0.3)"
+    scenario = Scenario(kernel_model({"survival": f"0.8 * {density}", "fertility": births, "mesh": 60}))
+    assert adds_up(Shown({**links.state_of(scenario), "view": "kernel", "maths": "1"})) >= 3

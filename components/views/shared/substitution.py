@@ -7,6 +7,7 @@ import numpy as np
 
 from demography import Scenario
 from demography.model.densities import DENSITIES
+from demography.model.evaluator import Evaluator
 from demography.model.formula import Call, Chain, Formula, Node
 
 from ...drawing.working import equation, operand, plain
@@ -44,17 +45,23 @@ class Substitution:
     scenario: Scenario
     cell: tuple[int, int] = (0, 0)
 
-    def value(self, formula: Formula) -> float:
-        size = len(self.scenario.axis)
-        return float(np.broadcast_to(self.scenario.evaluator(formula), (size, size))[self.cell])
+    def value(self, formula: Formula, evaluator: Evaluator | None = None) -> float:
+        size, evaluator = len(self.scenario.axis), evaluator or self.scenario.evaluator
+        return float(np.broadcast_to(evaluator(formula), (size, size))[self.cell])
+
+    def _by_mesh(self, call: Call, formula: Formula) -> bool:
+        """Whether its value depends on the mesh as well as on its arguments, and so must stand in for it."""
+        evaluator, part = self.scenario.evaluator, replace(formula, tree=call)
+        if not evaluator.mesh or call.function not in DENSITIES:
+            return bool(evaluator.mesh) and call.function in ("above", "between")
+        at_midpoints = replace(evaluator, integration="midpoint")
+        return evaluator.truncate or self.value(part) != self.value(part, at_midpoints)
 
     def line(self, name: str, formula: Formula) -> str:
-        evaluator, result = self.scenario.evaluator, plain(self.value(formula), _DIGITS)
-        # These depend on the mesh as well as on their arguments, so their values stand in for them.
-        by_mesh = ("above", "between", *(DENSITIES if evaluator.truncate else ())) if evaluator.mesh else ()
+        result = plain(self.value(formula), _DIGITS)
 
         def as_number(node: Node) -> str | None:
-            if isinstance(node, str) or (isinstance(node, Call) and node.function in by_mesh):
+            if isinstance(node, str) or (isinstance(node, Call) and self._by_mesh(node, formula)):
                 return operand(self.value(replace(formula, tree=node)), _DIGITS)
             return None
 

@@ -53,9 +53,7 @@ def refuse_sites(sheet: Sheet, occasions: Sequence[int], codes: Codes) -> None:
 
 
 def _names_a_place(cell: str) -> bool:
-    return bool(
-        re.fullmatch(rf"({_PLACES}) ?(\d+|\b[a-z]\d*)|.+ ({SITE_WORDS}|creek)", header_words(cell))
-    )
+    return bool(re.fullmatch(rf"({_PLACES}) ?(\d+|\b[a-z]\d*)|.+ ({SITE_WORDS}|creek)", header_words(cell)))
 
 
 def _is_closed(seen: np.ndarray) -> bool:
