@@ -1,17 +1,19 @@
-"""λ, what it means, and its interval. The interval has its own request, so λ never waits for it."""
+"""λ, what it means, and its interval."""
 
-from demography import InputError, Scenario, formats
+from demography import InputError, formats
 from demography.analysis.uncertainty.intervals import quick_interval
-from demography.progress import watched
 from demography.wording import growth as growth_wording
 
 from ..drawing.tags import Tree, button, tag
 from ..drawing.terms import term
 from ..page import Page
-from ..server.budget import SLOW_SECONDS, Budget, Overrun
 
 
-def growth(page: Page) -> Tree:
+def regions(page: Page) -> dict[str, Tree]:
+    return {"growth": _growth(page), "interval": _interval(page), "meaning": _meaning(page)}
+
+
+def _growth(page: Page) -> Tree:
     result = page.result
     low, high = growth_wording.yearly_ends(result) or (
         result.yearly_lambda - 0.005,
@@ -23,7 +25,7 @@ def growth(page: Page) -> Tree:
     )
 
 
-def meaning(page: Page) -> Tree:
+def _meaning(page: Page) -> Tree:
     result, scenario = page.result, page.scenario
     before, whose = page.published.lambda_, "study" if scenario.model.is_published else "model"
     if scenario.rates or scenario.efforts:
@@ -45,13 +47,10 @@ def meaning(page: Page) -> Tree:
     )
 
 
-def interval(scenario: Scenario) -> Tree:
-    budget = Budget()
+def _interval(page: Page) -> Tree:
+    scenario = page.scenario
     try:
-        with watched(lambda: budget.check(SLOW_SECONDS)):
-            found = quick_interval(scenario)
-    except Overrun:
-        return _link("Work out the interval", "For this model it takes too long to follow the sliders.")
+        found = page.result.interval or quick_interval(scenario)  # which says why there is none
     except InputError as error:
         return _link("No interval: see why", str(error))
     if not found:

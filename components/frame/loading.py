@@ -23,4 +23,5 @@ class Dashboard(Dash):
         early = [f'<link rel="modulepreload" href="{html.escape(self.get_asset_url(m))}">' for m in modules]
         # Dash asks for plotly only once it has drawn the first reply. Running it sooner would hold λ back.
         early.append(f'<link rel="preload" as="script" fetchpriority="low" href="{html.escape(plotly)}">')
+        early.append(f'<meta name="plotly-script" content="{html.escape(plotly)}">')
         return super().interpolate_index(**parts | {"scripts": scripts + "".join(early)})

@@ -26,8 +26,7 @@ def regions_of(page: Page) -> dict[str, object]:
         "places": navigation.places(views, view),
         "actions": navigation.places(views, view, in_header=True),
         "sidebar": sidebar(page.scenario),
-        "growth": headline.growth(page),
-        "meaning": headline.meaning(page),
+        **headline.regions(page),
         "lesson": panel(page),
         "view": tag(
             "Div",

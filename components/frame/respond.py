@@ -15,7 +15,7 @@ from ..page import Page, Redirect
 from ..server import cache
 from ..server.budget import Budget
 from ..views import VIEWS, available
-from . import headline, shell
+from . import shell
 from .regions import regions_of
 from .state import Settled, edited, settle
 
@@ -96,14 +96,6 @@ def respond(request: Request, progress: Progress | None = None) -> str:
         "file": page.file and {"name": page.file.name, "data": base64.b64encode(page.file.content).decode()},
     }
     return f'{json.dumps(rest)[:-1]},"regions":{regions}}}'
-
-
-def respond_with_interval(request: Request) -> str:
-    scenario = open_page(request).scenario
-    tree = cache.remembered(
-        cache.key_for("interval", scenario.to_json()), lambda: headline.interval(scenario)
-    )
-    return json.dumps({"number": request.number, "regions": {"interval": tree}})
 
 
 def drawn(page: Page, progress: Progress | None) -> str:

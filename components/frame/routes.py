@@ -1,8 +1,7 @@
-"""What the page's scripts ask of the server: pages, intervals, drags and jobs, and a place for their uploads."""
+"""What the page's scripts ask of the server: pages, drags and jobs, and a place for their uploads."""
 
 import json
 import time
-from collections.abc import Callable
 from typing import Any
 
 from flask import Blueprint, Response, request
@@ -16,18 +15,12 @@ from ..server import cache, deployment, held, transport
 from ..server.jobs.protocol import JobQueue, JobStatus
 from ..server.stores import Store, Unreachable
 from . import drag, keeping
-from .respond import Request, respond, respond_with_interval
+from .respond import Request, respond
 
 
 def blueprint(store: Store, jobs: JobQueue) -> Blueprint:
     routes = Blueprint("vitalrates", __name__)
     keeping.attach(routes)
-
-    def answered(answer: Callable[[Request], str]) -> Response:
-        data = _body()
-        held.renew(store, data)
-        held.fill_in(store, data)
-        return _json(answer(Request.from_data(data)))
 
     def told(status: JobStatus) -> Response:
         if "cache_key" in status:
@@ -36,15 +29,14 @@ def blueprint(store: Store, jobs: JobQueue) -> Blueprint:
 
     @routes.post("page")
     def page() -> Response:
-        return answered(respond)
+        data = _body()
+        held.renew(store, data)
+        held.fill_in(store, data)
+        return _json(respond(Request.from_data(data)))
 
-    @routes.post("interval")
-    def interval() -> Response:
-        return answered(respond_with_interval)
-
-    @routes.post("drag/<any(track, frame):kind>")
-    def dragged(kind: str) -> Response:
-        return transport.compressed_once(lambda: drag.answer(kind, _body()))
+    @routes.post("drag")
+    def dragged() -> Response:
+        return transport.compressed_once(drag.answer(_body()))
 
     @routes.put("job/<string(maxlength=64):name>")
     def start_job(name: str) -> Response:

@@ -1,10 +1,11 @@
 """Keeping the wire light: compression, and letting browsers keep what never changes."""
 
-import gzip
 import hashlib
 import mimetypes
+import struct
 import threading
-from collections.abc import Callable
+import zlib
+from collections.abc import Sequence
 
 from cachetools import LRUCache
 from flask import Flask, Request, Response, request
@@ -12,13 +13,12 @@ from flask_compress import Compress
 
 from demography import limits
 
-from . import cache
-
 _LIBRARIES = "/_dash-component-suites/"
 _YEAR = 365 * 24 * 3600
+_GZIP_HEADER, _LAST_BLOCK = bytes.fromhex("1f8b08000000000000ff"), bytes.fromhex("0300")  # RFCs 1952 and 1951
 
-_replies: LRUCache[bytes, bytes] = LRUCache(16_000_000, lambda content: len(content) + 300)
-_replies_lock = threading.Lock()
+_pieces: LRUCache[bytes, bytes] = LRUCache(16_000_000, lambda content: len(content) + 300)
+_pieces_lock = threading.Lock()
 
 
 class _Libraries:
@@ -42,19 +42,28 @@ def _cache_key(asked: Request) -> str:
     return asked.path if _LIBRARIES in (asked.url_rule.rule if asked.url_rule else "") else ""
 
 
-def compressed_once(answer: Callable[[], str]) -> Response:
-    """JSON that this request's path and body alone decide. A repeat is neither parsed nor compressed again."""
+def compressed_once(pieces: Sequence[str]) -> Response:
+    """JSON made of pieces that many replies share. Each is compressed once: deflate's blocks can be joined."""
+    contents = [piece.encode() for piece in pieces]
+    whole = b"".join(contents)
     if not request.accept_encodings["gzip"]:
-        return Response(answer(), mimetype="application/json")
-    key = hashlib.sha256(f"{cache.period()} {request.path} ".encode() + request.get_data()).digest()
-    with _replies_lock:
-        content = _replies.get(key)
-    if content is None:
-        content = gzip.compress(answer().encode(), 4)
-        if len(content) < _replies.maxsize / 10:
-            with _replies_lock:
-                _replies[key] = content
-    return Response(content, mimetype="application/json", headers={"Content-Encoding": "gzip"})
+        return Response(whole, mimetype="application/json")
+    end = _LAST_BLOCK + struct.pack("<II", zlib.crc32(whole), len(whole))
+    packed = b"".join([_GZIP_HEADER, *map(_blocks, contents), end])
+    return Response(packed, mimetype="application/json", headers={"Content-Encoding": "gzip"})
+
+
+def _blocks(content: bytes) -> bytes:
+    key = hashlib.sha256(content).digest()
+    with _pieces_lock:
+        blocks = _pieces.get(key)
+    if blocks is None:
+        packer = zlib.compressobj(4, wbits=-zlib.MAX_WBITS)
+        blocks = packer.compress(content) + packer.flush(zlib.Z_FULL_FLUSH)
+        if len(blocks) < _pieces.maxsize / 10:
+            with _pieces_lock:
+                _pieces[key] = blocks
+    return blocks
 
 
 def attach(server: Flask) -> None:

@@ -1,9 +1,11 @@
 """What the page shows while a slider is held."""
 
 import base64
+import re
 from urllib.parse import urlencode
 
 import pytest
+from playwright.sync_api import expect
 
 from components import links
 from demography import Scenario
@@ -30,6 +32,12 @@ WATCH_BAR = """() => {
     fill.apply(this, box);
   };
 }"""
+EACH_IN_SIGHT_IS_PAINTED = """[...document.querySelectorAll("#view [role=img]")].every((figure) => {
+  const { top, bottom } = figure.getBoundingClientRect();
+  const view = document.getElementById("view").getBoundingClientRect();
+  const unseen = top > view.bottom - 1 || bottom < view.top + 1 || !figure.checkVisibility();
+  return unseen || figure.querySelector("[data-painted]:not([data-stale])");
+})"""
 
 
 def hold(tab, name, share, **more):
@@ -58,15 +66,55 @@ def test_letting_go_changes_nothing_that_the_eye_can_see(tab, query):
 
     rate = "yearly_survival" if "watersnake" in query else "adult_survival"
     before = tab.open(query) and shot()
-    with tab.page.expect_response(
-        lambda reply: "drag/frame" in reply.url and '"0.62"' in reply.request.post_data
-    ):
+    with tab.page.expect_response(lambda reply: reply.url.endswith("/drag") and "0.62" in reply.json()):
         hold(tab, rate, 0.62)
     tab.page.wait_for_timeout(400)
     held = shot()
     tab.page.mouse.up()
     after = tab.settle() and shot()
     assert tab.page.evaluate(APART, [held, after]) < 0.4 * tab.page.evaluate(APART, [before, after])
+
+
+@pytest.mark.parametrize("view", ["elasticity", "overview", "classes", "forecast"])
+def test_figures_that_the_page_lacked_appear_while_the_slider_is_held(tab, view):
+    """With no survival there is no stable structure, and little to draw."""
+
+    def figures():
+        return tab.page.locator("#view .figure:visible h3").all_inner_texts()
+
+    before = tab.open(f"study=watersnake&view={view}&set.yearly_survival=0").finish() and figures()
+    with tab.page.expect_response(lambda reply: reply.url.endswith("/drag") and "0.42" in reply.json()):
+        hold(tab, "yearly_survival", 0.42)
+    tab.page.wait_for_function(EACH_IN_SIGHT_IS_PAINTED)
+    held = figures()
+    tab.page.mouse.up()
+    assert before != held == (tab.finish() and figures())
+    assert tab.page.locator("#view .js-plotly-plot").count() == tab.page.locator("#view .dash-graph").count()
+
+
+def test_a_figure_that_is_scrolled_into_sight_during_a_drag_is_painted(tab):
+    hold(tab.open("study=indigo"), "adult_survival", 0.6)
+    tab.page.evaluate("document.getElementById('view').scrollTo(0, 9999)")
+    tab.page.wait_for_function(EACH_IN_SIGHT_IS_PAINTED)
+
+
+def test_a_table_follows_the_thumb(tab):
+    tab.open("study=indigo&view=targets").drag("adult_survival", 0.6, let_go=False)
+    row = tab.page.locator("#view tr:visible", has_text=re.compile("Adult survival"))
+    expect(row.locator("td").first).to_have_text("0.6", timeout=30_000)
+
+
+def test_without_frames_lambda_still_follows_and_the_rest_is_marked_as_behind(tab):
+    def busy(route):
+        route.fulfill(json={"busy": True, "track": route.fetch().json().get("track")})
+
+    tab.open("study=concho").page.route("**/drag", busy)
+    tab.drag("adult_survival", 0.72, let_go=False).page.wait_for_function(
+        f"Math.abs(document.getElementById('lambda').textContent - {concho_lambda(0.72)}) < 0.002"
+    )
+    assert tab.page.locator("body[data-behind]").count() == 1
+    tab.page.unroute_all(behavior="wait")
+    tab.page.wait_for_selector("body:not([data-behind]) canvas.painted")
 
 
 def test_lambda_follows_the_thumb_but_the_link_waits_for_it_to_rest(tab):

@@ -1,13 +1,13 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 
-def test_the_interval_follows_lambda_and_never_holds_it_up(tab):
-    tab.open("study=viper").page.wait_for_selector("body[data-interval=ready]")
-    ends = [float(end) for end in re.findall(r"\d\.\d+", tab.text("#interval"))]
+def test_the_interval_comes_with_lambda_and_follows_a_held_slider(tab):
+    published = tab.open("study=viper").text("#interval")
+    ends = [float(end) for end in re.findall(r"\d\.\d+", published)]
     assert ends == pytest.approx([0.811, 0.936], abs=0.012)
 
-    tab.page.route("**/interval", lambda route: None)
-    assert tab.choose("population", "Site F").lambda_ == "1.064"
-    assert tab.page.locator("body").get_attribute("data-interval") == "stale"
+    tab.drag("adult_survival", 0.5, let_go=False)
+    expect(tab.page.locator("#interval")).to_have_text(re.compile(r"^95%: 0\.[56]"), timeout=30_000)

@@ -138,7 +138,7 @@ def test_kept_cells_are_those_that_were_read():
     assert (kept.number(1, 0), kept.number(2, 0), len(kept.faults)) == (1.234, 1.5, 1)
 
 
-@pytest.mark.parametrize("path", ["page", "interval", "drag/frame", "job/a"])
+@pytest.mark.parametrize("path", ["page", "drag", "job/a"])
 @pytest.mark.parametrize("body", [b"", b"[1]", b"[" * 100_000], ids=range(3))
 def test_a_request_that_is_not_understood_is_refused(path, body):
     method = "PUT" if "job" in path else "POST"

@@ -1,4 +1,4 @@
-/* The frame's own switches: the sliders' fold on a narrow screen, and the welcome strip. */
+/* The frame's own switches: what it makes room for, the sliders' fold on a narrow screen, and the welcome strip. */
 
 const DISMISSED = "vitalrates.welcomed";
 
@@ -20,6 +20,13 @@ function syncWelcome(dismissing) {
   document.documentElement.classList.toggle("welcomed", dismissed);
 }
 
+// The style sheet could tell with `#shell:has(…)`, but then each element that plotly adds would restyle the whole page.
+document.addEventListener("vr:showing", (event) => {
+  const { places, lesson } = /** @type {CustomEvent<Reply>} */ (event).detail.regions;
+  const [shell, classes] = [document.getElementById("shell"), lesson.props.className?.split(" ") ?? []];
+  document.body.toggleAttribute("data-no-sliders", places.props["data-sliders"] === "false");
+  for (const name of ["lesson", "predicting"]) shell?.toggleAttribute(`data-${name}`, classes.includes(name));
+});
 document.addEventListener("click", ({ target }) => {
   if (!(target instanceof Element)) return;
   if (target.id === "fold") showSliders(document.body.dataset.sliders === "folded");

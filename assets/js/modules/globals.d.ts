@@ -22,6 +22,7 @@ interface Reply {
 }
 
 interface Window {
+  Plotly?: { newPlot(plot: Element, ...parts: Part[]): Promise<unknown>; purge(plot: Element): void };
   dash_clientside: { vitalRates: object; callback_context: Part; set_props(id: unknown, props: Part): void };
   /** What the classic scripts share. */
   vitalRates: {

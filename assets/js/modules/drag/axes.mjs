@@ -2,6 +2,9 @@
 
 /** @typedef {{ at: (value: number) => number, range: number[], spec: Part, moved: boolean }} Axis */
 
+/** @type {Record<string, Intl.NumberFormat>} slow to make */
+const formats = {};
+
 /** plotly's text, as lines. @param {unknown} text */
 export const linesOf = (text) =>
   String(text ?? "")
@@ -48,12 +51,8 @@ export function ticksOf({ range, spec }, room) {
   const step = log ? Math.ceil(rough) : power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const style = spec.tickformat?.endsWith("%") ? "percent" : "decimal";
   const notation = !log && high >= 1e6 ? "compact" : "standard";
-  const format = new Intl.NumberFormat("en", {
-    style,
-    notation,
-    maximumSignificantDigits: 4,
-    useGrouping: high >= 1e4,
-  });
+  const options = { style, notation, maximumSignificantDigits: 4, useGrouping: high >= 1e4 };
+  const format = (formats[JSON.stringify(options)] ??= new Intl.NumberFormat("en", /** @type {Part} */ (options)));
   const first = Math.ceil(low / step - 1e-9);
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 || 0 }, (_, n) => {
     const value = log ? 10 ** ((first + n) * step) : (first + n) * step + 0;

@@ -68,7 +68,8 @@ function distance(one, other) {
       const [low, high] = ends ? [Math.min(...ends), Math.max(...ends)] : [-Infinity, Infinity];
       let [gap, size] = [0, 0];
       for (let i = 0; i < a.length; i++) {
-        const [p, q] = [a[i], b[i]].map((value) => Math.min(Math.max(scaled(value), low), high));
+        const p = Math.min(Math.max(scaled(a[i]), low), high);
+        const q = Math.min(Math.max(scaled(b[i]), low), high);
         if (Math.abs(p - q) > gap) gap = Math.abs(p - q);
         if (Math.abs(p) > size) size = Math.abs(p);
       }
@@ -106,7 +107,10 @@ export function blended(near, far, share, moves = false) {
   if (near === far || far == null || near == null) return near;
   if (typeof near === "number") return moves && Number.isFinite(far) ? near + share * (far - near) : near;
   if (near instanceof Float32Array || near instanceof Float64Array) {
-    return moves ? near.map((value, i) => (Number.isFinite(far[i]) ? value + share * (far[i] - value) : value)) : near;
+    if (!moves) return near;
+    const made = near.slice();
+    for (let i = 0; i < made.length; i++) if (Number.isFinite(far[i])) made[i] += share * (far[i] - made[i]);
+    return made;
   }
   if (Array.isArray(near)) return near.map((value, i) => blended(value, far[i], share, moves));
   if (typeof near !== "object") return near;

@@ -2,15 +2,18 @@
  * Letting go is one edit. So links, downloads and reports only ever see exact values. */
 import { blended, figuresIn, isSmooth } from "./blend.mjs";
 import { Frames } from "./frames.mjs";
-import { handBack, paint, plots } from "./pictures.mjs";
+import { dismiss, drawNext } from "./guests.mjs";
+import { Sight, handBack, paint, plots } from "./pictures.mjs";
 import { asText, echo, followFinger, restingValue, scaleOf, sliderAt, sync } from "./sliders.mjs";
 import * as words from "./words.mjs";
 
 /** @typedef {import("./frames.mjs").Frame} Frame */
 
 const { page, regions, address } = window.vitalRates;
-const LIVE = ["growth", "meaning", "view"]; // the regions that frames hold
+const LIVE = ["growth", "interval", "meaning", "view"]; // the regions that frames hold
 const PAUSE = 350; // milliseconds of stillness, after which the thumb's own value is asked for
+const TRAIL = 150; // milliseconds of movement that give the speed
+const BEHIND = 3; // stops between the thumb and the nearest frame, past which the page is marked as out of date
 const KEYS = /^(Arrow|Page|Home|End)/;
 
 /** @type {{ name: string, frames: Frames } | null} kept, so that a second drag of one slider asks for nothing new */
@@ -48,8 +51,11 @@ class Drag {
   moved = false;
   /** @type {Frame | null} whose words are on the page */
   worded = null;
-  #speed = 0;
-  #movedAt = 0;
+  sight = new Sight(() => this.repaint());
+  /** @type {{ at: number, value: number }[]} the latest moves */
+  #trail = [];
+  /** @type {ReturnType<typeof plots>} as the words were last shown */
+  #plots = [];
   #paused = 0;
   #due = 0;
 
@@ -58,6 +64,7 @@ class Drag {
     this.input = input;
     this.value = +input.value;
     this.frames = framesFor(input);
+    for (const [, plot] of plots()) this.sight.has(plot);
     this.frames.onChange = () => {
       if (this.held) this.prepare();
       this.repaint();
@@ -65,23 +72,22 @@ class Drag {
   }
 
   prepare() {
-    const still = performance.now() - this.#movedAt >= PAUSE;
-    if (still && this.moved) this.frames.ask(this.value);
-    this.frames.prepare(this.value, still ? 0 : this.#speed);
+    const [first, last] = [this.#trail[0], this.#trail.at(-1)];
+    if (!last || performance.now() - last.at >= PAUSE) return this.frames.prepare(this.value, 0, this.moved);
+    // The first few moves say little of where the thumb is going.
+    const time = last.at - first.at;
+    if (time > TRAIL / 4) this.frames.prepare(this.value, (last.value - first.value) / time, false);
   }
 
   /** @param {boolean} lasting false for a single press of a key, which needs no frames */
   move(lasting) {
-    const [now, value] = [performance.now(), +this.input.value];
-    const elapsed = now - this.#movedAt;
-    this.#speed =
-      elapsed > PAUSE
-        ? 0
-        : this.#speed + Math.min(elapsed / 150, 1) * ((value - this.value) / Math.max(elapsed, 4) - this.#speed);
-    [this.value, this.#movedAt] = [value, now];
+    const at = performance.now();
+    this.value = +this.input.value;
+    const recent = this.#trail.filter((move, i, all) => at - move.at < (i === all.length - 1 ? PAUSE : TRAIL));
+    this.#trail = [...recent, { at, value: this.value }];
     if (!this.moved) document.dispatchEvent(new CustomEvent("vr:edit"));
     this.moved = true;
-    document.body.dataset.state = "dragging";
+    if (document.body.dataset.state !== "dragging") document.body.dataset.state = "dragging";
     echo(this.input);
     if (lasting) this.prepare();
     clearTimeout(this.#paused);
@@ -113,17 +119,28 @@ class Drag {
     // Where λ itself is known, a refusal nearby is not this value's.
     const frame = near?.refused && lambda !== null ? far : near;
     const exact = Boolean(frame?.regions) && (frame.value === this.value || !/^(set|effort)\./.test(this.input.name));
-    if (frame?.regions && (frame !== this.worded || frame.value === this.value)) words.show(frame.regions);
+    if (frame?.regions && (frame !== this.worded || frame.value === this.value)) {
+      words.show(frame.regions);
+      this.#plots = plots();
+    }
     this.worded = frame;
+    if (frame?.regions) {
+      const [figures, others] = [figuresIn(frame.regions.view), figuresIn(far?.regions?.view)];
+      const share = frame === near && far ? (this.value - near.value) / (far.value - near.value) : 0;
+      const seen = this.#plots.filter(([, plot]) => this.sight.has(plot));
+      drawNext(
+        seen.map(([, plot]) => plot),
+        () => this.repaint(),
+      );
+      for (const [name, plot] of seen) {
+        const figure = figures.get(name);
+        paint(plot, share && isSmooth(known, index, name) ? blended(figure, others.get(name), share) : figure);
+      }
+    }
+    // Last, since writing on a canvas makes the browser restyle whatever has changed.
     showLambda(frame?.refused, exact ? null : lambda, !exact && rough);
-    if (!frame?.regions) return;
-    const [figures, others, all] = [figuresIn(frame.regions.view), figuresIn(far?.regions?.view), plots()];
-    const share = frame === near && far ? (this.value - near.value) / (far.value - near.value) : 0;
-    [...all].forEach(([name, plot], place) => {
-      if (!figures.has(name) && figures.size === all.size) name = [...figures.keys()][place]; // its title has changed
-      const figure = figures.get(name);
-      paint(plot, share && isSmooth(known, index, name) ? blended(figure, others.get(name), share) : figure);
-    });
+    const behind = !frame || Math.abs(frame.value - this.value) > BEHIND * this.frames.spacing;
+    document.body.toggleAttribute("data-behind", behind);
   }
 }
 
@@ -140,6 +157,7 @@ function showLambda(refused, lambda, rough) {
 function finish(next) {
   const redrawn = new Set();
   if (next) {
+    words.handOver(live(next));
     const [before, after] = [shown().view, next.view].map(figuresIn);
     for (const [name, plot] of plots()) {
       if (
@@ -151,10 +169,11 @@ function finish(next) {
       paint(plot, after.get(name));
       redrawn.add(plot);
     }
-    words.handOver(live(next));
   } else words.restore();
   handBack(redrawn);
-  document.body.removeAttribute("data-refused");
+  dismiss();
+  for (const mark of ["data-refused", "data-behind"]) document.body.removeAttribute(mark);
+  drag?.sight.observer.disconnect();
   drag = null;
 }
 
@@ -162,6 +181,7 @@ function finish(next) {
 function grab(input) {
   if (drag?.input !== input || !drag.held) {
     drag?.release();
+    drag?.sight.observer.disconnect();
     drag = new Drag(input);
   }
   return drag;

@@ -8,15 +8,36 @@ import { paintBars, paintLabel, paintLine, paintPoints, paintShape } from "./mar
 
 const PATIENCE = 1500; // milliseconds for plotly to draw
 
-/** @type {Map<Plot, { canvas: HTMLCanvasElement, figure?: Part, cellFont: number, leaving?: number }>} */
+/** @type {Map<Plot, { canvas: HTMLCanvasElement, figure?: Part, cellFont: number, hidden: Set<string>, bar?: DOMRect, leaving?: number }>} */
 const covered = new Map();
 
-/** The figures on the page, by their descriptions. @returns {Map<string, Plot>} */
+/** The figures on the page, with their descriptions. @returns {[string, Plot][]} */
 export function plots() {
-  const found = [...document.querySelectorAll("#view [role=img] .js-plotly-plot")];
-  return new Map(
-    found.map((plot) => [plot.closest("[role=img]")?.getAttribute("aria-label") ?? "", /** @type {Plot} */ (plot)]),
-  );
+  const found = [...document.querySelectorAll("#view [role=img]")].flatMap((picture) => {
+    const plot = picture.querySelector(".js-plotly-plot");
+    return plot ? [[picture.getAttribute("aria-label") ?? "", plot]] : [];
+  });
+  return /** @type {[string, Plot][]} */ (found);
+}
+
+/** Which plots are in sight, since the others need no paint. Measuring them would force a layout for each picture. */
+export class Sight {
+  /** @type {Map<Element, boolean>} */
+  #seen = new Map();
+
+  /** @param {() => void} onChange */
+  constructor(onChange) {
+    this.observer = new IntersectionObserver((entries) => {
+      for (const { target, isIntersecting } of entries) this.#seen.set(target, isIntersecting);
+      onChange();
+    });
+  }
+
+  /** @param {Element} plot */
+  has(plot) {
+    if (!this.#seen.has(plot)) this.observer.observe(plot);
+    return this.#seen.get(plot) ?? false;
+  }
 }
 
 /** @param {Plot} plot @param {Part | undefined} figure with none, the plot is marked as out of date */
@@ -27,10 +48,8 @@ export function paint(plot, figure) {
   if (!cover?.canvas.isConnected) {
     const canvas = Object.assign(document.createElement("canvas"), { className: "painted" });
     const number = plot.querySelector(".heatmap-label text");
-    covered.set(
-      plot,
-      (cover = { canvas, cellFont: number ? parseFloat(getComputedStyle(number).fontSize) : layout.font.size }),
-    );
+    const cellFont = number ? parseFloat(getComputedStyle(number).fontSize) : layout.font.size;
+    covered.set(plot, (cover = { canvas, cellFont, hidden: new Set(["marks"]) }));
     plot.querySelector(".svg-container")?.append(canvas);
   }
   clearTimeout(cover.leaving);
@@ -38,7 +57,7 @@ export function paint(plot, figure) {
   plot.toggleAttribute("data-stale", !figure);
   if (!figure || figure === cover.figure) return;
   cover.figure = figure;
-  const { canvas, cellFont } = cover;
+  const { canvas, cellFont, hidden } = cover;
   const [width, height] = [layout.width, layout.height].map((length) => Math.round(length * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const pen = canvas.getContext("2d");
@@ -48,8 +67,9 @@ export function paint(plot, figure) {
   const [x, y] = [axisOf(figure, "x", layout.xaxis), axisOf(figure, "y", layout.yaxis)];
   const area = new DOMRect(layout.xaxis._offset, layout.yaxis._offset, layout.xaxis._length, layout.yaxis._length);
   const sheet = { pen, x, y, plot: area, font: layout.font };
-  if (x.moved) paintAxis(pen, x, "x", area, layout.font);
-  if (y.moved) paintAxis(pen, y, "y", area, layout.font);
+  // Hiding one of plotly's layers restyles the plot, so an axis that has once moved stays painted.
+  if (x.moved || hidden.has("x")) paintAxis(pen, x, "x", area, layout.font);
+  if (y.moved || hidden.has("y")) paintAxis(pen, y, "y", area, layout.font);
 
   /** @param {string} type @returns {Part[]} */
   const traces = (type) => figure.data.filter((/** @type {Part} */ trace) => trace.type === type);
@@ -72,17 +92,17 @@ export function paint(plot, figure) {
 
   /** @param {Part[]} data */
   const legend = (data) => String(data.filter((trace) => trace.showlegend).map((trace) => trace.name));
-  const scale = traces("heatmap").some(({ zmax }) => zmax !== heatmap.zmax);
-  const bar = scale && plot.querySelector(".cbfill")?.getBoundingClientRect();
-  if (bar) {
-    const corner = canvas.getBoundingClientRect();
-    paintScale(sheet, figure.data, new DOMRect(bar.x - corner.x, bar.y - corner.y, bar.width, bar.height));
-  }
-  const hidden = { marks: true, x: x.moved, y: y.moved, legend: legend(figure.data) !== legend(plot.data), scale };
-  const names = Object.entries(hidden)
-    .flatMap(([name, is]) => (is ? [name] : []))
-    .join(" ");
+  const scale = hidden.has("scale") || traces("heatmap").some(({ zmax }) => zmax !== heatmap.zmax);
+  if (scale && (cover.bar ??= barOf(plot, canvas))) paintScale(sheet, figure.data, cover.bar);
+  for (const [name, is] of Object.entries({ x: x.moved, y: y.moved, scale })) if (is) hidden.add(name);
+  const names = [...hidden, ...(legend(figure.data) === legend(plot.data) ? [] : ["legend"])].join(" ");
   if (plot.dataset.painted !== names) plot.dataset.painted = names;
+}
+
+/** Where the colour bar is on the canvas. @param {Plot} plot @param {HTMLCanvasElement} canvas */
+function barOf(plot, canvas) {
+  const [bar, corner] = [plot.querySelector(".cbfill")?.getBoundingClientRect(), canvas.getBoundingClientRect()];
+  return bar && new DOMRect(bar.x - corner.x, bar.y - corner.y, bar.width, bar.height);
 }
 
 /** @param {Plot} plot */

@@ -25,19 +25,29 @@ export async function call(method, path, body) {
 export const pause = (milliseconds) =>
   new Promise((resolve) => setTimeout(resolve, milliseconds * (0.7 + 0.6 * Math.random())));
 
-/** @type {Promise<unknown> | null} */
-let grids = null;
+/** @type {Map<string, Promise<unknown>>} */
+const scripts = new Map();
+
+/** Runs, once, the script that one of the page's `meta` elements names. @param {string} name */
+function load(name) {
+  const loading =
+    scripts.get(name) ??
+    new Promise((resolve, reject) => {
+      const src = document.querySelector(`meta[name=${name}-script]`)?.getAttribute("content");
+      const onerror = () => {
+        scripts.delete(name);
+        reject(new Lost());
+      };
+      document.head.append(Object.assign(document.createElement("script"), { src, onload: resolve, onerror }));
+    });
+  scripts.set(name, loading);
+  return loading;
+}
+
+export const loadPlotly = () => load("plotly");
 
 /** The editors' grid is as large as the rest of Dash, so it is loaded for the first reply that has one.
  * @param {string} text of a reply */
 export async function loadPartsOf(text) {
-  if (!text.includes("dash_ag_grid")) return;
-  await (grids ??= new Promise((resolve, reject) => {
-    const src = document.querySelector("meta[name=grid-script]")?.getAttribute("content");
-    const onerror = () => {
-      grids = null;
-      reject(new Lost());
-    };
-    document.head.append(Object.assign(document.createElement("script"), { src, onload: resolve, onerror }));
-  }));
+  if (text.includes("dash_ag_grid")) await load("grid");
 }
