@@ -1,9 +1,14 @@
-"""A drag from end to end in Chromium, with 100 ms of delay, against a bare range input."""
+"""A drag from end to end in Chromium, with 100 ms of delay, against a bare range input.
 
+DRAG_VIEWS, such as "kernel,forecast", limits it to those views.
+"""
+
+import os
 import time
 from collections.abc import Iterable
 from typing import Any
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 from components.views import available
@@ -12,6 +17,7 @@ from tests.browser.driver import Tab, launch, serving
 
 from .harness import Result
 
+_ONLY = set(filter(None, os.environ.get("DRAG_VIEWS", "").split(",")))
 _MOVES = 100  # one for each step of a slider from 0 to 1
 _RATES = {"indigo": "adult_survival", "watersnake": "yearly_survival"}
 _TARGETS = [
@@ -38,13 +44,16 @@ _COUNT = """() => {
 
 
 def run() -> Iterable[Result]:
-    with serving() as (address, _), sync_playwright() as playwright:
-        tab = Tab(launch(playwright), address)
+    with serving() as (address, process), sync_playwright() as playwright:
+        tab, server = Tab(launch(playwright), address), psutil.Process(process.pid)
         tab.page.set_content(_BARE)
         bare, _ = _dragged(tab, "bare")
+        tab.page.mouse.up()
         for study, view in _TARGETS:
-            pictures, requests = _in_view(tab, study, view)
-            detail = f"{pictures:.0f} a second against {bare:.0f}"
+            if _ONLY and view not in _ONLY:
+                continue
+            pictures, requests, costs = _in_view(tab, server, study, view)
+            detail = f"{pictures:.0f} a second against {bare:.0f}; {costs}"
             yield Result(
                 f"{view}, {study}: pictures, over a bare input's", pictures / bare, 0.5, "×", detail=detail
             )
@@ -52,26 +61,41 @@ def run() -> Iterable[Result]:
         done = {view for _, view in _TARGETS}
         for study, model in studies().items():
             for other in available(Scenario(model)):
-                if other.is_result and other.has_sliders and other.name not in done:
+                wanted = other.name in _ONLY if _ONLY else other.is_result and other.has_sliders
+                if wanted and other.name not in done:
                     done.add(other.name)
-                    pictures, requests = _in_view(tab, study, other.name)
-                    detail = f"{pictures:.0f} a second, {requests} requests"
+                    pictures, requests, costs = _in_view(tab, server, study, other.name)
+                    detail = f"{pictures:.0f} a second, {requests} requests; {costs}"
                     yield Result(f"{other.name}, {study} (no target)", pictures / bare, 0, "×", detail=detail)
 
 
-def _in_view(tab: Any, study: str, view: str) -> tuple[float, int]:
+def _in_view(tab: Any, server: psutil.Process, study: str, view: str) -> tuple[float, int, str]:
+    """Pictures a second, requests, and the CPU time, which says more than the rate does on a busy machine."""
     network, rate = tab.context.new_cdp_session(tab.page), _RATES.get(study, "adult_survival")
     conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
     tab.open(f"study={study}&view={view}&set.{rate}=0").finish().page.wait_for_timeout(500)
     network.send("Network.emulateNetworkConditions", conditions | {"latency": 100})
+    network.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def spent() -> tuple[float, float]:
+        metrics = {each["name"]: each["value"] for each in network.send("Performance.getMetrics")["metrics"]}
+        return metrics["TaskDuration"], sum(server.cpu_times()[:2])
+
+    start = spent()
     pictures, before = _dragged(tab, rate)
+    browser, served = (now - then for now, then in zip(spent(), start, strict=True))
+    tab.page.mouse.up()
     tab.settle().page.wait_for_timeout(300)
     network.send("Network.emulateNetworkConditions", conditions | {"latency": 0})
-    return pictures, len(tab.requests) - before
+    return (
+        pictures,
+        len(tab.requests) - before,
+        f"CPU {browser:.1f} s in the page, {served:.1f} s in the server",
+    )
 
 
 def _dragged(tab: Any, name: str) -> tuple[float, int]:
-    """Pictures a second, and how many requests came before."""
+    """Pictures a second, and how many requests came before. The slider is left held."""
     tab.page.evaluate(_COUNT)
     (x, y), (end, _), before = tab.place(name, 0), tab.place(name, 1), len(tab.requests)
     tab.page.mouse.move(x, y)
@@ -79,5 +103,4 @@ def _dragged(tab: Any, name: str) -> tuple[float, int]:
     start = time.perf_counter()
     tab.page.mouse.move(end, y, steps=_MOVES)
     rate = tab.page.evaluate("pictures.size") / (time.perf_counter() - start)
-    tab.page.mouse.up()
     return rate, before

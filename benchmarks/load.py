@@ -1,19 +1,21 @@
 """A room on loopback, asking for what the page asks for; and the first load.
 
-A drag is 100 moves, from one end of a slider to near the other. Nobody pauses, so a count of drags is the server's
-capacity. ROOM_SECONDS shortens each room's minute.
+A drag goes from one end of a slider to near the other. Nobody pauses between drags, so a count of them is the server's
+capacity. The baseline is a page that asks for a whole page at each of a drag's 21 pictures. ROOM_SECONDS shortens each
+room's minute.
 """
 
 import asyncio
 import gzip
 import json
+import math
 import os
 import random
 import statistics
 import time
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache, partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -32,7 +34,10 @@ _SECONDS = float(os.environ.get("ROOM_SECONDS", 60))
 _FOLLOWERS, _WANDERERS = 200, 40
 _STEP_SECONDS = 15  # until the teacher opens something that no cache holds
 _VIEWS = ("overview", "elasticity", "removal")
-_MOVES, _FRAMES, _AT_ONCE = 100, 21, 3  # the last two as in assets/js/modules/drag/frames.mjs
+_DRAG_SECONDS = 2  # for those who go their own ways, and let go with whatever frames they have by then
+# As in assets/js/modules/drag/frames.mjs.
+_STOPS = [f"{stop / 20:g}" for stop in range(21)]
+_MOST_CLAIMED, _RETRY_SECONDS = 3, 1
 
 
 @dataclass(frozen=True)
@@ -60,8 +65,9 @@ def _task(draw: random.Random) -> Task:
 @dataclass
 class Tally:
     end: float
-    drags: float = 0  # with the part done of those that the end cut short
+    drags: float = 0  # by pages, with the part done of those that the end cut short
     requests: int = 0
+    frames: int = 0
     errors: int = 0
     waits: list[float] = field(default_factory=list)  # for the exact page, on letting go
     pages: list[tuple[Task, str, bytes]] = field(default_factory=list)
@@ -121,26 +127,46 @@ class Person:
         if page := await self.page(task, value, share):
             self.tally.waits.append(time.monotonic() - start)
             self.tally.pages.append((task, value, page))
-        good = task.state | {f"set.{task.rate}": value}
-        await self.post("interval", {"number": 1, "good": good, "edits": {}}, share)
 
-    async def drag_by_frames(self, task: Task) -> None:
-        question, share = {"state": task.state, "whole": True, "key": f"set.{task.rate}"}, 1 / (_FRAMES + 3)
-        values = (f"{stop / (_FRAMES - 1):g}" for stop in range(_FRAMES))
+    async def drag_by_frames(self, task: Task, seconds: float = math.inf) -> None:
+        """Until every frame has come, or `seconds` have passed."""
+        question = {"state": task.state, "whole": True, "key": f"set.{task.rate}", "min": 0, "max": 1}
+        lacking, claims, end = ["track", "base", *_STOPS], list[list[str]](), time.monotonic() + seconds
 
-        async def frames() -> None:
-            for value in values:
-                await self.post("drag/frame", question | {"value": value}, share)
+        async def ask() -> None:
+            batch = 1
+            while time.monotonic() < min(end, self.tally.end):
+                if not (parts := [part for part in lacking if not any(part in claim for claim in claims)]):
+                    return
+                first = [part for part in parts if part not in _STOPS]
+                claims.append(claim := first or parts[:batch])
+                reply = await self.post(
+                    "drag", question | {"parts": parts if first or "base" not in lacking else parts[:3]}
+                )
+                come = _parts_of(reply) & set(lacking)
+                lacking[:] = (part for part in lacking if part not in come)
+                frames = len(come.intersection(_STOPS))
+                batch = min(frames, _MOST_CLAIMED) or batch
+                self.tally.frames += frames * (time.monotonic() < end)
+                if not frames and not come - {"track"}:
+                    await asyncio.sleep(_RETRY_SECONDS * self.random.uniform(0.7, 1.3))
+                claims.remove(claim)
 
-        track = self.post("drag/track", question | {"min": 0, "max": 1}, share)
-        await asyncio.gather(track, *(frames() for _ in range(_AT_ONCE)))
-        await self.let_go(task, share)
+        asking = asyncio.gather(ask(), ask())
+        await (asking if seconds == math.inf else asyncio.sleep(seconds))
+        await self.let_go(task, 1)
+        await asking
 
     async def drag_by_pages(self, task: Task) -> None:
-        """As release 9e084a4 did: a whole page for each move, one at a time."""
-        for move in range(1, _MOVES):
-            await self.page(task, f"{move / _MOVES:g}", 1 / (_MOVES + 1))
-        await self.let_go(task, 1 / (_MOVES + 1))
+        for value in _STOPS[:-1]:
+            await self.page(task, value, 1 / len(_STOPS))
+        await self.let_go(task, 1 / len(_STOPS))
+
+
+@lru_cache(maxsize=100)
+def _parts_of(reply: bytes) -> set[str]:
+    """Remembered, since reading the replies would take the cores from the server."""
+    return set(json.loads(gzip.decompress(reply))) if reply else set()
 
 
 async def _room(
@@ -183,17 +209,16 @@ def _rooms(port: Any, server: psutil.Process) -> Iterable[Result]:
 
     def summary(tally: Tally) -> str:
         wait = f"; {statistics.median(tally.waits):.1f} s for the exact page" if tally.waits else ""
-        return (
-            f"{tally.drags / _SECONDS:.1f} drags and {tally.requests / _SECONDS:.0f} requests a second{wait}"
-        )
+        each = f"{tally.requests / tally.drags:.1f} requests and {tally.frames / tally.drags:.0f} frames for each"
+        return f"{tally.drags / _SECONDS:.1f} drags a second, {each}{wait}"
 
     # Frames go first, on the same steps, so whatever stays in a cache helps the pages.
     following = asyncio.run(weighed(_FOLLOWERS, Person.drag_by_frames, True))
     by_pages = asyncio.run(weighed(_FOLLOWERS, Person.drag_by_pages, True))
-    apart = asyncio.run(weighed(_WANDERERS, Person.drag_by_frames, False))
-    name = f"{_FOLLOWERS} who follow: drags, over a page for each move"
+    apart = asyncio.run(weighed(_WANDERERS, partial(Person.drag_by_frames, seconds=_DRAG_SECONDS), False))
+    name = f"{_FOLLOWERS} who follow: drags, over 21 pages a drag"
     yield Result(name, following.drags / by_pages.drags, 5, "×", detail=summary(following))
-    yield Result("  by a page for each move (no target)", by_pages.drags, 0, detail=summary(by_pages))
+    yield Result("  by 21 pages a drag (no target)", by_pages.drags, 0, detail=summary(by_pages))
     yield Result(f"{_WANDERERS} who go their own ways (no target)", apart.drags, 0, detail=summary(apart))
     rooms = (following, by_pages, apart)
     detail = f"in {sum(room.requests for room in rooms):,} replies"
