@@ -20,6 +20,7 @@ from demography.model.schema import MeasureSpec, Span, Table
 from demography.model.validation import validated
 
 from .. import links
+from ..plans import old_links
 from .measures import value_of
 
 FORMAT = 1
@@ -52,6 +53,11 @@ class LessonStep(Table):
         query = self.link.split("?", 1)[-1].replace("#", "&")
         found = parse_qsl(query, keep_blank_values=True)
         return {key: text for key, text in found if not key.startswith("lessons.") and key != "projector"}
+
+    @property
+    def view(self) -> str:
+        view = self.settings.get("view", "overview")
+        return "plan" if view in old_links.VIEWS else view
 
     @property
     def scenario(self) -> Scenario:

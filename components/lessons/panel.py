@@ -39,7 +39,7 @@ def panel(page: Page) -> Tree:
 def for_the_room(page: Page, blocks: list[Block]) -> list[Block]:
     """On a projector, a step keeps one card of its own view, and any slider of that view that it moves."""
     at = progress_in(page) if page.state.get("projector") == "1" else None
-    if at is None or at.done or page.view.name != at.step.settings.get("view", page.views[0].name):
+    if at is None or at.done or page.view.name != at.step.view:
         return blocks
     flat = list(_unfolded(blocks))
     cards = [one for one in flat if isinstance(one, Chart | DataTable)]
@@ -81,7 +81,9 @@ def _trying(page: Page, at: Progress) -> list[Tree]:
     values = values_of(step)
     right = step.right_choice(values)
     verdict = (
-        "You predicted it: " if right + 1 == guess else f'Not "{step.choices[guess - 1].text}". The answer: '
+        "You predicted it: "
+        if right + 1 == guess
+        else f"You predicted “{step.choices[guess - 1].text}”. The answer: "
     )
     return [
         tag(
@@ -91,5 +93,7 @@ def _trying(page: Page, at: Progress) -> list[Tree]:
             Marker()(step.filled(step.explanation, values)),
             role="status",
         ),
-        tag("Div", "options", button("Finish" if at.is_last else "Next step", at.onward, "button main")),
+        tag(
+            "Div", "options onward", button("Finish" if at.is_last else "Next step", at.onward, "button main")
+        ),
     ]

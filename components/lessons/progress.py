@@ -8,7 +8,8 @@ from demography.errors import require, whole_number
 from .. import links
 from ..drawing.tags import Edits
 from ..page import Page
-from ..plans.form import KEY as PLAN
+from ..plans import old_links
+from ..plans.edits import with_plan
 from ..server import cache
 from . import Lesson, LessonStep, built_in, read_lesson
 
@@ -23,10 +24,11 @@ def lesson_from(text: str) -> Lesson:
 
 
 def opening(lesson: Lesson, position: int) -> Edits:
-    """The edits that set a step's scenario, plan and view. Steps count from 1."""
+    """The edits that set a step's scenario and view, and leave the user's own plan alone. Steps count from 1."""
     step = lesson.steps[position - 1]
-    plan = {PLAN: None} if step.settings.get("view") == "plan" else {}
-    return {**plan, **step.settings, **links.state_of(step.scenario), STEP: str(position), GUESS: None}
+    kept = ("plan", *old_links.VIEWS) if step.view == "plan" else ()
+    settings = {key: text for key, text in step.settings.items() if key.partition(".")[0] not in kept}
+    return {**settings, **links.state_of(step.scenario), "view": step.view, STEP: str(position), GUESS: None}
 
 
 def values_of(step: LessonStep) -> dict[str, float]:
@@ -74,3 +76,14 @@ def progress_in(page: Page) -> Progress | None:
     guess = page.read(GUESS, lambda typed: whole_number(typed, "The prediction", 1, choices), 0)
     guesses = [*page.read(EARLIER, earlier, list[int]()), *[0] * len(steps)][: len(steps)]
     return Progress(lesson, position, guess, guesses, DONE in page.state)
+
+
+def lesson_plan(page: Page) -> links.State:
+    """The settings that hold the running step's plan, which Plan shows in place of the user's. Else empty."""
+    at = progress_in(page)
+    if at is None or at.done or at.step.view != "plan":
+        return {}
+    scenario = at.step.scenario
+    if scenario.model.name != page.scenario.model.name:
+        return {}
+    return with_plan({}, {}, at.step.settings, scenario)[0]

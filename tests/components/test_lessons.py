@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from components.lessons import built_in, read_lesson
-from components.lessons.progress import lesson_from, opening
+from components.lessons.progress import LEAVE, NAME, lesson_from, opening
 from demography import InputError, studies
 from tests.components.pages import Shown, text_of, uploaded
 
@@ -97,7 +97,7 @@ def test_a_plan_is_measured_as_the_steps_link_has_it():
 
 def test_a_wrong_prediction_and_a_stray_slider_are_named():
     shown = Shown("study=indigo&lessons.name=indigo&lessons.guess=1&set.adult_survival=0.81")
-    assert 'Not "A tenth more eggs". The answer' in said(shown)
+    assert "You predicted “A tenth more eggs”. The answer" in said(shown)
     assert "Something else has changed" in said(shown.then("set.clutch_size=3"))
 
 
@@ -131,3 +131,11 @@ def test_a_damaged_lesson_gives_a_lesson_or_a_message():
         damaged = text[:start] + text[start + random.integers(1, 12) :]
         shown = Shown({"study": "viper", "view": "export", "lessons.text": damaged, "lessons.guess": "1"})
         assert said(shown) or shown.problems
+
+
+def test_a_step_shows_its_own_plan_and_leaves_the_users_alone():
+    mine = Shown("study=viper&view=plan").press("Start an empty plan").then("plan.years=7")
+    shown = mine.then(LEAVE | {NAME: "plans"} | opening(lesson_from(built_in()["plans"]), 1))
+    assert "Winter dens" in shown.text and "Animals at the start" not in shown.text
+    left = shown.press("Leave the lesson")
+    assert left.state["plan.form"] == mine.state["plan.form"] and "Winter dens" not in left.text

@@ -7,6 +7,7 @@ from demography.management.futures import RUNS
 
 from ...drawing.blocks import Block, Controls, Folded, Text
 from ...drawing.tags import button
+from ...lessons.progress import lesson_plan
 from ...page import Page, View
 from ...plans.checking import checked
 from ...plans.form import form_in
@@ -16,7 +17,8 @@ from .maths import plan_maths
 
 
 def draw(page: Page) -> Iterator[Block]:
-    form = form_in(page.state, page.scenario.model)
+    taught = lesson_plan(page)
+    form = form_in(taught or page.state, page.scenario.model)
     if not form.cells.get("goal"):
         yield Text(f"What is the aim for {page.scenario.model.name}?")
         aims = [
@@ -32,8 +34,13 @@ def draw(page: Page) -> Iterator[Block]:
         first, last = answer.blocks(page, form, plan, runs, seed)
     except InputError as error:
         first, last = [Text(str(error), "problem")], []
+    if taught:
+        said = Text("", "note", hint="This is the lesson's plan. Leave the lesson to go back to your own.")
+        first, middle = [one for one in first if not isinstance(one, Controls)], list[Block]([said])
+    else:
+        middle = [*editor(page, form, plan), sampling]
     yield Folded("", first)
-    yield Folded("", [*editor(page, form, plan), sampling])
+    yield Folded("", middle)
     yield Folded("", last)
 
 

@@ -8,6 +8,7 @@ from demography.formats import percent
 from demography.management.branching import Step, extinction_curve
 
 from ...drawing.working import Working, added, largest, plain, some_of
+from ...lessons.progress import lesson_plan
 from ...page import Page
 from ...plans.checking import checked
 from ...plans.form import form_in
@@ -38,7 +39,7 @@ def plan_maths(page: Page) -> Iterator[Working]:
         "brood does not fail, L its mean number of daughters and w the stable structure."
     )
     scenario = page.scenario
-    place = checked(form_in(page.state, scenario.model), scenario).place
+    place = checked(form_in(lesson_plan(page) or page.state, scenario.model), scenario).place
     if not place or not place.start.total:
         yield Working(title, symbols, meaning)
         return
