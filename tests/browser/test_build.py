@@ -43,3 +43,8 @@ def test_the_soay_sheep_ipm_can_be_entered(tab, reference):
     assert (tab.lambda_, tab.errors) == ("1.020", [])
     state = tab.page.evaluate("window.vitalRates.page.request().good")
     assert analyze(scenario_from(state)).lambda_ == approx(case["lambda_ipmr"], abs=1e-8)
+
+
+def test_a_link_that_builds_a_model_names_it_in_the_list(tab):
+    tab.open("view=build&build.name=Newt&build.use=1")
+    assert "From a link: Newt" in tab.text("#picker") and not tab.text("#problems")

@@ -142,6 +142,7 @@ export function accepted(state, reply, view) {
     // If the server refused the model, this is a study in its place, and none of the work is the study's.
     const meant = isListed(visit.id) ? (visit.stored.study ?? (visit.name && state.study)) : visit.id?.slice(6);
     if (study && meant !== state.study) visit = visitTo(study, { stored: database.shelf.get(study)?.state ?? {} });
+    if (!study && !isListed(visit.id)) visit = visitTo(null); // the link named no model, but made one
     visit.first = table;
     visit.seen = only(table, (key) => !visit.unsaved.includes(partOf(key)));
   } else if (visit.seen.model !== table.model && !visit.retraced && !(reply.revised && visit.seen.model)) {
