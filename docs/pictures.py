@@ -58,7 +58,7 @@ def choose(tab: Any) -> None:
     _save(tab, "build")
     tab.click("Use this model").click("Plan", "#top").click("Help it to recover")
     _fill(tab, "plan", {"start1.amount": "60", "years": "30"})
-    tab.page.get_by_role("button", name="If they are all adults").click()
+    tab.page.get_by_role("button", name="is of adults only").click()
     tab.settle().click("Change a rate").choose("plan.action1.effect1.target", "Nest survival")
     _fill(tab, "plan.action1", {"label": "Cages", "effect1.amount": "0.8", "yearly": "$5,000"})
     tab.click("Change a rate").choose("plan.action2.effect1.kind", "Add to a rate")

@@ -12,6 +12,7 @@ from demography.model.projection import Projection
 from . import figures
 from .blocks import Cell, Chart, DataTable, Figure
 from .figures import Part
+from .life_boxes import spare_ages
 
 
 def class_axis(projection: Projection, when: str = "", reverse: bool = False) -> Part:
@@ -32,10 +33,11 @@ def by_class(
     if mesh := projection.mesh:
         traces = [figures.line(mesh.sizes, values, key, n) for n, (key, values) in enumerate(series.items())]
         traces += [] if usual is None else [figures.faint(mesh.sizes, usual, name)]
-    else:
-        traces = [figures.bars(values, key, n) for n, (key, values) in enumerate(series.items())]
-        traces += [] if usual is None else [figures.ticks(usual, name)]
-    return figures.figure(traces, class_axis(projection), y, rules)
+        return figures.figure(traces, class_axis(projection), y, rules)
+    lived = np.delete(np.arange(projection.classes), spare_ages(projection))
+    traces = [figures.bars(np.take(values, lived), key, n) for n, (key, values) in enumerate(series.items())]
+    traces += [] if usual is None else [figures.ticks(np.take(usual, lived), name)]
+    return figures.figure(traces, figures.axis(names=[projection.stages[at] for at in lived]), y, rules)
 
 
 def by_cell(

@@ -14,7 +14,9 @@ _LINE = 0.068  # a line of type, as a share of a usual plot's height
 _LETTER = 6.6  # pixels
 
 
-def end_labels(named: Sequence[Part], y: Part, rules: Sequence[Part]) -> tuple[list[Part], int] | None:
+def end_labels(
+    named: Sequence[Part], x: Part, y: Part, rules: Sequence[Part]
+) -> tuple[list[Part], int] | None:
     """Annotations for the right margin, and its width. None where a legend would do better.
 
     The labels of level rules are among them, so that nothing overlaps.
@@ -38,11 +40,12 @@ def end_labels(named: Sequence[Part], y: Part, rules: Sequence[Part]) -> tuple[l
     values = np.array([value for _, value, _ in ends])
     values = np.log10(np.maximum(values, 1e-300)) if y["type"] == "log" else values
     places = _spread(np.clip((values - y["range"][0]) / (y["range"][1] - y["range"][0]), 0, 1), heights)
+    exits = _exit(named, x, y)
     labels = [
         {
             "text": "<br>".join(html.escape(line, quote=False) for line in text),
             "font": {"size": 11, "color": _darker(colour)},
-            "x": 1,
+            "x": exits.get(name, 1),
             "y": round(float(place), 4),
             "xref": "paper",
             "yref": "paper",
@@ -51,9 +54,21 @@ def end_labels(named: Sequence[Part], y: Part, rules: Sequence[Part]) -> tuple[l
             "align": "left",
             "showarrow": False,
         }
-        for text, place, (_, _, colour) in zip(lines, places, ends, strict=True)
+        for text, place, (name, _, colour) in zip(lines, places, ends, strict=True)
     ]
     return labels, round(12 + _LETTER * max(len(line) for text in lines for line in text))
+
+
+def _exit(named: Sequence[Part], x: Part, y: Part) -> dict[str, float]:
+    """If just one line leaves by the top, how far across it does so. Its name goes there."""
+    if "log" in (x["type"], y["type"]) or "range" not in x:
+        return {}
+    top, (left, right) = y["range"][1], x["range"]
+    leaving = [one for one in named if _last(one["y"]) > top]
+    if len(leaving) != 1 or not len(inside := np.flatnonzero(leaving[0]["y"] <= top)):
+        return {}
+    across = (leaving[0]["x"][inside[-1] + 1] - left) / (right - left)
+    return {leaving[0]["name"]: round(float(np.clip(across + 0.02, 0, 1)), 4)}
 
 
 def _last(values: np.ndarray) -> float:

@@ -294,7 +294,7 @@ def figure(traces: Sequence[Part], x: Part, y: Part, rules: Sequence[Part] = (),
         "plot_bgcolor": "#fff",
         "paper_bgcolor": "#fff",
     }
-    if "showlegend" not in layout and (direct := end_labels(named, y, rules)):
+    if "showlegend" not in layout and (direct := end_labels(named, x, y, rules)):
         layout["annotations"] = [*layout.get("annotations", ()), *direct[0]]
         theme |= {"showlegend": False, "margin": {"l": 54, "r": direct[1], "t": 10, "b": 42}}
         rules = [one | {"label": {"text": ""}} if one.get("xref") == "paper" else one for one in rules]

@@ -5,7 +5,7 @@ too many boxes, is merged by its stable structure. The boxes come from the refer
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Literal
 
@@ -41,6 +41,7 @@ class Flow:
 @dataclass(frozen=True)
 class Boxes:
     names: list[str]
+    starts: list[int]  # the first of the model's classes in each
     flows: list[Flow]
     projection: Projection  # merged, if `grouping` is "sizes" or "stages"
     grouping: Literal["", "ages", "sizes", "stages"]
@@ -58,25 +59,37 @@ def boxes_of(result: Analysis, reference: Analysis) -> Boxes:
         starts = _merged_starts(usual)
         names = [_span(now.axis.names[a:b]) for a, b in pairwise([*starts, now.classes])]
     merged = [merge_classes(one.projection, starts, names, _structure(one)) for one in (result, reference)]
-    return _boxes(merged[0], merged[1], [*range(len(starts))], "sizes" if now.mesh else "stages")
+    boxes = _boxes(merged[0], merged[1], [*range(len(starts))], "sizes" if now.mesh else "stages")
+    return replace(boxes, starts=list(starts))
 
 
 def summed_elasticity(result: Analysis, reference: Analysis) -> tuple[Projection, Array, Array | None]:
     """A long matrix's elasticities, now and in the reference, added up within and between its boxes."""
-    usual, names = reference.projection, boxes_of(result, reference).names
-    starts = _run_starts(usual)
-    starts = starts if len(starts) <= MOST_BOXES else _merged_starts(usual)
+    boxes = boxes_of(result, reference)
+    starts = boxes.starts
 
     def summed(cells: Array) -> Array:
         return np.add.reduceat(np.add.reduceat(cells, starts, axis=0), starts, axis=1)
 
     assert result.elasticity is not None
-    merged = merge_classes(result.projection, starts, names, _structure(result))
+    merged = merge_classes(result.projection, starts, boxes.names, _structure(result))
     return (
         merged,
         summed(result.elasticity),
         None if reference.elasticity is None else summed(reference.elasticity),
     )
+
+
+def spare_ages(projection: Projection) -> list[int]:
+    """The classes that no animal enters, and that are only there for a later age at maturity."""
+    if projection.mesh:
+        return []
+    names, matrix = [_NUMBERED.fullmatch(name) for name in projection.axis.names], projection.matrix
+    return [
+        index
+        for index, (before, name) in enumerate(pairwise(names), 1)
+        if before and name and before[1] == name[1] and _AGE.search(name[1]) and not matrix[index].any()
+    ]
 
 
 def _structure(result: Analysis) -> Array:
@@ -161,7 +174,7 @@ def _boxes(
         only_oldest = len(by_age) > 1 and by_age[-1] > 0 and not by_age[:-1].any()
         flows.append(Flow(kind, start, to, made.mean(), usually.max(), "–".join(ends), bool(only_oldest)))
     names = [_span(now.axis.names[ages.start : ages.stop]) for ages in lived]
-    return Boxes(names, flows, now, grouping)
+    return Boxes(names, starts, flows, now, grouping)
 
 
 def _brief(value: float) -> str:

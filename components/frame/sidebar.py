@@ -1,5 +1,7 @@
 """The sliders, built from the model's own description."""
 
+from itertools import pairwise
+
 from demography import Scenario
 from demography.formats import number
 from demography.management.removal import top_effort
@@ -8,6 +10,7 @@ from demography.model.rate import Rate
 
 from .. import links
 from ..drawing import controls
+from ..drawing.life_boxes import MOST_BOXES, spare_ages
 from ..drawing.tags import Tree, button, tag
 
 
@@ -95,11 +98,25 @@ def _removal(scenario: Scenario) -> Tree:
             for key, text, size in [("remove.from", "From size", low), ("remove.to", "Up to size", high)]
         ]
     elif SHARE in definition.methods:
-        stages = {str(position): stage for position, stage in enumerate(definition.stages, 1)}
-        chosen = definition.stages if scenario.removal_stages is None else scenario.removal_stages
-        positions = [position for position, stage in stages.items() if stage in chosen]
-        items.append(controls.checklist("remove.stages", "From these stages", positions, stages))
+        items.append(_stages(scenario))
     return _group("Removal", items)
+
+
+def _stages(scenario: Scenario) -> Tree:
+    """An age that no animal reaches is ticked with the last that one does."""
+    stages, spare = scenario.definition.stages, spare_ages(scenario.without_removal().projection)
+    firsts = [index for index in range(len(stages)) if index not in spare]
+    choices = {
+        ",".join(str(index + 1) for index in range(first, end)): stages[first]
+        for first, end in pairwise([*firsts, len(stages)])
+    }
+    chosen = stages if scenario.removal_stages is None else scenario.removal_stages
+    ticked = [positions for positions, stage in choices.items() if stage in chosen]
+    boxes = controls.checklist("remove.stages", "From these stages", ticked, choices)
+    if len(choices) <= MOST_BOXES:
+        return boxes
+    some = "all" if len(ticked) == len(choices) else f"{len(ticked)} of {len(choices)}"
+    return tag("Details", "folded", tag("Summary", "", f"From {some} stages"), boxes)
 
 
 def _mesh(scenario: Scenario) -> Tree:

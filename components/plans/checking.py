@@ -46,6 +46,10 @@ _REFUSABLE = {
 }
 
 
+class Unfilled(str):
+    """The message for a cell that is still empty."""
+
+
 @dataclass(frozen=True)
 class CheckedPlan:
     plan: Plan  # without what cannot be used
@@ -172,9 +176,10 @@ class _Reading:
         noun = (
             "rate" if line.kind in CHANGES else "method" if line.kind == "effort" else self.scenario.axis.noun
         )
+        if not target.strip():
+            self.problems[f"{address}.target"] = Unfilled(f"{place}: choose the {noun}.")
+            return
         try:
-            if not target.strip():
-                raise InputError(f"{place}: choose the {noun}.")
             if noun in ("rate", "method"):
                 require(target, definition.rates if noun == "rate" else definition.methods, noun, place)
             else:
@@ -185,7 +190,7 @@ class _Reading:
             self.problems[f"{address}.target"] = str(error)
             return
         if not typed:
-            self.problems[f"{address}.amount"] = f"{place}: enter the amount."
+            self.problems[f"{address}.amount"] = Unfilled(f"{place}: enter the amount.")
             return
         amount = typed.split(";") if ";" in typed and line.kind in ("release", "remove") else typed
         found = self.read(f"{address}.amount", f"{place}, amount", line.kind, {target: amount})

@@ -32,7 +32,10 @@ def draw(page: Page) -> Iterator[Block]:
         CheckedClaim(**c) for c in cache.remembered(key, lambda: list(map(asdict, check_claims(model))))
     ]
     counts = Counter(claim.agreement for claim in claims)
-    tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    tally = ", ".join(
+        f"{count} {status.replace('differs', 'differ') if count > 1 else status}"
+        for status, count in counts.most_common()
+    )
     if claims:
         yield Text(f"Of {len(claims)} published claims: {tally}.")
     else:
@@ -41,13 +44,13 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text(paper.citation, "note")
     if claims:
         meanings = " ".join(f"{capital(status)}: {_STATUSES[status][1]}." for status in counts)
-        header = ["Claim", "Where", "Published", "Computed", "Status"]
+        header = ["Claim", "Published", "Computed", "Status", "Where"]
         rows: list[list[str | Cell]] = [
             [
                 Cell(c.claim, c.note),
-                c.source,
                 *claim_figures(c),
                 Cell(c.agreement, badge=_STATUSES[c.status][0]),
+                c.source,
             ]
             for c in claims
         ]

@@ -31,14 +31,17 @@ def _numbers(forecast: Forecast, found: Outcome) -> str:
         return f"{'On average' if found.median is None else 'In most runs'}, numbers {risk.UNLIMITED}."
     released = sum(task.releases.sum() for task in schedule.tasks if task.releases is not None)
     source = f"{females(found.mean[0])} now" if found.mean[0] else "none now"
+    source += f" (of {schedule.start.total:,} females in all)" * bool(
+        0 < found.mean[0] < schedule.start.total - 0.5
+    )
     source += f" and {released:,.0f} released" * bool(released)
     if not found.simulation:
         return f"From {source}, {who} number {females(middle)} on average in year {schedule.years}."
     low, high = (found.simulation.quantiles[share][-1] for share in (0.05, 0.95))
     said = f"From {source}, {who} typically number {females(middle)} in year {schedule.years}"
     if risk.runs_away(schedule, high):
-        worst = f"{females(low)} or fewer" if low else "none"
-        return f"{said}. One run in twenty ends with {worst}, and the best {risk.UNLIMITED}."
+        worst = f"One run in twenty ends with {females(low)} or fewer, and the" if low else "The"
+        return f"{said}. {worst} best runs {risk.UNLIMITED}."
     return (
         f"{said}; nine runs in ten end between {females(low)} and {females(high)}."
         if low < high

@@ -56,7 +56,8 @@ def verdict(result: Analysis) -> str:
 
 
 def _doubling(yearly_lambda: float) -> str:
-    return f"{'doubles' if yearly_lambda > 1 else 'halves'} in {years(math.log(2) / abs(math.log(yearly_lambda)))}"
+    time = math.log(2) / abs(math.log(yearly_lambda))
+    return f"{'doubles' if yearly_lambda > 1 else 'halves'} in {'less than a year' if time < 0.995 else years(time)}"
 
 
 def ranked_rates(result: Analysis) -> list[tuple[str, float]]:

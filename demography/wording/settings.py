@@ -93,7 +93,8 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
     parts += [f"for {percent(action.share)} of the animals"] * (action.share != 1)
     for verb, tally in [("release", action.release), ("remove", action.remove)]:
         for stage, count in tally.items():
-            many = f"{sum(count):,} in all" if isinstance(count, list) else f"{count:,} a year"
+            who = " females" * (plan.sexes == "females")
+            many = f"{sum(count):,}{who} in all" if isinstance(count, list) else f"{count:,}{who} a year"
             parts.append(f"{verb} {many} ({stage})")
     parts += [f"{percent(action.release_survival)} survive release"] * (action.release_survival != 1)
     parts += [f"taken from {action.taken_from} and held {years(action.years_held)}"] * bool(action.taken_from)

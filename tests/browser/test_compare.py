@@ -7,5 +7,4 @@ def test_pins_keep_their_names_across_species_and_reloads(tab):
     assert "same structure" in tab.settle().text()
     tab.page.get_by_text("Rename, open or unpin").click()
     assert tab.click("Open <b>slow</b>").lambda_ == "0.956"
-    tab.page.evaluate("document.querySelectorAll('#view .folded').forEach(fold => fold.open = true)")
     assert "Published" in tab.click("Unpin <b>slow</b>").text()

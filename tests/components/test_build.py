@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from components.links import scenario_from
@@ -92,3 +94,12 @@ def test_a_low_value_alone_is_named_and_kept():
 def test_a_link_that_names_no_form_keeps_its_meaning(link, maturity, adult, births):
     growth = analyze(scenario_from(Shown(f"view=build&build.use=1{link}").state)).lambda_
     assert growth**maturity - adult * growth ** (maturity - 1) == pytest.approx(births)
+
+
+def test_ages_past_maturity_are_not_offered_and_go_with_the_last_before_it():
+    shown = Shown("view=build&build.age_2=9&build.use=1")
+    bars = json.dumps([figure for figure in shown.figures if figure["data"][0]["type"] == "bar"])
+    assert "age 8" in bars and "age 9" not in bars
+    (boxes,) = (node["props"] for node in shown.nodes("Checklist"))
+    assert [option["label"] for option in boxes["options"]][-2:] == ["Juvenile age 8", "Adult"]
+    assert "remove.stages" not in shown.then({"remove.stages": ",".join(boxes["value"])}).sound().state

@@ -248,9 +248,9 @@ def test_a_found_package_becomes_an_alternative():
 
 def test_the_watersnakes_warning_is_right_under_its_finding():
     shown = Shown("study=watersnake&view=plan", job=True).check()
-    first, reasons, warning, *_ = (text_of(n) for n in walk(shown.regions["view"]) if n["type"] == "P")
+    first, reasons, stop, warning, *_ = (text_of(n) for n in walk(shown.regions["view"]) if n["type"] == "P")
     assert first.startswith("Choose “Heavy trapping and searching”") and "eradication by year" in first
-    assert "“Light trapping” looks enough" in reasons and "At the rates of Lake Erie, stop after" in reasons
+    assert "“Light trapping” looks enough" in reasons and "At the rates of Lake Erie, stop after" in stop
     assert warning.startswith("At the rates of Lake Erie") and "never caught" in warning
     assert column(shown, "Verdict")["Light trapping"] == "Enough only at some rates"
     assert "With “Heavy trapping and searching”" in shown.text and "The earliest finish" in shown.text

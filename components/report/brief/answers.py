@@ -42,7 +42,9 @@ def of_plan(trial: Trial, progress: Progress) -> Answer:
     )
     plan, futures, compares = found.plan, found.trial.futures, len(found.outcomes) > 1
     checked = review(found, part_of(progress, 1, 2)) if compares else None
-    decision, doubts = decide(found, checked), objections(found)
+    decision = decide(found, checked)
+    weak, weakens = checks.weakness(decision)
+    doubts = [*objections(found), *[weak] * (weakens and found.rule.control)]
     actions = [
         f"\n{plan.label(name)}: {settings.action_in_full(trial.scenario, plan, action)}."
         for name, action in plan.actions.items()
@@ -63,11 +65,11 @@ def of_plan(trial: Trial, progress: Progress) -> Answer:
         [*caveats, risk.assumptions(futures)],
         f"{risk.included(futures)} {risk.method(futures, list(found.outcomes.values()))}",
         doubts,
-        _checks(decision, checked) if checked else [],
+        _checks(decision, checked, doubts) if checked else [],
     )
 
 
-def _checks(decision: Decision, checked: Review) -> list[Paragraph]:
+def _checks(decision: Decision, checked: Review, doubts: list[str]) -> list[Paragraph]:
     found, own = decision.found, decision.alternative == decision.found.choice
     scenario = found.trial.scenario
     idle = found.choice == NOTHING and (scenario.cautions or not own)
@@ -78,7 +80,7 @@ def _checks(decision: Decision, checked: Review) -> list[Paragraph]:
         "How sure.": [
             advice.sureness(decision),
             information.information_sentence(found) * own,
-            checks.weakness(decision)[0],
+            *(said for said in checks.weakness(decision)[:1] if said not in doubts),
         ],
         "When to stop.": [checks.stopping_advice(decision)],
         f"Other mixes{here}.": [] if idle else mixed,

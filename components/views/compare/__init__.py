@@ -27,7 +27,14 @@ Named = tuple[str, Analysis]
 
 
 def draw(page: Page) -> Iterator[Block]:
-    pins, scenario = pinned(page), page.scenario
+    pins = pinned(page)
+    yield Folded("", list(_comparison(page, pins)))  # so that the fold below stays open as they change
+    if pins:
+        yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
+
+
+def _comparison(page: Page, pins: list[Pin]) -> Iterator[Block]:
+    scenario = page.scenario
     shown, first, second = _chosen(page, pins)
     populations = [Scenario(scenario.model, name) for name in scenario.model.populations]
     for text, edits in [
@@ -57,8 +64,6 @@ def draw(page: Page) -> Iterator[Block]:
     if any(result.elasticity is not None for _, result in shown.values()):
         yield _elasticities(list(shown.values()), shades)
     yield _side_by_side(list(shown.values()))
-    if pins:
-        yield Folded("Rename, open or unpin", list(map(_pin_controls, pins)))
 
 
 def _chosen(page: Page, pins: list[Pin]) -> tuple[dict[str, Named], Named, Named]:

@@ -154,7 +154,7 @@ def _effect(fields: Fields, address: str, line: Line, control: bool) -> list[Tre
             for name in sorted(rates, key=lambda name: (name not in main, rates[name].advanced))
         }
         target = fields.menu(f"{address}.target", "Rate", line.target, choices, "cell-target")
-        hint = {"set": "new value", "add": "+ or −", "multiply": "factor"}[line.kind]
+        hint = {"set": "value", "add": "+ or −", "multiply": "factor"}[line.kind]
     elif line.kind == "effort":
         methods = {name: method.label for name, method in definition.methods.items()}
         target = fields.menu(f"{address}.target", "Method", line.target, methods, "cell-target")
@@ -166,7 +166,7 @@ def _effect(fields: Fields, address: str, line: Line, control: bool) -> list[Tre
     unit = (
         ""
         if line.kind in CHANGES
-        else "animals"
+        else fields.counted
         if not method
         else method.unit
         if method.catchability

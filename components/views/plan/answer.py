@@ -74,10 +74,13 @@ def blocks(
         return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
     example = tag("Span", "note", "This is an example. Put in your own numbers.", hidden=KEY in page.state)
     first += [*_findings(decision, sliders), *_left_out(checked), Controls([_CHANGE, example])]
-    first += [_table(decision, rough and not done), charts.alternatives(found)]
+    first += [
+        _table(decision, rough and not done),
+        *[Text(found.plan.notes, "note")] * bool(found.plan.notes),
+    ]
+    first += [*understated, charts.alternatives(found)]
     first += _search(found, reviewed) if reviewed else waiting
-    first += [Text(found.plan.notes, "note")] * bool(found.plan.notes)
-    return [*first, *understated], [*_checks(decision), *_cautions(found)]
+    return first, [*_checks(decision), *_cautions(found)]
 
 
 def _at_once(trial: Trial, seconds: float) -> Evaluation | None:
@@ -100,7 +103,9 @@ def _findings(decision: Decision, sliders: str) -> Iterator[Block]:
             yield Text("That effort looks free, as no action below gives its method a cost.", "caution")
     (first, reasons), (weak, weakens) = advice.advice(decision), checks.weakness(decision)
     yield Text(first)
-    yield Text(" ".join(filter(None, [reasons, advice.sureness(decision), checks.stopping_advice(decision)])))
+    hint = "The checks are running, below the table." * decision.unchecked
+    yield Text(f"{reasons} {advice.sureness(decision)}".strip(), hint=hint)
+    yield from (Text(f"When to stop. {said}") for said in [checks.stopping_advice(decision)] if said)
     yield from (Text(said, "caution") for said in [*[weak] * weakens, *objections(found)])
 
 

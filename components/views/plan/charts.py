@@ -39,6 +39,9 @@ def curve(found: Evaluation, search: Frontier) -> Chart:
     line = figures.unlisted(figures.inert(figures.line(steps["x"], steps["y"], "Between them")))
     line["line"] |= {"shape": "hv", "width": 1.5}
     traces = [line, figures.unlisted(steps)]
+    if not (rule.has_budget or rule.has_target) and found.reason == "value":
+        chosen = found.outcomes[found.choice]
+        traces.append(figures.points([chosen.cost], [chosen.mean[-1]], "Best value", 1, "diamond", 15))
     if rule.has_budget:
         traces.append(marks([search.best], "Best for the budget", shade=1, symbol="diamond", size=15))
     if meeting := search.cheapest or search.over_budget:

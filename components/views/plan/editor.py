@@ -18,7 +18,8 @@ from .place import PlaceForm
 
 
 def editor(page: Page, form: PlanForm, checked: CheckedPlan) -> Iterator[Block]:
-    model, fields = page.scenario.model, Fields(page.scenario, checked.problems)
+    counted = "females" if checked.plan.sexes == "females" else "animals"
+    model, fields = page.scenario.model, Fields(page.scenario, checked.problems, counted)
     example, undo = bool(example_of(model.study)), undoing(page.state, model)
     page.add(
         tag(

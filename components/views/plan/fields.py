@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from demography import InputError, Scenario
 
 from ...drawing import controls
+from ...drawing.life_boxes import spare_ages
 from ...drawing.tags import Tree, button, tag
 from ...plans.cells import read_cell
+from ...plans.checking import Unfilled
 from ...plans.edits import DO
 
 _SHARES = (
@@ -21,6 +23,7 @@ _SHARES = (
 class Fields:
     scenario: Scenario
     problems: Mapping[str, str]
+    counted: str  # what a number of animals is of
 
     def typed(self, address: str, label: str, text: str, hint: str = "", classes: str = "") -> Tree:
         """A share is shown as it was read, so that 1 cannot pass for 1%."""
@@ -41,7 +44,8 @@ class Fields:
         """A stage from a menu, or a typed size. `blank` says what choosing none means."""
         if mesh := self.scenario.axis.mesh:
             return self.typed(address, label, value, blank or f"size, {mesh.unit}", classes)
-        stages = {stage: stage for stage in self.scenario.axis.stages}
+        every, spare = self.scenario.axis.stages, spare_ages(self.scenario.without_removal().projection)
+        stages = {stage: stage for index, stage in enumerate(every) if index not in spare}
         return self.menu(address, label, value, {"": blank} | stages if blank else stages, classes)
 
     def ticks(self, address: str, label: str, chosen: Collection[str], choices: Mapping[str, str]) -> Tree:
@@ -54,12 +58,16 @@ class Fields:
         """Of these cells, and of all the cells in these rows."""
         rows = tuple(f"{address}." for address in addresses)
         found = (said for at, said in self.problems.items() if at in addresses or at.startswith(rows))
-        return tag("Div", "messages", *(tag("P", "problem", said) for said in found), aria_live="polite")
+        return tag("Div", "messages", *(tag("P", _look(said), said) for said in found), aria_live="polite")
 
     def _labelled(self, address: str, label: str, control: Tree, classes: str) -> Tree:
-        return controls.labelled(
-            label, control, classes=f"{classes} {'refused' * (address in self.problems)}"
-        )
+        refused = address in self.problems and _look(self.problems[address]) == "problem"
+        return controls.labelled(label, control, classes=f"{classes} {'refused' * refused}")
+
+
+def _look(said: str) -> str:
+    """A cell that is yet to be filled in is no mistake."""
+    return "note" if isinstance(said, Unfilled) else "problem"
 
 
 def command(text: str, wanted: str, classes: str = "button", **props: object) -> Tree:

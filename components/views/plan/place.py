@@ -108,13 +108,14 @@ class PlaceForm:
         grown, total = adults(self.scenario), place.start.total
         mature, about = float(grown @ place.start.mean), "about " * (place.start.counts is None)
         stable = growth(self.scenario.without_removal().projection).stable_structure
-        said = f"That is {total:,} females, of which {about * (mature >= 1)}{females(mature)} are adults. "
+        some = f"{about}{females(round(mature))}" if mature >= 1 else females(mature)
+        said = f"That is {total:,} females, of which {some} are adults. "
         share = 1 if stable is None else float(grown @ stable)
         if not 1e-4 < share < 0.99 or (place.start.counts is not None and mature < total):
             return tag("P", "note", said)
         whole = round(total / share / female_share(plan))
         if place.start.counts is None:
-            offer = f"If they are all adults, add their young: {whole:,} in all"
+            offer = f"If the number entered is of adults only, add their young: {whole:,} in all"
         else:
             offer = f"Add the young that would go with them: {whole:,} in all"
         return tag("P", "note", said, button(offer, {"plan.start": str(whole)}, "link"))

@@ -16,7 +16,7 @@ _CLEAR_LEAD = 0.5  # the chance of being best, below which a choice is a close c
 def question(found: Evaluation) -> str:
     aim, start = "control" if found.rule.control else "recover", found.trial.place.start
     mature = float(adults(found.trial.scenario) @ start.mean)
-    grown = f" About {females(round(mature))} are adult females at the start." * (
+    grown = f" At the start there are about {females(round(mature))} adult females." * (
         start.counts is None and 1 <= mature < start.total - 1
     )
     wanted = f" The goal is {goal(found)}." * found.rule.has_target
