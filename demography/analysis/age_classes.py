@@ -48,6 +48,10 @@ def age_classes(scenario: Subject, count: int = MOST_CLASSES, grow_first: bool =
     untouched, mesh = scenario.without_removal().projection, scenario.projection.mesh
     if not mesh:
         raise InputError(f"{scenario.model.name} is already a stage matrix.")
+    if not scenario.axis.lone_mesh:
+        raise InputError(
+            f"{scenario.model.name} has {scenario.axis.description}, and only a lone kernel has one growth curve."
+        )
     newborns, alive = newborn_mix(untouched, growth(untouched)), untouched.survival.sum(axis=0)
     living = alive > 0
     if newborns is None or not living.any():

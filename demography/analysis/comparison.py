@@ -94,12 +94,16 @@ def _shape(projection: Projection) -> str:
 
 
 def _formulas(population: Population) -> object:
+    if population.sites:
+        moves = [(move.start, move.to, move.share.tree, move.stages) for move in population.moves]
+        return [*map(_formulas, population.cycles)], moves, [*population.rates]
     parts = [
         (part.numbers.tolist(), {cell: formula.tree for cell, formula in part.formulas.items()})
         if isinstance(part, Grid)
         else part.tree
         for part in (population.survival, population.fertility)
     ]
+    parts += [one.formula.tree for one in population.transitions]
     steps = {name: formula.tree for name, formula in population.steps.formulas.items()}
     return parts, steps, {name: rate.kind == "switch" for name, rate in population.rates.items()}
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Array
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..formats import percent
 from ..model.formula import Formula
 from ..model.kernels import kernel_cells, whole_masses
+from ..model.projection import Projection
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant_value, lies_within
 from .growth import Growth
@@ -24,22 +25,17 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
     mesh, structure = own.mesh, growth.stable_structure
     assert mesh
     weights = np.ones(own.classes) if structure is None else structure
-    restored, changes, correctable = np.zeros_like(own.matrix), [], not evaluator.truncate
-    parts = {
-        "survivors": (definition.survival, own.survival),
-        "newborns": (definition.fertility, own.fertility),
-    }
-    for who, (formula, cells) in parts.items():
-        assert isinstance(formula, Formula)
+    restored, changes, correctable = own.matrix.copy(), [], not evaluator.truncate
+    sizes, parts = slice(len(definition.stages), None), _densities(scenario, own)
+    for who, (formula, part, columns) in parts.items():
+        cells, whole = part[sizes, columns], whole_masses(formula, evaluator)
         kept = cells.sum(axis=0)
-        whole = np.where(np.isfinite(whole := whole_masses(formula, evaluator)), whole, kept)
-        restored += cells / np.where(kept > 1e-290, kept, 1) * whole
-        gap = (whole - kept) / ((weights @ whole) or 1)
-        changes += [
-            (weights @ np.maximum(gap, 0), "loses", who),
-            (weights @ np.maximum(-gap, 0), "adds", who),
-        ]
-        correctable &= weights @ np.abs(gap) < 1e-6 or definition.steps.only_through_densities(formula.tree)
+        whole = np.where(np.isfinite(whole[: len(kept)]), whole[: len(kept)], kept)
+        restored[sizes, columns] += cells / np.where(kept > 1e-290, kept, 1) * whole - cells
+        gap = weights[columns] * (whole - kept) / ((weights[columns] @ whole) or 1)
+        changes += [(np.maximum(gap, 0).sum(), "loses", who), (np.maximum(-gap, 0).sum(), "adds", who)]
+        correctable &= np.abs(gap).sum() < 1e-6 or definition.steps.only_through_densities(formula.tree)
+    np.maximum(restored, 0, out=restored)  # takes off rounding error alone
     restored *= scenario.spared(evaluator, scenario.efforts)
     changed, largest = _if_different(restored, growth.reproductive_value, growth), max(changes)[0]
     if changed is None and largest <= _MATERIAL:
@@ -51,10 +47,12 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
     )
     lambda_ = f"{growth.lambda_ if changed is None else changed:.3f}"
     _, verb, who = max(changes)
-    formula, cells = parts[who]
-    assert isinstance(formula, Formula)
-    within = kernel_cells(formula, replace(evaluator, integration="cells", strict=False)).sum(axis=0)
-    if verb == "adds" or weights @ np.abs(within - cells.sum(axis=0)) > largest * (weights @ within) / 2:
+    formula, part, columns = parts[who]
+    kept, weights = part[sizes, columns].sum(axis=0), weights[columns]
+    within = kernel_cells(formula, replace(evaluator, integration="cells", strict=False)).sum(axis=0)[
+        : len(kept)
+    ]
+    if verb == "adds" or weights @ np.abs(within - kept) > largest * (weights @ within) / 2:
         return (
             f"The kernel {said}, as a density is too narrow for its cells. With every animal "
             f'kept, λ is about {lambda_}. Use more cells, or set integration = "cells".'
@@ -71,6 +69,26 @@ def lost_mass(scenario: Scenario, growth: Growth) -> str | None:
     )
 
 
+def _densities(scenario: Scenario, own: Projection) -> dict[str, tuple[Formula, Array, slice]]:
+    """For all who arrive among the sizes: the formula, its part of the matrix, and the columns that it fills."""
+    definition, stages = scenario.definition, scenario.definition.stages
+    assert isinstance(definition.survival, Formula)
+    assert isinstance(definition.fertility, Formula)
+    found = {
+        "survivors": (definition.survival, own.survival, slice(len(stages), None)),
+        "newborns": (definition.fertility, own.fertility, slice(len(stages), None)),
+    }
+    for one in definition.transitions:
+        if one.to is None and one.start is not None:
+            who = f"{'newborns' if one.births else 'survivors'} from {quoted(stages[one.start])}"
+            found[who] = (
+                one.formula,
+                own.fertility if one.births else own.survival,
+                slice(one.start, one.start + 1),
+            )
+    return found
+
+
 def coarse_mesh(scenario: Scenario, growth: Growth) -> str | None:
     mesh, values = scenario.axis.mesh, growth.reproductive_value
     assert mesh
@@ -81,7 +99,9 @@ def coarse_mesh(scenario: Scenario, growth: Growth) -> str | None:
         other = replace(scenario, mesh=cells).projection
     except InputError:  # the formulas fail at sizes that the scenario itself does not use
         return None
-    guess = None if values is None else np.interp(other.axis.sizes, mesh.sizes, values)
+    stages, guess = len(scenario.axis.stages), None
+    if values is not None:
+        guess = np.append(values[:stages], np.interp(other.axis.sizes[stages:], mesh.sizes, values[stages:]))
     changed = _if_different(other.matrix, guess, growth)
     if changed is None:
         return None

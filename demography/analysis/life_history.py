@@ -46,7 +46,7 @@ def newborn_mix(projection: Projection, growth: Growth) -> Array | None:
     for mothers in (growth.stable_structure, np.ones(projection.classes)):
         if mothers is not None and (births := projection.fertility @ mothers).any():
             return births / births.sum()
-    return None if projection.mesh else np.eye(projection.classes)[0]
+    return None if not projection.stages else np.eye(projection.classes)[0]
 
 
 def net_reproductive_rate(projection: Projection) -> float:

@@ -11,7 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..model.evaluator import Evaluator
+from ..model.population import Population
 from ..model.projection import Projection
+from ..model.rate import at_site
 from ..model.scenario import Scenario
 from ..model.stacks import derivative
 from .growth import Growth
@@ -28,7 +31,7 @@ class RateEffect:
 
 @dataclass(frozen=True, eq=False)
 class FunctionEffect:
-    """A vital-rate function at each mesh cell, and the effect of changing it in that cell alone."""
+    """A vital-rate function in each class, and the effect of changing it in that class alone."""
 
     value: Array
     sensitivity: Array | None
@@ -51,11 +54,9 @@ def matrix_derivative(scenario: Scenario, name: str) -> Array:
 
 
 def rate_effects(scenario: Scenario, growth: Growth) -> dict[str, RateEffect]:
-    effects = {}
+    effects, slopes = {}, _slopes(scenario, growth)
     for name, value in scenario.values.items():
-        smooth = scenario.definition.rates[name].kind != "switch"
-        by_class = sensitivity_by_class(scenario, growth, name) if smooth else None
-        slope = math.nan if by_class is None else float(by_class.sum())
+        slope = slopes.get(name, math.nan)
         effects[name] = (
             RateEffect(value, slope, slope * value / growth.lambda_ + 0.0)
             if math.isfinite(slope)
@@ -64,10 +65,41 @@ def rate_effects(scenario: Scenario, growth: Growth) -> dict[str, RateEffect]:
     return effects
 
 
+def _slopes(scenario: Scenario, growth: Growth) -> dict[str, float]:
+    """A site's rates reach only its own columns, so one derivative serves a rate at every site."""
+    sites, slopes = scenario.definition.sites, dict[str, float]()
+    for name, rate in scenario.definition.plain_rates.items():
+        everywhere = at_site(name, "") if sites else name
+        by_class = None if rate.kind == "switch" else sensitivity_by_class(scenario, growth, everywhere)
+        if by_class is not None:
+            keys = [site.key(name) for site in sites] or [name]
+            for key, slope in zip(keys, scenario.axis.by_site(by_class).sum(axis=1).tolist(), strict=True):
+                slopes[key] = slopes.get(key, 0.0) + slope
+    return slopes
+
+
+def sensitivity_by_year(scenario: Scenario, growth: Growth, name: str) -> Array | None:
+    """∂λ/∂x, split among the parts that meet their own years: each site if those are separate, or else the whole."""
+    by_class = sensitivity_by_class(scenario, growth, name)
+    if by_class is None:
+        return None
+    return (scenario.axis.by_site(by_class) if scenario.definition.separate_years else by_class[None]).sum(
+        axis=1
+    )
+
+
 def function_values(scenario: Scenario) -> dict[str, Array]:
-    """Each vital-rate function at the mesh midpoints."""
-    definition, evaluator = scenario.definition, scenario.evaluator
-    return {name: evaluator(definition.steps.formulas[name]) for name in definition.functions}
+    """Each vital-rate function in each class: at a cell's midpoint, and NaN for a stage."""
+
+    def values(name: str, cycle: Population, evaluator: Evaluator) -> Array:
+        assert evaluator.mesh
+        by_size = evaluator(cycle.steps.formulas[name]) if name in cycle.functions else np.nan
+        return np.append(np.full(len(cycle.stages), np.nan), np.broadcast_to(by_size, evaluator.mesh.cells))
+
+    return {
+        name: scenario.layout.over_sites(scenario.evaluator, lambda _, *site, name=name: values(name, *site))  # type: ignore[misc]
+        for name in scenario.definition.functions
+    }
 
 
 def function_effects(scenario: Scenario, growth: Growth) -> dict[str, FunctionEffect]:

@@ -1,20 +1,33 @@
 """Warnings on the biology. A model that draws one still runs: only malformed input is an error."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ..arrays import Mask
+from ..formats import listed
 from ..model.population import Grid
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant_value
 from ..numerics.graphs import components, phases, reachable
 from .growth import Growth
+from .growth import growth as growth_of
 from .kernel_checks import coarse_mesh, lost_mass
 
 Kind = Literal[
-    "range", "survival", "no-growth", "no-births", "reducible", "cyclic", "eviction", "mesh", "immortal"
+    "range",
+    "survival",
+    "no-growth",
+    "no-births",
+    "reducible",
+    "cyclic",
+    "eviction",
+    "mesh",
+    "immortal",
+    "sites",
 ]
 
 
@@ -34,15 +47,43 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[ModelWarning]:
     projection, untouched = scenario.projection, scenario.without_removal().projection
     found: list[tuple[Kind, str | None]] = [("range", text) for text in _out_of_range(scenario)]
     found += [
-        ("survival", _survival_above_one(untouched)),
+        ("survival", _survival_above_one(untouched, scenario.definition.stages)),
         ("no-growth", _no_growth(growth)),
         ("no-births", _no_births(untouched) if growth.lambda_ > 0 else None),
     ]
     if projection.mesh:
-        found += [("eviction", lost_mass(scenario, growth)), ("mesh", coarse_mesh(scenario, growth))]
+        found += [("eviction", _at_some_site(scenario, growth, lost_mass))]
+        found += [("mesh", _at_some_site(scenario, growth, coarse_mesh))]
     elif growth.lambda_ > 0:
         found += [("reducible", _reducible(scenario)), ("cyclic", _cyclic(projection, growth))]
+    found += [("sites", _unreached_sites(scenario, growth))]
     return [ModelWarning.of(kind, text) for kind, text in found if text]
+
+
+def _at_some_site(
+    scenario: Scenario, growth: Growth, check: Callable[[Scenario, Growth], str | None]
+) -> str | None:
+    if not scenario.axis.sites:
+        return check(scenario, growth)
+    for site in scenario.each_site:
+        if text := check(site, growth_of(site.projection)):
+            return f"For {site.definition.label} alone: {text}"
+    return None
+
+
+def _unreached_sites(scenario: Scenario, growth: Growth) -> str | None:
+    if growth.stable_structure is None:
+        return None
+    labels, reached = (
+        np.array(scenario.axis.site_labels),
+        scenario.axis.by_site(growth.stable_structure).any(axis=1),
+    )
+    if reached.all():
+        return None
+    return (
+        f"λ is that of {listed(labels[reached].tolist())} alone. No animal gets from there to "
+        f"{listed(labels[~reached].tolist())}, which will do worse."
+    )
 
 
 def _no_births(untouched: Projection) -> str | None:
@@ -60,7 +101,7 @@ def _out_of_range(scenario: Scenario) -> list[str]:
     ]
 
 
-def _survival_above_one(projection: Projection) -> str | None:
+def _survival_above_one(projection: Projection, stages: tuple[str, ...]) -> str | None:
     totals = projection.survival.sum(axis=0)
     worst = int(totals.argmax())
     over = totals > projection.axis.highest_survival
@@ -68,13 +109,16 @@ def _survival_above_one(projection: Projection) -> str | None:
         return None
     chance = f"{totals[worst]:.2f}" if totals[worst] > 1.005 else f"{totals[worst]:.10g}"
     found = f'"{projection.class_name(worst)}" animals survive with probability {chance}'
-    if projection.mesh:
+    if not np.isnan(projection.axis.sizes[worst]):
         return f"{found}, which is above 1. Check the survival kernel, and that the mesh is fine enough."
+    if projection.mesh:
+        return f"{found}, which is above 1. Check the transitions from that stage."
     over[worst] = False
     others = f" So do {_names(projection, over)}." if over.any() else ""
+    column = stages.index(projection.axis.local.names[worst % len(projection.axis.local)]) + 1
     swapped = " Or are rows and columns swapped? Columns are from, rows are to."
     return (
-        f"{found} (column {worst + 1} of the survival matrix), which is above 1.{others} "
+        f"{found} (column {column} of the survival matrix), which is above 1.{others} "
         f"Is a birth counted as survival?{swapped if projection.survival.max() > 1 else ''}"
     )
 
@@ -95,7 +139,7 @@ def _passed_over(scenario: Scenario) -> Mask:
 
     The ages past an age at maturity that can be moved are such stages.
     """
-    projection, definition = scenario.projection, scenario.definition
+    projection, definition = scenario.as_written.projection, scenario.definition
     passed = np.zeros(projection.classes, bool)
     for written, part, born in [
         (definition.survival, projection.survival, False),
@@ -103,12 +147,14 @@ def _passed_over(scenario: Scenario) -> Mask:
     ]:
         for (to, start), formula in written.formulas.items() if isinstance(written, Grid) else ():
             passed[to] |= (born or to == start + 1) and bool(formula.names) and part[to + 1 :, start].any()
-    return passed
+    return passed[projection.axis.female]
 
 
 def _reducible(scenario: Scenario) -> str | None:
-    projection = scenario.projection
-    matrix = projection.matrix
+    """Of the life cycle over all sites together."""
+    whole, axis = scenario.projection, scenario.axis
+    matrix = axis.by_site(axis.by_site(whole.matrix, 1)).sum(axis=(0, 2))
+    projection = replace(whole, survival=matrix, axis=axis.local)
     parts = components(matrix)
     if len(parts) == 1:
         return None
@@ -117,7 +163,8 @@ def _reducible(scenario: Scenario) -> str | None:
     )
     # Counted after breeding, the last class of a life of fixed length has bred and has no step left.
     spent = ~matrix.any(axis=0) & matrix[:, main].any(axis=1)
-    waiting = _passed_over(scenario) & ~reachable(matrix, main) & reachable(matrix.T, main)
+    passed = np.any([_passed_over(site) for site in scenario.each_site], axis=0)
+    waiting = passed & ~reachable(matrix, main) & reachable(matrix.T, main)
     if (main | waiting | (spent & (projection.census == "post"))).all():
         return None
     causes = [

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Array, Index
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
-from .branching import Start
 from .eradication import follow
 from .futures import Futures
+from .starts import Start
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,93 +13,14 @@ from itertools import groupby
 
 import numpy as np
 
-from ..analysis.growth import growth
-from ..arrays import Array, Index
-from ..errors import InputError, whole_number
+from ..arrays import Array, Index, Mask
 from ..lazy import cached_property
-from ..model.counts import MOST_ANIMALS, Counts, counts_by_class, how_to_count
 from ..model.projection import Projection
 from ..model.scenario import Scenario
 from .fates import Fates
-
-
-@dataclass(frozen=True, eq=False)
-class Cohorts:
-    """Groups of females, in each of which every female takes a class by the same chances.
-
-    Chances that sum to less than 1 leave the rest dead, as on release.
-    """
-
-    numbers: Array  # (populations or 1, groups)
-    chances: Array  # (groups, classes)
-
-    @classmethod
-    def of(cls, counts: Array, chance: float = 1) -> "Cohorts":
-        occupied = np.flatnonzero(counts)
-        return cls(counts[None, occupied], chance * (occupied[:, None] == np.arange(len(counts))))
-
-    @property
-    def mean(self) -> Array:
-        return self.numbers @ self.chances
-
-    def log_extinction(self, lasting: Array) -> Array:
-        """ln of the chance that every line dies out, from p in shape (populations, classes, horizons)."""
-        with np.errstate(divide="ignore"):
-            lost = np.tensordot(-self.chances, lasting, (1, 1))
-            logs = np.maximum(np.log1p(np.maximum(lost, -1)), -1e4)
-        return (self.numbers.T[..., None] * logs).sum(axis=0)
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """`total` females, each of a class drawn independently from `shares`; or exactly `counts`."""
-
-    total: int
-    shares: Array | None = None
-    counts: Array | None = None
-
-    @classmethod
-    def exactly(cls, counts: Array) -> "Start":
-        return cls(int(np.sum(counts)), counts=np.asarray(counts, dtype=float))
-
-    @cached_property
-    def mean(self) -> Array:
-        """Expected numbers by class."""
-        return self.total * np.asarray(self.shares) if self.counts is None else self.counts
-
-    @cached_property
-    def cohorts(self) -> Cohorts:
-        if self.counts is None:
-            return Cohorts(np.array([[float(self.total)]]), np.asarray(self.shares)[None])
-        return Cohorts.of(self.counts)
-
-    def log_extinction(self, lasting: Array) -> Array:
-        """ln of the chance that every line dies out, for each column of `lasting`, which holds p."""
-        return self.cohorts.log_extinction(lasting[None])[0]
-
-
-def read_start(scenario: Scenario, text: Counts | int, place: str) -> Start:
-    """From a total, spread as the stable structure without removal, or from counts by class.
-
-    A total is refused where there is no stable structure (λ is 0, or separate parts share it).
-    """
-    projection = scenario.without_removal().projection
-    if not isinstance(text, int | float | np.number) and (
-        not isinstance(text, str) or set(text) & set(",;=")
-    ):
-        return Start.exactly(counts_by_class(scenario.axis, text, place))
-    if projection.classes == 1:
-        return Start.exactly(np.array([whole_number(text, place, 0, MOST_ANIMALS)]))
-    total, shares = whole_number(text, place, 0, MOST_ANIMALS), growth(projection).stable_structure
-    if total == 0:
-        return Start.exactly(np.zeros(projection.classes))
-    if shares is None:
-        raise InputError(
-            f"{place}: at these rates there is no stable structure to spread {total:,} females over. "
-            f"{how_to_count(scenario.axis)}"
-        )
-    shares = np.maximum(shares, 0)
-    return Start(total, shares / shares.sum())
+from .linked import AnyFates
+from .starts import Cohorts, Start
+from .starts import read_start as read_start  # scripts import it from here
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +32,7 @@ class Step:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Step":
+        scenario = scenario.both_sexes
         spared = scenario.spared(scenario.evaluator, scenario.efforts)
         return cls(scenario.without_removal().projection, spared)
 
@@ -138,12 +60,12 @@ class WholeStep:
     (populations, classes, types), and p has a further axis of horizons.
     """
 
-    fates: Fates
+    fates: AnyFates
     which: Index | None = None
     spared: Array | None = None  # by removal, in shape (populations or 1, classes, types)
     releases: Sequence[Cohorts] = ()
     invaders: Array | None = None  # the Poisson mean in each class
-    kept: Array | None = None  # by a catastrophe, for each population
+    kept: Array | None = None  # by a catastrophe, in shape (populations, classes or 1)
     types: Array = field(default_factory=lambda: np.ones(1))  # the share of newborns and arrivals in each
 
     def later(self, numbers: Array) -> Array:
@@ -151,7 +73,7 @@ class WholeStep:
         numbers = numbers if self.spared is None else numbers * self.spared
         for arrivals in [*(each.mean for each in self.releases), self.invaders]:
             numbers = numbers if arrivals is None else numbers + np.multiply.outer(arrivals, self.types)
-        numbers = numbers if self.kept is None else numbers * self.kept[:, None, None]
+        numbers = numbers if self.kept is None else numbers * self.kept[..., None]
         after, young = self.fates.later(numbers, self.which)
         after[:, self.fates.newborn] += young.sum(axis=2, keepdims=True) * self.types
         return after
@@ -167,7 +89,7 @@ class WholeStep:
         young = self.types @ lasting if len(self.types) > 1 else None
         flat = lasting.reshape(*lasting.shape[:2], -1)
         lasting = self.fates.earlier(flat, self.which, young).reshape(lasting.shape)
-        return lasting if self.kept is None else lasting * self.kept[:, None, None, None]
+        return lasting if self.kept is None else lasting * self.kept[..., None, None]
 
     def arrivals(self, joining: Array) -> Array | float:
         """ln of the chance that their lines all die out."""
@@ -196,14 +118,21 @@ def _of_any_type(types: Array, lasting: Array) -> Array:
 
 
 def log_extinction(
-    steps: Sequence[WholeStep], start: Cohorts, count: int, horizons: Collection[int]
+    steps: Sequence[WholeStep],
+    start: Cohorts,
+    count: int,
+    horizons: Collection[int],
+    watched: Mask | None = None,
 ) -> Array:
     """ln of the chance that no female is left, in shape (`count` populations, distinct horizons in order).
 
+    Only the classes that are `watched` count as left; by default, the female ones.
     Repeat the same object while steps are the same: such a run needs one recursion for all its horizons.
     """
     types = steps[0].types if steps else np.ones(1)
     ones, zeros = np.ones((count, start.chances.shape[1], len(types), 1)), np.zeros((count, 1))
+    if steps or watched is not None:
+        ones[:, ~(steps[0].fates.female if watched is None else watched)] = 0
     if max(horizons) and all(steps[0].differs_only_in_arrivals(step) for step in steps):
         return _at_steady_rates(steps[: max(horizons)], start, ones, np.unique(list(horizons)))
     lasting, logs, now, horizons = ones[..., :0], zeros[:, :0], max(horizons), set(horizons)

@@ -11,6 +11,7 @@ from ..analysis.stochastic.years import year_of
 from ..arrays import Array
 from ..errors import in_range
 from ..formats import percent
+from ..model.classes import ClassAxis
 
 
 @dataclass(frozen=True)
@@ -20,10 +21,12 @@ class Catastrophe:
     Args:
         chance: Of one in a year, whatever happened in other years.
         toll: The chance that it kills each animal.
+        shared: Whether one strikes all of a model's sites at once. If not, each site has its own chance.
     """
 
     chance: float
     toll: float
+    shared: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "chance", in_range(self.chance, "A catastrophe's yearly chance", 0, 1))
@@ -44,23 +47,34 @@ class Catastrophe:
 
     @property
     def description(self) -> str:
-        return f"a catastrophe that kills {percent(self.toll)} strikes in {percent(self.chance)} of years"
+        where = "" if self.shared else " each site on its own"
+        return (
+            f"a catastrophe that kills {percent(self.toll)} strikes{where} in {percent(self.chance)} of years"
+        )
 
 
 class Strikes:
     """The catastrophes that some runs meet. One strikes at the start of a year, however short the steps."""
 
     def __init__(
-        self, catastrophe: Catastrophe | None, random: np.random.Generator, runs: int, time_step: float
+        self,
+        catastrophe: Catastrophe | None,
+        random: np.random.Generator,
+        runs: int,
+        time_step: float,
+        axis: ClassAxis,
     ) -> None:
+        self._sites = 1 if not catastrophe or catastrophe.shared else axis.site_count
+        self._each = 1 if self._sites == 1 else len(axis.local)
         self._catastrophe, self._random, self._runs, self._time_step = catastrophe, random, runs, time_step
         self._years: list[Array] = []
 
     def kept(self, now: int) -> Array | None:
-        """The share of each run that is spared in a step; None if none can strike."""
+        """The share that is spared in a step, in shape (runs, classes or 1); None if none can strike."""
         year = year_of(now, self._time_step)
         if not self._catastrophe or (now and year == year_of(now - 1, self._time_step)):
             return None
         while len(self._years) <= year:
-            self._years.append(self._catastrophe.spared(self._random, self._runs, max(self._time_step, 1)))
-        return self._years[year]
+            count = self._runs * self._sites
+            self._years.append(self._catastrophe.spared(self._random, count, max(self._time_step, 1)))
+        return self._years[year].reshape(self._runs, self._sites).repeat(self._each, axis=1)

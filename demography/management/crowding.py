@@ -17,6 +17,7 @@ from scipy.optimize import brentq
 from ..arrays import Array
 from ..errors import InputError, in_range, require
 from ..model.counts import MOST_ANIMALS
+from ..model.rate import without_site
 from ..model.scenario import Scenario
 from ..model.stacks import RateStack
 from ..numerics.eigen import dominant, dominant_value
@@ -36,8 +37,8 @@ _LEAST = 1e-30  # a factor is never quite 0, where a formula may divide by it
 def crowdable(scenario: Scenario) -> dict[str, str]:
     """What density can act on, with labels: all births, all survival, and the life cycle's rates."""
     definition = scenario.definition
-    used = map(definition.rates.__getitem__, definition.rates_in(definition.life_cycle_formulas()))
-    rates = {rate.name: rate.label for rate in used if rate.kind != "switch"}
+    used = dict.fromkeys(map(without_site, definition.rates_in(definition.life_cycle_formulas())))
+    rates = {name: rate.label for name in used if (rate := definition.plain_rates[name]).kind != "switch"}
     return {BIRTHS: "All births", SURVIVAL: "All survival", **rates}
 
 
@@ -48,15 +49,17 @@ class Density:
     Args:
         form: "cap" removes animals above K at random at each census. "anchored", "ceiling", "beverton-holt"
             and "ricker" multiply rates by a factor that falls as numbers rise.
-        scale: K, in females.
+        scale: K, in females. Crowding is local, so each of a model's sites has this K.
         rates: What the factor multiplies: the names of rates, "all-births" (F) or "all-survival" (U and F).
         boost: For "anchored", the factor once nearly none is left.
+        site_shares: If given, K is for all sites together, and each has this share of it.
     """
 
     form: str
     scale: float
     rates: tuple[str, ...] = (BIRTHS,)
     boost: float = 1.5
+    site_shares: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         require(self.form, FORMS, "form", "Density dependence")
@@ -75,8 +78,14 @@ class Density:
         """The factor when none is left."""
         return self.boost if self.form == "anchored" else 1.0
 
+    @property
+    def scales(self) -> Array:
+        """K at each site, or one for all."""
+        return np.maximum(self.scale * np.array(self.site_shares or [1.0]), 1)
+
     def factor(self, numbers: Array) -> Array:
-        crowding = numbers / self.scale
+        """With sites, `numbers` has a column for each."""
+        crowding = numbers / self.scales
         if self.form == "ceiling":
             return 1 / np.maximum(crowding, 1)
         if self.form == "anchored":
@@ -97,11 +106,15 @@ class Density:
         return [name for name in self.rates if name not in (BIRTHS, SURVIVAL) and not self.is_cap]
 
     def crowded(self, stack: RateStack, factors: Array) -> RateStack:
-        """With the `named` rates multiplied by a factor for each of the stack's values."""
-        scenario, rates = stack.scenario, dict(stack.rates)
+        """With the `named` rates multiplied by a factor for each of the stack's values, or for each and each site."""
+        scenario, rates, factors = stack.scenario, dict(stack.rates), np.maximum(factors, _LEAST)
+        definition = scenario.definition
         for name in self.named:
-            scaled = rates.get(name, scenario.values[name]) * np.maximum(factors, _LEAST)
-            rates[name] = np.minimum(scaled, scenario.definition.rates[name].bounds[1])
+            keys = dict.fromkeys(definition.reached(name, rates), factors)
+            if factors.ndim == 2:
+                keys = definition.by_site(dict.fromkeys(definition.reached(name), factors))
+            for key, factor in keys.items():
+                rates[key] = np.minimum(stack.rate(key) * factor, definition.plain_rates[name].bounds[1])
         return RateStack(scenario, rates, stack.count, stack.strict)
 
     def matrix(self, scenario: Scenario, factor: float) -> Array:
@@ -115,7 +128,9 @@ class Density:
         return survival / np.maximum(survival.sum(axis=0), 1) + fertility * born
 
     def check(self, scenario: Scenario) -> None:
-        known = crowdable(scenario)
+        known, sites = crowdable(scenario), scenario.axis.site_count
+        if self.site_shares and len(self.site_shares) != sites:
+            raise InputError(f"Density dependence: give one share for each of the {sites} sites.")
         for name in self.rates:
             require(name, known, "rate of the life cycle", "Density dependence")
         for factor in (1e-3, 0.5, self.highest) if self.named else ():

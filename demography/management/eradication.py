@@ -13,12 +13,12 @@ from ..arrays import Array
 from ..errors import whole_number
 from ..model.scenario import Scenario
 from ..progress import Progress, quiet
-from .branching import Start
 from .exact import Curves, curves
 from .fates import check_survival
 from .futures import Futures
 from .schedule import Schedule, Task
 from .sequences import Sequences
+from .starts import Start
 from .worlds import worlds
 
 _SEASON = np.append(0, np.geomspace(1e-6, 1, 48))  # the shares of a step's effort at which catch is divided
@@ -70,7 +70,7 @@ def varied_campaign(
     futures = Futures(scenario, years.environment, years.catastrophe, known_rates=True, seed=years.seed)
     found = follow(futures, start, work, horizon, progress)
     by_class = np.sum([each.by_class for each in found], axis=0) / futures.runs
-    by_class = by_class[np.isfinite(by_class[:, 0])]
+    by_class = by_class[np.isfinite(by_class[:, 0])][:, futures.base.axis.female]
     extinct, weights = (
         np.vstack([each.extinct for each in found]),
         np.hstack([each.weights for each in found]),

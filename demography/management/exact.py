@@ -7,9 +7,10 @@ import numpy as np
 
 from ..analysis.growth import expected_numbers
 from ..arrays import Array, Index
-from .branching import Cohorts, WholeStep, log_extinction
+from .branching import WholeStep, log_extinction
 from .futures import Futures
 from .schedule import Schedule
+from .starts import Cohorts
 from .worlds import World
 
 _LARGE_FUTURES = 300  # that are followed for a large model
@@ -48,9 +49,9 @@ def seconds(futures: Futures, schedule: Schedule, every_year: bool = True) -> fl
             / max(schedule.steps, 1) ** 2
         )
     pairs = min(count, futures.draws * len(futures.pool[1])) if futures.large and futures.pool else 0
-    each = (columns + 2) * len(schedule.types) * size * (1e-8 + 6e-11 * size)
+    each = (columns + 2) * len(schedule.types) * size * (1e-8 + 6e-11 * futures.cells / size)
     return schedule.steps * (
-        1.5e-4 + count * each + pairs * (5e-5 * bool(futures.environment) + 1.5e-9 * size**2)
+        1.5e-4 + count * each + pairs * (5e-5 * bool(futures.environment) + 1.5e-9 * futures.cells)
     )
 
 
@@ -62,21 +63,29 @@ def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curv
     start = Cohorts(start.numbers[followed % len(start.numbers)], start.chances)
     years = np.arange(schedule.years + 1) if years is None else years
     horizons, places = np.unique(schedule.censuses[years], return_inverse=True)
+    watched = world.futures.base.axis.female if schedule.watched is None else schedule.watched
     extinct = np.full((len(followed), schedule.years + 1), np.nan)
-    extinct[:, years] = np.exp(log_extinction(steps, start, len(followed), horizons.tolist()))[:, places]
+    extinct[:, years] = np.exp(log_extinction(steps, start, len(followed), horizons.tolist(), watched))[
+        :, places
+    ]
 
     first = start.mean[..., None] * schedule.types
     moves = (
         lambda flat, step=step: step.later(flat.reshape(first.shape)).reshape(flat.shape) for step in steps
     )
-    counted = slice(None) if schedule.counted is None else schedule.counted > 0
+    female = world.futures.base.axis.female
+    counted = (
+        schedule.counted > 0 if schedule.counted is not None else slice(None) if watched.all() else watched
+    )
     totals, by_class, catch = [], [], np.zeros(schedule.steps)
     for now, flat in enumerate(expected_numbers(first.reshape(len(first), -1), moves)):
         numbers = flat.reshape(first.shape)
         totals.append(np.einsum("ijk->i", numbers[:, counted]))
         by_class.append((weights @ flat).reshape(first.shape[1:]).sum(axis=1))
         if now < len(steps) and (spared := steps[now].spared) is not None:
-            catch[now] = weights @ (np.where(spared < 1, numbers, 0) * (1 - spared)).sum(axis=(1, 2))
+            catch[now] = weights @ (np.where((spared < 1) & female[:, None], numbers, 0) * (1 - spared)).sum(
+                axis=(1, 2)
+            )
     return Curves(weights, extinct, np.array(totals)[schedule.censuses].T, np.array(by_class), catch)
 
 
@@ -96,11 +105,10 @@ def _steps(world: World, schedule: Schedule, followed: Index) -> list[WholeStep]
             steps.append(steps[-1])
             continue
         fates, which, kept = world.pairs(now, changes).fates, world.which(now)[followed], world.kept(now)
-        pairs = len(fates.alive) // fates.classes
         steps.append(
             WholeStep(
                 fates,
-                None if pairs == 1 or np.array_equal(which, np.arange(pairs)) else which,
+                None if fates.pairs == 1 or np.array_equal(which, np.arange(fates.pairs)) else which,
                 world.spared(schedule, now, efforts)[followed] if efforts else None,
                 [Cohorts.of(counts, chance) for counts, chance in due if counts.any()],
                 schedule.invaders,

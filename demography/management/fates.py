@@ -44,6 +44,7 @@ class Fates:
         self, like: Projection, survival: Array, fertility: Array, broods: Array | None = None
     ) -> None:
         self.classes = size = like.classes
+        self.pairs, self.female = len(survival), like.axis.female
         totals = survival.sum(axis=1)
         self.capped = (totals > ROUNDED_SURVIVAL).any(axis=1)
         totals = totals.ravel()

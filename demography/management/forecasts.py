@@ -1,5 +1,6 @@
 """A forecast: one schedule, with nothing to choose between."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..amounts import to_hectares
@@ -11,15 +12,15 @@ from ..model.scenario import Scenario, Subject, as_scenario
 from ..progress import Progress, quiet
 from ..results import Frame, Result, ResultList
 from . import bands
-from .branching import read_start
 from .catastrophes import Catastrophe
 from .crowding import Density, Equilibrium, equilibrium
 from .futures import RUNS, Futures
 from .outcomes import Outcome, outcome
-from .plans.place import counted, environment_of, thinning
+from .plans.place import counted, environment_of, for_model, thinning
 from .risk import RedList, RiskSource, red_list, risk_sources
 from .schedule import Schedule
 from .simulation import Regime
+from .starts import read_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Forecast(Result):
     area: float | None = None
     notes: tuple[str, ...] = ()
     progress: Progress = quiet
+    count_sites: tuple[str, ...] = ()
 
     _shown = ("risk",)
 
@@ -85,7 +87,7 @@ class Forecast(Result):
     @cached_property
     def band(self) -> bands.Band | None:
         """The middle 95% of `constant_years` over the uncertain rates, for all classes."""
-        if not self.constant_years or not self.futures.uncertain:
+        if not self.constant_years or not self.futures.uncertain or self.schedule.watched is not None:
             return None
         work = sum(int(task.active.sum()) for task in self.schedule.tasks if task.efforts)
         found = bands.band(self._thinned, self.regime.start, work, self.schedule.steps, self.futures.seed)
@@ -93,9 +95,9 @@ class Forecast(Result):
 
     @cached_property
     def balance(self) -> tuple[Equilibrium, Equilibrium] | None:
-        """Where crowding holds numbers, without the effort and with it. None without crowding, or with a cap."""
+        """Where crowding holds numbers, without the effort and with it. None without crowding, or with a cap or sites."""
         density = self.futures.density
-        if not density or density.is_cap:
+        if not density or density.is_cap or self.scenario.axis.sites:
             return None
         untouched = equilibrium(self.scenario.without_removal(), density)
         return untouched, equilibrium(self._thinned, density) if self.scenario.efforts else untouched
@@ -103,26 +105,26 @@ class Forecast(Result):
     @property
     def _thinned(self) -> Scenario:
         """With the efforts that would do the same over the methods' own areas."""
-        efforts, thinning = self.scenario.efforts, self.schedule.thinning
-        return self.scenario.with_efforts(
-            **{name: each * thinning.get(name, 1) for name, each in efforts.items()}
-        )
+        efforts, thinned = self.scenario.efforts, self.schedule.thinned
+        return self.scenario.with_efforts(**{name: each * thinned(name) for name, each in efforts.items()})
 
     def _schedule_for(self, years: int) -> Schedule:
         scenario = self.scenario
         plain = replace(self.regime, years=years).schedule(scenario.model.file.time_step, scenario.efforts)
-        return replace(
+        plain = replace(
             plain, counted=self.counted, density=self.futures.density, thinning=thinning(scenario, self.area)
         )
+        return for_model(plain, scenario, self.count_sites)
 
 
 def forecast(
     scenario: Subject,
-    start: Counts | int,
+    start: Counts | int | None,
     years: int,
     *,
     start_se: float = 0,
     count: str | list[str] = "all",
+    count_sites: Sequence[str] = (),
     threshold: int = 0,
     effort_years: int | None = None,
     releases: Counts | None = None,
@@ -143,9 +145,11 @@ def forecast(
     Args:
         scenario: A scenario, or a model at its own rates.
         start: Females: a total, spread as the stable structure; a list by stage; or a dict of stages or sizes.
+            With sites, a dict's keys are as `north` or `Adult@north`, and None is the sites' own starts.
         years: How far ahead.
         start_se: The standard error of their total.
         count: What numbers and the threshold count: "all", "adults" or a list of stages.
+        count_sites: The sites whose numbers and extinction are the outcome; by default, all.
         threshold: Quasi-extinction is a fall to this many females or fewer.
         effort_years: The scenario's removal effort stops after this year; by default, never.
         releases: Females released each year, as a list or a dict.
@@ -162,10 +166,12 @@ def forecast(
         progress: Called with the share of the work that is done.
     """
     scenario = as_scenario(scenario)
+    axis = scenario.both_sexes.axis
     released, removed = (
-        None if counts is None else counts_by_class(scenario.axis, counts, place)
+        None if counts is None else counts_by_class(axis, counts, place)
         for counts, place in [(releases, "Releases"), (removals, "Removals")]
     )
+    released = None if released is None else axis.twinned(released)
     begun = read_start(scenario, start, "Start")
     regime = Regime(begun, years, threshold, effort_years, released, release_years, removed, removal_years)
     if density:
@@ -189,4 +195,4 @@ def forecast(
         hectares = None if area is None else in_range(to_hectares(area), "The area", 1e-6)
     except ValueError as error:
         raise InputError(f"Area: {error}") from None
-    return Forecast(futures, regime, counted(scenario, count), hectares, notes, progress)
+    return Forecast(futures, regime, counted(scenario, count), hectares, notes, progress, tuple(count_sites))

@@ -24,7 +24,7 @@ from ..analysis.uncertainty.intervals import rates_behind
 from ..arrays import Array
 from ..errors import InputError, whole_number
 from ..lazy import cached_property
-from ..model.rate import Rate
+from ..model.rate import Rate, without_site
 from ..model.scenario import Scenario
 from .catastrophes import Catastrophe
 from .crowding import Density
@@ -65,12 +65,18 @@ class Futures:
 
     @cached_property
     def base(self) -> Scenario:
-        """At the mean rates, without removal."""
-        return (self.environment or self).scenario.without_removal()
+        """At the mean rates, without removal, and with any males."""
+        return (self.environment or self).scenario.without_removal().both_sexes
+
+    @cached_property
+    def cells(self) -> int:
+        """In one U or F, which is kept site by site, and in the shares of its links."""
+        axis, layout = self.base.axis, self.base.layout
+        return len(axis) * len(axis.local) + (len(layout.links) * len(axis.local) if axis.sites else 0)
 
     @cached_property
     def large(self) -> bool:
-        return not self.base.axis.vectorized or len(self.base.axis) > _EACH_RUN_UP_TO
+        return not self.base.axis.vectorized or len(self.base.females.axis.local) > _EACH_RUN_UP_TO
 
     @cached_property
     def uncertain(self) -> list[str]:
@@ -80,7 +86,7 @@ class Futures:
         definition, known = self.scenario.definition, estimates(self.scenario).transforms
         used = {
             *rates_behind(self.scenario, definition.methods),
-            *definition.rates_in(definition.brood_chance),
+            *definition.rates_in(each for cycle in definition.cycles for each in cycle.brood_chance),
         }
         return [name for name in known if name in used]
 
@@ -105,7 +111,7 @@ class Futures:
         """Each uncertain effect in each draw."""
         found = {}
         for one in () if self.known_rates else self.effects:
-            rate = effect_rate(self.scenario.definition.rates[one.rate], one)
+            rate = effect_rate(self.scenario.definition.plain_rates[without_site(one.rate)], one)
             scores = stratified(self.random(one.action, one.rate).random(self.draws))
             found[one] = estimate_of(rate, one.amount, one.se)(scores)
         return found
@@ -122,10 +128,11 @@ class Futures:
         environment = self.environment
         if environment is None:
             return {}, np.ones(1)
-        if not self.large and (isinstance(environment, DrawnRates) or self.draws > 1):
-            return None
         size, crowded = len(self.base.axis), bool(self.density and self.density.named)
-        most = CELLS // (size**2 * (_FEWEST_LEVELS if crowded else 1))
+        apart = crowded and self.base.definition.separate_years
+        if not self.large and (isinstance(environment, DrawnRates) or self.draws > 1 or apart):
+            return None
+        most = CELLS // (self.cells * (_FEWEST_LEVELS if crowded else 1))
         needed = _FEWEST_YEARS if isinstance(environment, DrawnRates) else len(environment.labels)
         if self.large and needed > most:
             raise InputError(
@@ -141,7 +148,7 @@ class Futures:
         """The factors of crowding at which a large model is built."""
         assert self.density
         assert self.pool
-        count = np.clip(CELLS // (len(self.pool[1]) * len(self.base.axis) ** 2), _FEWEST_LEVELS, _LEVELS)
+        count = np.clip(CELLS // (len(self.pool[1]) * self.cells), _FEWEST_LEVELS, _LEVELS)
         count = _FEWEST_LEVELS if self.draws > 1 else count
         return self.density.highest * np.maximum(np.linspace(0, 1, count) ** 2, 1e-12)
 
@@ -166,10 +173,10 @@ class Futures:
         size = len(self.base.axis)
         most = max(1, _COUNTS_AT_ONCE // size)
         if self.pool is None:
-            most = min(most, max(20, CELLS // (size**2 * 100 * math.ceil(steps / 100 + 1e-9))))
+            most = min(most, max(20, CELLS // (self.cells * 100 * math.ceil(steps / 100 + 1e-9))))
         elif self.draws > 1:
             levels = _FEWEST_LEVELS if self.large and self.density and self.density.named else 1
-            draws = max(1, CELLS // 2 // (size**2 * len(self.pool[1]) * levels))
+            draws = max(1, CELLS // 2 // (self.cells * len(self.pool[1]) * levels))
             most = min(most, math.ceil(draws * self.runs / self.draws))
         if not self.large and (self.draws > 1 or self.environment or self.catastrophe):
             most = min(

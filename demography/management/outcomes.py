@@ -1,20 +1,22 @@
 """What comes of one schedule over a set of futures: exact where the branching process allows, and else simulated."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Array, Index
 from ..lazy import cached_property
+from ..model.classes import ClassAxis
 from ..progress import Progress, quiet
-from ..results import Frame, Result, frame
+from ..results import Frame, Result, ResultDict, frame
 from . import exact
 from .fates import check_survival
 from .futures import Futures
 from .random_step import EXACT_UP_TO, MOST_COUNTED, NARROW
 from .runs import Simulation, Tally
 from .schedule import Schedule
+from .site_runs import SiteOutcome
 from .worlds import World, worlds
 
 _MOST_EXACT_SECONDS = 3e-3  # for each run; past this, simulation is the better buy
@@ -46,6 +48,8 @@ class Outcome(Result):
     simulation: Simulation | None
     capped: float  # the share of drawn years in which a survival passed 1, and was held there
     failed: float  # the share in which a formula failed, and the stated rates stood in
+    males: Array | None = None  # the mean, where the model has them
+    sites: ResultDict[SiteOutcome] = field(default_factory=ResultDict)  # empty without a simulation
 
     _shown = ("risk", "cost")
 
@@ -109,7 +113,8 @@ def outcome(
         else None
     )
     (mean, extinct), catch, faults = np.zeros((2, span)), np.zeros(schedule.steps), np.zeros(2)
-    finals, gone = np.zeros((2, runs))
+    (finals, gone), axis = np.zeros((2, runs)), futures.base.axis
+    by_class = np.zeros((span, len(axis)))
     for world in worlds(futures, schedule.steps):
         if exactly:
             found = exact.curves(world, schedule, years)
@@ -118,6 +123,7 @@ def outcome(
                 extinct + found.weights @ found.extinct / runs,
             )
             catch += found.catch / runs
+            by_class += found.by_class[schedule.censuses] / runs
             finals[world.runs], gone[world.runs] = (
                 c[:, -1].repeat(found.weights) for c in (found.numbers, found.extinct)
             )
@@ -135,6 +141,7 @@ def outcome(
     if (
         not (schedule.threshold or schedule.last_release)
         and schedule.counted is None
+        and schedule.watched is None
         and schedule.invaders is None
     ):
         quasi = extinct
@@ -143,6 +150,10 @@ def outcome(
     if simulation and schedule.threshold and not schedule.control:
         curve = np.where(np.arange(span) < schedule.risk_from, np.nan, simulation.fallen_since_releases)
         failures = (simulation.lowest <= schedule.threshold).astype(float)
+    males, sites = (simulation.males, simulation.sites) if simulation else (None, ResultDict[SiteOutcome]())
+    if exactly:
+        males = by_class[:, ~axis.female].sum(axis=1) if axis.has_males else None
+        sites = _agreeing(sites, axis, schedule, by_class, extinct)
     return Outcome(
         risk=float(failures.mean()),
         cost=schedule.present_value(costs),
@@ -160,7 +171,22 @@ def outcome(
         simulation=simulation,
         capped=float(faults[0]),
         failed=float(faults[1]),
+        males=males,
+        sites=sites,
     )
+
+
+def _agreeing(
+    sites: ResultDict[SiteOutcome], axis: ClassAxis, schedule: Schedule, by_class: Array, extinct: Array
+) -> ResultDict[SiteOutcome]:
+    """With the exact means, and with no site less often empty than all of them are."""
+    counted = axis.by_site(axis.female if schedule.counted is None else schedule.counted > 0).any(axis=0)
+    means, found = axis.by_site(by_class, 1)[..., counted].sum(axis=2), ResultDict[SiteOutcome]()
+    for place, (name, one) in enumerate(sites.items()):
+        among = schedule.watched is None or axis.by_site(schedule.watched)[place].any()
+        empty = np.fmax(one.empty_probability, extinct * among)
+        found[name] = replace(one, mean=means[:, place], empty_probability=empty)
+    return found
 
 
 def simulated(futures: Futures, schedule: Schedule) -> Simulation:
@@ -178,7 +204,8 @@ def _faults(world: World, schedule: Schedule) -> Array:
     for now, changes in steps if varies else {changes: (now, changes) for now, changes in steps}.values():
         pairs, which = world.pairs(now, changes), world.which(now)
         share = (1 if varies else schedule.changes.count(changes)) / schedule.steps
-        found += share * np.array([pairs.fates.capped[which].sum(), pairs.failed[which].sum()])
+        met = np.array([pairs.fates.capped[which], pairs.failed[which]]).reshape(2, len(which), -1)
+        found += share * met.any(axis=2).sum(axis=1)
     return found
 
 
@@ -195,13 +222,14 @@ def _error(failures: Array, futures: Futures) -> float:
 
 def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
     """Roughly how long `outcome` takes on one core."""
-    size, density, pool = len(futures.base.axis), futures.density, futures.pool
+    density, pool = futures.density, futures.pool
     pairs = (
         futures.draws * len(pool[1]) * len(set(schedule.changes)) if pool else futures.runs * schedule.steps
     )
     if density and density.named:
         pairs += pairs * len(futures.levels) if futures.large else futures.runs * schedule.steps
-    total = pairs * (1e-7 + size**2 * 1.5e-8 + 3e-4 * (not futures.base.axis.vectorized))
+    axis = futures.base.axis
+    total = pairs * (1e-7 + futures.cells * 1.5e-8 + 3e-4 * axis.site_count * (not axis.vectorized))
     turns = schedule.steps * len(list(futures.spans(schedule.steps)))
     total += turns * 3e-4 * (pool is None)
     total += (exact.seconds(futures, schedule) + turns * 7e-5) * is_exact(futures, schedule)
@@ -211,7 +239,8 @@ def seconds(futures: Futures, schedule: Schedule, spread: bool = True) -> float:
 def _simulation_seconds(futures: Futures, schedule: Schedule) -> float:
     projection, size, types = futures.base.projection, len(futures.base.axis), len(schedule.types)
     numbers = _typical_numbers(futures, schedule)
-    width, going = int(np.count_nonzero(projection.survival, axis=0).max()), np.minimum(numbers, 1)
+    local = projection.axis.by_site(projection.survival).sum(axis=0)
+    width, going = int(np.count_nonzero(local, axis=0).max()), np.minimum(numbers, 1)
     if width <= NARROW:
         each_run = np.minimum(numbers, size * types) * (1 + width) * 8e-8 + going * size * types * 1e-8
     else:
@@ -220,7 +249,7 @@ def _simulation_seconds(futures: Futures, schedule: Schedule) -> float:
             futures.pool and futures.draws * len(futures.pool[1]) > 1
         ):  # each pair in use is a product of its own
             shared = min(1, futures.draws * len(futures.pool[1]) / futures.runs)
-            each_run += np.minimum(numbers / EXACT_UP_TO, 1) * shared * (1e-5 + size**2 * 5e-10)
+            each_run += np.minimum(numbers / EXACT_UP_TO, 1) * shared * (1e-5 + futures.cells * 5e-10)
     if (density := schedule.density) and density.is_cap:
         each_run += (numbers >= density.scale) * size * types * 1e-7
     elif density and density.named and futures.large:
@@ -233,11 +262,10 @@ def _typical_numbers(futures: Futures, schedule: Schedule) -> Array:
     """Expected numbers in each step at the stated rates, with crowding taken roughly, while they can be counted."""
     base, density = futures.base, schedule.density
     most = math.inf if density is None else density.scale * (1 if density.is_cap else 5)
+    most = min(most * base.axis.site_count, schedule.caps.most.sum() if schedule.caps else math.inf)
     numbers, totals, spared = schedule.start.mean, [], dict[str, Array]()
     for now in range(schedule.steps):
-        efforts = {
-            name: each * schedule.thinning.get(name, 1) for name, each in schedule.efforts(now).items()
-        }
+        efforts = {name: each * schedule.thinned(name) for name, each in schedule.efforts(now).items()}
         if (key := repr(efforts)) not in spared:
             shares = {
                 name: each if base.method(name).catchability else min(each, 1)

@@ -12,7 +12,7 @@ among survivors and young alike. The last rounding adds a variance of at most 1/
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
 
@@ -23,6 +23,7 @@ from scipy.sparse import csr_array
 
 from ..arrays import Array, Index, Mask
 from .fates import Fates
+from .linked import AnyFates, LinkedFates
 
 Whole = NDArray[np.int64]
 
@@ -42,14 +43,16 @@ _SHIFTS = (np.floor(np.arange(16_384) * 0.6180339887 % 1 * 1024) / 1024).astype(
 class Conditions:
     """What each run meets in one step: the pair `which` of `fates`, or without `which` the first.
 
-    With `blend`, each animal instead meets the next pair with that chance.
+    With `blend`, each animal instead meets the next pair with that chance. At linked sites, each array may have a
+    column for each site.
     """
 
-    fates: Fates
+    fates: AnyFates
     which: Whole | None = None
     blend: Array | None = None
     births: Array | None = None  # a factor on each run's F
     lives: Array | None = None  # a factor on each run's U and F
+    next_pair: int = 1  # how far on the next one is
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +71,15 @@ def advance(
     """
     fates, size, lives = conditions.fates, len(counts), conditions.lives
     which = np.zeros(size, np.int64) if conditions.which is None else conditions.which
+    if isinstance(fates, LinkedFates):
+        return _at_sites(random, counts, fates, replace(conditions, which=which), counted)
     if conditions.blend is not None:  # each run goes as two
         upper, occupied = np.zeros_like(counts), np.nonzero(counts)
         upper[occupied] = binomial(random, counts[occupied], conditions.blend[occupied[0]])
-        counts, which = np.vstack([counts - upper, upper]), np.concatenate([which, which + 1])
+        counts, which = (
+            np.vstack([counts - upper, upper]),
+            np.concatenate([which, which + conditions.next_pair]),
+        )
         lives = None if lives is None else np.tile(lives, 2)
     step = _Step(random, fates, which, lives)
     by_group = fates.width <= NARROW or fates.must_mature is not None
@@ -83,6 +91,32 @@ def advance(
     outgrown = ~(totals(after) + totals(expected) <= MOST_COUNTED)
     expected[outgrown] = 0
     return Advanced(after, _poisson(random, expected), outgrown)
+
+
+def _at_sites(
+    random: np.random.Generator,
+    counts: Whole,
+    fates: LinkedFates,
+    conditions: Conditions,
+    counted: Array | None,
+) -> Advanced:
+    """Each site of each run goes as a run of its own, and then its animals move."""
+    runs, local, which = len(counts), fates.local, conditions.which
+    assert which is not None
+    each = {
+        name: np.broadcast_to(values.reshape(runs, -1), (runs, fates.sites)).ravel()
+        for name in ("blend", "births", "lives")
+        if (values := getattr(conditions, name)) is not None
+    }
+    own = Conditions(local, fates.local_pairs(which, runs), **each, next_pair=fates.sites)
+    counted = None if counted is None else counted.reshape(fates.sites, -1).max(axis=0)
+    after = advance(random, counts.reshape(-1, local.classes), own, counted)
+    after.survivors[after.outgrown] = 0
+    return Advanced(
+        fates.moved(random, after.survivors, which, np.arange(local.classes)).reshape(runs, -1),
+        fates.moved(random, after.young, which, local.newborn).reshape(runs, len(fates.newborn)),
+        np.asarray(after.outgrown.reshape(runs, -1).any(axis=1)),
+    )
 
 
 def totals(counts: NDArray) -> NDArray:

@@ -61,8 +61,12 @@ def top_effort(scenario: Scenario, method: str) -> float:
     chosen = scenario.method(method)
     if chosen.max_effort:
         return chosen.max_effort
-    published = Scenario(scenario.model, scenario.population).evaluator
-    best = max(float(np.max(published.bounded(formula))) for formula in chosen.catchability)
+    best = max(
+        float(np.max(site.evaluator.bounded(formula)))
+        for site in Scenario(scenario.model, scenario.population).each_site
+        if chosen.name in site.definition.methods
+        for formula in site.method(chosen.name).catchability
+    )
     return float(f"{3 / best:.1g}") if best > 1e-200 else 1.0
 
 

@@ -1,7 +1,7 @@
 """Many runs of whole animals through a schedule, kept as summaries."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from ..arrays import Array, Index, Mask
 from ..model.classes import ClassAxis
 from ..progress import Progress
-from .branching import Cohorts, Start
+from ..results import ResultDict
+from .caps import Caps
 from .random_step import Conditions, Whole, advance, binomial, totals
 from .schedule import Changes, Schedule, Task
+from .site_runs import SiteOutcome, SiteTally
+from .starts import Cohorts, Start
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-
-_HYPERGEOMETRIC_UP_TO = 1e9  # numpy's limit
 
 
 class Surroundings(Protocol):
@@ -50,6 +51,8 @@ class Simulation:
     lowest: Array  # from the end of the last release's year
     stopped: Index  # the year in which the last action with a stopping rule ended by it; 0 if it did not
     left_at_stop: Mask
+    males: Array | None = None  # the mean in each year, where the model has them
+    sites: ResultDict[SiteOutcome] = field(default_factory=ResultDict)
 
 
 @dataclass(eq=False)
@@ -69,6 +72,8 @@ class Tally:
         self.taken = np.zeros((len(schedule.tasks), schedule.steps))
         self.lowest, self.stopped = np.full((2, runs), np.inf), np.zeros(runs, np.intp)
         self.left, self.left_at_stop = np.zeros((2, runs), bool)
+        self.males = np.zeros(schedule.years + 1)
+        self.sites = SiteTally(self.axis, schedule, runs) if self.axis.sites else None
 
     def follow(self, world: Surroundings, random: np.random.Generator, progress: Progress) -> None:
         schedule, herd = self.schedule, _Herd(self, world, random)
@@ -100,6 +105,8 @@ class Tally:
             lowest=self.lowest[1],
             stopped=self.stopped,
             left_at_stop=self.left_at_stop,
+            males=self.males / runs if self.axis.has_males else None,
+            sites=self.sites.result() if self.sites else ResultDict(),
         )
 
 
@@ -112,8 +119,14 @@ class _Herd:
         self.runs, self.live = slice(world.runs.start, world.runs.stop), np.arange(size)
         self.outgrown, self.going = np.zeros(size, bool), np.ones((len(tasks), size), bool)
         self.empty_years, self.year_catch = np.zeros((len(tasks), size), int), np.zeros(size, np.int64)
-        self.captive: dict[tuple[int, int], Whole] = {}  # by task, and the step of their release
-        self.counted = slice(None) if self.schedule.counted is None else self.schedule.counted > 0
+        self.captive: dict[
+            tuple[int, int, int], Whole
+        ] = {}  # by task, and the step and class of their release
+        schedule, axis, density = self.schedule, tally.axis, self.schedule.density
+        self.female: Mask | slice = axis.female if axis.has_males else slice(None)
+        self.watched = self.female if schedule.watched is None else schedule.watched
+        self.caps = [schedule.caps] if schedule.caps else []
+        self.caps += [Caps.on(axis, density.scales, schedule.counted)] if density and density.is_cap else []
         start, counts = world.start(self.schedule.start), np.zeros((size, len(tally.axis)), np.int64)
         for numbers, chances in zip(start.numbers.T.astype(np.int64), start.chances, strict=True):
             order = np.flatnonzero(chances)[np.argsort(chances[chances > 0])]
@@ -122,15 +135,15 @@ class _Herd:
 
     def census(self, now: int) -> None:
         tally, schedule = self.tally, self.schedule
-        if schedule.density and schedule.density.is_cap:
-            self.counts[..., self.counted] = _capped(
-                self.random, self.counts[..., self.counted], schedule.density.scale
-            )
+        for caps in self.caps:
+            self.counts = caps.applied(self.random, self.counts, tally.axis)
         everyone = np.where(self.outgrown, np.inf, 0)
         counted = everyone.copy()
-        everyone[self.live] = totals(self.counts)
+        everyone[self.live] = totals(self.counts[..., self.watched])
         counted[self.live] = (
-            everyone[self.live] if schedule.counted is None else totals(self.counts[..., self.counted])
+            everyone[self.live]
+            if schedule.counted is None
+            else totals(self.counts[..., schedule.counted > 0])
         )
         lowest = tally.lowest[: 1 + (now >= schedule.censuses[schedule.risk_from]), self.runs]
         np.minimum(lowest, counted, out=lowest)
@@ -138,10 +151,16 @@ class _Herd:
         for year in np.flatnonzero(schedule.censuses == now).tolist():
             tally.totals[year, self.runs], tally.left[self.runs] = counted, everyone > 0
             tally.extinct[year] += np.count_nonzero(everyone == 0)
+            if tally.axis.has_males:
+                tally.males[year] += (
+                    np.inf if self.outgrown.any() else self.counts[..., ~tally.axis.female].sum(dtype=float)
+                )
             if year:
                 self._end_year(year, everyone > 0)
+        if tally.sites:
+            tally.sites.census(now, self.runs, self.live, self.outgrown, self.counts.sum(axis=1))
         if now >= schedule.last_release and schedule.invaders is None:
-            self._keep(everyone[self.live] > 0)
+            self._keep((everyone[self.live] if isinstance(self.watched, slice) else totals(self.counts)) > 0)
 
     def step(self, now: int) -> None:
         schedule, random = self.schedule, self.random
@@ -161,13 +180,18 @@ class _Herd:
         if schedule.invaders is not None:
             self.counts += self._typed(random.poisson(schedule.invaders, self.counts[:, 0].shape))
         if (kept := self.world.kept(now)) is not None:
-            struck = kept[self.live] < 1
-            self.counts[struck] = random.binomial(self.counts[struck], kept[self.live][struck, None, None])
-        shape, numbers = self.counts.shape, totals(self.counts).astype(float)
+            struck = (kept[self.live] < 1).any(axis=1)
+            self.counts[struck] = random.binomial(self.counts[struck], kept[self.live][struck, None])
+        shape, numbers = self.counts.shape, self._at_sites(self.female).astype(float)
         conditions = self.world.conditions(now, schedule.changes[now], self.live, numbers)
+        if schedule.mates is not None:
+            births = 1.0 if conditions.births is None else conditions.births
+            conditions = replace(conditions, births=births * (self._at_sites(schedule.mates) > 0))
         if shape[1] > 1:
             each = {
-                name: values.repeat(shape[1]) for name, values in vars(conditions).items() if np.ndim(values)
+                name: values.repeat(shape[1], 0)
+                for name, values in vars(conditions).items()
+                if np.ndim(values)
             }
             conditions = replace(conditions, **each)
         after = advance(random, self.counts.reshape(-1, shape[2]), conditions, schedule.counted)
@@ -176,6 +200,14 @@ class _Herd:
         self.counts[..., conditions.fates.newborn] += self._typed(young)
         self.outgrown[self.live] = after.outgrown.reshape(shape[:2]).any(axis=1)
         self._keep(~self.outgrown[self.live])
+
+    def _at_sites(self, classes: Mask | slice) -> Whole:
+        """Each run's animals of these classes; with sites, a column for each."""
+        axis = self.tally.axis
+        if not axis.sites:
+            return totals(self.counts[..., classes])
+        counts = self.counts if isinstance(classes, slice) else self.counts * classes
+        return np.einsum("rtsc->rs", axis.by_site(counts, 2))
 
     def _keep(self, which: Mask) -> None:
         if not which.all():
@@ -190,7 +222,11 @@ class _Herd:
         )
 
     def _remove(self, now: int) -> None:
-        schedule, going, before = self.schedule, self.going[:, self.live], totals(self.counts)
+        schedule, going, before = (
+            self.schedule,
+            self.going[:, self.live],
+            totals(self.counts[..., self.female]),
+        )
         for pattern in going.T[:1] if going.all() else np.unique(going.T, axis=0):
             if efforts := schedule.efforts(now, pattern.tolist()):
                 spared = self.world.spared(schedule, now, efforts).swapaxes(1, 2)
@@ -200,8 +236,8 @@ class _Herd:
         for number, task in enumerate(schedule.tasks):
             for index in np.flatnonzero(task.removals[now]) if task.removals is not None else ():
                 wanted = task.removals[now, index] * going[number]  # type: ignore[index]
-                self.tally.taken[number, now] += self._take(int(index), wanted).sum()
-        caught = before - totals(self.counts)
+                self._charge(now, number, int(index), self._take(int(index), wanted))
+        caught = before - totals(self.counts[..., self.female])
         self.tally.caught[now] += caught.sum(dtype=float)
         self.year_catch[self.live] += caught
 
@@ -213,23 +249,25 @@ class _Herd:
         self.counts[places] -= np.diff(taken, axis=1, prepend=0)
         return taken[:, -1] if len(types) else 0 * wanted.astype(np.int64)
 
+    def _charge(self, now: int, number: int, index: int, taken: Whole) -> None:
+        if (unpaid := self.schedule.tasks[number].unpaid) is None or not unpaid[index]:
+            self.tally.taken[number, now] += taken.sum()
+
     def _release(self, now: int, number: int, task: Task, releases: Array) -> None:
         if task.taken_from is None:
-            if not len(classes := np.flatnonzero(releases[now])):
-                return
+            classes = np.flatnonzero(releases[now]).tolist()
             freed = np.broadcast_to(releases[now, classes].astype(np.int64), (len(self.live), len(classes)))
         else:
-            if releases[now].any():
-                taken = self.captive[number, now + task.delay] = np.zeros(len(self.outgrown), np.int64)
-                taken[self.live] = self._take(task.taken_from, np.full(len(self.live), releases[now].sum()))
-                self.tally.taken[number, now] += taken.sum()
-            if (number, now) not in self.captive:
-                return
-            classes, freed = (
-                np.flatnonzero(releases.any(axis=0)),
-                self.captive.pop((number, now))[self.live, None],
-            )
-        self.counts[..., classes] += self._typed(self.random.binomial(freed, task.release_survival))
+            for index in np.flatnonzero(releases[now]).tolist():
+                taken = self.captive[number, now + task.delay, index] = np.zeros(len(self.outgrown), np.int64)
+                taken[self.live] = self._take(
+                    task.taken_from[index], np.full(len(self.live), releases[now, index])
+                )
+                self._charge(now, number, index, taken)
+            classes = [index for index in task.taken_from if (number, now, index) in self.captive]
+            freed = np.array([self.captive.pop((number, now, index))[self.live] for index in classes]).T
+        if classes:
+            self.counts[..., classes] += self._typed(self.random.binomial(freed, task.release_survival))
 
     def _end_year(self, year: int, left: Mask) -> None:
         """Pays for the year, and then applies the stopping rules."""
@@ -242,21 +280,3 @@ class _Herd:
                 going &= ~ends
                 tally.stopped[self.runs][ends], tally.left_at_stop[self.runs][ends] = year, left[ends]
         self.year_catch[:] = 0
-
-
-def _capped(random: np.random.Generator, counts: Whole, most: float) -> Whole:
-    """With the animals above `most` removed at random from each run."""
-    if not len(counts):
-        return counts
-    flat = counts.reshape(len(counts), counts[:1].size).copy()
-    totals = flat.sum(axis=1)
-    huge = totals >= max(_HYPERGEOMETRIC_UP_TO, most)
-    if huge.any():
-        flat[huge] = random.multinomial(int(most), flat[huge] / totals[huge, None])
-    over = np.flatnonzero((totals > most) & ~huge)
-    room, rest = np.full(len(over), int(most)), totals[over]
-    for column in np.flatnonzero(flat[over].any(axis=0)):
-        rest = rest - (own := flat[over, column])
-        flat[over, column] = kept = random.hypergeometric(own, rest, room)
-        room -= kept
-    return flat.reshape(counts.shape)

@@ -11,11 +11,13 @@ from typing import Literal
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, Index, Value
+from ..arrays import Array, Index, Mask, Value
 from ..errors import InputError
 from ..lazy import cached_property
-from .branching import Start
+from ..model.rate import without_site
+from .caps import Caps
 from .crowding import Density
+from .starts import Start
 
 _MOST_STEPS = 12 * limits.YEARS
 
@@ -55,11 +57,14 @@ class Task:
     removals: Array | None = None  # (steps, classes)
     releases: Array | None = None  # (steps, classes)
     release_survival: float = 1.0
-    taken_from: int | None = None  # the class that gives up a female for each one released
+    taken_from: Mapping[int, int] | None = (
+        None  # for each class released, that which gives up an animal for each
+    )
     delay: int = 0  # steps from that to her release
     stop_after_empty: int | None = None
     costs: Array | None = None  # in each year from 0 for as long as it goes on, but for `each_taken`
     each_taken: float = 0.0  # the cost of each female removed or taken
+    unpaid: Mask | None = None  # the classes of males that go with the females, at no cost of their own
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +72,7 @@ class Schedule:
     start: Start
     censuses: Index  # for each year from 0, how many steps have ended by then
     tasks: tuple[Task, ...] = ()
-    counted: Array | None = None  # 1 for each class that numbers and the threshold count; None is all
+    counted: Array | None = None  # 1 for each class that numbers and the threshold count; None is all females
     threshold: int = 0
     density: Density | None = None
     control: bool = False  # whether the aim is that none is left
@@ -78,6 +83,11 @@ class Schedule:
     thinning: Mapping[str, float] = field(default_factory=dict)  # a method's own area, over the area worked
     invaders: Array | None = None  # the mean in each class in a step
     discount: float = 0.0
+    watched: Mask | None = (
+        None  # the females that must all be gone for none to be left; None is those of every site
+    )
+    caps: Caps | None = None  # the sites' own
+    mates: Mask | None = None  # the classes of mature males, if there are no births without one
 
     @property
     def years(self) -> int:
@@ -87,10 +97,19 @@ class Schedule:
     def steps(self) -> int:
         return int(self.censuses[-1])
 
+    @property
+    def limited(self) -> bool:
+        """Whether anything checks growth."""
+        return bool(self.density or self.caps)
+
+    def thinned(self, effort: str) -> float:
+        """The factor on a method's effort, wherever it is used."""
+        return self.thinning.get(without_site(effort), 1)
+
     @cached_property
     def branches(self) -> bool:
         """Whether females' lines are independent, so that the branching process is exact."""
-        return not self.density and not any(
+        return not (self.limited or self.mates is not None) and not any(
             task.removals is not None or task.taken_from is not None or task.stop_after_empty
             for task in self.tasks
         )

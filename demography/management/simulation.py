@@ -12,12 +12,13 @@ from ..errors import InputError, whole_number
 from ..model.counts import MOST_ANIMALS
 from ..model.projection import Projection
 from ..progress import Progress, quiet
-from .branching import Cohorts, Start, Step
+from .branching import Step
 from .catastrophes import Catastrophe, Strikes
 from .fates import Fates
 from .random_step import Conditions, Whole
 from .runs import Simulation, Tally
 from .schedule import Changes, Schedule, Task, censuses_of, in_steps
+from .starts import Cohorts, Start
 
 _CELLS_AT_ONCE = 100_000  # runs × classes
 
@@ -134,7 +135,7 @@ def simulate(
     )
     for first in range(0, runs, max(most, 1)):
         some = range(first, min(first + max(most, 1), runs))
-        strikes = Strikes(catastrophe, random.spawn(1)[0], len(some), projection.time_step)
+        strikes = Strikes(catastrophe, random.spawn(1)[0], len(some), projection.time_step, projection.axis)
         tally.follow(_FromSource(some, step, source, strikes, random), random, progress)
     progress(1.0)
     return tally.result()
@@ -158,4 +159,5 @@ class _FromSource:
         return np.broadcast_to(self.step.spared[:, None], (len(self.runs), len(self.step.spared), 1))
 
     def conditions(self, now: int, changes: Changes, live: Index, numbers: Array) -> Conditions:
-        return self.source(RunState(now, self.runs.start + live, numbers.astype(np.int64), self.random))
+        whole = numbers.reshape(len(live), -1).sum(axis=1).astype(np.int64)
+        return self.source(RunState(now, self.runs.start + live, whole, self.random))

@@ -6,18 +6,22 @@ from itertools import islice
 
 import numpy as np
 
-from ..analysis.stochastic.year_tables import moved, moved_pairs
-from ..analysis.stochastic.years import WholeYear, WholeYears, pick_years, year_of
+from ..analysis.stochastic.year_tables import moved_pairs
+from ..analysis.stochastic.years import WholeYear, WholeYears, pick_years, year_of, year_shape
 from ..arrays import Array, Index, Mask
+from ..model.projection import Projection
+from ..model.rate import without_site
 from ..model.stacks import RateStack
+from ..model.variation import moved
 from ..progress import checkpoint
-from .branching import Cohorts, Start
 from .catastrophes import Strikes
 from .crowding import BIRTHS, SURVIVAL
 from .fates import Fates
 from .futures import Futures
+from .linked import AnyFates, LinkedFates
 from .random_step import Conditions
 from .schedule import Changes, Schedule
+from .starts import Cohorts, Start
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,7 @@ class _Weather:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    fates: Fates
+    fates: AnyFates
     failed: Mask  # the pairs whose formulas fail, for which the stated rates stand in
 
 
@@ -44,7 +48,11 @@ class World:
         self._time_step, self._pool = futures.base.model.file.time_step, futures.pool
         self._years, self._weather = self._drawn_years(), list[_Weather]()
         self._strikes = Strikes(
-            futures.catastrophe, futures.random("strikes", runs.start), len(runs), self._time_step
+            futures.catastrophe,
+            futures.random("strikes", runs.start),
+            len(runs),
+            self._time_step,
+            futures.base.axis,
         )
 
     def start(self, start: Start) -> Cohorts:
@@ -55,11 +63,12 @@ class World:
         return replace(start.cohorts, numbers=np.floor(scaled + rounding))
 
     def which(self, now: int) -> Index:
-        """Each run's pair."""
+        """Each run's pair; or if the sites' years are separate, perhaps a column for each site."""
         if self._pool is None:
             return np.arange(len(self.runs))
         index = self._year(now).index if self.futures.environment else None
-        return self.draw * len(self._pool[1]) + (0 if index is None else index)
+        first = self.draw * len(self._pool[1])
+        return first if index is None else (first + index.T).T
 
     def kept(self, now: int) -> Array | None:
         return self._strikes.kept(now)
@@ -67,7 +76,7 @@ class World:
     def pairs(self, now: int, changes: Changes) -> Pairs:
         def build() -> tuple[Pairs, int]:
             found = self._built(self._stack(now, changes), now, changes)
-            return found, found.fates.moves.size + 1000
+            return found, found.fates.pairs * self.futures.cells + 1000
 
         pairs: Pairs = self.futures.remembered(self._key(now, changes), build)
         return pairs
@@ -77,7 +86,7 @@ class World:
         changes, scenario = schedule.changes[now], self.futures.base
         amounts = [
             {
-                name: effort * ease * schedule.thinning.get(name, 1)
+                name: effort * ease * schedule.thinned(name)
                 if scenario.method(name).catchability
                 else 1 - (1 - min(effort, 1)) ** ease
                 for name, effort in efforts.items()
@@ -94,10 +103,12 @@ class World:
             return shares, shares.size + 1000
 
         shares: Array = self.futures.remembered((self._key(now, changes), repr(amounts)), build)
-        return shares[self.which(now)]
+        if (which := self.which(now)).ndim == 1:
+            return shares[which]
+        return shares[which.repeat(len(scenario.axis.local), axis=1), np.arange(len(scenario.axis))]
 
     def conditions(self, now: int, changes: Changes, live: Index, numbers: Array) -> Conditions:
-        """For the runs `live`, which hold these numbers of females."""
+        """For the runs `live`, which hold these numbers of females: with sites, a column for each."""
         density, which = self.futures.density, self.which(now)[live]
         if not density or density.is_cap:
             return Conditions(self.pairs(now, changes).fates, which)
@@ -113,16 +124,16 @@ class World:
         # A run's animals are shared between the two levels around its own, which is exact for a linear rate.
         levels = self.futures.levels
 
-        def build() -> tuple[Fates, int]:
+        def build() -> tuple[AnyFates, int]:
             stack = self._stack(now, changes)
             ladder = stack[np.arange(stack.count).repeat(len(levels))]
             fates = self._built(density.crowded(ladder, np.tile(levels, stack.count)), now, changes).fates
-            return fates, fates.moves.size
+            return fates, fates.pairs * self.futures.cells
 
         place = np.interp(factors, levels, np.arange(len(levels)))
         below = np.minimum(place.astype(np.int64), len(levels) - 2)
         fates = self.futures.remembered((self._key(now, changes), "crowded"), build)
-        return Conditions(fates, which * len(levels) + below, place - below, births, lives)
+        return Conditions(fates, (which.T * len(levels) + below.T).T, place - below, births, lives)
 
     def _key(self, now: int, changes: Changes) -> Hashable:
         if self._pool is None:
@@ -133,7 +144,9 @@ class World:
         environment, random = self.futures.environment, self.futures.random("years", self.runs.start)
         assert environment
         while self._pool and not isinstance(environment, WholeYears):
-            yield _Weather({}, pick_years(self._pool[1], random.random(len(self.runs))))
+            yield _Weather(
+                {}, pick_years(self._pool[1], random.random(year_shape(environment.scenario, len(self.runs))))
+            )
         for year in environment.years(random, len(self.runs)):
             yield _Weather(
                 {} if self._pool else year.rates, year.index if isinstance(year, WholeYear) else None
@@ -146,27 +159,33 @@ class World:
 
     def _stack(self, now: int, changes: Changes) -> RateStack:
         """The estimates are drawn, then the year about them; the changes act on what results."""
-        futures, known = self.futures, self.futures.base.definition.rates
+        futures, definition = self.futures, self.futures.base.definition
         if self._pool is None:
             draw, years = self.draw, self._year(now).rates
         else:
             draw = np.arange(self.draw[-1] + 1).repeat(len(self._pool[1]))
             years = {name: np.resize(values, len(draw)) for name, values in self._pool[0].items()}
         rates = {name: values[self._draws][draw] for name, values in futures.rates.items()}
-        for name, values in years.items():
-            own = futures.scenario.values[name]
-            rates[name] = moved(values, own, rates[name], known[name].kind) if name in rates else values
+        drawn = dict(rates)
+        for key, values in years.items():
+            name = definition.declared(key)
+            own, kind = futures.scenario.values[name], definition.rates[name].kind
+            rates[key] = moved(values, own, drawn[name], kind) if name in drawn else values
+        stack = RateStack(futures.base, rates, len(draw))
         for change, share in changes:
-            before = rates.get(change.rate, np.full(len(draw), futures.base.values[change.rate]))
             amount = (
                 futures.amounts[change][self._draws][draw] if change in futures.amounts else change.amount
             )
-            after = np.clip(change.applied(before, amount), *known[change.rate].bounds)
-            rates[change.rate] = share * after + (1 - share) * before
-        return RateStack(futures.base, rates, len(draw))
+            bounds = definition.plain_rates[without_site(change.rate)].bounds
+            for key in definition.reached(change.rate, rates):
+                before = np.broadcast_to(stack.rate(key), len(draw))
+                rates[key] = share * np.clip(change.applied(before, amount), *bounds) + (1 - share) * before
+        return stack
 
     def _built(self, stack: RateStack, now: int, changes: Changes) -> Pairs:
         like, environment = self.futures.base.projection, self.futures.environment
+        if like.axis.sites:
+            return _linked(self.futures, stack, changes)
         survival, fertility = (np.moveaxis(part, -1, 0) for part in stack.parts())
         broods = stack.brood_chances()
         failed = np.isnan(survival.sum(axis=(1, 2)) + fertility.sum(axis=(1, 2)))
@@ -184,6 +203,31 @@ class World:
             Fates(like, survival, fertility, None if broods is None else np.nan_to_num(broods.T, nan=1)),
             failed,
         )
+
+
+def _linked(futures: Futures, stack: RateStack, changes: Changes) -> Pairs:
+    base, broods = futures.base, stack.brood_chances()
+    blocks, shares, size = stack.blocks(), stack.shares(), len(base.axis.local)
+    failed = np.isnan(blocks.sum(axis=(0, 1, 2, 3)) + shares.sum(axis=(0, 1)))
+    if failed.any():
+        for stated in (stated_stack(futures, changes), RateStack(base, {}, 1)):
+            faulty = np.isnan(blocks.sum(axis=(0, 1, 2, 3)) + shares.sum(axis=(0, 1)))
+            blocks[..., faulty], shares[..., faulty] = stated.blocks(), stated.shares()
+    whole = base.projection
+    mature = None if whole.mature is None else whole.mature[:size]
+    like = Projection(
+        blocks[0, 0, ..., 0], blocks[1, 0, ..., 0], base.axis.local, whole.census, mature=mature
+    )
+    survival, fertility = np.moveaxis(blocks, -1, 1).reshape(2, -1, size, size)
+    local = Fates(
+        like,
+        survival,
+        fertility,
+        None if broods is None else np.nan_to_num(broods.T, nan=1).reshape(-1, size),
+    )
+    return Pairs(
+        LinkedFates(local, base.layout.links, np.ascontiguousarray(np.moveaxis(shares, -1, 0))), failed
+    )
 
 
 def stated_stack(futures: Futures, changes: Changes) -> RateStack:

@@ -1,30 +1,35 @@
-"""The axis of U and F: each class, with its labels.
+"""The axis of U and F: each class, with its stage or size, its sex and its site.
 
-An analysis asks the axis what it needs to know of a class, and never which kind of model made it.
+An analysis asks the axis what it needs to know of a class, and never which kind of model made it. Every site has
+the same classes, and the sites follow one another.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import Literal
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby
+from typing import Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Array, Index
-from ..errors import in_range, require
+from ..arrays import Array, Index, Mask
+from ..errors import InputError, in_range, quoted, require
 from ..lazy import cached_property
 from .functions import share_above
 from .mesh import Mesh
 
+KERNEL = "sizes"  # how a list of stages names a kernel's cells
+
+_Values = TypeVar("_Values", bound=NDArray)
+
 
 @dataclass(frozen=True)
 class Segment:
-    """A run of classes at one site and of one sex: named stages, or the cells of a mesh."""
+    """A run of classes of one sex: named stages, or the cells of a mesh. Twins are males named for females."""
 
     stages: tuple[str, ...] = ()
     mesh: Mesh | None = None
-    site: str = ""
-    sex: Literal["female", "male"] = "female"
+    sex: Literal["female", "male", "twin"] = "female"
 
     def __len__(self) -> int:
         return self.mesh.cells if self.mesh else len(self.stages)
@@ -33,7 +38,7 @@ class Segment:
     def names(self) -> list[str]:
         mesh = self.mesh
         own = [f"{size:.4g} {mesh.unit}".strip() for size in mesh.sizes] if mesh else self.stages
-        return [", ".join(filter(None, [name, "male" * (self.sex == "male"), self.site])) for name in own]
+        return [name + " male" * (self.sex == "twin") for name in own]
 
     @property
     def description(self) -> str:
@@ -43,15 +48,45 @@ class Segment:
 
 @dataclass(frozen=True)
 class ClassAxis:
-    segments: tuple[Segment, ...]
+    segments: tuple[Segment, ...]  # at each site
+    sites: tuple[str, ...] = ()
+    site_labels: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, stages: Sequence[str] = (), mesh: Mesh | None = None) -> "ClassAxis":
+    def of(
+        cls, stages: Sequence[str] = (), mesh: Mesh | None = None, males: Collection[str] = ()
+    ) -> "ClassAxis":
         """The stages, and then the cells."""
-        return cls(tuple(filter(len, [Segment(tuple(stages)), Segment(mesh=mesh)])))
+        runs = groupby(stages, lambda stage: stage in males)
+        named = [Segment(tuple(run), sex="male" if male else "female") for male, run in runs]
+        return cls((*named, *[Segment(mesh=mesh)] * bool(mesh)))
+
+    def with_twins(self) -> "ClassAxis":
+        """Followed at each site by a male class for each of its own."""
+        return replace(self, segments=(*self.segments, *(replace(one, sex="twin") for one in self.segments)))
 
     def __len__(self) -> int:
-        return self._starts[-1]
+        return self._starts[-1] * self.site_count
+
+    @property
+    def site_count(self) -> int:
+        """1 for a model that names no site."""
+        return len(self.sites) or 1
+
+    @cached_property
+    def local(self) -> "ClassAxis":
+        """The classes of one site."""
+        return ClassAxis(self.segments) if self.sites else self
+
+    def by_site(self, values: _Values, axis: int = 0) -> _Values:
+        """With the axis of classes split in two: sites, and then the classes of a site."""
+        axis %= values.ndim
+        shape = (*values.shape[:axis], self.site_count, self._starts[-1], *values.shape[axis + 1 :])
+        return values.reshape(shape)  # type: ignore[return-value]
+
+    def at_every_site(self, values: _Values) -> _Values:
+        """From one value for each class of a site."""
+        return np.tile(values, self.site_count)  # type: ignore[return-value]
 
     @cached_property
     def stages(self) -> tuple[str, ...]:
@@ -62,20 +97,41 @@ class ClassAxis:
     def mesh(self) -> Mesh | None:
         return next((segment.mesh for segment in self.segments if segment.mesh), None)
 
+    @property
+    def lone_mesh(self) -> Mesh | None:
+        """The mesh, if its cells are all the classes that there are."""
+        return self.mesh if len(self.segments) == 1 and not self.sites else None
+
     @cached_property
     def names(self) -> list[str]:
         """How a message names each class."""
-        return [name for segment in self.segments for name in segment.names]
+        own = [name for segment in self.segments for name in segment.names]
+        return [f"{name} at {site}" for site in self.site_labels for name in own] or own
 
     @cached_property
     def sizes(self) -> Array:
         """The midpoint of each class that is a cell, and NaN for each stage."""
-        return np.concatenate([s.mesh.sizes if s.mesh else np.full(len(s), np.nan) for s in self.segments])
+        own = [s.mesh.sizes if s.mesh else np.full(len(s), np.nan) for s in self.segments]
+        return self.at_every_site(np.concatenate(own))
+
+    @cached_property
+    def female(self) -> Mask:
+        return self.at_every_site(
+            np.repeat([s.sex == "female" for s in self.segments], np.diff(self._starts))
+        )
+
+    @property
+    def has_males(self) -> bool:
+        return any(segment.sex != "female" for segment in self.segments)
+
+    @property
+    def has_twins(self) -> bool:
+        return self.segments[-1].sex == "twin"
 
     @property
     def labels(self) -> list[str | float]:
         """How a table labels each class: a lone mesh by its sizes, and anything else by name."""
-        return self.sizes.tolist() if self.mesh and len(self.segments) == 1 else [*self.names]
+        return self.sizes.tolist() if self.lone_mesh else [*self.names]
 
     @property
     def noun(self) -> str:
@@ -85,7 +141,8 @@ class ClassAxis:
     @property
     def description(self) -> str:
         """The same for two axes whose classes can be matched, once their meshes have as many cells."""
-        return " and ".join(segment.description for segment in self.segments)
+        own = " and ".join(segment.description for segment in self.segments)
+        return own + f" at each of {len(self.sites)} sites" * (len(self.sites) > 1)
 
     @property
     def vectorized(self) -> bool:
@@ -97,38 +154,93 @@ class ClassAxis:
         """What a column of U may sum to: 1, give or take rounding, or a mesh's error in integrating."""
         return 1 + (1e-3 if self.mesh else 1e-9)
 
-    def index(self, label: str | float, place: str) -> int:
-        """The class with this name, in any letter case, or the first cell that holds this size."""
-        named = {self.names[index]: index for index in np.flatnonzero(np.isnan(self.sizes)).tolist()}
-        folded = {name.casefold(): index for name, index in named.items()}
-        found = named.get(str(label), folded.get(str(label).casefold()))
-        if found is not None:
-            return found
-        if not self.mesh:
-            return named[require(str(label), named, "stage", place)]
-        size = in_range(label, f"{place}: the size", self.mesh.lower, self.mesh.upper)
-        return int(np.isnan(self.sizes).argmin()) + self.mesh.cell_of(size)
+    def find_site(self, name: str) -> int | None:
+        """The place of the site with this name or label, in any letter case."""
+        for key in (str, str.casefold):
+            for names in (self.sites, self.site_labels):
+                if key(name.strip()) in (known := [key(each) for each in names]):
+                    return known.index(key(name.strip()))
+        return None
+
+    def site(self, name: str, place: str) -> int:
+        found = self.find_site(name)
+        if found is None and not self.sites:
+            raise InputError(f"{place}: the model has no sites, so none is called {quoted(name)}.")
+        return self.sites.index(require(name, self.sites, "site", place)) if found is None else found
+
+    def index(self, label: str | float, place: str, site: str = "") -> int:
+        """The class with this name, in any letter case, or the first cell that holds this size.
+
+        With several sites the label says where, as `Adult@north` or `Adult at north`, unless `site` does.
+        """
+        own, where = self._split(str(label), place) if self.sites else (label, None)
+        if where is None and (site or self.site_count == 1):
+            where = self.site(site, place) if site else 0
+        index = self._within_site(own, place)
+        if where is None:
+            raise InputError(
+                f"{place}: say at which site, as in {quoted(f'{label}@{self.sites[0]}')}. "
+                f"The sites are: {', '.join(self.sites)}."
+            )
+        return where * self._starts[-1] + index
 
     def select(self, stages: Sequence[str] | None = None, sizes: Sequence[float] | None = None) -> Array:
         """The share of each class that is in these stages, or between these two sizes. None is all."""
 
         def shares(segment: Segment) -> Array:
             if not (mesh := segment.mesh):
-                return np.isin(segment.stages, segment.stages if stages is None else stages).astype(float)
+                return np.array([stages is None or stage in stages for stage in segment.stages], float)
             low, high = (
                 share_above(mesh.edges[:-1], mesh.edges[1:], end) for end in sizes or (mesh.lower, mesh.upper)
             )
             return low - high
 
-        return np.concatenate([shares(segment) for segment in self.segments])
+        return self.at_every_site(np.concatenate([shares(segment) for segment in self.segments]))
+
+    def named(self, stages: Sequence[str] | None) -> Array:
+        """1 for each class in these stages, where `KERNEL` names every cell. None is all."""
+        return self.select(stages, None if stages is None or KERNEL in stages else (0, 0))
+
+    def twinned(self, counts: Array, ratio: float = 1.0) -> Array:
+        """Counts in shape (..., classes). If they name no male, twins get `ratio` for each female of their class."""
+        if not self.has_twins or counts[..., ~self.female].any():
+            return counts
+        both = counts.copy()
+        both[..., ~self.female] = ratio * counts[..., self.female]
+        return both
 
     def substitutes(self, index: int) -> Index:
         """The classes that can stand in for one, the best first. One cell is seldom occupied, so any size can."""
-        which = int(np.searchsorted(self._starts, index, side="right")) - 1
+        first = index - index % self._starts[-1]
+        which = int(np.searchsorted(self._starts, index - first, side="right")) - 1
         if not self.segments[which].mesh:
             return np.array([index])
-        cells = np.arange(*self._starts[which : which + 2])
+        cells = first + np.arange(*self._starts[which : which + 2])
         return cells[np.argsort(np.abs(cells - index), kind="stable")]
+
+    def _split(self, label: str, place: str) -> tuple[str, int | None]:
+        if label not in self.local.names:
+            if "@" in label:
+                own, _, site = label.rpartition("@")
+                return own.strip(), self.site(site, place)
+            words = label.split(" at ")
+            for cut in range(1, len(words)):
+                if (where := self.find_site(" at ".join(words[cut:]))) is not None:
+                    return " at ".join(words[:cut]), where
+        return label, None
+
+    def _within_site(self, label: str | float, place: str) -> int:
+        axis = self.local
+        named = {axis.names[index]: index for index in np.flatnonzero(np.isnan(axis.sizes)).tolist()}
+        folded = {name.casefold(): index for name, index in named.items()}
+        found = named.get(str(label), folded.get(str(label).casefold()))
+        if found is not None:
+            return found
+        size = str(label).removesuffix(" male") if self.has_twins and isinstance(label, str) else label
+        if not self.mesh or (named and str(size).strip()[:1] not in "+-.0123456789"):
+            return named[require(str(label), named, "stage", place)]
+        cell = self.mesh.cell_of(in_range(size, f"{place}: the size", self.mesh.lower, self.mesh.upper))
+        return int(np.isnan(axis.sizes).argmin()) + cell + (size != label) * len(axis) // 2
 
     @cached_property
     def _starts(self) -> list[int]:

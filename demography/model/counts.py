@@ -20,11 +20,7 @@ def counts_by_class(axis: ClassAxis, given: Counts, place: str, whole: bool = Tr
     Either may be text, or a list or a dict.
     """
     read, counts = whole_number if whole else in_range, np.zeros(len(axis))
-    if isinstance(given, str) and "=" in given:
-        pairs = [_pair(axis, item, place) for item in _items(given) if item]
-    elif hasattr(given, "items"):
-        pairs = list(given.items())
-    else:
+    if (pairs := pairs_in(axis, given, place)) is None:
         numbers = _items(given) if isinstance(given, str) else np.ravel(np.array(given, dtype=object))
         if len(numbers) != len(axis):
             raise InputError(f"{place}: {quoted(given)} does not fit this model. {how_to_count(axis)}")
@@ -35,7 +31,17 @@ def counts_by_class(axis: ClassAxis, given: Counts, place: str, whole: bool = Tr
     return counts
 
 
+def pairs_in(axis: ClassAxis, given: object, place: str) -> list[tuple[Any, Any]] | None:
+    """Each label with its number; None if there are no labels."""
+    if isinstance(given, str) and "=" in given:
+        return [_pair(axis, item, place) for item in _items(given) if item]
+    return list(given.items()) if hasattr(given, "items") else None
+
+
 def how_to_count(axis: ClassAxis) -> str:
+    if axis.sites[1:]:
+        example = axis.local.names[-1] if not axis.mesh else f"{(axis.mesh.lower + axis.mesh.upper) / 2:.3g}"
+        return f"Give pairs that name the site, such as {example}@{axis.sites[0]}=5."
     if mesh := axis.mesh:
         return f"Give size=number pairs, such as {(mesh.lower + mesh.upper) / 2:.3g}=5."
     return (

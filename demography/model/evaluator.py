@@ -164,7 +164,7 @@ class Evaluator:
 
     def with_rates(self, rates: Mapping[str, Value]) -> "Evaluator":
         """An evaluator with these rates changed, which keeps what does not depend on them."""
-        moved = {name for name, value in rates.items() if np.ndim(value) or value != self.rates[name]}
+        moved = {name for name, value in rates.items() if np.ndim(value) or value != self.rates.get(name)}
         return self._changed(moved, rates={**self.rates, **rates})
 
     def _changed(self, moved: set[str], **changes: Any) -> "Evaluator":

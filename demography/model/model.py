@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import require
-from .population import Population, resolve
+from .population import Population
 from .schema import FORMAT, ModelFile, PopulationSpec
+from .sites import population_of
 from .validation import validated
 
 
@@ -25,7 +26,10 @@ class Model:
         specs = file.populations or {"default": PopulationSpec(label=file.name)}
         for estimate in file.direct:
             require(estimate.population or next(iter(specs)), specs, "population", f"{source}, direct")
-        return cls(file, {name: resolve(file, name, spec, source) for name, spec in specs.items()}, study)
+        places = {name: f"{source}, population {name}" if file.populations else source for name in specs}
+        return cls(
+            file, {name: population_of(file, name, specs[name], places[name]) for name in specs}, study
+        )
 
     @property
     def name(self) -> str:

@@ -23,6 +23,15 @@ def label_from(name: str) -> str:
     return words[:1].upper() + words[1:] if len(words) > 2 else words
 
 
+def at_site(name: str, site: str) -> str:
+    """The name of a rate or an effort at one site."""
+    return f"{name}@{site}"
+
+
+def without_site(name: str) -> str:
+    return name.partition("@")[0]
+
+
 @dataclass(frozen=True)
 class Rate:
     name: str

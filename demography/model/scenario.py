@@ -14,9 +14,11 @@ from ..lazy import cached_property
 from . import build
 from .classes import ClassAxis
 from .evaluator import Evaluator
+from .layout import Layout
 from .model import Model
 from .population import Method, Population
 from .projection import Projection
+from .sites import check_classes
 
 FORMAT = 1
 
@@ -28,8 +30,9 @@ class Scenario:
     Args:
         model: From `load_model`.
         population: One of the model's; by default, its first.
-        rates: Changed rates, by name.
-        efforts: Removal, by method. A model that names no method has `share`, from 0 to 1.
+        rates: Changed rates, by name. A site's own is `rate@site`.
+        efforts: Removal, by method, at every site; or at one, as `trap@north`.
+            A model that names no method has `share`, from 0 to 1.
         removal_stages: The stages that `share` takes; by default, all.
         removal_sizes: The lowest and highest size that `share` takes.
         mesh: A kernel's number of cells, in place of its own.
@@ -89,8 +92,11 @@ class Scenario:
         return replace(self, efforts={}) if self.efforts else self
 
     def method(self, name: str) -> Method:
-        """The removal method called `name`."""
-        methods = self.definition.methods
+        """The removal method called `name`, which may say where it is used, as `trap@north`."""
+        methods, (name, at, site) = self.definition.methods, name.partition("@")
+        if at:
+            sites = {one.name: one for one in self.definition.sites}
+            methods = sites[require(site, sites, "site", f"{self.model.name}, {name}")].cycle.methods
         return methods[require(name, methods, "removal method", self.model.name)]
 
     def to_json(self) -> str:
@@ -110,22 +116,57 @@ class Scenario:
     @cached_property
     def projection(self) -> Projection:
         """U and F at these settings. Removal takes its share just after the census, from both."""
-        definition, evaluator = self.definition, self.evaluator
+        layout, evaluator, file = self.layout, self.evaluator, self.model.file
         survival, fertility = self.parts(evaluator)
-        mature, broods = (
-            build.by_class(formulas, evaluator, (len(survival),), highest=1) if formulas else None
-            for formulas in (definition.mature, definition.brood_chance)
-        )
-        file = self.model.file
+        mature, broods = layout.by_class("mature", evaluator), layout.by_class("brood_chance", evaluator)
         return Projection(survival, fertility, self.axis, file.census, file.time_step, mature, broods)
 
     @cached_property
-    def axis(self) -> ClassAxis:
-        """The classes, on the scenario's own mesh."""
+    def layout(self) -> Layout:
         mesh = self.definition.mesh
-        return ClassAxis.of(
-            self.definition.stages, replace(mesh, cells=self.mesh) if mesh and self.mesh else mesh
-        )
+        mesh = replace(mesh, cells=self.mesh) if mesh and self.mesh else mesh
+        return Layout(self.definition, mesh, isinstance(self, _BothSexes))
+
+    @property
+    def axis(self) -> ClassAxis:
+        """The classes, on the scenario's own mesh. They are of females, so λ is theirs; but see `both_sexes`."""
+        return self.layout.axis
+
+    @property
+    def both_sexes(self) -> "Scenario":
+        """The same, with any male classes too: for following whole animals, and not for λ."""
+        return self._other_sexes if self.definition.has_males and type(self) is Scenario else self
+
+    @property
+    def females(self) -> "Scenario":
+        """The way back from `both_sexes`."""
+        return self._other_sexes if isinstance(self, _BothSexes) else self
+
+    @property
+    def as_written(self) -> "Scenario":
+        """With the classes that its file writes out: male stages, but not added males."""
+        return self.both_sexes if self.definition.males else self.females
+
+    def at_site(self, name: str) -> "Scenario":
+        """One site alone, at the present settings and with no moves."""
+        site = self.definition.sites[self.axis.site(name, self.model.name)]
+        own: dict[str, Any] = {
+            kind: {rate: table[key] for rate in site.cycle.rates if (key := site.key(rate)) in table}
+            for kind in ("rates", "ses", "yearly_sds")
+            if (table := getattr(self, kind))
+        }
+        model = Model(site.file, {site.name: site.cycle})
+        efforts = _efforts_at(site.name, site.cycle, self.efforts)
+        return replace(self, model=model, population=site.name, efforts=efforts, **own)
+
+    @cached_property
+    def _other_sexes(self) -> "Scenario":
+        return (Scenario if isinstance(self, _BothSexes) else _BothSexes)(**self.given)
+
+    @property
+    def each_site(self) -> list["Scenario"]:
+        """Each site alone; or itself, if it names none."""
+        return [self.at_site(name) for name in self.axis.sites] or [self]
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -139,8 +180,7 @@ class Scenario:
         self, evaluator: Evaluator, efforts: Mapping[str, Value] | None = None, batch: tuple[int, ...] = ()
     ) -> tuple[Value, Value]:
         """U and F from an evaluator whose rates may be nudged, or arrays of shape `batch`."""
-        survival = build.part(self.definition.survival, evaluator, batch)
-        fertility = build.part(self.definition.fertility, evaluator, batch)
+        survival, fertility = self.layout.parts(evaluator, batch)
         efforts = self.efforts if efforts is None else efforts
         if not efforts:
             return survival, fertility
@@ -151,20 +191,26 @@ class Scenario:
         self, evaluator: Evaluator, efforts: Mapping[str, Value], batch: tuple[int, ...] = ()
     ) -> Value:
         """The share of each class that escapes every method, in shape (classes, *batch)."""
-        spared = np.ones((len(self.axis), *batch))
-        for name, effort in efforts.items():
-            method = self.method(name)
-            reach = self._reach(method, evaluator, batch)
-            spared = spared * (1 - build.caught(method, effort, reach, evaluator))
-        return spared
+        for name in efforts:
+            self.method(name)
+
+        def at(site: str, cycle: Population, local: Evaluator) -> Value:
+            spared = np.ones((len(self.layout.written), *batch))
+            for name, effort in _efforts_at(site, cycle, efforts).items():
+                reach = self._reach(cycle.methods[name], local, batch)
+                spared = spared * (1 - build.caught(cycle.methods[name], effort, reach, local))
+            return spared
+
+        return self.layout.over_sites(evaluator, at)
 
     def _reach(self, method: Method, evaluator: Evaluator, batch: tuple[int, ...]) -> Value:
+        written = self.layout.written
         if method.reach:
             # A kernel's formulas run along the sizes, so they take the batch axes afterwards.
-            shape = (len(self.axis), *(() if evaluator.mesh else batch))
+            shape = (len(written), *(() if evaluator.mesh else batch))
             reach = build.by_class(method.reach, evaluator, shape, highest=1)
         else:
-            reach = self.axis.select(self.removal_stages, self.removal_sizes)
+            reach = written.select(self.removal_stages, self.removal_sizes)
         return reach.reshape(reach.shape + (1,) * (len(batch) + 1 - reach.ndim))
 
     def _checked_rates(self) -> dict[str, float]:
@@ -194,13 +240,14 @@ class Scenario:
             efforts[name] = in_range(
                 effort, f"{method.label} ({name})", 0, np.inf if method.catchability else 1
             )
-        return {name: efforts[name] for name in known if efforts.get(name)}
+        order = [*known, *sorted(efforts.keys() - known.keys())]
+        return {name: efforts[name] for name in order if efforts.get(name)}
 
     def _checked_removal(self) -> dict[str, Any]:
         definition, stages, sizes = self.definition, self.removal_stages, self.removal_sizes
         if (stages is not None or sizes is not None) and any(m.reach for m in definition.methods.values()):
             raise InputError(f"{self.model.name} names its own removal methods, which choose the animals.")
-        if (stages is not None and definition.mesh) or (sizes is not None and not definition.mesh):
+        if (stages is not None and not definition.stages) or (sizes is not None and not definition.mesh):
             right, wrong = ("size", "stage") if definition.mesh else ("stage", "size")
             raise InputError(f"{self.model.name}: choose the animals to remove by {right}, not by {wrong}.")
         if stages is not None:
@@ -221,12 +268,28 @@ class Scenario:
             raise InputError(f"{self.model.name} is a stage matrix: it has no mesh and no eviction.")
         if cells is not None:
             cells = whole_number(cells, "The number of mesh cells", 2, limits.MESH_CELLS)
+            check_classes(self.definition, cells, self.model.name)
         if eviction is not None:
             require(eviction, ("none", "truncate"), "correction", "Eviction")
         return {
             "mesh": None if cells == own.cells else cells,
             "eviction": None if eviction == self.definition.eviction else eviction,
         }
+
+
+class _BothSexes(Scenario):
+    """A scenario whose axis has its males."""
+
+
+def _efforts_at(site: str, cycle: Population, efforts: Mapping[str, Value]) -> dict[str, Value]:
+    """Those for every site, with those for this one. Efforts add up, and shares are taken one after the other."""
+    found: dict[str, Value] = {}
+    for key, effort in efforts.items():
+        name, _, where = key.partition("@")
+        if where in ("", site) and name in cycle.methods:
+            before = found.get(name, 0.0)
+            found[name] = before + effort * (1 if cycle.methods[name].catchability else 1 - before)
+    return found
 
 
 Subject = Scenario | Model
@@ -238,4 +301,4 @@ def as_scenario(subject: Subject) -> Scenario:
         raise InputError(
             f"Give a Scenario or a Model, not a {type(subject).__name__}. load_model makes a Model."
         )
-    return subject if isinstance(subject, Scenario) else Scenario(subject)
+    return subject.females if isinstance(subject, Scenario) else Scenario(subject)

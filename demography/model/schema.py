@@ -31,6 +31,18 @@ def _cells(value: object) -> float | str | list[float | str]:
     return [_cell(item) for item in value] if isinstance(value, list) else _cell(value)
 
 
+def _females(value: object) -> Any:
+    for count in value.values() if isinstance(value, dict) else [value]:
+        if (
+            isinstance(count, bool)
+            or not isinstance(count, int | float)
+            or not 0 <= count <= 1e12
+            or count % 1
+        ):
+            raise ValueError(f"{quoted(count)} is not a whole number of animals, 0 or more.")
+    return value
+
+
 def _rising(pair: list[float]) -> list[float]:
     if len(pair) != 2 or not 0 < pair[1] - pair[0] < math.inf:
         raise ValueError("give two numbers, the lower one first.")
@@ -102,13 +114,35 @@ class KernelSpec(Table):
     limits: Span
     mesh: Annotated[int, Field(ge=2, le=limits.MESH_CELLS)] = 200
     survival: Cell
-    fertility: Cell
+    fertility: Cell | None = None  # left out where all births are among the transitions
     mature: Cell | None = None
     brood_chance: Cell | None = None
     eviction: Eviction = "none"
     integration: Integration = "auto"
     size_label: str = "Size"
     size_unit: str = ""
+
+
+class TransitionSpec(Table):
+    """Between two stages beside a kernel, or between one of them and "sizes"."""
+
+    start: str = Field(alias="from")
+    to: str
+    survival: Cell | None = None
+    fertility: Cell | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.survival is None and self.fertility is None:
+            raise ValueError("give survival or fertility.")
+        return self
+
+
+class MoveSpec(Table):
+    start: str = Field(alias="from")
+    to: str
+    share: Cell
+    stages: Annotated[list[str], Field(min_length=1)] | None = None
 
 
 class MethodSpec(Table):
@@ -165,6 +199,8 @@ class Structure(Table):
     ] = {}
     matrix: MatrixSpec | None = None
     kernel: KernelSpec | None = None
+    transitions: Annotated[list[TransitionSpec], Field(max_length=limits.TRANSITIONS)] | None = None
+    males: list[str] | None = None  # the stages that are male
     removal: Annotated[dict[str, MethodSpec], Field(max_length=limits.METHODS)] = {}
     correlations: list[CorrelationSpec] | None = None  # between estimates
     yearly_correlations: list[CorrelationSpec] | None = None
@@ -174,6 +210,12 @@ class Structure(Table):
 class PopulationSpec(Structure):
     label: str = ""
     group: str = ""  # such as a habitat; populations that share one are shown together
+
+
+class SiteSpec(PopulationSpec):
+    capacity: Annotated[float, Field(ge=1, le=1e12)] | None = None  # females
+    capacity_stages: Annotated[list[str], Field(min_length=1)] | None = None
+    start: Annotated[int | dict[str, int], PlainValidator(_females)] | None = None
 
 
 class MeasureSpec(Table):
@@ -234,6 +276,11 @@ class ModelFile(Structure):
     removal_caution: str = ""
     buffering_caution: str = ""
     populations: Annotated[dict[str, PopulationSpec], Field(max_length=limits.POPULATIONS)] = {}
+    sites: Annotated[dict[str, SiteSpec], Field(max_length=limits.SITES)] = {}
+    moves: Annotated[list[MoveSpec], Field(max_length=limits.MOVES)] = []
+    site_years: Literal["shared", "separate"] = "shared"
+    add_males: bool = False  # a male class beside each female one, with the same rates
+    needs_males: bool = False
     direct: Annotated[list[DirectSpec], Field(max_length=limits.CLAIMS)] = []
     settings: SettingsSpec | None = None
     paper: PaperSpec | None = None
@@ -242,4 +289,4 @@ class ModelFile(Structure):
 
     def as_data(self) -> dict[str, Any]:
         """The keys that the file gave, as plain values."""
-        return self.model_dump(exclude_unset=True, exclude_none=True)
+        return self.model_dump(exclude_unset=True, exclude_none=True, by_alias=True, warnings=False)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..arrays import Array, Index, Value
 from ..progress import Progress, checkpoint, quiet
-from .build import by_class
 from .evaluator import Evaluator
 from .population import Grid
 from .scenario import Scenario
@@ -41,6 +40,11 @@ class RateStack:
         count = len(range(self.count)[which] if isinstance(which, slice) else which)
         return replace(self, rates={name: values[which] for name, values in self.rates.items()}, count=count)
 
+    def rate(self, key: str) -> Value:
+        """Its values here. One that is shared holds at a site that has none of its own."""
+        declared = self.scenario.definition.declared(key)
+        return self.rates.get(key, self.rates.get(declared, self.scenario.values[declared]))
+
     def chunks(self, progress: Progress = quiet) -> Iterator[tuple[slice, "RateStack"]]:
         """A few values at a time, with their places."""
         for start in range(0, self.count, self._chunk):
@@ -63,10 +67,21 @@ class RateStack:
 
     def brood_chances(self) -> Array | None:
         """In shape (classes, count); None unless the model gives them."""
-        formulas, size = self.scenario.definition.brood_chance, len(self.scenario.axis)
-        if not formulas:
+        layout = self.scenario.layout
+        if not any(cycle.brood_chance for cycle in layout.definition.cycles):
             return None
-        return self._each(lambda evaluator, batch: by_class(formulas, evaluator, (size, *batch), highest=1))
+        return self._each(lambda evaluator, batch: layout.by_class("brood_chance", evaluator, batch))
+
+    def blocks(self) -> Array:
+        """Each site's own U and F, in shape (2, sites, classes of a site, the same, count)."""
+        layout = self.scenario.layout
+        return (
+            self._each(layout.blocks) if layout.axis.sites else np.asarray(self._each(layout.parts))[:, None]
+        )
+
+    def shares(self) -> Array:
+        """Of each class that takes each link between sites, in shape (links, classes of a site, count)."""
+        return self._each(self.scenario.layout.shares)
 
     def matrices(self, efforts: Efforts | None = None) -> Array:
         """U + F after removal, in shape (classes, classes, count)."""
@@ -78,7 +93,14 @@ class RateStack:
 
     def project(self, numbers: Array) -> Array:
         """Next step's expected numbers, after removal. Both are in shape (classes, count)."""
-        survival, fertility = self.scenario.definition.survival, self.scenario.definition.fertility
+        layout = self.scenario.layout
+        survival, fertility = layout.definition.survival, layout.definition.fertility
+        if layout.axis.vectorized and not layout.as_written:
+            before = layout.axis.by_site(numbers * self.spared())
+            after = np.einsum("sijn,sjn->sin", self.blocks().sum(axis=0), before)
+            if layout.axis.sites:
+                after = layout.links.arriving(self.shares() * after[layout.links.start])
+            return after.reshape(numbers.shape)
         if not (isinstance(survival, Grid) and isinstance(fertility, Grid)):
             pairs = (self.scenario.parts(evaluator) for evaluator in self._one_by_one())
             return np.array([u @ n + f @ n for (u, f), n in zip(pairs, numbers.T, strict=True)]).T

@@ -83,4 +83,4 @@ def _keys_at(schema: type[BaseModel], location: Sequence[int | str]) -> list[str
                 next(parts)
             annotation = arguments[-1] if container is dict else arguments[0]
         schema = annotation
-    return list(schema.model_fields)
+    return [field.alias or name for name, field in schema.model_fields.items()]

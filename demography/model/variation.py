@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, Value
 from ..errors import InputError, quoted, require
 from .rate import Rate
 from .schema import CorrelationSpec, YearsSpec
@@ -100,6 +100,20 @@ class Years:
         parts = _parts(spec, stages, labels, place) if spec.matrices else None
         chances, states = weights / weights.sum(), tuple(spec.states)
         return cls(labels, table, parts, chances, states, spec.persistence, spec.simulated, spec.source)
+
+
+def moved(values: Array, own: Value, now: Value, kind: str) -> Array:
+    """Years' values, as their mean moves from `own` to `now`."""
+    if kind == "switch":
+        return 0 * values + now
+    if kind == "real":
+        return values + now - own
+    with np.errstate(all="ignore"):
+        scaled = np.where(own > 0, values * np.divide(now, own), values + now)
+        if kind == "positive":
+            return scaled
+        raised = 1 - (1 - values) * np.divide(1 - now, 1 - own)
+        return np.where((own < now) & (now <= 1) & (values <= 1), raised, scaled)
 
 
 def _column(rate: Rate, values: Sequence[object], labels: Sequence[str], place: str) -> Array:

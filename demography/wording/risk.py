@@ -6,8 +6,8 @@ from ..analysis.uncertainty.intervals import without_uncertainty
 from ..arrays import Array
 from ..formats import females, in_sentence, listed, number, percent, years
 from ..management.futures import Futures
+from ..management.mates import adults
 from ..management.outcomes import Outcome
-from ..management.plans.place import adults
 from ..management.risk import RedList, RiskSource
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario

@@ -24,7 +24,7 @@ from ...errors import InputError
 from ...model.scenario import Scenario
 from ...numerics.eigen import dominant
 from ..growth import growth
-from ..perturbation import matrix_derivative, rate_effects, sensitivity_by_class
+from ..perturbation import matrix_derivative, rate_effects, sensitivity_by_class, sensitivity_by_year
 from .environments import Environment, table_moments
 from .year_tables import column_sd, moved_rates
 from .years import DrawnRates, WholeYears
@@ -57,6 +57,8 @@ class YearlyEffect:
 
 def approximate(environment: Environment, sample: bool = False) -> Approximation:
     """With `sample`, whole years are a sample of all years and τ² is multiplied by n / (n − 1), as in popbio."""
+    if environment.scenario.definition.separate_years:
+        return _of_separate_years(environment, sample)
     if isinstance(environment, WholeYears):
         return _of_whole_years(environment, sample)
     lambda_, slopes = _slopes(environment.scenario, environment.draws.names)
@@ -71,9 +73,11 @@ def yearly_effects(environment: Environment) -> dict[str, YearlyEffect]:
         ∂ log λs / ∂σ_i = −S_i Σ_j S_j ρ_ij σ_j / λ²
 
     With a step shorter than a year, those of θ / λ² are added, for rates that hold all year.
-    Empty for a set of matrices or a table with a switch, and where λ has no derivative.
+    Empty for a set of matrices, a table with a switch or sites with separate years, and where λ has no derivative.
     """
     known = environment.scenario.definition.rates
+    if environment.scenario.definition.separate_years:
+        return {}
     if isinstance(environment, DrawnRates):
         centre, sds, correlation = environment.scenario, environment.draws.sds, environment.draws.correlation
     elif environment.rates and all(known[name].kind != "switch" for name in environment.rates):
@@ -221,3 +225,24 @@ def _of_whole_years(environment: WholeYears, sample: bool) -> Approximation:
         theta += share * (1 - share) * (v @ gap @ between_years)
     scale = len(chances) / (len(chances) - 1) if sample else 1
     return _combined(lambda_, variance * scale, theta * scale)
+
+
+def _of_separate_years(environment: Environment, sample: bool) -> Approximation:
+    """The sites' terms of τ² add up. There is none for years that persist, or that hold for several steps."""
+    scenario = environment.scenario
+    if isinstance(environment, WholeYears):
+        mean = np.tensordot(environment.chances, environment.matrices, 1)
+        usual = growth(replace(scenario.projection, survival=mean, fertility=0 * mean))
+    else:
+        usual = growth(scenario.projection)
+    if usual.sensitivity is None or environment.persistence or scenario.model.file.time_step < 1:
+        return Approximation(usual.lambda_)
+    if isinstance(environment, DrawnRates):
+        slopes = np.array([sensitivity_by_year(scenario, usual, name) for name in environment.draws.names])
+        return _combined(usual.lambda_, float((slopes * (environment.draws.covariance @ slopes)).sum()), 0.0)
+    effects = scenario.axis.by_site(((environment.matrices - mean) * usual.sensitivity).sum(axis=1), 1).sum(
+        axis=2
+    )
+    count = len(environment.chances)
+    variance = float((environment.chances @ effects**2).sum()) * (count / (count - 1) if sample else 1)
+    return _combined(usual.lambda_, variance, 0.0)

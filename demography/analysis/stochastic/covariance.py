@@ -18,7 +18,7 @@ from ...model.model import Model
 from ...model.scenario import Scenario
 from ...model.variation import Years
 from ..growth import Growth, growth
-from ..perturbation import sensitivity_by_class
+from ..perturbation import sensitivity_by_year
 from ..uncertainty import draws
 from .environments import kinds_for, table_moments
 from .year_tables import moved_parts, moved_rates
@@ -33,6 +33,15 @@ class YearlyVariation:
     means: Array
     sensitivities: Array
     deviations: Array  # D, with a row for each part, such that the covariance is D Dᵀ
+    by_site: Array | None = (
+        None  # the sensitivities, with a column for each site, if their years are separate
+    )
+
+    @property
+    def effects(self) -> Array:
+        """E, with a row for each part, such that E Eᵀ is what each pair of parts adds to the variance of λ."""
+        slopes = self.sensitivities[:, None] if self.by_site is None else self.by_site
+        return (slopes[:, :, None] * self.deviations[:, None]).reshape(len(slopes), -1)
 
     @property
     def sds(self) -> Array:
@@ -137,9 +146,9 @@ def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> YearlyVa
     usual, rates = _checked(growth(centre.projection)), [centre.definition.rates[name] for name in names]
     slopes = []
     for rate in rates:
-        by_class = sensitivity_by_class(centre, usual, rate.name)
-        slopes.append(math.nan if by_class is None else by_class.sum())
-        if not abs(slopes[-1]) < 1e100:
+        split = sensitivity_by_year(centre, usual, rate.name)
+        slopes.append(np.full(1, math.nan) if split is None else split)
+        if not abs(slopes[-1].sum()) < 1e100:
             raise InputError(f"{rate.title}: λ has no sensitivity to it at its mean. Move it a little.")
     return YearlyVariation(
         usual.lambda_,
@@ -147,8 +156,9 @@ def _of_rates(centre: Scenario, names: list[str], deviations: Array) -> YearlyVa
         tuple(rate.label for rate in rates),
         tuple(rate.kind for rate in rates),
         np.array([centre.values[name] for name in names]),
-        np.array(slopes),
+        np.sum(slopes, axis=1),
         deviations,
+        np.array(slopes) if centre.definition.separate_years else None,
     )
 
 
@@ -159,7 +169,7 @@ def _of_cells(scenario: Scenario, parts: Array, chances: Array) -> YearlyVariati
     if not len(rows):
         raise _nothing_varies(scenario)
     average = replace(scenario.projection, survival=survival, fertility=fertility)
-    usual, stages = _checked(growth(average)), average.stages
+    usual, stages = _checked(growth(average)), average.axis.names
     assert usual.sensitivity is not None
     means, cells = average.matrix[rows, columns], list(zip(rows, columns, strict=True))
     return YearlyVariation(

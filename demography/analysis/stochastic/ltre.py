@@ -48,7 +48,7 @@ def random_ltre(scenario: Subject | YearlyVariation, most: int = 200) -> RandomL
         most: Past this many rates or cells, the smallest are summed into one, which keeps the total.
     """
     parts = scenario if isinstance(scenario, YearlyVariation) else yearly_variation(as_scenario(scenario))
-    effects = parts.sensitivities[:, None] * parts.deviations
+    effects = parts.effects
     sizes = (effects**2).sum(axis=1)
     order = np.argsort(-sizes, kind="stable")
     kept, rest = (order, order[:0]) if len(order) <= most else (order[: most - 1], order[most - 1 :])

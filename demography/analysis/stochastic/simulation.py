@@ -25,7 +25,7 @@ from ...numerics.graphs import components, phases
 from ...progress import Progress, quiet
 from ..perturbation import matrix_derivative
 from .environments import Environment
-from .years import DrawnRates, WholeYear, WholeYears, Year, by_step
+from .years import DrawnRates, WholeYears, Year, by_step
 
 ERROR = 0.0005
 _STEPS = 200  # that count in a run; a quarter as many come first, to forget its start
@@ -77,7 +77,7 @@ def seconds_for(environment: Environment) -> float:
 
 def single_years(environment: Environment, seed: int = 1) -> tuple[Array, Array]:
     """λ of single years from the worst to the best, and the share of years that are no better than each."""
-    if isinstance(environment, WholeYears):
+    if isinstance(environment, WholeYears) and not environment.scenario.definition.separate_years:
         lambdas, chances = stack_lambdas(np.moveaxis(environment.matrices, 0, -1)), environment.chances
     else:
         with _naming_the_draw():
@@ -185,13 +185,28 @@ def _can_die_out(environment: Environment, loop: Mask) -> bool:
 
 def _control(environment: Environment, v: Array, w: Array) -> Callable[[Year], Array]:
     """Each run's luck in a year: close to its log growth, less a constant, and with a mean of exactly 0."""
-    if isinstance(environment, WholeYears):
-        effects = np.log(np.maximum(environment.matrices @ w @ v, 1e-300))
-        effects -= environment.chances @ effects
-        return lambda year: effects[year.index] if isinstance(year, WholeYear) else np.zeros(1)
     scenario = environment.scenario
-    slopes = {n: np.nan_to_num(v @ matrix_derivative(scenario, n) @ w) for n in environment.draws.names}
-    return lambda year: np.sum([s * (year.rates[n] - scenario.values[n]) for n, s in slopes.items()], axis=0)
+    definition = scenario.definition
+
+    def apart(by_class: Array) -> Array:
+        return (
+            scenario.axis.by_site(by_class, -1) if definition.separate_years else by_class[..., None, :]
+        ).sum(-1)
+
+    if isinstance(environment, WholeYears):
+        flows = apart(v @ environment.matrices * w)  # of each year, at each site or at all
+        usual = environment.chances @ flows
+        effects = np.log(np.maximum(flows + (usual.sum() - usual), 1e-300))
+        effects -= environment.chances @ effects
+        columns = np.arange(effects.shape[1])
+        return lambda year: effects[year.index.reshape(-1, len(columns)), columns].sum(axis=1)  # type: ignore[union-attr]
+    slopes = {
+        name: np.nan_to_num(apart(v @ matrix_derivative(scenario, name) * w))[None]
+        for name in environment.draws.names
+    }
+    slopes = definition.by_site(slopes) if definition.separate_years else {n: s[0] for n, s in slopes.items()}
+    means = {name: scenario.values[definition.declared(name)] for name in slopes}
+    return lambda year: np.sum([s * (year.rates[n] - means[n]) for n, s in slopes.items()], axis=0)
 
 
 def _of_loop(

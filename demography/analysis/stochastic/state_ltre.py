@@ -69,6 +69,8 @@ def state_ltre(scenario: Subject, example: Years | None = None, lag: int = 1) ->
     place = f"{scenario.definition.label}, years"
     if not (table and table.states):
         raise InputError(f"{place}: this needs a [years] table with states. Give each year one of two names.")
+    if scenario.definition.separate_years:
+        raise InputError(f'{place}: this needs all sites to meet the same years. Set site_years = "shared".')
     before, notes = (
         _years_before(table.labels, scenario.model.file.time_step)
         if lag

@@ -16,12 +16,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array, Value
+from ...arrays import Array
 from ...errors import InputError
 from ...model.projection import Projection
 from ...model.rate import Rate
 from ...model.scenario import Scenario
-from ...model.variation import Years
+from ...model.variation import Years, moved
 from ..growth import growth
 from ..perturbation import sensitivity_by_class
 
@@ -41,6 +41,8 @@ def moved_rates(scenario: Scenario, table: Years) -> dict[str, Array]:
 
 def moved_parts(scenario: Scenario, parts: Array) -> Array:
     """Yearly U and F, each cell scaled as the model's own cell is. A stage's survival moves as a probability."""
+    if not scenario.layout.as_written:
+        parts = np.moveaxis(np.array(scenario.layout.of_sexes(*np.moveaxis(parts, 0, -1))), -1, 0)
     if not scenario.rates:
         return parts
     own, now = replace(scenario, rates={}, efforts={}).projection, scenario.without_removal().projection
@@ -70,7 +72,7 @@ def good_and_bad(scenario: Scenario, sds: Mapping[str, float]) -> tuple[dict[str
     A rate lies k SDs on its better side with chance 1 / (1 + k²), and otherwise 1/k SDs on its
     worse side. k is 1, or the nearest value that keeps every rate in its range.
     """
-    base, rates = scenario.without_removal(), scenario.definition.rates
+    base, rates = scenario.females.without_removal(), scenario.definition.rates
     usual = growth(base.projection)
     signs, most, least = {}, {}, {}
     for name, sd in sds.items():
@@ -91,20 +93,6 @@ def good_and_bad(scenario: Scenario, sds: Mapping[str, float]) -> tuple[dict[str
         for name, sd in sds.items()
     }
     return columns, np.array([1, k**2]) / (1 + k**2)
-
-
-def moved(values: Array, own: Value, now: Value, kind: str) -> Array:
-    """Years' values, as their mean moves from `own` to `now`."""
-    if kind == "switch":
-        return 0 * values + now
-    if kind == "real":
-        return values + now - own
-    with np.errstate(all="ignore"):
-        scaled = np.where(own > 0, values * np.divide(now, own), values + now)
-        if kind == "positive":
-            return scaled
-        raised = 1 - (1 - values) * np.divide(1 - now, 1 - own)
-        return np.where((own < now) & (now <= 1) & (values <= 1), raised, scaled)
 
 
 def _stretched(rate: Rate, values: Array, chances: Array, sd: float) -> Array:

@@ -39,7 +39,8 @@ class DrawnRates:
     def years(self, random: np.random.Generator, runs: int) -> Iterator["Year"]:
         """Year after year, without end."""
         while True:
-            yield RateStack(self.scenario, self.draws.draw(random, (runs,)), runs, strict=True)
+            rates = self.draws.draw(random, year_shape(self.scenario, runs))
+            yield RateStack(self.scenario, _at_sites(self.scenario, rates), runs, strict=True)
 
     def representative(self, count: int) -> tuple[dict[str, Array], Array]:
         """The rates of `count` fixed years that stand in for all, and the years' chances.
@@ -71,30 +72,43 @@ class WholeYear:
     """One year of many runs, each in one of the environment's years."""
 
     environment: "WholeYears"
-    index: Index  # (runs,)
+    index: Index  # in `year_shape`
 
     @property
     def rates(self) -> Mapping[str, Array]:
-        return {name: values[self.index] for name, values in self.environment.rates.items()}
+        own = {name: values[self.index] for name, values in self.environment.rates.items()}
+        return _at_sites(self.environment.scenario, own)
 
     def parts(self) -> tuple[Array, Array]:
         """U and F without removal, in shape (classes, classes, runs)."""
-        survival, fertility = np.moveaxis(self.environment.parts[self.index], 0, -1)
-        return survival, fertility
+        return self._taken(self.environment.parts[:, 0]), self._taken(self.environment.parts[:, 1])
 
     def matrices(self) -> Array:
         """U + F with removal, in shape (classes, classes, runs)."""
-        return np.moveaxis(self.environment.matrices[self.index], 0, -1)
+        return self._taken(self.environment.matrices)
 
     def project(self, numbers: Array) -> Array:
         """Next step's expected numbers, with removal. Both are in shape (classes, runs)."""
-        if len(numbers) <= 12:
+        if len(numbers) <= 12 and self.index.ndim == 1:
             return np.einsum("rij,jr->ir", self.environment.matrices.take(self.index, axis=0), numbers)
-        after = np.empty(numbers.shape)
+        after, met = np.zeros(numbers.shape), self._by_column(len(numbers)).T
         for year in np.unique(self.index):
-            runs = self.index == year
-            after[:, runs] = self.environment.matrices[year] @ numbers[:, runs]
+            runs = (met == year).any(axis=0)
+            after[:, runs] += self.environment.matrices[year] @ (numbers[:, runs] * (met[:, runs] == year))
         return after
+
+    def _by_column(self, classes: int) -> Index:
+        """Each run's year, for all its classes or for each. A site's year fills that site's columns."""
+        return (
+            self.index[:, None]
+            if self.index.ndim == 1
+            else self.index.repeat(classes // self.index.shape[1], 1)
+        )
+
+    def _taken(self, by_year: Array) -> Array:
+        if self.index.ndim == 1:
+            return np.moveaxis(by_year[self.index], 0, -1)
+        return by_year[self._by_column(by_year.shape[2]), :, np.arange(by_year.shape[2])].T
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,12 +156,13 @@ class WholeYears:
 
     def years(self, random: np.random.Generator, runs: int) -> Iterator[WholeYear]:
         """Year after year, without end. Each run's first state is drawn from the long-run chances."""
+        shape = year_shape(self.scenario, runs)
         while not self.states:
-            yield WholeYear(self, pick_years(self.chances, random.random(runs)))
+            yield WholeYear(self, pick_years(self.chances, random.random(shape)))
         second = self.chances * self.second_state
         chance = share = second.sum()
         while True:
-            for_state, for_year = random.random((2, runs))
+            for_state, for_year = random.random((2, *shape))
             state = for_state < chance
             index = np.where(state, pick_years(second, for_year), pick_years(self.chances - second, for_year))
             yield WholeYear(self, index)
@@ -155,6 +170,15 @@ class WholeYears:
 
 
 Year = RateStack | WholeYear
+
+
+def year_shape(scenario: Scenario, runs: int) -> tuple[int, ...]:
+    """One year for each run; or for each run and site, if their years are separate."""
+    return (runs, scenario.axis.site_count) if scenario.definition.separate_years else (runs,)
+
+
+def _at_sites(scenario: Scenario, rates: dict[str, Array]) -> dict[str, Array]:
+    return scenario.definition.by_site(rates) if scenario.definition.separate_years else rates
 
 
 def whole_years(

@@ -88,7 +88,7 @@ def effect_intervals(
     names = rates_behind(scenario) if names is None else [require(n, known, "rate", "Rates") for n in names]
     scores = scores_for(joint, _draws(scenario) if draws is None else draws, seed)
     count = scores.shape[1]
-    with_cells = len(scenario.axis.stages) == size <= MOST_STAGES
+    with_cells = scenario.axis.vectorized and size <= MOST_STAGES
     stored = min(count, _STORED_CELLS // size**2) if with_cells else 0
     by_rate, by_cell = np.empty((2, len(names), count)), np.empty((2, size, size, stored))
     undefined = np.zeros(count, bool)

@@ -47,9 +47,8 @@ class Interval(Result):
 def rates_behind(scenario: Scenario, methods: Iterable[str] | None = None) -> list[str]:
     """The rates in the life cycle and in these removal methods; by default, those in use."""
     definition = scenario.definition
-    formulas = list(definition.life_cycle_formulas())
-    for method in map(scenario.method, scenario.efforts if methods is None else methods):
-        formulas += method.reach + method.catchability
+    used = {scenario.method(name).name for name in (scenario.efforts if methods is None else methods)}
+    formulas = [*definition.life_cycle_formulas(), *definition.removal_formulas(used)]
     return [name for name in definition.rates_in(formulas) if definition.rates[name].kind != "switch"]
 
 

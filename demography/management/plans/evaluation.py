@@ -143,7 +143,12 @@ def evaluate_plan(
     trial = checked_trial(Trial(as_scenario(scenario), plan, runs, seed, known_rates))
     schedules = {name: trial.schedule(trial.named(actions)) for name, actions in plan.compared.items()}
     futures, outcomes, fewer = trial.futures, ResultDict[Outcome](), None
-    if futures.runs == RUNS and not any(needs_runs(futures, each) for each in schedules.values()):
+    by_site = bool(futures.base.axis.sites)  # each site's risk comes from the runs
+    if (
+        futures.runs == RUNS
+        and not by_site
+        and not any(needs_runs(futures, each) for each in schedules.values())
+    ):
         fewer = trial.with_at_most(_SPREAD_RUNS).futures
     for index, (name, schedule) in enumerate(schedules.items()):
         runs_made = simulated(fewer, schedule) if fewer else None

@@ -80,6 +80,7 @@ class Action(Table):
     one_of: str = (
         ""  # actions that share this name are ways of doing one thing, which the search never combines
     )
+    site: str = ""  # where it acts; by default, at every site
     set: dict[str, Signed] = {}
     add: dict[str, Signed] = {}
     multiply: dict[str, Quantity] = {}
@@ -88,6 +89,7 @@ class Action(Table):
     release: dict[str, Yearly] = {}
     release_survival: Proportion = 1
     taken_from: str = ""
+    from_site: str = ""  # where those released are taken, for a translocation
     years_held: Annotated[int, PlainValidator(_number(0, limits.YEARS, whole=True))] = 0
     remove: dict[str, Yearly] = {}
     effort: dict[str, Quantity] = {}
@@ -108,7 +110,8 @@ class Action(Table):
             "release_survival applies to a release, and it has none.": self.release_survival != 1
             and not self.release,
             "taken_from needs a release into one stage or size.": self.taken_from and len(self.release) != 1,
-            "years_held needs taken_from.": self.years_held and not self.taken_from,
+            "from_site needs a release: the animals that are moved.": self.from_site and not self.release,
+            "years_held needs taken_from.": self.years_held and not (self.taken_from or self.from_site),
             "stop_after_empty is for an action with only effort or remove.": self.stop_after_empty
             and (rates or self.release),
             "cost.each is for each animal or unit of effort, and it has none. Use yearly.": self.cost.each
@@ -129,6 +132,7 @@ class CrowdingSpec(Table):
 class CatastropheSpec(Table):
     chance: Proportion
     toll: Proportion
+    shared: bool = True  # whether one strikes all sites at once
 
 
 def _known(name: str, known: Mapping[str, object], what: str) -> str:
@@ -146,12 +150,15 @@ class Plan(Table):
     model: str = ""  # the name of the model that it was made for
     goal: Goal = "recover"
     years: Year
-    start: Annotated[int | dict[str, int], _total_or_table(_animals)]
+    start: Annotated[int | dict[str, int], _total_or_table(_animals)] | None = (
+        None  # by default, the sites' own
+    )
     start_se: Quantity = 0
     sexes: Literal["females", "both"] = "females"  # what start, releases, removals and invaders count
     female_share: Annotated[float, PlainValidator(_number(0.01, 1))] = 0.5
     count: Annotated[str | list[str], PlainValidator(_count)] = "all"
     count_sizes: Span | None = None
+    count_sites: list[str] = []  # those whose numbers and extinction are the outcome; by default, all
     threshold: Annotated[int, PlainValidator(_animals)] = 0
     area: Annotated[float, PlainValidator(_number(1e-6, 1e10, read=to_hectares))] | None = None
     uncatchable: Proportion = 0

@@ -43,10 +43,7 @@ def information(trial: Trial, outcomes: Mapping[str, Outcome], rule: Rule) -> Re
     quantities = {name: values[draw] for name, values in futures.rates.items()}
     quantities |= {f"{one.action}.{one.rate}": values[draw] for one, values in futures.amounts.items()}
     if futures.start_cv:
-        start = trial.plan.start
-        quantities["start"] = futures.start_factors * (
-            sum(start.values()) if isinstance(start, dict) else start
-        )
+        quantities["start"] = futures.start_factors * trial.start_given
     options, (risks, numbers) = Options.of(found), by_run(found, rule)
     choice, reason = rule.choose(options)
     costs, scales = options.costs, np.ones(len(names))

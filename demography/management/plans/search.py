@@ -190,7 +190,7 @@ class _Search:
 
     def _within_limits(self, levels: tuple[float, ...], last: int) -> Levels:
         """Effort is held to the yearly budget; without one, to the method's `max_effort` or the plan's own."""
-        scenario, thinning, budget = self.trial.scenario, self.trial.place.thinning, self.rule.yearly_budget
+        scenario, thinned, budget = self.trial.scenario, self.trial.place.thinned, self.rule.yearly_budget
         actions, held = list(self.actions.values()), list(levels)
         for index in self.scalable:
             action = actions[index]
@@ -198,7 +198,7 @@ class _Search:
                 paid_for = budget is not None and action.cost.each and scenario.method(name).catchability
                 if effort and not paid_for:
                     held[index] = min(
-                        held[index], max(1, top_effort(scenario, name) / thinning.get(name, 1) / effort)
+                        held[index], max(1, top_effort(scenario, name) / thinned(name) / effort)
                     )
             held[index] *= last >= (action.years or [1])[0]
         last = last if any(held[index] for index in self.scalable) else self.years

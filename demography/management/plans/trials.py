@@ -36,15 +36,27 @@ class Trial:
         place, efforts = place_of(self.scenario, self.plan), self.scenario.efforts
         return replace(place, tasks=(Task("", np.ones(place.steps), efforts=efforts),)) if efforts else place
 
+    @property
+    def start_given(self) -> int:
+        """The animals that the plan says there are, or that its sites do."""
+        start = self.plan.start
+        return (
+            self.place.start.total
+            if start is None
+            else sum(start.values())
+            if isinstance(start, dict)
+            else start
+        )
+
     @cached_property
     def futures(self) -> Futures:
         plan = self.plan
-        total = sum(plan.start.values()) if isinstance(plan.start, dict) else plan.start
+        total = self.start_given
         changes = [change for name, action in plan.actions.items() for change in changes_of(name, action)]
         return Futures(
             self.scenario,
             environment_of(self.scenario, plan.environment, plan.persistence),
-            Catastrophe(plan.catastrophe.chance, plan.catastrophe.toll) if plan.catastrophe else None,
+            Catastrophe(**dict(plan.catastrophe)) if plan.catastrophe else None,
             self.place.density,
             plan.start_se / total if total else 0.0,
             tuple(change for change in changes if change.se),
