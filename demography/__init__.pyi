@@ -2,6 +2,7 @@ from .analysis.age_classes import age_classes as age_classes
 from .analysis.batch import lambdas_over as lambdas_over
 from .analysis.comparison import compare as compare
 from .analysis.immigration import immigration as immigration
+from .analysis.sites import site_roles as site_roles
 from .analysis.stochastic.buffering import buffering as buffering
 from .analysis.stochastic.drivers import driver_effects as driver_effects
 from .analysis.stochastic.growth_rate import stochastic_growth as stochastic_growth

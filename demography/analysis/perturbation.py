@@ -97,7 +97,7 @@ def function_values(scenario: Scenario) -> dict[str, Array]:
         return np.append(np.full(len(cycle.stages), np.nan), np.broadcast_to(by_size, evaluator.mesh.cells))
 
     return {
-        name: scenario.layout.over_sites(scenario.evaluator, lambda _, *site, name=name: values(name, *site))  # type: ignore[misc]
+        name: scenario.layout.over_sites(scenario.evaluator, lambda _, *site, name=name: values(name, *site))
         for name in scenario.definition.functions
     }
 

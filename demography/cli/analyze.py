@@ -2,9 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
+import numpy as np
+
+from ..analysis.sites import site_roles
 from ..analysis.summary import Analysis, analyze
 from ..formats import fixed, number, percent
+from ..model.scenario import Scenario
 from ..wording import growth as growth_wording
+from ..wording import sites as site_wording
 from . import options
 from .output import print_cautions, print_json, print_table, print_warnings
 
@@ -25,7 +30,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _print_json(result: Analysis, import_warnings: list[str]) -> None:
-    scenario, mesh = result.scenario, result.projection.mesh
+    scenario, axis = result.scenario, result.scenario.axis
+    roles = site_roles(scenario) if axis.sites else None
     print_json(
         {
             "model": scenario.model.name,
@@ -33,8 +39,9 @@ def _print_json(result: Analysis, import_warnings: list[str]) -> None:
             "lambda": result.lambda_,
             "yearly_lambda": result.yearly_lambda,
             "verdict": growth_wording.verdict(result),
-            "stages": None if mesh else result.projection.stages,
-            "sizes": mesh.sizes if mesh else None,
+            "stages": None if axis.lone_mesh else axis.names,
+            "sizes": axis.sizes if axis.mesh else None,
+            **({"sites": roles.sites, "links": roles.links} if roles else {}),
             "stable_structure": result.stable_structure,
             "reproductive_value": result.reproductive_value,
             "sensitivity": result.sensitivity,
@@ -61,6 +68,8 @@ def _print_tables(result: Analysis) -> None:
     print(f"λ = {fixed(result.lambda_)}. {growth_wording.verdict(result)}")
     print_cautions(result.scenario.cautions)
     print(growth_wording.elasticity_sentence(result))
+    if result.scenario.axis.sites:
+        _print_sites(result.scenario)
     if population.rates:
         rates = []
         for name, effect in result.rates.items():
@@ -70,8 +79,19 @@ def _print_tables(result: Analysis) -> None:
             rates.append([name, number(effect.value, 4), origin, slope, share])
         print_table(["Rate", "Value", "Origin", "Sensitivity", "Elasticity"], rates)
     w, v = result.stable_structure, result.reproductive_value
-    if population.stages and w is not None and v is not None:
-        rows = zip(population.stages, map(percent, w), map(number, v), strict=True)
+    if (axis := result.scenario.axis).stages and w is not None and v is not None:
+        named = np.flatnonzero(np.isnan(axis.sizes)).tolist()
+        rows = ([axis.names[at], percent(w[at]), number(v[at])] for at in named)
         print_table(["Stage", "Stable share", "Reproductive value"], rows)
     print_table(["Life history", "Value", "Meaning"], growth_wording.life_history(result))
     print_warnings(result.warnings)
+
+
+def _print_sites(scenario: Scenario) -> None:
+    roles = site_roles(scenario)
+    print(site_wording.roles_sentence(scenario, roles))
+    print_table(*site_wording.roles_table(scenario, roles))
+    print(site_wording.ROLES_CAPTION)
+    if roles.links:
+        print_table(*site_wording.links_table(scenario, roles))
+        print(site_wording.LINKS_CAPTION)

@@ -6,25 +6,30 @@ from typing import Any
 from ..analysis.stochastic.environments import KINDS
 from ..errors import InputError, to_number
 from ..formats import females, percent
-from ..management.branching import read_start
 from ..management.catastrophes import Catastrophe
 from ..management.crowding import BIRTHS, FORMS, SURVIVAL, Density
 from ..management.forecasts import Forecast, forecast
 from ..management.futures import RUNS
+from ..management.starts import read_start
 from ..model.counts import counts_by_class
 from ..wording import forecast as words
 from ..wording import risk
 from . import options
-from .outcomes import outcome_json, print_risk
+from .outcomes import outcome_json, print_risk, print_sites
 from .output import model_warnings, print_cautions, print_json, print_table, print_warnings, progress_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("model", metavar="MODEL", help=options.MODEL_HELP)
-    add("--start", required=True, metavar="N", help="females: a total, 5,0,3 by stage, or STAGE=3, or SIZE=3")
+    add(
+        "--start",
+        metavar="N",
+        help="females: a total, 5,0,3 by stage, or STAGE=3, SIZE=3, SITE=3 or STAGE@SITE=3 (default: the sites' own)",
+    )
     add("--start-se", default=0, metavar="SE", help="the standard error of their total")
     add("--count", action="append", metavar="STAGE", help="a stage to count, or adults (default: all)")
+    add("--count-site", action="append", metavar="SITE", help="a site whose outcome is wanted (default: all)")
     add("--years", required=True, metavar="T", help="how far ahead")
     add(
         "--runs",
@@ -61,6 +66,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--persistence", metavar="R", help="the correlation between one year's state and the next")
     add("--catastrophe-chance", metavar="P", help="the yearly chance of one, such as a drought, from 0 to 1")
     add("--catastrophe-toll", metavar="SHARE", help="the share that it kills, from 0 to 1")
+    add("--catastrophe-separate", action="store_true", help="each site has its own chance of one")
     options.add_scenario(parser)
 
 
@@ -77,9 +83,11 @@ def run(arguments: Namespace) -> None:
     ]:
         if getattr(arguments, option) is not None and not getattr(arguments, needed):
             raise InputError(f"--{option} needs --{needed} too.".replace("_", "-"))
+    if arguments.catastrophe_separate and arguments.catastrophe_chance is None:
+        raise InputError("--catastrophe-separate needs --catastrophe-chance too.")
     scenario = options.scenario_from(arguments)
     releases, removals = (
-        None if text is None else counts_by_class(scenario.axis, text, place)
+        None if text is None else counts_by_class(scenario.both_sexes.axis, text, place)
         for text, place in [(arguments.releases, "--releases"), (arguments.removals, "--removals")]
     )
     read_start(scenario, arguments.start, "--start")  # so that a message names the option
@@ -89,7 +97,9 @@ def run(arguments: Namespace) -> None:
         density = Density(arguments.density, arguments.density_scale, rates, arguments.density_boost)
     catastrophe = None
     if arguments.catastrophe_chance is not None:
-        catastrophe = Catastrophe(arguments.catastrophe_chance, arguments.catastrophe_toll)
+        catastrophe = Catastrophe(
+            arguments.catastrophe_chance, arguments.catastrophe_toll, not arguments.catastrophe_separate
+        )
     count, persistence = arguments.count or ["all"], arguments.persistence
     with progress_of("Forecasting") as progress:
         found = forecast(
@@ -98,6 +108,7 @@ def run(arguments: Namespace) -> None:
             arguments.years,
             start_se=arguments.start_se,
             count=count if len(count) > 1 else count[0],
+            count_sites=arguments.count_site or (),
             threshold=arguments.threshold,
             effort_years=arguments.effort_years,
             releases=releases,
@@ -139,6 +150,7 @@ def run(arguments: Namespace) -> None:
     print(scenario.model.name, words.finding(found, overall), sep="\n")
     print_cautions(scenario.cautions)
     print(*filter(None, said), sep="\n")
+    print_sites(scenario, found.schedule, overall)
     print_risk(sources, red_list)
     _print_years(found)
     print_warnings(warnings)
@@ -194,6 +206,8 @@ def _print_years(found: Forecast) -> None:
     columns["Mean"] = map(females, overall.mean)
     for name, share in [("5%", 0.05), ("Median", 0.5), ("95%", 0.95)]:
         columns[name] = map(females, overall.simulation.quantiles[share])
+    if overall.males is not None:
+        columns["Mean males"] = map(females, overall.males)
     if overall.catch.any():
         columns["Mean catch"] = map(females, overall.catch)
     print_table(list(columns), zip(*columns.values(), strict=True))

@@ -4,7 +4,11 @@ from typing import Any
 
 from ..management.outcomes import Outcome
 from ..management.risk import RedList, RiskSource
+from ..management.schedule import Schedule
+from ..management.site_runs import SiteOutcome
+from ..model.scenario import Scenario
 from ..wording import risk as words
+from ..wording import sites
 from .output import print_table
 
 
@@ -25,7 +29,18 @@ def outcome_json(found: Outcome) -> dict[str, Any]:
         "mean_catch": found.catch[1:],
         "expected_minimum": found.expected_minimum,
         "median_years_to_extinction": found.year_of_extinction(),
+        **({} if found.males is None else {"mean_males": found.males[1:]}),
+        **({"sites": {name: _site_json(one) for name, one in found.sites.items()}} if found.sites else {}),
     }
+
+
+def _site_json(one: SiteOutcome) -> dict[str, Any]:
+    return vars(one) | {"mean": one.mean[1:], "empty_probability": one.empty_probability[1:]}
+
+
+def print_sites(scenario: Scenario, schedule: Schedule, found: Outcome) -> None:
+    if found.sites:
+        print_table(*sites.outcome_table(scenario, schedule, found, words.who(scenario, schedule.counted)))
 
 
 def print_risk(sources: list[RiskSource], red_list: RedList | None) -> None:

@@ -10,11 +10,11 @@ from ..management.futures import RUNS
 from ..management.plans.decision import Decision, decide
 from ..management.plans.evaluation import evaluate_plan
 from ..management.plans.review import Review, review
-from ..wording import risk
+from ..wording import risk, sites
 from ..wording.plans import advice, checks, information, search, table
 from ..wording.plans.cautions import cautions
 from . import options
-from .outcomes import outcome_json, print_risk
+from .outcomes import outcome_json, print_risk, print_sites
 from .output import (
     model_warnings,
     plain,
@@ -78,6 +78,9 @@ def run(arguments: Namespace) -> None:
         information.information_sentence(found),
     ]
     print("", *filter(None, said), sep="\n")
+    for name, one in found.outcomes.items() if scenario.axis.sites else ():
+        print(f"\nBy site, with “{name}”. {sites.outcome_sentence(scenario, schedule, one)}".rstrip())
+        print_sites(scenario, schedule, one)
     if any(one.switch_to for one in found.information):
         print_table(information.INFORMATION_HEADER, information.information_rows(found))
     if checked:

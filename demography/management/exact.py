@@ -83,9 +83,8 @@ def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curv
         totals.append(np.einsum("ijk->i", numbers[:, counted]))
         by_class.append((weights @ flat).reshape(first.shape[1:]).sum(axis=1))
         if now < len(steps) and (spared := steps[now].spared) is not None:
-            catch[now] = weights @ (np.where((spared < 1) & female[:, None], numbers, 0) * (1 - spared)).sum(
-                axis=(1, 2)
-            )
+            caught = np.where((spared < 1) & female[:, None], numbers, 0) * (1 - spared)
+            catch[now] = weights @ caught.sum(axis=(1, 2))
     return Curves(weights, extinct, np.array(totals)[schedule.censuses].T, np.array(by_class), catch)
 
 

@@ -95,7 +95,7 @@ class Forecast(Result):
 
     @cached_property
     def balance(self) -> tuple[Equilibrium, Equilibrium] | None:
-        """Where crowding holds numbers, without the effort and with it. None without crowding, or with a cap or sites."""
+        """Where crowding holds numbers, without the effort and with it. None with no crowding, a cap or sites."""
         density = self.futures.density
         if not density or density.is_cap or self.scenario.axis.sites:
             return None
@@ -195,4 +195,6 @@ def forecast(
         hectares = None if area is None else in_range(to_hectares(area), "The area", 1e-6)
     except ValueError as error:
         raise InputError(f"Area: {error}") from None
+    for site in count_sites:
+        axis.site(site, "The sites to count")
     return Forecast(futures, regime, counted(scenario, count), hectares, notes, progress, tuple(count_sites))

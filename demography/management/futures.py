@@ -172,16 +172,19 @@ class Futures:
         """The runs, as many at a time as fit in memory."""
         size = len(self.base.axis)
         most = max(1, _COUNTS_AT_ONCE // size)
+        # Steps are rounded up, so that most changes of the years leave the runs as they were. Sites cost time
+        # for each span, so they take more of the room.
+        held = (
+            12 * math.ceil(steps / 25 + 1e-9) if self.base.axis.sites else 100 * math.ceil(steps / 100 + 1e-9)
+        )
         if self.pool is None:
-            most = min(most, max(20, CELLS // (self.cells * 100 * math.ceil(steps / 100 + 1e-9))))
+            most = min(most, max(20, CELLS // (self.cells * held)))
         elif self.draws > 1:
             levels = _FEWEST_LEVELS if self.large and self.density and self.density.named else 1
             draws = max(1, CELLS // 2 // (self.cells * len(self.pool[1]) * levels))
             most = min(most, math.ceil(draws * self.runs / self.draws))
         if not self.large and (self.draws > 1 or self.environment or self.catastrophe):
-            most = min(
-                most, max(20, CELLS // (size * 100 * math.ceil(steps / 100 + 1e-9)))
-            )  # for exact curves
+            most = min(most, max(20, CELLS // (size * held)))  # for exact curves
         return (range(first, min(first + most, self.runs)) for first in range(0, self.runs, most))
 
     def remembered(self, key: Hashable, build: Callable[[], tuple[Any, int]]) -> Any:

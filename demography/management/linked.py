@@ -49,13 +49,13 @@ class LinkedFates:
         apart = self.local.later(
             numbers.reshape(count * self.sites, -1, columns), self.local_pairs(which, count)
         )
-        survivors, young = (
-            self.links.arriving(own * self._by_site(each)[:, self.links.start], 1).reshape(
-                count, own.shape[2] * self.sites, columns
-            )
-            for each, own in zip(apart, (shares, shares[:, :, self.local.newborn]), strict=True)
-        )
-        return survivors, young
+
+        def arrived(before: Array, shares: Array) -> Array:
+            by_site = before.reshape(count, self.sites, *before.shape[1:])
+            after = self.links.arriving(shares * by_site[:, self.links.start], 1)
+            return after.reshape(count, self.sites * before.shape[1], columns)
+
+        return arrived(apart[0], shares), arrived(apart[1], shares[:, :, self.local.newborn])
 
     def earlier(self, lasting: Array, which: Index | None = None, young: Array | None = None) -> Array:
         count, shares = len(lasting), self._shares(which)[..., None]
@@ -108,9 +108,6 @@ class LinkedFates:
         if which is None or which.ndim == 1:
             return self.shares if which is None else self.shares[which]
         return self.shares[which[:, self.links.start], np.arange(len(self.links))]
-
-    def _by_site(self, values: Array) -> Array:
-        return values.reshape(len(values) // self.sites, self.sites, *values.shape[1:])
 
 
 AnyFates = Fates | LinkedFates

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, Mask
+from ..model.classes import ClassAxis
 from ..model.scenario import Scenario
 
 
@@ -14,8 +15,8 @@ def adults(scenario: Scenario) -> Array:
     projection = scenario.without_removal().both_sexes.projection
     axis = projection.axis
     if projection.mature is None:
-        return axis.at_every_site(axis.by_site(projection.fertility.any(axis=0)).any(axis=0)) * 1.0
-    return (projection.mature >= 0.5) * axis.female * 1.0
+        return _anywhere(axis, projection.fertility.sum(axis=0)).astype(float)
+    return ((projection.mature >= 0.5) & axis.female).astype(float)
 
 
 def mature_males(scenario: Scenario) -> Mask:
@@ -30,5 +31,10 @@ def mature_males(scenario: Scenario) -> Mask:
     if 2 * male.sum() == len(axis):
         found[male] = adults(scenario)[axis.female] > 0
         return found
-    older = male & ~axis.at_every_site(axis.by_site(projection.fertility.any(axis=1)).any(axis=0))
+    older = male & ~_anywhere(axis, projection.fertility.sum(axis=1))
     return older if older.any() else male
+
+
+def _anywhere(axis: ClassAxis, values: Array) -> Mask:
+    """The classes whose value is above 0 at some site."""
+    return axis.at_every_site(axis.by_site(values).sum(axis=0) > 0)

@@ -186,7 +186,7 @@ class _Herd:
         conditions = self.world.conditions(now, schedule.changes[now], self.live, numbers)
         if schedule.mates is not None:
             births = 1.0 if conditions.births is None else conditions.births
-            conditions = replace(conditions, births=births * (self._at_sites(schedule.mates) > 0))
+            conditions = replace(conditions, births=np.where(self._at_sites(schedule.mates) > 0, births, 0.0))
         if shape[1] > 1:
             each = {
                 name: values.repeat(shape[1], 0)

@@ -99,8 +99,8 @@ class Schedule:
 
     @property
     def limited(self) -> bool:
-        """Whether anything checks growth."""
-        return bool(self.density or self.caps)
+        """Whether something checks growth at every site."""
+        return bool(self.density or (self.caps and np.isfinite(self.caps.most).all()))
 
     def thinned(self, effort: str) -> float:
         """The factor on a method's effort, wherever it is used."""
@@ -109,7 +109,7 @@ class Schedule:
     @cached_property
     def branches(self) -> bool:
         """Whether females' lines are independent, so that the branching process is exact."""
-        return not (self.limited or self.mates is not None) and not any(
+        return not (self.density or self.caps or self.mates is not None) and not any(
             task.removals is not None or task.taken_from is not None or task.stop_after_empty
             for task in self.tasks
         )

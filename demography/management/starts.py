@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -130,7 +129,7 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
     if pairs is None:
         return Cohorts.of(counts_by_class(axis, text, place)), True
     groups, counts, names_males = [], np.zeros(len(axis)), False
-    for label, count in _flattened(pairs):
+    for label, count in pairs:
         number = whole_number(count, f"{place}, {label}", 0, MOST_ANIMALS)
         if label in axis.local.names or (site := axis.find_site(str(label))) is None:
             index = axis.index(label, place)
@@ -142,19 +141,6 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
     return Cohorts(
         np.hstack([g.numbers for g in groups]), np.vstack([g.chances for g in groups])
     ), names_males
-
-
-def _flattened(pairs: list[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
-    """A site's own table of classes becomes pairs that name the site."""
-    return [
-        pair
-        for label, count in pairs
-        for pair in (
-            [(f"{own}@{label}", n) for own, n in count.items()]
-            if isinstance(count, Mapping)
-            else [(label, count)]
-        )
-    ]
 
 
 def _group(total: int, weights: Array) -> Cohorts:

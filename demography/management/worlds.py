@@ -144,9 +144,8 @@ class World:
         environment, random = self.futures.environment, self.futures.random("years", self.runs.start)
         assert environment
         while self._pool and not isinstance(environment, WholeYears):
-            yield _Weather(
-                {}, pick_years(self._pool[1], random.random(year_shape(environment.scenario, len(self.runs))))
-            )
+            shape = year_shape(environment.scenario, len(self.runs))
+            yield _Weather({}, pick_years(self._pool[1], random.random(shape)))
         for year in environment.years(random, len(self.runs)):
             yield _Weather(
                 {} if self._pool else year.rates, year.index if isinstance(year, WholeYear) else None
@@ -178,7 +177,7 @@ class World:
             )
             bounds = definition.plain_rates[without_site(change.rate)].bounds
             for key in definition.reached(change.rate, rates):
-                before = np.broadcast_to(stack.rate(key), len(draw))
+                before = stack.rate(key) + np.zeros(len(draw))
                 rates[key] = share * np.clip(change.applied(before, amount), *bounds) + (1 - share) * before
         return stack
 
@@ -219,12 +218,8 @@ def _linked(futures: Futures, stack: RateStack, changes: Changes) -> Pairs:
         blocks[0, 0, ..., 0], blocks[1, 0, ..., 0], base.axis.local, whole.census, mature=mature
     )
     survival, fertility = np.moveaxis(blocks, -1, 1).reshape(2, -1, size, size)
-    local = Fates(
-        like,
-        survival,
-        fertility,
-        None if broods is None else np.nan_to_num(broods.T, nan=1).reshape(-1, size),
-    )
+    broods = None if broods is None else np.nan_to_num(broods.T, nan=1).reshape(-1, size)
+    local = Fates(like, survival, fertility, broods)
     return Pairs(
         LinkedFates(local, base.layout.links, np.ascontiguousarray(np.moveaxis(shares, -1, 0))), failed
     )

@@ -172,7 +172,7 @@ class Layout:
             yield [*group], _evaluator_at(evaluator, [self.definition.sites[place] for place in group], batch)
 
     def _refuse(self, shares: Array, site: int, index: int, *batch: int) -> None:
-        names, own = self.axis.sites, shares[:, index][(..., *batch)]
+        names, own = self.axis.sites, np.moveaxis(shares, 0, -1)[index, *batch]
         going = [(names[to], own[link]) for (start, to), link in self.links.places.items() if start == site]
         listed = ", ".join(f"{share:.4g} to {quoted(name)}" for name, share in going if share)
         place = self.definition.moves[0].share.place.rpartition(", item")[0]
@@ -188,7 +188,9 @@ def _evaluator_at(evaluator: Evaluator, sites: Sequence[Site], batch: Batch) -> 
     def gathered(values: list[Value]) -> Value:
         if all(value is values[0] for value in values):
             return values[0]
-        return np.array([np.broadcast_to(value, batch) for value in values] if batch else values)
+        return np.array(
+            [one if np.shape(one) == batch else np.full(batch, one) for one in values] if batch else values
+        )
 
     cycle, given, nudged = sites[0].cycle, evaluator.rates, evaluator.nudges
     rates = {

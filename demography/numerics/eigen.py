@@ -7,7 +7,7 @@ lead nowhere cannot disturb the rest. A component's answer is kept only if `squa
 The last axis of a stack runs over its matrices. Every function here goes through `_solve`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +15,12 @@ import numpy as np
 from ..arrays import Array, Index
 from ..progress import checkpoint
 from .graphs import components
+from .inverse import inverted
 from .iteration import iterate
 from .squaring import balanced, bounds_gap, squared
 
 _ITERATED_ABOVE = 64  # classes; below this, squaring is faster
+_INVERTED_ABOVE = 100
 _ITERATED_GAP = 1e-9
 _TIE = 1e-11
 _SCALED_CELLS = 400_000  # at a time, to bound memory
@@ -145,12 +147,13 @@ def _irreducible(stack: Array, links: Array, vectors: bool) -> Eigens:
     size, _, count = stack.shape
     if size == 1:
         return Eigens(stack[0, 0].copy(), *np.ones((2, 1, count)))
-    if _mixes_fast(links):
-        found = _iterated(stack, vectors)
+    ways: list[Callable[[Array], Eigens]] = [lambda some: _iterated(some, vectors)] * _mixes_fast(links)
+    ways += [lambda some: Eigens(*inverted(some))] * (size > _INVERTED_ABOVE)
+    first, *others = [*ways, lambda some: Eigens(*squared(some))]
+    found = first(stack)
+    for way in others:
         if (rest := np.isnan(found.values)).any():
-            _filled(found, rest, Eigens(*squared(stack[..., rest])))
-    else:
-        found = Eigens(*squared(stack))
+            _filled(found, rest, way(stack[..., rest]))
     if count == 1 and np.isnan(found.values[0]):
         found.values[0], found.right[:, 0], _ = balanced(stack[..., 0])
         if vectors:

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 
-_GAP = 1e-11  # between the bounds on λ, as a share of it
+GAP = 1e-11  # between the bounds on λ, as a share of it
 _SQUARINGS = (7, 2, 2, 3, 6, 12)  # before each check
 _CACHED_CELLS = 50_000  # at a time, to stay in the processor's cache
 _ENTRYWISE_UP_TO = 8  # classes; larger matrices repay a call to BLAS for each
@@ -43,9 +43,9 @@ def squared(stack: Array) -> tuple[Array, Array, Array]:
             w, v = power.sum(axis=1), power.sum(axis=0)
             forward, back = np.einsum("ijn,jn->in", matrices, w), np.einsum("ijn,in->jn", matrices, v)
             gap = np.maximum(bounds_gap(forward, w), bounds_gap(back, v))
-            values[pending] = np.where(gap < _GAP, (v * forward).sum(axis=0) / (v * w).sum(axis=0), np.nan)
+            values[pending] = np.where(gap < GAP, (v * forward).sum(axis=0) / (v * w).sum(axis=0), np.nan)
             right[:, pending], left[:, pending] = w, v
-            again = gap >= _GAP  # a NaN will not mend
+            again = gap >= GAP  # a NaN will not mend
             if not again.any():
                 break
             if not again.all():
@@ -63,7 +63,7 @@ def balanced(matrix: Array) -> tuple[float, Array, Array]:
         for _ in range(_MOST_SQUARINGS):
             scaled = np.exp(cells + (logs - logs[:, None]))
             sums = scaled.sum(axis=1)
-            if np.ptp(sums) <= _GAP * sums.min():
+            if np.ptp(sums) <= GAP * sums.min():
                 return float(sums.mean()), np.exp(logs), scaled
             if sums.max() < shift:  # λ is far below the shift, which would drown it
                 shift = sums.max() / 4

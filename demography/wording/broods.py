@@ -29,8 +29,9 @@ def brood_cautions(scenario: Scenario) -> list[str]:
             f"{quoted(projection.class_name(int(barren.argmax())))} animals have births, but their chance of a "
             f"brood ({key}) is 0. The risk counts none of those births, so mend one or the other."
         ] * bool(barren.any())
-    fertility = definition.fertility
-    cells = [fertility] if isinstance(fertility, Formula) else fertility.formulas.values()
+    cells = [one.formula for one in definition.transitions if one.births]
+    for fertility in (cycle.fertility for cycle in definition.cycles):
+        cells += [fertility] if isinstance(fertility, Formula) else fertility.formulas.values()
     rates = map(definition.rates.__getitem__, definition.rates_in(cells))
     named = [
         in_sentence(rate.label)

@@ -5,7 +5,7 @@ import math
 from ..formats import females, percent, step_name
 from ..management.forecasts import Forecast
 from ..management.outcomes import Outcome
-from . import risk
+from . import risk, sites
 
 
 def finding(forecast: Forecast, found: Outcome) -> str:
@@ -16,7 +16,8 @@ def finding(forecast: Forecast, found: Outcome) -> str:
         said.append(
             f"The chance that none is left by then is {risk.chance(found.extinction_probability[-1], found)}."
         )
-    said.append(_numbers(forecast, found))
+    said += [_numbers(forecast, found), sites.outcome_sentence(scenario, schedule, found)]
+    said += [sites.males_sentence(schedule, found)] * (not risk.runs_away(schedule, found.mean[-1]))
     if 0 < (catch := found.catch.sum()) < math.inf and not risk.runs_away(schedule, found.mean[-1]):
         said.append(f"The expected catch of females is {females(catch)}.")
     return " ".join(filter(None, said))
@@ -29,7 +30,8 @@ def _numbers(forecast: Forecast, found: Outcome) -> str:
         return ""
     if risk.runs_away(schedule, middle):
         return f"{'On average' if found.median is None else 'In most runs'}, numbers {risk.UNLIMITED}."
-    released = sum(task.releases.sum() for task in schedule.tasks if task.releases is not None)
+    female = forecast.scenario.both_sexes.axis.female
+    released = sum(task.releases[:, female].sum() for task in schedule.tasks if task.releases is not None)
     source = f"{females(found.mean[0])} now" if found.mean[0] else "none now"
     source += f" (of {schedule.start.total:,} females in all)" * bool(
         0 < found.mean[0] < schedule.start.total - 0.5

@@ -42,6 +42,11 @@ def verdict(result: Analysis) -> str:
     """Where the population is heading, no more surely than its rates are known."""
     best, ends, step = result.yearly_lambda, yearly_ends(result), result.projection.time_step
     per_step = f" λ is for a step of {years(step)}, which is {fixed(best)} a year." * (step != 1)
+    definition = result.scenario.definition
+    whose = ["that of the females"] * definition.has_males + ["for all sites together"] * bool(
+        definition.sites[1:]
+    )
+    per_step += f" λ is {', '.join(whose)}." * bool(whose)
     if not 0 < best < 100:
         return growth_sentence(best) + per_step
     if ends is None:

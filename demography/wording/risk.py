@@ -11,6 +11,7 @@ from ..management.outcomes import Outcome
 from ..management.risk import RedList, RiskSource
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario
+from . import sites
 from .broods import brood_cautions
 
 SOURCE_HEADER = ("Source", "Adds", "Risk so far")
@@ -38,29 +39,33 @@ def who(scenario: Scenario, counted: Array | None) -> str:
     """Those that are counted, in the plural."""
     if counted is None:
         return "females"
-    if np.array_equal(counted, adults(scenario)):
+    axis = scenario.both_sexes.axis
+    own, grown = (axis.by_site(each).max(axis=0) for each in (counted, adults(scenario)))
+    if np.array_equal(own, grown):
         return "adult females"
-    names = [name for name, each in zip(scenario.axis.names, counted, strict=True) if each]
-    if scenario.axis.mesh:
+    names = [name for name, each in zip(axis.local.names, own, strict=True) if each]
+    if axis.mesh and len(names) > _MOST_NAMED * bool(axis.stages):
         return f"females of {names[0]} to {names[-1]}"
     return f"females ({listed(names)})" if len(names) <= _MOST_NAMED else f"females in {len(names)} stages"
 
 
 def failure(scenario: Scenario, schedule: Schedule) -> str:
     """What `Outcome.risk` is the chance of, as a clause."""
+    where = sites.where(scenario, schedule)
     if schedule.control:
-        return f"some females are left after {years(schedule.years)}"
+        return f"some females are left{where} after {years(schedule.years)}"
     if not schedule.threshold:
-        return f"no female is left after {years(schedule.years)}"
+        return f"no female is left{where} after {years(schedule.years)}"
     when = f"between the end of the releases and year {schedule.years}"
     when = when if schedule.last_release else f"within {years(schedule.years)}"
-    return f"{who(scenario, schedule.counted)} fall to {schedule.threshold:,} or fewer {when}"
+    where = where.replace(" at any site", " at all sites together")
+    return f"{who(scenario, schedule.counted)}{where} fall to {schedule.threshold:,} or fewer {when}"
 
 
 def runs_away(schedule: Schedule, count: float) -> bool:
     """Whether a number at the end comes only from growth that nothing checks."""
     released = sum(task.releases.sum() for task in schedule.tasks if task.releases is not None)
-    return not schedule.density and count > max(_FOLD * (schedule.start.total + released), 1000)
+    return not schedule.limited and count > max(_FOLD * (schedule.start.total + released), 1000)
 
 
 def included(futures: Futures) -> str:
@@ -144,7 +149,7 @@ def assumptions(futures: Futures) -> str:
     """What is taken to differ between years."""
     rates = "Rates vary from year to year" if futures.environment else "Rates are the same every year"
     said = f"{rates}, and {futures.catastrophe.description if futures.catastrophe else 'no catastrophe strikes'}."
-    return " ".join([said, *futures.notes])
+    return " ".join([said, *sites.assumptions(futures.scenario, bool(futures.environment)), *futures.notes])
 
 
 def method(futures: Futures, found: list[Outcome]) -> str:
@@ -184,11 +189,16 @@ def cautions(futures: Futures, schedule: Schedule, found: Outcome) -> list[str]:
         said.append(
             f"The model's step is {years(projection.time_step)}. Each year shows the latest census by then."
         )
+    said += sites.cautions(futures.scenario, schedule)
     return [*said, *brood_cautions(futures.base), *_catch_cautions(futures.scenario, schedule, found)]
 
 
 def _catch_cautions(scenario: Scenario, schedule: Schedule, found: Outcome) -> list[str]:
-    efforts = [schedule.efforts(now) for now in range(schedule.steps)]
+    count = scenario.axis.site_count  # an effort that names no site is made at each
+    efforts = [
+        {key: effort * (1 if "@" in key else count) for key, effort in schedule.efforts(now).items()}
+        for now in range(schedule.steps)
+    ]
     methods = [scenario.method(name) for name in dict.fromkeys(name for each in efforts for name in each)]
     areas = {method.area for method in methods if method.area and method.name not in schedule.thinning}
     said = [
@@ -198,7 +208,10 @@ def _catch_cautions(scenario: Scenario, schedule: Schedule, found: Outcome) -> l
     ]
     if methods and all(method.most_catch for method in methods):
         room = np.array(
-            [sum(each.get(one.name, 0) * (one.most_catch or 0) for one in methods) for each in efforts]
+            [
+                sum(units * (scenario.method(key).most_catch or 0) for key, units in each.items())
+                for each in efforts
+            ]
         )
         room += sum(task.removals.sum(axis=1) for task in schedule.tasks if task.removals is not None)
         room, units = (

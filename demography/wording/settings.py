@@ -2,7 +2,9 @@
 
 from ..formats import capital, in_sentence, listed, money, number, percent, step_name, years
 from ..management.plans.file import Action, Plan
+from ..model.rate import without_site
 from ..model.scenario import Scenario
+from .sites import label as site_label
 from .targets import amount
 
 
@@ -33,6 +35,8 @@ def place(plan: Plan) -> str:
     who = "females" if plan.sexes == "females" else "animals of both sexes"
     total = sum(plan.start.values()) if isinstance(plan.start, dict) else plan.start
     start = f"{total:,} {who}" if total else "an empty site"
+    if plan.start is None:
+        start = "the numbers that the model gives for its sites"
     if total and isinstance(plan.start, dict):
         start += f" ({', '.join(f'{stage}: {count:,}' for stage, count in plan.start.items())})"
     start += f", SE {number(plan.start_se)}" * bool(plan.start_se)
@@ -52,7 +56,8 @@ def suppositions(scenario: Scenario, plan: Plan) -> list[str]:
     if crowding := plan.crowding:
         who = "adult females" if crowding.form == "cap" and plan.count == "adults" else "females"
         scale = f"{number(crowding.scale)} {who}" if crowding.scale else "the starting number"
-        rates = scenario.definition.rates
+        scale += " at each site" * bool(scenario.axis.sites)
+        rates = scenario.definition.plain_rates
         slowed = listed(
             [in_sentence(rates[name].label) if name in rates else name for name in crowding.rates]
         )
@@ -62,7 +67,14 @@ def suppositions(scenario: Scenario, plan: Plan) -> list[str]:
             else f"Crowding lowers {slowed} (the {crowding.form} form, at {scale})"
         )
     if bad := plan.catastrophe:
-        said.append(f"A catastrophe kills {percent(bad.toll)} in {percent(bad.chance)} of years")
+        said.append(
+            f"A catastrophe kills {percent(bad.toll)} in {percent(bad.chance)} of years"
+            + ", at each site on its own" * (not bad.shared)
+        )
+    if plan.count_sites:
+        said.append(
+            f"The outcome is that at {listed([site_label(scenario, site) for site in plan.count_sites])}"
+        )
     if plan.uncatchable:
         said.append(f"{capital(percent(plan.uncatchable))} are never caught")
     if plan.catchability_cv:
@@ -84,12 +96,15 @@ def suppositions(scenario: Scenario, plan: Plan) -> list[str]:
 
 def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
     """What it does, when, and at what cost."""
-    rates, parts = scenario.definition.rates, []
+    rates = {**scenario.definition.rates, **scenario.definition.plain_rates}
+    parts = [f"at {site_label(scenario, action.site)}"] if action.site else []
     for changes, how in [(action.set, "to {}"), (action.add, "{}"), (action.multiply, "× {}")]:
         for name, value in changes.items():
             size = "+" * (changes is action.add and value >= 0) + number(value)
             se = f" (SE {number(action.se[name])})" if name in action.se else ""
-            parts.append(f"{in_sentence(rates[name].label)} {how.format(size)}{se}")
+            parts.append(
+                f"{in_sentence(rates.get(name, rates[without_site(name)]).label)} {how.format(size)}{se}"
+            )
     parts += [f"for {percent(action.share)} of the animals"] * (action.share != 1)
     for verb, tally in [("release", action.release), ("remove", action.remove)]:
         for stage, count in tally.items():
@@ -97,7 +112,13 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
             many = f"{sum(count):,}{who} in all" if isinstance(count, list) else f"{count:,}{who} a year"
             parts.append(f"{verb} {many} ({stage})")
     parts += [f"{percent(action.release_survival)} survive release"] * (action.release_survival != 1)
-    parts += [f"taken from {action.taken_from} and held {years(action.years_held)}"] * bool(action.taken_from)
+    if source := " at ".join(
+        filter(None, [action.taken_from, action.from_site and site_label(scenario, action.from_site)])
+    ):
+        parts.append(
+            f"taken from {source}"
+            + f" and held {years(action.years_held)}" * bool(action.taken_from or action.years_held)
+        )
     parts += [f"{in_sentence(_effort(scenario, *each))} a year" for each in action.effort.items()]
     if action.years:
         first, last = action.years
@@ -110,7 +131,8 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
 
 
 def _effort(scenario: Scenario, name: str, effort: float) -> str:
-    method = scenario.method(name)
+    method, site = scenario.method(name), name.partition("@")[2]
+    where = f" at {site_label(scenario, site)}" if site else ""
     if not method.catchability:
-        return f"Removal of {percent(effort)}"
-    return f"{method.label} at {number(effort)} {method.unit}"
+        return f"Removal of {percent(effort)}{where}"
+    return f"{method.label} at {number(effort)} {method.unit}{where}"

@@ -6,7 +6,8 @@ from demography.analysis.growth import growth
 from demography.analysis.stochastic.environments import KINDS, kinds_for
 from demography.formats import females
 from demography.management.crowding import BIRTHS, FORMS, crowdable
-from demography.management.plans.place import adults, female_share
+from demography.management.mates import adults
+from demography.management.plans.place import female_share
 from demography.management.plans.ranking import USUAL_CHANCE
 
 from ...drawing import controls

@@ -105,7 +105,7 @@ def task_of(scenario: Scenario, plan: Plan, name: str, action: Action) -> Task:
         if releases.any()
         else None,
         action.release_survival * (1 if wild else females),
-        _sources(axis, action, releases.any(axis=0), place) if wild else None,
+        _sources(axis, action, releases.sum(axis=0) > 0, place) if wild else None,
         round(action.years_held / time_step),
         action.stop_after_empty,
         cost.once * (years == first) + cost.yearly * during + cost.each * units * 1.0,

@@ -137,10 +137,12 @@ def _invaders(scenario: Scenario, plan: Plan) -> Array:
 
 
 def anchors(scenario: Scenario, start: Start) -> tuple[float, ...]:
-    """Each site's share of the females now, for crowding that holds every site where it is. Empty without sites."""
+    """Each site's share of the females now, for crowding that holds it there. An empty one gets the mean share."""
     axis = scenario.both_sexes.axis
     by_site = axis.by_site(start.mean * axis.female).sum(axis=1)
-    return tuple((by_site / by_site.sum()).tolist()) if axis.sites and by_site.any() else ()
+    if not (axis.sites and by_site.any()):
+        return ()
+    return tuple(np.where(by_site > 0, by_site / by_site.sum(), 1 / np.count_nonzero(by_site)).tolist())
 
 
 def _density(scenario: Scenario, plan: Plan, start: Start) -> Density | None:

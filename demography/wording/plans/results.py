@@ -4,7 +4,7 @@ from ...formats import females, listed, money, number, percent
 from ...management.outcomes import Outcome
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.trials import Trial
-from .. import risk
+from .. import risk, sites
 
 
 def goal(found: Evaluation) -> str:
@@ -21,8 +21,9 @@ def goal(found: Evaluation) -> str:
 def result(found: Evaluation, name: str) -> str:
     """What one alternative gives."""
     one, schedule, counted = found.outcomes[name], found.schedule(name), who(found.trial)
+    where = "" if schedule.watched is None else sites.where(found.trial.scenario, schedule)
     if found.rule.control and found.rule.by_risk:
-        return f"{a_chance(risk.chance(1 - one.risk, one))} chance that none is left by year {schedule.years}"
+        return f"{a_chance(risk.chance(1 - one.risk, one))} chance that none is left{where} by year {schedule.years}"
     if one.mean[-1] == 0 and not (schedule.start.total or schedule.last_release):
         return "an empty site"
     mean, median = one.mean[-1], one.mean[-1] if one.median is None else one.median[-1]
@@ -36,7 +37,7 @@ def result(found: Evaluation, name: str) -> str:
     count = (
         "growth without limit"
         if risk.runs_away(schedule, median)
-        else f"{count} {counted} in year {schedule.years}"
+        else f"{count} {counted}{where} in year {schedule.years}"
     )
     if found.rule.control:
         return count

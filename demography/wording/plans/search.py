@@ -5,7 +5,7 @@ from ...management.plans.evaluation import Evaluation
 from ...management.plans.file import NOTHING, Action
 from ...management.plans.search import Frontier, Package
 from ...management.plans.trials import Trial
-from .. import risk
+from .. import risk, sites
 from .results import a_chance, chance_text, goal, who
 
 
@@ -17,7 +17,7 @@ def action_name(trial: Trial, name: str, action: Action) -> str:
     """Effort is named by its amount, which the search may have changed from what its label says."""
     if not action.effort:
         return trial.plan.label(name)
-    methods = trial.scenario.definition.methods
+    methods = {key: trial.scenario.method(key) for key in action.effort}
     amounts = [
         f"{methods[key].label}, {number(effort)} {methods[key].unit or 'units'}"
         if methods[key].catchability
@@ -26,6 +26,7 @@ def action_name(trial: Trial, name: str, action: Action) -> str:
     ]
     first, last = action.years or (1, trial.plan.years)
     when = f"in year {first}" if first == last else f"a year in years {first} to {last}"
+    when += f" at {sites.label(trial.scenario, action.site)}" if action.site else ""
     more = action.set or action.add or action.multiply or action.release or action.remove
     return f"{trial.plan.label(name)} ({listed(amounts)} {when})" if more else f"{listed(amounts)} {when}"
 
