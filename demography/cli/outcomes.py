@@ -8,7 +8,7 @@ from ..management.schedule import Schedule
 from ..management.site_runs import SiteOutcome
 from ..model.scenario import Scenario
 from ..wording import risk as words
-from ..wording import sites
+from ..wording import site_outcomes
 from .output import print_table
 
 
@@ -40,7 +40,9 @@ def _site_json(one: SiteOutcome) -> dict[str, Any]:
 
 def print_sites(scenario: Scenario, schedule: Schedule, found: Outcome) -> None:
     if found.sites:
-        print_table(*sites.outcome_table(scenario, schedule, found, words.who(scenario, schedule.counted)))
+        print_table(
+            *site_outcomes.outcome_table(scenario, schedule, found, words.who(scenario, schedule.counted))
+        )
 
 
 def print_risk(sources: list[RiskSource], red_list: RedList | None) -> None:

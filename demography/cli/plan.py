@@ -10,7 +10,7 @@ from ..management.futures import RUNS
 from ..management.plans.decision import Decision, decide
 from ..management.plans.evaluation import evaluate_plan
 from ..management.plans.review import Review, review
-from ..wording import risk, sites
+from ..wording import risk, site_outcomes
 from ..wording.plans import advice, checks, information, search, table
 from ..wording.plans.cautions import cautions
 from . import options
@@ -79,8 +79,10 @@ def run(arguments: Namespace) -> None:
     ]
     print("", *filter(None, said), sep="\n")
     for name, one in found.outcomes.items() if scenario.axis.sites else ():
-        print(f"\nBy site, with “{name}”. {sites.outcome_sentence(scenario, schedule, one)}".rstrip())
-        print_sites(scenario, schedule, one)
+        print(
+            f"\nBy site, with “{name}”. {site_outcomes.outcome_sentence(scenario, found.schedule(name), one)}".rstrip()
+        )
+        print_sites(scenario, found.schedule(name), one)
     if any(one.switch_to for one in found.information):
         print_table(information.INFORMATION_HEADER, information.information_rows(found))
     if checked:

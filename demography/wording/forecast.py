@@ -5,7 +5,7 @@ import math
 from ..formats import females, percent, step_name
 from ..management.forecasts import Forecast
 from ..management.outcomes import Outcome
-from . import risk, sites
+from . import risk, site_outcomes
 
 
 def finding(forecast: Forecast, found: Outcome) -> str:
@@ -16,8 +16,8 @@ def finding(forecast: Forecast, found: Outcome) -> str:
         said.append(
             f"The chance that none is left by then is {risk.chance(found.extinction_probability[-1], found)}."
         )
-    said += [_numbers(forecast, found), sites.outcome_sentence(scenario, schedule, found)]
-    said += [sites.males_sentence(schedule, found)] * (not risk.runs_away(schedule, found.mean[-1]))
+    said += [_numbers(forecast, found), site_outcomes.outcome_sentence(scenario, schedule, found)]
+    said += [site_outcomes.males_sentence(schedule, found)] * (not risk.runs_away(schedule, found.mean[-1]))
     if 0 < (catch := found.catch.sum()) < math.inf and not risk.runs_away(schedule, found.mean[-1]):
         said.append(f"The expected catch of females is {females(catch)}.")
     return " ".join(filter(None, said))

@@ -11,7 +11,7 @@ from ..management.outcomes import Outcome
 from ..management.risk import RedList, RiskSource
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario
-from . import sites
+from . import site_outcomes
 from .broods import brood_cautions
 
 SOURCE_HEADER = ("Source", "Adds", "Risk so far")
@@ -51,7 +51,7 @@ def who(scenario: Scenario, counted: Array | None) -> str:
 
 def failure(scenario: Scenario, schedule: Schedule) -> str:
     """What `Outcome.risk` is the chance of, as a clause."""
-    where = sites.where(scenario, schedule)
+    where = site_outcomes.where(scenario, schedule)
     if schedule.control:
         return f"some females are left{where} after {years(schedule.years)}"
     if not schedule.threshold:
@@ -149,7 +149,9 @@ def assumptions(futures: Futures) -> str:
     """What is taken to differ between years."""
     rates = "Rates vary from year to year" if futures.environment else "Rates are the same every year"
     said = f"{rates}, and {futures.catastrophe.description if futures.catastrophe else 'no catastrophe strikes'}."
-    return " ".join([said, *sites.assumptions(futures.scenario, bool(futures.environment)), *futures.notes])
+    return " ".join(
+        [said, *site_outcomes.assumptions(futures.scenario, bool(futures.environment)), *futures.notes]
+    )
 
 
 def method(futures: Futures, found: list[Outcome]) -> str:
@@ -189,7 +191,7 @@ def cautions(futures: Futures, schedule: Schedule, found: Outcome) -> list[str]:
         said.append(
             f"The model's step is {years(projection.time_step)}. Each year shows the latest census by then."
         )
-    said += sites.cautions(futures.scenario, schedule)
+    said += site_outcomes.cautions(futures.scenario, schedule)
     return [*said, *brood_cautions(futures.base), *_catch_cautions(futures.scenario, schedule, found)]
 
 

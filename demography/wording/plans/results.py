@@ -4,7 +4,7 @@ from ...formats import females, listed, money, number, percent
 from ...management.outcomes import Outcome
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.trials import Trial
-from .. import risk, sites
+from .. import risk, site_outcomes
 
 
 def goal(found: Evaluation) -> str:
@@ -21,7 +21,7 @@ def goal(found: Evaluation) -> str:
 def result(found: Evaluation, name: str) -> str:
     """What one alternative gives."""
     one, schedule, counted = found.outcomes[name], found.schedule(name), who(found.trial)
-    where = "" if schedule.watched is None else sites.where(found.trial.scenario, schedule)
+    where = "" if schedule.watched is None else site_outcomes.where(found.trial.scenario, schedule)
     if found.rule.control and found.rule.by_risk:
         return f"{a_chance(risk.chance(1 - one.risk, one))} chance that none is left{where} by year {schedule.years}"
     if one.mean[-1] == 0 and not (schedule.start.total or schedule.last_release):

@@ -1,0 +1,113 @@
+"""What a forecast or a plan says of each site, and of males."""
+
+from ..formats import females, listed, number, percent
+from ..management.mates import mature_males
+from ..management.outcomes import Outcome
+from ..management.schedule import Schedule
+from ..model.scenario import Scenario
+from .sites import MOST_NAMED, Rows, label, some
+
+
+def where(scenario: Scenario, schedule: Schedule) -> str:
+    """The sites that the outcome is of, to follow a noun; empty for a model with one."""
+    axis = scenario.both_sexes.axis
+    if schedule.watched is None:
+        return " at any site" * (len(axis.sites) > 1)
+    watched = axis.by_site(schedule.watched).sum(axis=1)
+    return f" at {some(scenario, [site for site, each in zip(axis.sites, watched, strict=True) if each])}"
+
+
+def outcome_sentence(scenario: Scenario, schedule: Schedule, found: Outcome) -> str:
+    """The site that does worst for the goal, and any that is cleared and then reinvaded."""
+    if len(found.sites) < 2:
+        return ""
+    if schedule.control:
+        site, one = max(found.sites.items(), key=lambda pair: pair[1].reoccupied)
+        if one.reoccupied < 0.01:
+            return ""
+        return (
+            f"{label(scenario, site)} is cleared in {percent(one.emptied)} of runs, and has females again "
+            f"afterwards in {percent(one.reoccupied / one.emptied)} of those."
+        )
+    site, one = max(found.sites.items(), key=lambda pair: pair[1].empty_probability[-1])
+    if (chance := one.empty_probability[-1]) < found.extinction_probability[-1] + 0.01:
+        return ""
+    return (
+        f"{label(scenario, site)} is most at risk: the chance that it is empty in year {schedule.years} "
+        f"is {by_runs(chance, found)}."
+    )
+
+
+def outcome_table(scenario: Scenario, schedule: Schedule, found: Outcome, who: str) -> Rows:
+    header = [
+        "Site",
+        f"{who[:1].upper()}{who[1:]} now",
+        f"Typical in year {schedule.years}",
+        "Chance that it is empty then",
+        "Chance that it is ever cleared" if schedule.control else "Chance that it ever dies out",
+        "and is reinvaded" if schedule.control else "and is resettled",
+    ]
+    return header, [
+        [
+            label(scenario, site),
+            females(one.mean[0]),
+            females(one.median),
+            *(by_runs(chance, found) for chance in (one.empty_probability[-1], one.emptied, one.reoccupied)),
+        ]
+        for site, one in found.sites.items()
+    ]
+
+
+def by_runs(chance: float, found: Outcome) -> str:
+    """Never 0% or 100% only because no run happened to differ."""
+    least = max(1 / found.simulation.runs if found.simulation else 0, 1e-3)
+    return (
+        percent(chance)
+        if 0 < chance < 1
+        else f"{'over' if chance else 'under'} {percent(abs(chance - least))}"
+    )
+
+
+def males_sentence(schedule: Schedule, found: Outcome) -> str:
+    if found.males is None:
+        return ""
+    start = (
+        "as many as females, as none were given" if schedule.start.assumed_males else females(found.males[0])
+    )
+    return f"Males are counted apart: {females(found.males[-1])} on average by then, from {start}."
+
+
+def assumptions(scenario: Scenario, varying: bool) -> list[str]:
+    """What a model with sites or males brings to a forecast."""
+    definition, said = scenario.definition, []
+    if varying and len(definition.sites) > 1:
+        said.append(
+            f"{'Each site meets its own' if definition.separate_years else 'All sites meet the same'} years."
+        )
+    if capped := [site for site in definition.sites if site.capacity]:
+        each = [
+            f"{site.cycle.label} holds at most {number(site.capacity)} females"
+            + (f" ({listed(site.capacity_stages)})" if site.capacity_stages else "")
+            for site in capped
+        ]
+        said.append(f"{listed(each) if len(each) <= MOST_NAMED else f'{len(each)} sites have a capacity'}.")
+    if definition.needs_males:
+        axis = scenario.both_sexes.axis
+        mature = axis.by_site(mature_males(scenario)).sum(axis=0)
+        names = [name for name, each in zip(axis.local.names, mature, strict=True) if each]
+        which = listed(names) if len(names) <= MOST_NAMED else f"{names[0]} to {names[-1]}"
+        said.append(f"There are no births{' at a site' * bool(axis.sites)} without a mature male ({which}).")
+    elif definition.has_males:
+        said.append("Females are taken to breed even when no male is left.")
+    return said
+
+
+def cautions(scenario: Scenario, schedule: Schedule) -> list[str]:
+    male = ~scenario.both_sexes.axis.female
+    animals = schedule.start.mean + (0 if schedule.invaders is None else schedule.invaders)
+    animals = animals + sum(task.releases.sum(axis=0) for task in schedule.tasks if task.releases is not None)
+    if schedule.mates is None or animals[male].any() or not animals.any():
+        return []
+    return [
+        "No male is there at the start, and none is released, so nothing can breed. Give numbers of males too."
+    ]
