@@ -1,5 +1,6 @@
 """Figures over a model's classes, which are named stages in a matrix and sizes in a kernel."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,11 +15,28 @@ from .blocks import Cell, Chart, DataTable, Figure
 from .figures import Part
 from .life_boxes import spare_ages
 
+_AN_AGE = re.compile(r"(.*\b[Aa]ge )(\d+)")
+_NARROW = 12  # letters
+
 
 def class_axis(projection: Projection, when: str = "", reverse: bool = False) -> Part:
     if mesh := projection.mesh:
         return figures.axis(f"{mesh.label} {when}".strip(), (mesh.lower, mesh.upper), mesh.unit)
     return figures.axis(when, names=projection.stages, reverse=reverse)
+
+
+def _narrow(axis: Part) -> Part:
+    """Names for the foot of a figure: a run of ages says its name once, and a long name takes two lines."""
+    ticks, stem = [], None
+    for text in axis.get("ticktext", ()):
+        age = _AN_AGE.fullmatch(text)
+        if age and age[1] == stem:
+            text = age[2]
+        elif len(text) > _NARROW and "<br>" not in text:
+            text = text.replace(" ", "<br>", 1)
+        ticks.append(text)
+        stem = age and age[1]
+    return axis | {"ticktext": ticks} if ticks else axis
 
 
 def by_class(
@@ -37,7 +55,9 @@ def by_class(
     lived = np.delete(np.arange(projection.classes), spare_ages(projection))
     traces = [figures.bars(np.take(values, lived), key, n) for n, (key, values) in enumerate(series.items())]
     traces += [] if usual is None else [figures.ticks(np.take(usual, lived), name)]
-    return figures.figure(traces, figures.axis(names=[projection.stages[at] for at in lived]), y, rules)
+    return figures.figure(
+        traces, _narrow(figures.axis(names=[projection.stages[at] for at in lived])), y, rules
+    )
 
 
 def by_cell(
@@ -49,7 +69,7 @@ def by_cell(
     frame = {"showgrid": False, "showline": True, "mirror": True, "linecolor": figures.GRID}
     return figures.figure(
         figures.heat(cells, name, top, sizes, sizes, signed, root),
-        class_axis(projection, across) | frame,
+        _narrow(class_axis(projection, across)) | frame,
         class_axis(projection, down, reverse=True) | frame,
         plot_bgcolor=figures.GRID,
     )

@@ -1,6 +1,7 @@
 """Which transitions and rates λ responds to."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from demography.analysis.perturbation import matrix_derivative
 from demography.formats import number
@@ -8,8 +9,9 @@ from demography.wording import growth as growth_wording
 from demography.wording.growth import ranked_rates
 
 from ..drawing import figures
-from ..drawing.blocks import Block, Chart, Text
+from ..drawing.blocks import Block, Chart, Folded, Text
 from ..drawing.class_figures import by_cell, by_class, ranked_bars, span_about_zero
+from ..drawing.life_boxes import MOST_BOXES, summed_elasticity
 from ..drawing.working import Working, added, operand, plain
 from ..page import Page, View
 from .shared.maths import NO_VECTORS, key_cell
@@ -37,7 +39,14 @@ def draw(page: Page) -> Iterator[Block]:
     )
     if projection.classes > 1:
         figure = by_cell(projection, cells, title, top, root=2 if projection.mesh else 1)
-        yield Chart(f"{title} to each transition", figure, caption=_MEANING[measure] + extra, height=340)
+        chart = Chart(f"{title} to each transition", figure, caption=_MEANING[measure] + extra, height=340)
+        if measure == "elasticity" and not projection.mesh and projection.classes > MOST_BOXES:
+            boxes, now, usual = summed_elasticity(result, page.published)
+            figure = by_cell(boxes, now, title, figures.steady(usual, now, room=1.1))
+            yield replace(chart, title="Elasticity, added up by part of the life cycle", figure=figure)
+            yield Folded("Every transition", [replace(chart, width=12, height=440)])
+        else:
+            yield chart
     for name, spec in page.scenario.definition.functions.items():
         values, usual = (getattr(of.functions[name], measure) for of in (result, page.published))
         y = figures.axis(title, span_about_zero([] if usual is None else usual, values))
