@@ -43,7 +43,7 @@ def test_the_finding_comes_first(plan):
     assert (
         plan()[1]
         .splitlines()[1]
-        .startswith("“Fence” does best, and is the best value: about 6.4 females in year 2")
+        .startswith("Choose “Fence”: for")
     )
 
 

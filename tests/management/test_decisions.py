@@ -168,3 +168,16 @@ def test_a_population_in_danger_is_ranked_by_risk_and_survives_a_cap_when_all_ru
     assert (found.outcomes["Boom"].mean[1], found.outcomes["Safe"].mean[1]) == approx((1.6, 1.4))
     assert found.choice == "Safe"
     assert evaluated(actions, start=0, years=3, crowding={"scale": 9}).outcomes["Safe"].risk == 1
+
+
+def test_a_slower_decline_is_not_advised_where_another_action_stops_it():
+    """Of 100, half live and a tenth give birth: 60. Small makes that 70, at 10 each; Big 100, at 20 each."""
+    model = matrix_model(
+        [["lives"]], [["births"]], rates=RATES | {"births": {"value": 0.1, "kind": "positive"}}
+    )
+    decision = decide(evaluated({"Big": adds(0.4, 800), "Small": adds(0.1, 100)}, model))
+    first, reasons = advice.advice(decision)
+    assert (decision.found.choice, decision.alternative) == ("Small", "Big")
+    assert first.startswith("Choose “Big”") and "only slows the decline: about 70 females" in reasons
+    alone = decide(evaluated({"Small": adds(0.1, 100)}, model))
+    assert "It does not stop the decline, from 100 now." in advice.finding(alone)

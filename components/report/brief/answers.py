@@ -7,7 +7,7 @@ from demography import analyze
 from demography.analysis.summary import Analysis
 from demography.analysis.uncertainty.intervals import without_uncertainty
 from demography.formats import capital, females, fixed, money
-from demography.management.plans.decision import Decision, decide
+from demography.management.plans.decision import Decision, decide, is_skewed
 from demography.management.plans.evaluation import evaluate_plan
 from demography.management.plans.file import NOTHING
 from demography.management.plans.review import Review, review
@@ -16,7 +16,7 @@ from demography.progress import Progress, part_of
 from demography.wording import growth, risk, settings, uncertainty
 from demography.wording.plans import advice, checks, information, search, table
 from demography.wording.plans.cautions import cautions, objections
-from demography.wording.plans.results import chance_text, is_skewed, who
+from demography.wording.plans.results import chance_text, who
 
 from ...page import published, reference_name
 from ..setup import Setup, mixes
@@ -70,7 +70,7 @@ def of_plan(trial: Trial, progress: Progress) -> Answer:
 
 
 def _checks(decision: Decision, checked: Review, doubts: list[str]) -> list[Paragraph]:
-    found, own = decision.found, decision.alternative == decision.found.choice
+    found, own = decision.found, not decision.overruled
     scenario = found.trial.scenario
     idle = found.choice == NOTHING and (scenario.cautions or not own)
     here = f", at the rates of {scenario.definition.label}" * (len(scenario.model.populations) > 1)

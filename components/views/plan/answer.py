@@ -169,7 +169,7 @@ def _checks(decision: Decision) -> Iterator[Block]:
         yield DataTable(
             "When to stop trapping", checks.STOPPING_HEADER, rows, 12, f"With “{advised}”{whose}."
         )
-    if advised != found.choice:  # the rest is of a choice that has been overruled
+    if decision.overruled:  # the rest is about the plan's own choice
         return
     if said := information.information_sentence(found):
         yield Text(said)

@@ -1,9 +1,9 @@
-"""The alternative to advise once the checks are in: an eradication must hold at every population's rates."""
+"""The alternative to advise: an eradication must hold at every population's rates, and a recovery should recover."""
 
 from dataclasses import dataclass, field, replace
 
 from ...model.scenario import Scenario
-from ..outcomes import outcome
+from ..outcomes import Outcome, outcome
 from .checks import StoppingRule, StressTests, stopping_rules, stress_tests
 from .evaluation import Evaluation
 from .file import NOTHING
@@ -13,6 +13,7 @@ from .trials import Trial
 Worst = dict[str, tuple[float, str]]
 
 _MARGIN = 0.02  # a gain in the worst case that is worth paying for
+_HOLDING = 0.9  # of the starting number
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,11 @@ class Decision:
         rule, populations = self.found.rule, self.found.trial.scenario.model.populations
         return bool(not self.review and rule.control and rule.chance and len(populations) > 1)
 
+    @property
+    def overruled(self) -> bool:
+        """Whether the plan's own choice gave way to a safer eradication."""
+        return self.found.rule.control and self.alternative != self.found.choice
+
     def falls_short(self, name: str) -> bool:
         """Whether it misses the goal's chance at some population's rates."""
         return name in self.worst and self.worst[name][0] < (self.found.rule.chance or 0)
@@ -42,9 +48,9 @@ class Decision:
 def decide(found: Evaluation, review: Review | None = None) -> Decision:
     trial, rule = found.trial, found.rule
     if not review:
-        return Decision(found, None, found.choice, {}, trial)
+        return Decision(found, None, _holding(found), {}, trial)
     tests, worst = review.stress_tests, _worst(review.stress_tests) if rule.control and rule.by_risk else {}
-    name = _safest(found, worst)
+    name = _safest(found, worst) if worst else _holding(found)
     rules = review.stopping_rules if review.stopped == name else []
     if name not in worst or name == NOTHING:
         return Decision(found, review, name, worst, trial, tests, rules)
@@ -55,6 +61,25 @@ def decide(found: Evaluation, review: Review | None = None) -> Decision:
         one = outcome(trial.futures, trial.schedule(actions), spread=False)
     finish = one.year_of_extinction(rule.chance) if rule.chance else None
     return Decision(found, review, name, worst, trial, tests, rules or stopping_rules(trial, actions), finish)
+
+
+def is_skewed(one: Outcome) -> bool:
+    """Whether a few futures so swell the mean at the end that the median speaks for it."""
+    return one.median is not None and bool(one.mean[-1] > 1.5 * one.median[-1] + 5)
+
+
+def declines(one: Outcome) -> bool:
+    """Whether it ends with clearly fewer than it began with."""
+    end = one.median[-1] if one.median is not None and is_skewed(one) else one.mean[-1]
+    return bool(end < _HOLDING * one.mean[0])
+
+
+def _holding(found: Evaluation) -> str:
+    """With no goal and no budget, the best value may only slow a decline. Then the cheapest that stops it."""
+    if found.rule.control or found.reason != "value" or not declines(found.outcomes[found.choice]):
+        return found.choice
+    costs = {name: one.cost for name, one in found.outcomes.items() if name != NOTHING and not declines(one)}
+    return min(costs, key=costs.__getitem__, default=found.choice)
 
 
 def _worst(tests: StressTests) -> Worst:

@@ -1,7 +1,7 @@
 """A plan's question and its answer, for someone who will read little more than the first sentence."""
 
 from ...formats import females, money, percent
-from ...management.plans.decision import Decision
+from ...management.plans.decision import Decision, declines
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.file import NOTHING
 from ...management.plans.place import adults
@@ -62,7 +62,7 @@ def has_doubts(found: Evaluation) -> bool:
 def sureness(decision: Decision) -> str:
     """How often the choice is the right one."""
     found, rows = decision.found, {row.alternative: row for row in decision.found.standings}
-    if len(rows) < 2 or found.reason in ("target", "nothing") or decision.alternative != found.choice:
+    if len(rows) < 2 or found.reason in ("target", "nothing") or decision.overruled:
         return ""
     if not has_doubts(found):
         return "Nothing here has a standard error or varies between years, so the ranking looks surer than it is."
@@ -82,7 +82,7 @@ def _missed(found: Evaluation) -> str:
 
 
 def _nothing(found: Evaluation) -> str:
-    return f"Doing nothing gives {result(found, NOTHING)}."
+    return f"Doing nothing gives {result(found, NOTHING, aside=found.choice != NOTHING)}."
 
 
 def _idle(found: Evaluation) -> str:
@@ -96,27 +96,36 @@ def _idle(found: Evaluation) -> str:
 
 def _at_these_rates(decision: Decision) -> tuple[str, str]:
     found = decision.found
-    rule, choice = found.rule, found.choice
+    rule, choice = found.rule, decision.alternative
+    now = f"{females(round(found.outcomes[NOTHING].mean[0]))} now"
     verb = "leaves" if rule.by_risk and not rule.control else "gives"
     gives = f"for {cost(found, choice)} it {verb} {result(found, choice)}"
     rest = " ".join(filter(None, [_cheaper(decision), _nothing(found)]))
     if missed := _missed(found):
         return missed, f"“{choice}” comes nearest: {gives}. {rest}"
-    why = f"It does best{' within the budget' * rule.has_budget}."
-    if found.reason == "target":
+    why = f"It has the {'lowest risk' if rule.by_risk else 'best result'}{' within the budget' * rule.has_budget}."
+    if choice != found.choice:
+        why = (
+            f"It is the cheapest way listed to keep numbers up, from {now}. “{found.choice}” is the best value for "
+            f"money, but only slows the decline: {result(found, found.choice, aside=True)}, "
+            f"for {cost(found, found.choice)}."
+        )
+    elif found.reason == "target":
         why = "It is the cheapest way listed to meet the goal."
         year = rule.control and rule.chance and found.outcomes[choice].year_of_extinction(rule.chance)
         why += f" It gets there in year {year}." * bool(year)
     elif found.reason == "value" and found.best == choice:
         why = "It does best, and is the best value for money."
     elif found.reason == "value":
-        more = f"For {cost(found, found.best)}, “{found.best}” does more: {result(found, found.best)}."
+        more = f"For {cost(found, found.best)}, “{found.best}” does more: {result(found, found.best, aside=True)}."
         why = f"It is the best value for money. {more}"
     rivals = [row for row in found.standings if row.affordable and row.alternative not in (choice, NOTHING)]
     lead = next(row.chance_best for row in found.standings if row.alternative == choice)
     if found.reason == "budget" and rivals and lead < _CLEAR_LEAD:
         rival = max(rivals, key=lambda row: row.chance_best).alternative
-        why += f" It is a close call with “{rival}”: {result(found, rival)}, for {cost(found, rival)}."
+        why += f" It is a close call with “{rival}”: {result(found, rival, aside=True)}, for {cost(found, rival)}."
+    if not (rule.control or rule.has_target) and declines(found.outcomes[choice]):
+        why += f" It does not stop the decline, from {now}."
     doubt = ", if these rates hold" * bool(found.trial.scenario.definition.caution)
     return f"Choose “{choice}”: {gives}{doubt}.", f"{why} {rest}"
 

@@ -28,10 +28,12 @@ def information_sentence(found: Evaluation) -> str:
         top.worth > 0
     )
     name = _quantity(found.trial, top)
-    return (
-        f"{name} could change the choice: if it is {where}, take “{top.switch_to}” in place of “{found.choice}”. "
-        f"The chance of a change is {percent(top.chance_of_change)}.{worth}"
-    )
+    said = f"the choice: if it is {where}, take “{top.switch_to}” in place of “{found.choice}”"
+    if found.reason == "value":
+        said = (
+            f"which is the best value: if it is {where}, that is “{top.switch_to}” and not “{found.choice}”"
+        )
+    return f"{name} could change {said}. The chance of a change is {percent(top.chance_of_change)}.{worth}"
 
 
 def information_rows(found: Evaluation) -> list[list[str]]:

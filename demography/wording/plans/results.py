@@ -1,10 +1,12 @@
 """A plan's goal, and what one alternative gives and costs."""
 
 from ...formats import females, listed, money, number, percent
-from ...management.outcomes import Outcome
+from ...management.plans.decision import is_skewed
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.trials import Trial
 from .. import risk, site_outcomes
+
+_NEGLIGIBLE = 0.001
 
 
 def goal(found: Evaluation) -> str:
@@ -18,8 +20,8 @@ def goal(found: Evaluation) -> str:
     return listed(parts)
 
 
-def result(found: Evaluation, name: str) -> str:
-    """What one alternative gives."""
+def result(found: Evaluation, name: str, aside: bool = False) -> str:
+    """What one alternative gives. An `aside` leaves out a risk that is negligible under every alternative."""
     one, schedule, counted = found.outcomes[name], found.schedule(name), who(found.trial)
     where = "" if schedule.watched is None else site_outcomes.where(found.trial.scenario, schedule)
     if found.rule.control and found.rule.by_risk:
@@ -39,17 +41,12 @@ def result(found: Evaluation, name: str) -> str:
         if risk.runs_away(schedule, median)
         else f"{count} {counted}{where} in year {schedule.years}"
     )
-    if found.rule.control:
+    if found.rule.control or (aside and all(each.risk < _NEGLIGIBLE for each in found.outcomes.values())):
         return count
     fails = f"falling to {schedule.threshold:,} or fewer" if schedule.threshold else "dying out"
     danger = f"{a_chance(risk.chance(one.risk, one))} chance of {fails}"
     danger += " after the releases end" * (0 < schedule.last_release < schedule.steps)
     return f"{danger}, and {count}" if found.rule.by_risk else f"{count}, with {danger}"
-
-
-def is_skewed(one: Outcome) -> bool:
-    """Whether a few futures so swell the mean at the end that the median speaks for it."""
-    return one.median is not None and one.mean[-1] > 1.5 * one.median[-1] + 5
 
 
 def cost(found: Evaluation, name: str) -> str:

@@ -48,7 +48,11 @@ def caption(decision: Decision) -> str:
 
 def verdict(decision: Decision, row: Standing) -> Verdict:
     found, name = decision.found, row.alternative
-    overruled = decision.alternative != found.choice
+    if decision.alternative != found.choice and not decision.overruled:
+        if name == decision.alternative:
+            return Verdict("Keeps numbers up", "at the least cost", "good")
+        if name == found.choice:
+            return Verdict("Best value", "but numbers still fall")
     if name == decision.alternative and len(found.outcomes) > 1 and not decision.unchecked:
         why = {"target": "Cheapest to meet the goal", "value": "Best value"}.get(found.reason, "Best choice")
         return Verdict("Holds up best" if decision.falls_short(found.choice) else why, tone="good")
@@ -56,7 +60,7 @@ def verdict(decision: Decision, row: Standing) -> Verdict:
         return Verdict("Over budget")
     if row.meets_target and decision.falls_short(name):
         return Verdict("Enough only at some rates")
-    if row.beaten_by and not (overruled or decision.unchecked):
+    if row.beaten_by and not (decision.overruled or decision.unchecked):
         return Verdict("Beaten on every count", f"by “{row.beaten_by}”", "bad")
     if row.meets_target is None:
         return Verdict("Does best" * (name == found.best != NOTHING))
@@ -68,7 +72,7 @@ def verdict(decision: Decision, row: Standing) -> Verdict:
 def _ranks(decision: Decision) -> bool:
     """Whether the chance of being best bears on the choice."""
     found = decision.found
-    return has_doubts(found) and found.reason != "target" and decision.alternative == found.choice
+    return has_doubts(found) and found.reason != "target" and not decision.overruled
 
 
 def _cells(decision: Decision, row: Standing) -> dict[str, str]:
