@@ -20,9 +20,9 @@ _NARROW = 12  # letters
 
 
 def class_axis(projection: Projection, when: str = "", reverse: bool = False) -> Part:
-    if mesh := projection.mesh:
+    if mesh := projection.axis.lone_mesh:
         return figures.axis(f"{mesh.label} {when}".strip(), (mesh.lower, mesh.upper), mesh.unit)
-    return figures.axis(when, names=projection.stages, reverse=reverse)
+    return figures.axis(when, names=projection.axis.names, reverse=reverse)
 
 
 def _narrow(axis: Part) -> Part:
@@ -48,24 +48,24 @@ def by_class(
 ) -> Figure:
     """Bars by stage or lines by size, with a faint reference."""
     name, usual = reference
-    if mesh := projection.mesh:
+    if mesh := projection.axis.lone_mesh:
         traces = [figures.line(mesh.sizes, values, key, n) for n, (key, values) in enumerate(series.items())]
         traces += [] if usual is None else [figures.faint(mesh.sizes, usual, name)]
         return figures.figure(traces, class_axis(projection), y, rules)
-    lived = np.delete(np.arange(projection.classes), spare_ages(projection))
+    names, spare = projection.axis.names, spare_ages(projection)
+    lived = [at for at, name in enumerate(names) if name not in spare]
     traces = [figures.bars(np.take(values, lived), key, n) for n, (key, values) in enumerate(series.items())]
     traces += [] if usual is None else [figures.ticks(np.take(usual, lived), name)]
-    return figures.figure(
-        traces, _narrow(figures.axis(names=[projection.stages[at] for at in lived])), y, rules
-    )
+    return figures.figure(traces, _narrow(figures.axis(names=[names[at] for at in lived])), y, rules)
 
 
 def by_cell(
     projection: Projection, cells: Array, name: str, top: float, signed: bool = False, root: int = 1
 ) -> Figure:
     """A matrix has "from" across and "to" down. A kernel has size now across and the next size up."""
-    sizes = projection.mesh.sizes if projection.mesh else None
-    across, down = ("now", "next census") if projection.mesh else ("From", "To")
+    mesh = projection.axis.lone_mesh
+    sizes = mesh.sizes if mesh else None
+    across, down = ("now", "next census") if mesh else ("From", "To")
     frame = {"showgrid": False, "showline": True, "mirror": True, "linecolor": figures.GRID}
     return figures.figure(
         figures.heat(cells, name, top, sizes, sizes, signed, root),
@@ -101,6 +101,6 @@ def matrix_chart(projection: Projection, width: int, caption: str = "") -> Chart
 def matrix_table(projection: Projection, caption: str = "") -> DataTable:
     rows: list[list[str | Cell]] = [
         [stage, *(Cell(fixed(cell) if cell else "0", value=cell) for cell in row)]
-        for stage, row in zip(projection.stages, projection.matrix, strict=True)
+        for stage, row in zip(projection.axis.names, projection.matrix, strict=True)
     ]
-    return DataTable("Matrix", ["", *projection.stages], rows, 6, caption)
+    return DataTable("Matrix", ["", *projection.axis.names], rows, 6, caption)

@@ -17,6 +17,8 @@ from demography.arrays import Array
 from demography.formats import number
 from demography.model.projection import Projection
 
+from .pooling import Pooled
+
 MOST_BOXES = 8
 _MERGED_BOXES = 5
 _SMALLEST_MERGED = 0.02  # a kernel has a trickle from every size to every other
@@ -47,8 +49,11 @@ class Boxes:
     grouping: Literal["", "ages", "sizes", "stages"]
 
 
-def boxes_of(result: Analysis, reference: Analysis) -> Boxes:
+def boxes_of(whole: Analysis, whole_reference: Analysis) -> Boxes:
+    result, reference = Pooled.of(whole, whole_reference), Pooled.of(whole_reference)
     now, usual = result.projection, reference.projection
+    if result.merges_sizes and now.classes <= MOST_BOXES:
+        return _boxes(now, usual, [*range(now.classes)], "sizes")
     starts = [] if now.mesh else _run_starts(usual)
     if starts and len(starts) <= MOST_BOXES:
         return _boxes(now, usual, starts, "ages" if len(starts) < now.classes else "")
@@ -63,9 +68,9 @@ def boxes_of(result: Analysis, reference: Analysis) -> Boxes:
     return replace(boxes, starts=list(starts))
 
 
-def summed_elasticity(result: Analysis, reference: Analysis) -> tuple[Projection, Array, Array | None]:
+def summed_elasticity(result: Pooled, reference: Pooled) -> tuple[Projection, Array, Array | None]:
     """A long matrix's elasticities, now and in the reference, added up within and between its boxes."""
-    boxes = boxes_of(result, reference)
+    boxes = boxes_of(result.result, reference.result)
     starts = boxes.starts
 
     def summed(cells: Array) -> Array:
@@ -80,19 +85,23 @@ def summed_elasticity(result: Analysis, reference: Analysis) -> tuple[Projection
     )
 
 
-def spare_ages(projection: Projection) -> list[int]:
-    """The classes that no animal enters, and that are only there for a later age at maturity."""
+def spare_ages(projection: Projection) -> list[str]:
+    """The stages that no animal enters at any site, and that are only there for a later age at maturity."""
     if projection.mesh:
         return []
-    names, matrix = [_NUMBERED.fullmatch(name) for name in projection.axis.names], projection.matrix
+    axis = projection.axis
+    names, entered = (
+        [_NUMBERED.fullmatch(name) for name in axis.stages],
+        axis.by_site(projection.matrix).sum(axis=(0, 2)),
+    )
     return [
-        index
+        axis.stages[index]
         for index, (before, name) in enumerate(pairwise(names), 1)
-        if before and name and before[1] == name[1] and _AGE.search(name[1]) and not matrix[index].any()
+        if before and name and before[1] == name[1] and _AGE.search(name[1]) and not entered[index]
     ]
 
 
-def _structure(result: Analysis) -> Array:
+def _structure(result: Pooled) -> Array:
     classes, structure = result.projection.classes, result.stable_structure
     return np.full(classes, 1 / classes) if structure is None else structure
 

@@ -18,6 +18,7 @@ from .blocks import Cell, Chart, DataTable, Figure
 from .class_figures import matrix_table
 from .figures import Part
 from .life_boxes import Boxes, Flow, boxes_of
+from .pooling import Pooled
 
 _WIDTH, _LEFT, _RIGHT = 330, 92, 238  # of the figure, and the sides of a box
 _TOP = 20
@@ -50,6 +51,7 @@ def life_cycle_chart(
     flows = _clearest(boxes.flows)
     figure, numbered = _figure(names, flows, rows, height)
     said = f"{_GROUPINGS[boxes.grouping]}{' Some small flows are only in its table.' * (numbered < len(boxes.flows))}"
+    said += Pooled.of(result).note + " Males are not drawn." * result.scenario.definition.has_males
     return Chart("Life cycle", figure, width, said.strip(), height, numbers=_table(boxes))
 
 

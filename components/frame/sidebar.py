@@ -97,15 +97,15 @@ def _removal(scenario: Scenario) -> Tree:
             controls.labelled(f"{text} {mesh.unit}", controls.field(key, controls.shown(size)), classes="row")
             for key, text, size in [("remove.from", "From size", low), ("remove.to", "Up to size", high)]
         ]
-    elif SHARE in definition.methods:
+    if SHARE in definition.methods and definition.stages:
         items.append(_stages(scenario))
-    return _group("Removal", items)
+    return _group("Removal" + ", at every site" * bool(definition.sites[1:]), items)
 
 
 def _stages(scenario: Scenario) -> Tree:
     """An age that no animal reaches is ticked with the last that one does."""
     stages, spare = scenario.definition.stages, spare_ages(scenario.without_removal().projection)
-    firsts = [index for index in range(len(stages)) if index not in spare]
+    firsts = [index for index in range(len(stages)) if stages[index] not in spare]
     choices = {
         ",".join(str(index + 1) for index in range(first, end)): stages[first]
         for first, end in pairwise([*firsts, len(stages)])

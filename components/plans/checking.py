@@ -13,6 +13,9 @@ from demography.management.plans.actions import usable
 from demography.management.plans.file import NOTHING, Plan
 from demography.management.plans.place import environment_of, place_of
 from demography.management.schedule import Schedule
+from demography.management.starts import site_starts
+from demography.model.classes import KERNEL
+from demography.model.rate import without_site
 
 from .cells import read_cell
 from .form import (
@@ -39,6 +42,8 @@ _ONLY_WITH = {
 _REFUSABLE = {
     "count": "count",
     "count_sizes": "count",
+    "count_sites": "count",
+    "sexes": "sexes",
     "reinvasion": "reinvasion1.amount",
     "crowding": "crowding.form",
     "environment": "environment",
@@ -99,18 +104,29 @@ def described(row: ActionRow, scenario: Scenario) -> str:
     def told(line: Line) -> str:
         amount = line.amount.strip() or "…"
         if line.kind in CHANGES:
-            rate = definition.rates.get(line.target)
+            rate = definition.plain_rates.get(line.target) or definition.rates.get(line.target)
             sign = {"set": "to ", "add": "" if amount[0] in "+-−" else "+", "multiply": "× "}[line.kind]
             return f"{rate.label if rate else line.target or 'A rate'} {sign}{amount}"
         if line.kind == "effort":
             method = definition.methods.get(line.target)
             unit = method.unit if method and method.catchability and amount[-1].isdigit() else ""
             return f"{method.label if method else line.target}, {amount} {unit}".strip()
-        stage = in_sentence(line.target) if line.target in scenario.axis.stages else f"of size {line.target}"
+        stage = (
+            in_sentence(line.target)
+            if line.target in scenario.both_sexes.axis.local.names
+            else f"of size {line.target}"
+        )
         return f"{capital(line.kind)} {amount} {stage}"
 
     first, last = (row.cells.get(key, "").strip() for key in ("first", "last"))
     when = f", years {first or 1}–{last}" if last else f", from year {first}" if first else ""
+    labels = dict(zip(scenario.axis.sites, scenario.axis.site_labels, strict=True))
+    site, source = (labels.get(row.cells.get(key, "")) for key in ("site", "from_site"))
+    when = (
+        (f" at {site}" if site else "")
+        + (f", from {source}" if source and "from_site" in row.usable_cells else "")
+        + when
+    )
     return listed([told(line) for line in row.effects[:3]] + ["more"] * (len(row.effects) > 3)) + when
 
 
@@ -181,9 +197,19 @@ class _Reading:
             return
         try:
             if noun in ("rate", "method"):
-                require(target, definition.rates if noun == "rate" else definition.methods, noun, place)
+                require(
+                    without_site(target),
+                    definition.plain_rates if noun == "rate" else definition.methods,
+                    noun,
+                    place,
+                )
             else:
-                self.scenario.axis.index(target, place)
+                axis = self.scenario.both_sexes.axis
+                axis.index(target, place, axis.sites[0] if axis.sites else "")
+                if axis.sites[1:] and "site" not in tables and "@" not in target:
+                    self.problems[f"{address.partition('.')[0]}.site"] = Unfilled(
+                        f"{place}: choose the site."
+                    )
             if target in tables.get(line.kind, {}):
                 raise InputError(f"{place}: {quoted(target)} is there twice.")
         except InputError as error:
@@ -208,10 +234,11 @@ class _Reading:
             if cells.get(other, "") not in values:
                 typed.pop(key, None)
         typed.setdefault("years", "")
+        separate = typed.pop("catastrophe.shared", "") == "separate"
         read = {key: self.read(key, PLACE_CELLS[key], key, text) for key, text in typed.items()}
         read |= {key: self._tally(key) for key in TALLIES}
         for key, address in [("years", "years"), ("start", "start1.amount")]:
-            if read[key] is None:
+            if read[key] is None and address in self.problems:
                 read[key] = self.read("", "", key, form.last_good.get(key, USUAL[key])) or 0
                 self.problems[address] += f" For now it is taken as {read[key]:,}."
         tables = {key: value for key, value in read.items() if value is not None} | {"format": 1}
@@ -229,9 +256,9 @@ class _Reading:
         elif "form" in crowding:
             tables["crowding"] = crowding | ({"rates": form.crowded} if form.crowded else {})
         if catastrophe.get("chance"):
-            tables["catastrophe"] = {"toll": 0.5} | catastrophe
+            tables["catastrophe"] = {"toll": 0.5} | catastrophe | ({"shared": False} if separate else {})
         count = self._count(tables.pop("count_from", None), tables.pop("count_to", None))
-        return tables | count
+        return tables | count | ({"count_sites": form.counted_sites} if form.counted_sites else {})
 
     def _count(self, low: float | None, high: float | None) -> dict[str, Any]:
         chosen, mesh = count_of(self.form), self.scenario.axis.mesh
@@ -252,10 +279,15 @@ class _Reading:
         lines, label, found = getattr(self.form, key), TALLIES[key], dict[str, float]()
         if len(lines) == 1 and not lines[0].target.strip():
             typed = lines[0].amount.strip()
-            return self.read(f"{key}1.amount", label, key, typed) if typed or key == "start" else None
+            return (
+                self.read(f"{key}1.amount", label, key, typed)
+                if typed or (key == "start" and not site_starts(self.scenario))
+                else None
+            )
         for position, line in enumerate(lines, 1):
             try:
-                self.scenario.axis.index(line.target, label)
+                if key != "start" or self.scenario.axis.find_site(line.target) is None:
+                    self.scenario.both_sexes.axis.index(line.target, label)
             except InputError as error:
                 self.problems[f"{key}{position}.target"] = str(error)
                 continue
@@ -275,6 +307,12 @@ class _Reading:
             if address:
                 self.problems[address] = f"{label}: {re.sub(r'^[a-z_]+: ', '', str(error))}"
             return None
+
+
+def countable(scenario: Scenario) -> list[str]:
+    """The stages that can be ticked. Beside a kernel, its sizes are one more."""
+    axis = scenario.axis
+    return [*axis.stages, *[KERNEL] * bool(axis.stages and axis.mesh)]
 
 
 def count_of(form: PlanForm) -> str:

@@ -20,6 +20,7 @@ from demography.files.text import decode
 from demography.management.branching import read_start
 from demography.management.plans.file import Action, Plan
 from demography.management.plans.place import female_share
+from demography.management.starts import site_starts
 
 from .. import links
 from ..drawing.tags import Edits
@@ -27,7 +28,7 @@ from ..links import State
 from ..server.uploads import QUICK_BYTES, read_uploads
 from . import old_links
 from .cells import read_cell
-from .checking import checked
+from .checking import checked, countable
 from .form import (
     ACTION_CELLS,
     CHANGES,
@@ -199,7 +200,10 @@ def _set(form: PlanForm, address: str, text: str, scenario: Scenario) -> None:
     elif address in ("start", "reinvasion"):
         setattr(form, address, tally(text))
     elif address == "counted":
-        form.counted = _ticked(text, list(scenario.axis.stages))
+        form.counted = _ticked(text, countable(scenario))
+    elif address == "counted_sites":
+        sites = _ticked(text, list(scenario.axis.sites))
+        form.counted_sites = sites if len(sites) < len(scenario.axis.sites) else []
     elif address == "crowded":
         form.crowded = [name for name in text.split(",") if name]
     else:
@@ -227,8 +231,7 @@ def _new_effect(kind: str, scenario: Scenario) -> Line:
     if require(kind, KINDS, "kind of action", "Plan") == "effort":
         target = next(iter(scenario.definition.methods))
     elif kind not in CHANGES:
-        label = axis.labels[typical_mother(analyze(scenario.without_removal()))]
-        target = label if isinstance(label, str) else f"{label:.3g}"
+        target = axis.local.typed(typical_mother(analyze(scenario.without_removal())) % len(axis.local), 3)
     return Line.model_validate({"kind": kind, "target": target})
 
 
@@ -245,8 +248,17 @@ def _do(form: PlanForm, verb: str, what: str, scenario: Scenario) -> None:
         form.alternatives = [*_listed(form), AlternativeRow()]
     elif verb == "add" and what in ("start", "reinvasion"):
         lines = getattr(form, what)
+        if what == "start" and lines == [Line()] and (own := site_starts(scenario)):
+            form.start = tally(own)
+            return
         free = (
-            stage for stage in reversed(scenario.axis.stages) if all(stage != one.target for one in lines)
+            stage
+            for stage in (
+                scenario.axis.sites
+                if what == "start" and scenario.axis.sites
+                else scenario.both_sexes.axis.stages[::-1]
+            )
+            if all(stage != one.target for one in lines)
         )
         lines.append(Line(target=next(free, ""), amount="0"))
     elif verb == "add":

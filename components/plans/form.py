@@ -52,6 +52,7 @@ PLACE_CELLS = {
     "crowding.boost": "Factor once thinned",
     "catastrophe.chance": "Catastrophe: chance in a year",
     "catastrophe.toll": "Share that it kills",
+    "catastrophe.shared": "It strikes",
     "environment": "How years vary",
     "persistence": "Persistence (0: next year is independent)",
     "area": "Area worked",
@@ -60,6 +61,8 @@ PLACE_CELLS = {
 }
 ACTION_CELLS = {
     "label": "Name",
+    "site": "At",
+    "from_site": "Moved from",
     "first": "First year",
     "last": "Last year",
     "once": "One-off cost",
@@ -117,7 +120,8 @@ class ActionRow(_Typed):
             "share": changes,
             "release_survival": releases,
             "taken_from": releases,
-            "years_held": releases and bool(self.cells.get("taken_from")),
+            "from_site": releases,
+            "years_held": releases and bool(self.cells.get("taken_from") or self.cells.get("from_site")),
             "stop_after_empty": not (changes or releases),
         }
         return [key for key in ACTION_CELLS if applies.get(key, True)]
@@ -133,6 +137,7 @@ class PlanForm(_Typed):
     start: Lines = [Line()]
     reinvasion: Lines = [Line()]
     counted: list[str] = []  # the stages, where the cell `count` is "chosen"
+    counted_sites: list[str] = []  # none is all
     crowded: list[str] = []
     actions: Annotated[list[ActionRow], Field(max_length=limits.ACTIONS)] = []
     alternatives: Annotated[list[AlternativeRow], Field(max_length=limits.ALTERNATIVES)] = []
@@ -141,13 +146,17 @@ class PlanForm(_Typed):
     @classmethod
     def empty(cls, model: Model) -> "PlanForm":
         cells = {"years": USUAL["years"], "goal": model.file.goal or ""}
-        return cls(cells=cells, start=[Line(amount=USUAL["start"])])
+        own = any(site.start is not None for site in model.file.sites.values())
+        return cls(cells=cells, start=[Line(amount="" if own else USUAL["start"])])
 
     @classmethod
     def of(cls, plan: Plan) -> "PlanForm":
         data: dict[str, Any] = plan.as_data() | {"goal": plan.goal, "count": plan.count}
         for table in ("crowding", "catastrophe"):
             data |= {f"{table}.{key}": value for key, value in data.get(table, {}).items()}
+        data["catastrophe.shared"] = (
+            "separate" * bool(plan.catastrophe and not plan.catastrophe.shared) or None
+        )
         if plan.crowding:
             data["crowding.form"] = plan.crowding.form
         if isinstance(plan.count, list) or plan.count_sizes:
@@ -156,9 +165,10 @@ class PlanForm(_Typed):
             )
         return cls(
             cells=_cells(data | {"currency": plan.currency or " "}, PLACE_CELLS),
-            start=tally(plan.start),
+            start=tally("" if plan.start is None else plan.start),
             reinvasion=tally(plan.reinvasion or ""),
             counted=plan.count if isinstance(plan.count, list) else [],
+            counted_sites=plan.count_sites,
             crowded=plan.crowding.rates if plan.crowding else [],
             actions=[ActionRow.of(name, action, plan.label(name)) for name, action in plan.actions.items()],
             alternatives=[
@@ -199,7 +209,7 @@ def unused(name: str, taken: Collection[str], pattern: str = "{} ({})") -> str:
 
 
 def _cells(data: Mapping[str, Any], known: Collection[str]) -> dict[str, str]:
-    return {key: _text(value) for key, value in data.items() if key in known}
+    return {key: _text(value) for key, value in data.items() if key in known and value is not None}
 
 
 def _text(value: Any) -> str:

@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
+
 from demography import InputError, Scenario, limits
 from demography.errors import in_range, require, whole_number
 from demography.management import mixes
@@ -37,10 +39,19 @@ def yearly_effort(scenario: Scenario, method: str, effort: float) -> float:
 
 def animals_of(scenario: Scenario, start: Start) -> int | dict[str, int]:
     """As a plan file gives them."""
-    if start.counts is None or len(start.counts) == 1 or not start.total:
+    axis, groups, animals = scenario.both_sexes.axis, start.cohorts, dict[str, int]()
+    if not start.total or (len(scenario.axis) == 1 and not (axis.has_males and not start.assumed_males)):
         return start.total
-    labels = (label if isinstance(label, str) else f"{label:.8g}" for label in scenario.axis.labels)
-    return {label: int(count) for label, count in zip(labels, start.counts, strict=True) if count}
+    for number, chances in zip(groups.numbers[0].tolist(), groups.chances, strict=True):
+        classes, sites = np.flatnonzero(chances), np.flatnonzero(axis.by_site(chances).sum(axis=1))
+        if start.assumed_males and not axis.female[classes[0]]:
+            continue
+        if len(classes) > 1 and (len(sites) > 1 or not axis.sites):
+            return start.total
+        animals[axis.typed(int(classes[0])) if len(classes) == 1 else axis.sites[sites[0]]] = int(number)
+    if axis.has_males and not start.assumed_males and not start.mean[~axis.female].any():
+        animals[axis.typed(int(np.argmin(axis.female)))] = 0
+    return animals
 
 
 def converted(state: State, scenario: Scenario, problems: list[str]) -> PlanForm:

@@ -85,7 +85,11 @@ def inputs(scenario: Scenario) -> Section:
     if mesh:
         leavers = "are kept inside" if scenario.evaluator.truncate else "count as dead"
         limits = f"{mesh.lower:g} to {mesh.upper:g} {mesh.unit}".strip()
-        structure = f"Sizes run from {limits}, in {mesh.cells} cells; animals that leave them {leavers}."
+        sizes = f"Sizes run from {limits}, in {mesh.cells} cells; animals that leave them {leavers}."
+        structure = f"{structure} {sizes}" if definition.stages else sizes
+    structure += f" The sites are: {', '.join(scenario.axis.site_labels)}." * bool(definition.sites)
+    structure += f" These are male: {', '.join(definition.males)}." * bool(definition.males)
+    structure += " Males have the females' rates." * definition.adds_males
     blocks: list[Printed] = [
         Text(f"One step is {formats.years(file.time_step)}, with the census {timing} breeding. {structure}")
     ]

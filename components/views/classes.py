@@ -72,7 +72,7 @@ VIEW = View(
     "IPM or matrix",
     "What would size classes hide?",
     draw,
-    applies=lambda scenario: scenario.definition.mesh is not None,
+    applies=lambda scenario: scenario.axis.lone_mesh is not None,
     maths=Working(
         "From a kernel to size classes",
         ["b(J → I) = Σᵢ Σⱼ aᵢⱼ wⱼ / Σⱼ wⱼ,  for cells i in I and j in J"],

@@ -12,6 +12,7 @@ from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Folded, Text
 from ..drawing.class_figures import by_cell, by_class, ranked_bars, span_about_zero
 from ..drawing.life_boxes import MOST_BOXES, summed_elasticity
+from ..drawing.pooling import Pooled
 from ..drawing.working import Working, added, operand, plain
 from ..page import Page, View
 from .shared.maths import NO_VECTORS, key_cell
@@ -33,25 +34,30 @@ def draw(page: Page) -> Iterator[Block]:
         yield Text("At these rates there is no stable structure, so λ has no sensitivities.", "note")
         return
     yield from _rates(page, measure)
-    top = figures.steady(getattr(page.published, measure), cells, room=1.1)
-    extra = (
-        " The cells sum to 1." if measure == "elasticity" else " It includes transitions that never occur."
-    )
+    usual, extra = getattr(page.published, measure), " It includes transitions that never occur."
+    if measure == "elasticity":
+        pooled = Pooled.of(result, page.published)
+        projection, extra = pooled.projection, f" The cells sum to 1.{pooled.note}"
+        cells, usual = pooled.summed(cells), pooled.summed(usual)
     if projection.classes > 1:
+        top = figures.steady(usual, cells, room=1.1)
         figure = by_cell(projection, cells, title, top, root=2 if projection.mesh else 1)
         chart = Chart(f"{title} to each transition", figure, caption=_MEANING[measure] + extra, height=340)
         if measure == "elasticity" and not projection.mesh and projection.classes > MOST_BOXES:
-            boxes, now, usual = summed_elasticity(result, page.published)
+            boxes, now, usual = summed_elasticity(pooled, Pooled.of(page.published))
             figure = by_cell(boxes, now, title, figures.steady(usual, now, room=1.1))
             yield replace(chart, title="Elasticity, added up by part of the life cycle", figure=figure)
             yield Folded("Every transition", [replace(chart, width=12, height=440)])
         else:
             yield chart
+    sizes = Pooled.by_size(result) if result.projection.mesh else Pooled.of(result)
     for name, spec in page.scenario.definition.functions.items():
-        values, usual = (getattr(of.functions[name], measure) for of in (result, page.published))
+        values, usual = (
+            sizes.summed(getattr(of.functions[name], measure)) for of in (result, page.published)
+        )
         y = figures.axis(title, span_about_zero([] if usual is None else usual, values))
-        figure = by_class(projection, {"Now": values}, y, (page.reference, usual))
-        yield Chart(f"{spec.label}, by size", figure, 4, height=230)
+        figure = by_class(sizes.projection, {"Now": values}, y, (page.reference, usual))
+        yield Chart(f"{spec.label}, by size", figure, 4, sizes.note.strip(), 230)
 
 
 def _rates(page: Page, measure: str) -> Iterator[Block]:

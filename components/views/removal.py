@@ -13,6 +13,7 @@ from demography.model.population import Method
 from ..drawing import controls, figures
 from ..drawing.blocks import Block, Chart, Controls, Text
 from ..drawing.class_figures import by_class
+from ..drawing.pooling import Pooled
 from ..drawing.tags import Tree
 from ..page import Page, View, gathered
 from .shared.maths import removal_maths
@@ -154,18 +155,18 @@ def _selectivity(page: Page, curves: dict[str, RemovalCurve]) -> Chart:
     series = {methods[name].label: selectivity(scenario, {name: efforts.get(name, 0.0)}) for name in methods}
     if len(scenario.efforts) > 1:
         series["Together"] = selectivity(scenario, efforts)
-    example = " and ".join(_amount(methods[name], effort, 3) for name, effort in efforts.items())
+    example = " and ".join(_amount(scenario.method(name), effort, 3) for name, effort in efforts.items())
     caption = "At the present efforts." if scenario.efforts else f"No effort is set, so this shows {example}."
     y = figures.axis(f"Removed each {step_name(scenario.model.file.time_step)}", (0, 1.02), percent=True)
-    return Chart("Which animals are taken", by_class(page.result.projection, series, y), 5, caption, 310)
+    pooled = Pooled.of(page.published)
+    figure = by_class(pooled.projection, {name: pooled.mean(shares) for name, shares in series.items()}, y)
+    return Chart("Which animals are taken", figure, 5, caption + pooled.note, 310)
 
 
 def _switches(scenario: Scenario) -> list[Tree]:
     """The switches that removal depends on, beside the curves that they change."""
     definition = scenario.definition
-    used = definition.steps.behind(
-        name for formula in definition.removal_formulas() for name in formula.names
-    )
+    used = definition.rates_in(definition.removal_formulas())
     return [
         controls.switch(rate, scenario.values[name])
         for name, rate in definition.rates.items()
@@ -174,7 +175,7 @@ def _switches(scenario: Scenario) -> list[Tree]:
 
 
 def _each_step(scenario: Scenario) -> str:
-    return f"a {step_name(scenario.model.file.time_step)}"
+    return f"a {step_name(scenario.model.file.time_step)}" + " at every site" * bool(scenario.axis.sites[1:])
 
 
 def _amount(method: Method, effort: float, digits: int = 4) -> str:

@@ -14,6 +14,7 @@ from demography.wording import transients as words
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, DataTable, Text
 from ..drawing.class_figures import by_class
+from ..drawing.pooling import Pooled
 from ..drawing.working import Working, added, plain
 from ..page import Page, View
 from ..plans.checking import start_and_years
@@ -42,12 +43,11 @@ def draw(page: Page) -> Iterator[Block]:
     yield _numbers(page, start, steps)
     if limit.inertia_by_class is not None:
         usual = envelope(page.published).inertia_by_class if page.scenario.rates else None
-        top = figures.steady(limit.inertia_by_class if usual is None else usual, limit.inertia_by_class)
-        y = figures.axis("Inertia", (0, top))
-        figure = by_class(
-            projection, {"Now": limit.inertia_by_class}, y, (page.reference, usual), [figures.rule(1)]
-        )
-        caption = "Above 1, a start of these females alone ends ahead of a stable one."
+        pooled = Pooled.of(result, page.published)
+        now, usual = pooled.mean(limit.inertia_by_class), Pooled.of(page.published).mean(usual)
+        y = figures.axis("Inertia", (0, figures.steady(now if usual is None else usual, now)))
+        figure = by_class(pooled.projection, {"Now": now}, y, (page.reference, usual), [figures.rule(1)])
+        caption = f"Above 1, a start of these females alone ends ahead of a stable one.{pooled.note}"
         yield Chart("Which founders count most", figure, 5, caption, _HEIGHT)
     if limit.reactivity:
         caption = (
@@ -68,29 +68,41 @@ def draw(page: Page) -> Iterator[Block]:
 
 def _chosen_start(page: Page) -> Array | None:
     projection = page.result.projection
-    mesh, mother = projection.mesh, typical_mother(page.published)
+    axis, mother = projection.axis, typical_mother(page.published)
     starts = {"one": f"One {projection.axis.noun}", "typed": "Typed", "stable": "Stable"}
     kind = page.choice("start", "Start from", starts)
     if kind == "typed":
         return page.text(
             "counts",
             f"Females by {projection.axis.noun}",
-            f"{mesh.sizes[mother]:.6g}=1" if mesh else ", ".join(["10"] * projection.classes),
+            f"{axis.typed(mother, 6)}=1"
+            if axis.mesh or axis.sites
+            else ", ".join(["10"] * projection.classes),
             lambda text: checked_start(counts_by_class(projection.axis, text, "Start", whole=False), "Start"),
             how_to_count(projection.axis),
         )
     shares = page.result.stable_structure
     if kind == "one":
-        if mesh:
-            label = f"{mesh.label} ({mesh.unit})" if mesh.unit else mesh.label
-            usual = float(f"{mesh.sizes[mother]:.4g}")
-            index = mesh.cell_of(page.number("size", label, usual, mesh.lower, mesh.upper))
-        else:
-            stages = {str(place + 1): stage for place, stage in enumerate(projection.stages)}
-            index = int(page.choice("stage", "Stage", stages, str(mother + 1))) - 1
-        shares = (np.arange(projection.classes) == index) * 1.0
+        shares = (np.arange(projection.classes) == _chosen_class(page, mother)) * 1.0
     females = page.whole("females", "Females", 1, 1, MOST_ANIMALS)
     return None if shares is None else females * shares
+
+
+def _chosen_class(page: Page, usual: int) -> int:
+    axis, mesh = page.scenario.axis, page.scenario.axis.mesh
+    site, index = divmod(usual, len(axis.local))
+    if axis.sites:
+        sites = dict(zip(axis.sites, axis.site_labels, strict=True))
+        site = axis.sites.index(page.choice("site", "Site", sites, axis.sites[site]))
+    stages = {str(place + 1): stage for place, stage in enumerate([*axis.stages, *["A size"] * bool(mesh)])}
+    chosen = (
+        int(page.choice("stage", "Stage", stages, str(min(index + 1, len(stages))))) - 1 if axis.stages else 0
+    )
+    if mesh and chosen == len(axis.stages):
+        label = f"{mesh.label} ({mesh.unit})" if mesh.unit else mesh.label
+        size = float(f"{mesh.sizes[max(index - chosen, 0)]:.4g}")
+        chosen += mesh.cell_of(page.number("size", label, size, mesh.lower, mesh.upper))
+    return site * len(axis.local) + chosen
 
 
 def _numbers(page: Page, start: Array, steps: int) -> Chart:

@@ -112,7 +112,7 @@ def _tables(page: Page, effects: EffectIntervals) -> Iterator[DataTable]:
     ]
     yield DataTable("Rates", words.EFFECT_HEADER, rows)
     if effects.sensitivity and effects.elasticity:
-        stages, kinds = definition.stages, (effects.sensitivity, effects.elasticity)
+        stages, kinds = page.scenario.axis.names, (effects.sensitivity, effects.elasticity)
         rows = [
             [
                 f"{stages[j]} → {stages[i]}",

@@ -34,6 +34,7 @@ from demography.wording.growth import ranked_rates
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, ranked_bars, span_about_zero
+from ..drawing.pooling import Pooled
 from ..drawing.working import Working, operand, plain
 from ..page import Page, View, gathered
 from .shared.maths import NO_VECTORS, effect_lines, variance_line
@@ -141,11 +142,13 @@ def _results(page: Page, environment: Environment) -> Iterator[Block]:
         yield Folded("Sensitivity and elasticity to each mean and SD", [table])
     yield experts
     if cells is not None:
-        top = figures.steady(page.published.elasticity, cells)
-        caption = "The effect on λs of raising a cell in proportion in every year. They sum to 1."
-        yield Chart(
-            "Stochastic elasticity", by_cell(scenario.projection, cells, "Elasticity", top), 6, caption
+        pooled = Pooled.of(page.published)
+        cells = pooled.summed(cells)
+        top = figures.steady(pooled.elasticity, cells)
+        caption = (
+            f"The effect on λs of raising a cell in proportion in every year. They sum to 1.{pooled.note}"
         )
+        yield Chart("Stochastic elasticity", by_cell(pooled.projection, cells, "Elasticity", top), 6, caption)
     elif with_cells:
         yield Text("The population dies out, so there are no elasticities to cells.", "note")
 

@@ -10,11 +10,11 @@ from ..management.futures import RUNS
 from ..management.plans.decision import Decision, decide
 from ..management.plans.evaluation import evaluate_plan
 from ..management.plans.review import Review, review
-from ..wording import risk, site_outcomes
-from ..wording.plans import advice, checks, information, search, table
+from ..wording import risk
+from ..wording.plans import advice, checks, information, search, sites, table
 from ..wording.plans.cautions import cautions
 from . import options
-from .outcomes import outcome_json, print_risk, print_sites
+from .outcomes import outcome_json, print_risk
 from .output import (
     model_warnings,
     plain,
@@ -78,11 +78,12 @@ def run(arguments: Namespace) -> None:
         information.information_sentence(found),
     ]
     print("", *filter(None, said), sep="\n")
-    for name, one in found.outcomes.items() if scenario.axis.sites else ():
-        print(
-            f"\nBy site, with “{name}”. {site_outcomes.outcome_sentence(scenario, found.schedule(name), one)}".rstrip()
+    if scenario.axis.sites[1:]:
+        header, rows = sites.table(found)
+        print(f"\n{sites.sentence(decision)} {sites.title(found)}:".replace("\n ", "\n"))
+        print_table(
+            header, ([site, *(f"{chance} ({detail})" for chance, detail in own)] for site, own in rows)
         )
-        print_sites(scenario, found.schedule(name), one)
     if any(one.switch_to for one in found.information):
         print_table(information.INFORMATION_HEADER, information.information_rows(found))
     if checked:

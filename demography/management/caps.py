@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.growth import expected_numbers
 from ..arrays import Array, Mask
 from ..model.classes import ClassAxis
 from ..model.scenario import Scenario
@@ -35,6 +36,18 @@ class Caps:
             np.ones(len(axis.local)) if counted is None else axis.by_site(axis.twinned(counted)).max(axis=0)
         )
         return cls(np.broadcast_to(most, axis.site_count), np.tile(covered > 0, (axis.site_count, 1)))
+
+    def expected(self, matrix: Array, start: Array, steps: int, female: Mask) -> Array:
+        """Females by class at each census, with no chance. `female` picks their classes from those of both sexes."""
+        covered = self.covered.ravel()[female].reshape(len(self.most), -1)
+
+        def held(numbers: Array) -> Array:
+            by_site = numbers.reshape(covered.shape)
+            kept = np.minimum(self.most / np.maximum((by_site * covered).sum(axis=1), 1), 1)
+            return (by_site * np.where(covered, kept[:, None], 1)).ravel()
+
+        path = np.array([*expected_numbers(held(start), [lambda numbers: held(matrix @ numbers)] * steps)])
+        return path[np.isfinite(path[:, 0])]
 
     def applied(self, random: np.random.Generator, counts: Whole, axis: ClassAxis) -> Whole:
         """For counts in shape (runs, types, classes)."""

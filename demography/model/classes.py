@@ -154,6 +154,13 @@ class ClassAxis:
         """What a column of U may sum to: 1, give or take rounding, or a mesh's error in integrating."""
         return 1 + (1e-3 if self.mesh else 1e-9)
 
+    def typed(self, index: int, digits: int = 8) -> str:
+        """A label that `index` reads back as this class."""
+        site, own = divmod(index, self._starts[-1])
+        size = f"{self.sizes[own]:.{digits}g}" + " male" * (not self.female[own])
+        label = self.local.names[own] if np.isnan(self.sizes[own]) else size
+        return f"{label}@{self.sites[site]}" if self.sites else label
+
     def find_site(self, name: str) -> int | None:
         """The place of the site with this name or label, in any letter case."""
         for key in (str, str.casefold):

@@ -40,8 +40,8 @@ def pairs_in(axis: ClassAxis, given: object, place: str) -> list[tuple[Any, Any]
 
 def how_to_count(axis: ClassAxis) -> str:
     if axis.sites[1:]:
-        example = axis.local.names[-1] if not axis.mesh else f"{(axis.mesh.lower + axis.mesh.upper) / 2:.3g}"
-        return f"Give pairs that name the site, such as {example}@{axis.sites[0]}=5."
+        example = axis.typed(len(axis.local) // 2 if axis.mesh else len(axis.stages) - 1, 3)
+        return f"Give pairs that name the site, such as {example}=5."
     if mesh := axis.mesh:
         return f"Give size=number pairs, such as {(mesh.lower + mesh.upper) / 2:.3g}=5."
     return (

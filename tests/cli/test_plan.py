@@ -40,11 +40,7 @@ def test_the_fixed_keys(plan):
 
 
 def test_the_finding_comes_first(plan):
-    assert (
-        plan()[1]
-        .splitlines()[1]
-        .startswith("Choose “Fence”: for")
-    )
+    assert plan()[1].splitlines()[1].startswith("Choose “Fence”: for")
 
 
 def test_an_effect_past_1_is_refused(plan):

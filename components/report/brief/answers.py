@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from demography import analyze
+from demography import analyze, site_roles
 from demography.analysis.summary import Analysis
 from demography.analysis.uncertainty.intervals import without_uncertainty
 from demography.formats import capital, females, fixed, money
@@ -14,9 +14,10 @@ from demography.management.plans.review import Review, review
 from demography.management.plans.trials import Trial
 from demography.progress import Progress, part_of
 from demography.wording import growth, risk, settings, uncertainty
-from demography.wording.plans import advice, checks, information, search, table
+from demography.wording.plans import advice, checks, information, search, sites, table
 from demography.wording.plans.cautions import cautions, objections
 from demography.wording.plans.results import chance_text, who
+from demography.wording.sites import roles_sentence
 
 from ...page import published, reference_name
 from ..setup import Setup, mixes
@@ -82,6 +83,7 @@ def _checks(decision: Decision, checked: Review, doubts: list[str]) -> list[Para
             information.information_sentence(found) * own,
             *(said for said in checks.weakness(decision)[:1] if said not in doubts),
         ],
+        "By site.": [sites.sentence(decision)],
         "When to stop.": [checks.stopping_advice(decision)],
         f"Other mixes{here}.": [] if idle else mixed,
         "The other populations checked.": checks.stress_cautions(found.trial, checked.stress_tests),
@@ -141,10 +143,11 @@ def of_rates(setup: Setup) -> Answer:
         Paragraph(["λ is the factor by which numbers change in the long run: below 1, they fall."], "small"),
     ]
     said = growth.verdict(result)
+    roles = [roles_sentence(scenario, site_roles(scenario))] if scenario.axis.sites[1:] else []
     exact = uncertainty.omissions(scenario, without_uncertainty(scenario))
     return Answer(
         f"With the what-ifs below, {said[0].lower()}{said[1:]}" if changed else said,
-        growth.elasticity_sentence(result),
+        " ".join([*roles, growth.elasticity_sentence(result)]),
         "Is this population growing or declining, and what would change that?",
         exhibits,
         [

@@ -14,6 +14,7 @@ from ... import links
 from ...drawing import controls, figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import by_cell, ranked_bars
+from ...drawing.pooling import Pooled
 from ...drawing.tags import button
 from ...drawing.working import Working, added, largest, operand, plain, some_of
 from ...page import Page, View
@@ -115,9 +116,15 @@ def _contributions(first: Analysis, result: Comparison) -> Iterator[Block]:
             "By rate", figure, caption="The remainder is what the rates do together, beyond their sum."
         )
     if (cells := result.contributions) is not None and cells.any():
+        pooled = Pooled.of(first)
+        cells = pooled.summed(cells)
         top = figures.steady([0.05 / len(cells) ** 1.5], cells, 1)
-        figure = by_cell(first.projection, cells, "Contribution", top, signed=True)
-        yield Chart("By transition", figure, caption=f"Remainder: {fixed(result.remainder, 4, signed=True)}.")
+        figure = by_cell(pooled.projection, cells, "Contribution", top, signed=True)
+        yield Chart(
+            "By transition",
+            figure,
+            caption=f"Remainder: {fixed(result.remainder, 4, signed=True)}.{pooled.note}",
+        )
 
 
 def _overlay(page: Page, shown: list[Named], shades: list[figures.Shade]) -> Chart:

@@ -15,16 +15,17 @@ from demography.management.outcomes import Outcome
 from demography.management.risk import MOST_RUNS, RedList, RiskSource, risk_sources
 from demography.progress import Progress, part_of
 from demography.wording import forecast as words
-from demography.wording import risk
+from demography.wording import risk, site_outcomes
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Chart, Folded, Text
+from ...drawing.blocks import Block, Chart, DataTable, Folded, Text
 from ...drawing.working import Working
 from ...page import Page, View, gathered
 from ..shared import risks
 from .options import ForecastOptions, read_options
 
 _AT_ONCE = 0.15  # seconds
+_FOLD = 20  # times the start, past which a site's mean leaves the figure
 _ENDS = {0.05: "Lowest 1 in 20", 0.95: "Highest 1 in 20"}
 
 
@@ -63,6 +64,7 @@ def _answer(page: Page, options: ForecastOptions) -> tuple[list[Block], list[Blo
     doubts = " ".join(made.notes) or risk.understated(futures)
     first: list[Block] = [Text(f"{words.finding(made, found)} {risk.included(futures)}")]
     rest: list[Block] = [_chances(made, found), _numbers(made, found, options.log), *waiting]
+    rest += _sites(made, found) if found.sites else []
     rest += risks.understated(page.scenario, doubts)
     rest.append(Text(f"{risk.timing(page.scenario, schedule, found)} {words.compensation(made)}".strip()))
     rest += risks.explained(*done[1:]) if done else []
@@ -136,6 +138,27 @@ def _chances(made: Forecast, found: Outcome) -> Chart:
         6,
         risk.method(used, [found]),
     )
+
+
+def _sites(made: Forecast, found: Outcome) -> Iterator[Block]:
+    scenario, schedule = made.scenario, made.schedule
+    years, labels = np.arange(schedule.years + 1), scenario.axis.site_labels
+    if len(labels) <= len(figures.COLOURS):
+        who, x = capital(risk.who(scenario, made.counted)), figures.time_axis(schedule.years)
+        means = np.array([one.mean for one in found.sites.values()])
+        top = figures.steady([2 * max(means[:, 0].max(), 1)], np.minimum(means, _FOLD * found.mean[0] + 1000))
+        for title, curves, y in [
+            (
+                "Chance that each site is empty",
+                [one.empty_probability for one in found.sites.values()],
+                figures.axis("Chance", (-0.02, 1.02), percent=True),
+            ),
+            ("Mean numbers at each site", np.minimum(means, 2 * top), figures.axis(who, (0, top))),
+        ]:
+            traces = [figures.line(years, curve, labels[site], site) for site, curve in enumerate(curves)]
+            yield Chart(title, figures.figure(traces, x, y))
+    header, rows = site_outcomes.outcome_table(scenario, schedule, found, risk.who(scenario, made.counted))
+    yield DataTable("Each site", header, rows, 12, "A site is empty when it has no female of any stage.")
 
 
 _MATHS = Working(

@@ -12,7 +12,7 @@ from demography.management.catastrophes import Catastrophe
 from demography.management.crowding import BIRTHS, FORMS, Density, crowdable
 from demography.management.futures import RUNS
 from demography.management.plans.file import Plan
-from demography.management.plans.place import counted, female_share
+from demography.management.plans.place import anchors, counted, female_share
 from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import risk
 
@@ -22,7 +22,7 @@ from ...page import Page
 from ...plans.checking import checked
 from ...plans.form import USUAL, form_in
 from ...plans.old_links import animals_of
-from ..shared.risks import scale_label
+from ..shared.risks import STRIKES, scale_label
 
 _COUNT = "forecast.count"
 
@@ -44,7 +44,7 @@ def read_options(page: Page) -> ForecastOptions:
         read_start(scenario, text, label)
         return text
 
-    hint = f"A total. Or: {how_to_count(scenario.axis)}"
+    hint = f"A total. Or: {how_to_count(scenario.both_sexes.axis)}"
     start = page.text(
         "start", label, usual_start, lambda text: text if text == usual_start else start_text(text), hint
     )
@@ -53,7 +53,7 @@ def read_options(page: Page) -> ForecastOptions:
         "start_se": page.number("start_se", "Its SE", plan.start_se * female_share(plan), 0, MOST_ANIMALS),
         "years": page.whole("years", "Years ahead", plan.years, 1, limits.YEARS, slider=(1, 100)),
     }
-    classes = _counted(page, plan)
+    classes, given["count_sites"] = _counted(page, plan), plan.count_sites
     given["threshold"] = page.whole("threshold", "Danger level", plan.threshold, 0, MOST_ANIMALS)
     if scenario.efforts:
         given |= {"effort_years": _years(page, "effort_years", "Years of removal effort"), "area": plan.area}
@@ -99,9 +99,9 @@ def _defaults(page: Page) -> tuple[Plan, str, bool]:
 
 def _as_text(scenario: Scenario, start: Start) -> str:
     animals = animals_of(scenario, start)
-    if start.counts is None or isinstance(animals, int):
+    if isinstance(animals, int):
         return str(animals)
-    if {*",;="} & {*"".join(animals)}:
+    if start.counts is not None and {*",;="} & {*"".join(animals)}:
         return ",".join(f"{count:.0f}" for count in start.counts)
     return ", ".join(f"{label}={count}" for label, count in animals.items())
 
@@ -132,7 +132,7 @@ def _years(page: Page, name: str, label: str) -> int | None:
 
 def _yearly(page: Page, kind: str, label: str) -> dict[str, object]:
     def parse(text: str) -> Array | None:
-        return counts_by_class(page.scenario.axis, text, label) if text.strip() else None
+        return counts_by_class(page.scenario.both_sexes.axis, text, label) if text.strip() else None
 
     counts = page.text(f"{kind}s", label, "", parse, how_to_count(page.scenario.axis))
     return {f"{kind}s": counts, f"{kind}_years": _years(page, f"{kind}_years", f"Years of {kind}s")}
@@ -158,7 +158,13 @@ def _catastrophe(page: Page, plan: Plan) -> Catastrophe | None:
     usual = (100 * plan.catastrophe.chance, 100 * plan.catastrophe.toll) if plan.catastrophe else (0, 50)
     chance = page.number("catastrophe_chance", "Catastrophe: chance in a year (%)", usual[0], 0, 100, (0, 50))
     toll = page.number("catastrophe_toll", "Share that it kills (%)", usual[1], 0, 100, (0, 100))
-    return Catastrophe(chance / 100, toll / 100) or None
+    shared = plan.catastrophe.shared if plan.catastrophe else True
+    if page.scenario.axis.sites[1:]:
+        shared = (
+            page.choice("catastrophe_sites", "It strikes", STRIKES, "shared" if shared else "separate")
+            == "shared"
+        )
+    return Catastrophe(chance / 100, toll / 100, shared) or None
 
 
 def _density(page: Page, plan: Plan, start: str) -> Density | None:
@@ -171,7 +177,13 @@ def _density(page: Page, plan: Plan, start: str) -> Density | None:
     usual = (own and own.scale) or (
         max(read_start(page.scenario, start, "Start").total, 1) if form == "anchored" else 200
     )
-    scale = page.number("density_scale", scale_label(form), usual, 1, MOST_ANIMALS)
+    scale = page.number(
+        "density_scale",
+        scale_label(form, bool(page.scenario.axis.sites) and (form != "anchored" or bool(own and own.scale))),
+        usual,
+        1,
+        MOST_ANIMALS,
+    )
     if form == "cap":
         return Density(form, scale)
     boost = own.boost if own else Density.boost
@@ -181,4 +193,9 @@ def _density(page: Page, plan: Plan, start: str) -> Density | None:
     rates = page.several(
         "density_rates", "Rates that crowding changes", crowdable(page.scenario), usual_rates
     )
-    return Density(form, scale, tuple(rates), boost) if rates else None
+    shares = (
+        anchors(page.scenario, read_start(page.scenario, start, "Start"))
+        if form == "anchored" and not (own and own.scale)
+        else ()
+    )
+    return Density(form, scale, tuple(rates), boost, shares) if rates else None

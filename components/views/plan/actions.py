@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from demography import limits
+from demography import Scenario, limits
 from demography.formats import number
 from demography.management.crowding import BIRTHS, SURVIVAL, crowdable
 
@@ -93,6 +93,15 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
         text = row.cells.get(key, "")
         if key not in row.usable_cells:
             return tag("Div", f"cell-{key} unused")
+        if key in ("site", "from_site"):
+            if not (fields.scenario.axis.sites or text):
+                return tag("Div", "unused")
+            anywhere = (
+                "Every site" if {line.kind for line in row.effects} <= {*CHANGES, "effort"} else "Choose…"
+            )
+            return fields.site(
+                f"{address}.{key}", ACTION_CELLS[key], text, anywhere if key == "site" else "No site"
+            )
         if key == "taken_from":
             return fields.animals(f"{address}.{key}", "Taken from the wild as", text, "Not from the wild", "")
         return fields.typed(
@@ -103,12 +112,13 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
         return command(text, f"{verb}:{at}", "link", aria_label=f"{text}: {label}")
 
     lines = [(f"{address}.effect{position}", line) for position, line in enumerate(row.effects, 1)]
+    site = row.cells.get("site", "")
     further = [
         tag(
             "Div",
             "effect",
             tag("Span", "note", "and"),
-            *_effect(fields, at, line, control),
+            *_effect(fields, at, line, control, site),
             tag("Div", "extras", _se(fields, at, line), named(f"Delete effect {position}", "delete", at)),
         )
         for position, (at, line) in enumerate(lines[1:], 2)
@@ -117,11 +127,12 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
         "Div",
         "action",
         cell("label", described(row, fields.scenario)),
-        *_effect(fields, *lines[0], control),
+        *_effect(fields, *lines[0], control, site),
         *map(cell, ("first", "last", "once", "yearly", "each"), ("1", str(years), "0", "0", "0")),
         tag(
             "Div",
             "extras",
+            *map(cell, ("site", "from_site")),
             _se(fields, *lines[0]),
             *map(
                 cell, ("share", "release_survival", "taken_from", "years_held", "stop_after_empty", "one_of")
@@ -141,16 +152,16 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
     )
 
 
-def _effect(fields: Fields, address: str, line: Line, control: bool) -> list[Tree]:
+def _effect(fields: Fields, address: str, line: Line, control: bool, site: str) -> list[Tree]:
     scenario, definition = fields.scenario, fields.scenario.definition
     kinds: dict[str, str] = {
         k: text for k, text in KINDS.items() if control or k != "effort" or k == line.kind
     }
     if line.kind in CHANGES:
-        rates = definition.rates
+        rates = definition.plain_rates
         main = crowdable(scenario).keys() - {BIRTHS, SURVIVAL}
         choices = {
-            name: f"{rates[name].label} ({number(scenario.values[name])})"
+            name: f"{rates[name].label} ({_present(scenario, name, site)})"
             for name in sorted(rates, key=lambda name: (name not in main, rates[name].advanced))
         }
         target = fields.menu(f"{address}.target", "Rate", line.target, choices, "cell-target")
@@ -177,6 +188,14 @@ def _effect(fields: Fields, address: str, line: Line, control: bool) -> list[Tre
         tag("Small", "", f"{unit or 'units'} a year" * (line.kind not in CHANGES))
     )
     return [fields.menu(f"{address}.kind", "Does", line.kind, kinds, "cell-kind"), target, amount]
+
+
+def _present(scenario: Scenario, rate: str, site: str) -> str:
+    """Its value at that site, or its span over all."""
+    definition = scenario.definition
+    keys = [one.key(rate) for one in definition.sites if one.name == site and rate in one.cycle.rates]
+    values = [scenario.values[key] for key in keys or definition.reached(rate)]
+    return " to ".join(dict.fromkeys(map(number, (min(values), max(values)))))
 
 
 def _se(fields: Fields, address: str, line: Line) -> Tree:

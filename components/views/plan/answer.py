@@ -12,7 +12,7 @@ from demography.management.plans.trials import Trial
 from demography.progress import Progress, part_of
 from demography.results import ResultDict
 from demography.wording import risk
-from demography.wording.plans import advice, checks, information, search, table
+from demography.wording.plans import advice, checks, information, search, sites, table
 from demography.wording.plans.cautions import cautions, objections
 from demography.wording.plans.results import result
 
@@ -79,6 +79,7 @@ def blocks(
         *[Text(found.plan.notes, "note")] * bool(found.plan.notes),
     ]
     first += [*understated, charts.alternatives(found)]
+    first += _sites(decision)
     first += _search(found, reviewed) if reviewed else waiting
     return first, [*_checks(decision), *_cautions(found)]
 
@@ -124,6 +125,15 @@ def _table(decision: Decision, rough: bool) -> DataTable:
     runs = found.trial.futures.runs
     title = f"The alternatives: a first estimate, from {runs:,} runs" if rough else "The alternatives"
     return DataTable(title, header, rows, 12, table.caption(decision))
+
+
+def _sites(decision: Decision) -> Iterator[Block]:
+    found = decision.found
+    if len(found.outcomes[NOTHING].sites) > 1:
+        yield from [Text(said)] if (said := sites.sentence(decision)) else []
+        header, rows = sites.table(found)
+        cells: list[list[str | Cell]] = [[site, *(Cell(*each) for each in own)] for site, own in rows]
+        yield DataTable(sites.title(found), header, cells)
 
 
 def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:

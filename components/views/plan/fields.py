@@ -43,10 +43,40 @@ class Fields:
     def animals(self, address: str, label: str, value: str, blank: str = "", classes: str = "wide") -> Tree:
         """A stage from a menu, or a typed size. `blank` says what choosing none means."""
         if mesh := self.scenario.axis.mesh:
-            return self.typed(address, label, value, blank or f"size, {mesh.unit}", classes)
-        every, spare = self.scenario.axis.stages, spare_ages(self.scenario.without_removal().projection)
-        stages = {stage: stage for index, stage in enumerate(every) if index not in spare}
+            hint = "".join(f"{stage} or " for stage in self.scenario.axis.stages[:1]) + f"size, {mesh.unit}"
+            return self.typed(address, label, value, blank or hint, classes)
+        stages = {stage: stage for stage in self._stages}
         return self.menu(address, label, value, {"": blank} | stages if blank else stages, classes)
+
+    def animals_somewhere(self, address: str, label: str, value: str, blank: str, totals: bool) -> Tree:
+        """The same, at a site. With `totals`, a site alone stands for its usual mix."""
+        axis = self.scenario.axis
+        if not axis.sites:
+            return self.animals(address, label, value, blank)
+        if axis.mesh:
+            return self.typed(
+                address, label, value, blank or f"{axis.sites[0]}, or size@{axis.sites[0]}", "wide"
+            )
+        choices = {"": blank} if blank else {}
+        for site, name in zip(axis.sites, axis.site_labels, strict=True):
+            choices |= {site: f"{name}, in the usual mix"} if totals else {}
+            choices |= {f"{stage}@{site}": f"{stage} at {name}" for stage in self._stages}
+        return self.menu(address, label, value, choices)
+
+    def site(self, address: str, label: str, value: str, blank: str) -> Tree:
+        axis = self.scenario.axis
+        return self.menu(
+            address, label, value, {"": blank, **dict(zip(axis.sites, axis.site_labels, strict=True))}, ""
+        )
+
+    @property
+    def _stages(self) -> list[str]:
+        spare = spare_ages(self.scenario.without_removal().projection)
+        return [
+            name
+            for name in self.scenario.both_sexes.axis.local.names
+            if name.removesuffix(" male") not in spare
+        ]
 
     def ticks(self, address: str, label: str, chosen: Collection[str], choices: Mapping[str, str]) -> Tree:
         """Sent by position, as a name may hold a comma."""

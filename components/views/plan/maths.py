@@ -40,12 +40,18 @@ def plan_maths(page: Page) -> Iterator[Working]:
     )
     scenario = page.scenario
     place = checked(form_in(lesson_plan(page) or page.state, scenario.model), scenario).place
-    if not place or not place.start.total:
+    if (
+        not place
+        or not place.start.total
+        or place.start.groups
+        or place.mates is not None
+        or place.watched is not None
+    ):
         yield Working(title, symbols, meaning)
         return
-    efforts = {name: effort * place.thinning.get(name, 1) for name, effort in scenario.efforts.items()}
+    efforts = {name: effort * place.thinned(name) for name, effort in scenario.efforts.items()}
     step, start = Step.of(scenario.with_efforts(**efforts)), place.start
-    later = now = np.ones((step.projection.classes, 1))
+    later = now = step.projection.axis.female[:, None].astype(float)
     for _ in range(place.steps):
         later, now = now, step.earlier(now)
     p, lines, fates = now[:, 0], [], step.fates

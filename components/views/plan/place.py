@@ -9,13 +9,14 @@ from demography.management.crowding import BIRTHS, FORMS, crowdable
 from demography.management.mates import adults
 from demography.management.plans.place import female_share
 from demography.management.plans.ranking import USUAL_CHANCE
+from demography.management.starts import site_starts
 
 from ...drawing import controls
 from ...drawing.blocks import Block, Controls, Folded
 from ...drawing.tags import Tree, button, tag
-from ...plans.checking import CheckedPlan, count_of
-from ...plans.form import PLACE_CELLS, TALLIES, PlanForm
-from ..shared.risks import scale_label
+from ...plans.checking import CheckedPlan, count_of, countable
+from ...plans.form import PLACE_CELLS, TALLIES, Line, PlanForm
+from ..shared.risks import STRIKES, scale_label
 from .fields import Fields, command
 
 _GOALS = {"recover": "Help it recover", "control": "Control it"}
@@ -36,7 +37,9 @@ class PlaceForm:
         free = self.control != (scenario.model.file.goal == "control") or not scenario.model.file.goal
         yield self._group(
             self._tally("start"),
-            self._menu("sexes", _SEXES, "females"),
+            self._menu(
+                "sexes", _SEXES, "females", not scenario.definition.males or cells.get("sexes") == "both"
+            ),
             self._typed("female_share", "50%", cells.get("sexes") == "both"),
             self._typed("start_se", "optional"),
             self._typed("years"),
@@ -84,12 +87,20 @@ class PlaceForm:
 
     def _tally(self, key: str) -> Tree:
         lines, noun, parts = getattr(self.form, key), self.scenario.axis.noun, []
+        sites, own = (
+            self.scenario.axis.sites,
+            key == "start" and lines == [Line()] and site_starts(self.scenario),
+        )
+        which = "Where" if sites else f"Of which {noun}"
         for position, line in enumerate(lines, 1):
-            address, mixed = f"{key}{position}", f"All {noun}s, in the usual mix" * (len(lines) == 1)
+            address, mixed = (
+                f"{key}{position}",
+                f"All {'site' if sites else noun}s, in the usual mix" * (len(lines) == 1),
+            )
             label = TALLIES[key] if position == 1 else "and"
             parts += [
-                self.fields.typed(f"{address}.amount", label, line.amount, "0"),
-                self.fields.animals(f"{address}.target", f"Of which {noun}", line.target, mixed),
+                self.fields.typed(f"{address}.amount", label, line.amount, "the model's" if own else "0"),
+                self.fields.animals_somewhere(f"{address}.target", which, line.target, mixed, key == "start"),
                 command(
                     "Delete",
                     f"delete:{address}",
@@ -98,7 +109,14 @@ class PlaceForm:
                     hidden=len(lines) < 2,
                 ),
             ]
-        parts.append(command(f"Add a {noun}", f"add:{key}", "link", hidden=not lines[0].target))
+        parts.append(
+            command(
+                "Change by site" if own else f"Add a {'line' if sites else noun}",
+                f"add:{key}",
+                "link",
+                hidden=not (own or lines[0].target),
+            )
+        )
         return tag("Div", "options", *parts, data_rows=" ".join(f"{key}{n + 1}" for n in range(len(lines))))
 
     def _what_the_start_means(self) -> Tree:
@@ -111,7 +129,9 @@ class PlaceForm:
         stable = growth(self.scenario.without_removal().projection).stable_structure
         some = f"{about}{females(round(mature))}" if mature >= 1 else females(mature)
         said = f"That is {total:,} females, of which {some} are adults. "
-        share = 1 if stable is None else float(grown @ stable)
+        axis = self.scenario.both_sexes.axis
+        said += "As many males are assumed. " * place.start.assumed_males
+        share = 1 if stable is None or axis.sites else float(grown[axis.female] @ stable)
         if not 1e-4 < share < 0.99 or (place.start.counts is not None and mature < total):
             return tag("P", "note", said)
         whole = round(total / share / female_share(plan))
@@ -125,16 +145,24 @@ class PlaceForm:
         axis, count = self.scenario.axis, count_of(self.form)
         choices = {"adults": "Adult females", "all": "All females", "chosen": f"Chosen {axis.noun}s"}
         stages = self.fields.ticks(
-            "counted", "Stages", self.form.counted, {each: each for each in axis.stages}
+            "counted", "Stages", self.form.counted, {each: each for each in countable(self.scenario)}
         )
         return [
             self._menu("count", choices, count),
             stages if count == "chosen" and axis.stages else _absent(),
+            self._counted_sites() if axis.sites[1:] or self.form.counted_sites else _absent(),
             *(
-                self._typed(key, shown=count == "chosen" and bool(axis.mesh))
+                self._typed(key, shown=count == "chosen" and bool(axis.mesh) and not self.form.counted)
                 for key in ("count_from", "count_to")
             ),
         ]
+
+    def _counted_sites(self) -> Tree:
+        axis = self.scenario.axis
+        sites = dict(zip(axis.sites, axis.site_labels, strict=True))
+        return self.fields.ticks(
+            "counted_sites", "The goal is for", self.form.counted_sites or axis.sites, sites
+        )
 
     def _risks(self) -> list[Tree]:
         cells, kinds = self.form.cells, kinds_for(self.scenario)
@@ -145,7 +173,11 @@ class PlaceForm:
             self.form.crowded or [BIRTHS],
             crowdable(self.scenario),
         )
-        scale = scale_label(form), cells.get("crowding.scale", ""), "the start" * (form == "anchored")
+        scale = (
+            scale_label(form, bool(self.scenario.axis.sites)),
+            cells.get("crowding.scale", ""),
+            "the start" * (form == "anchored"),
+        )
         varying = {"": "As the model says", **{kind: KINDS[kind] for kind in kinds}, "none": "No variation"}
         return [
             self.fields.menu(
@@ -156,6 +188,7 @@ class PlaceForm:
             rates if form not in ("", "cap") else _absent(),
             self._typed("catastrophe.chance", "0%"),
             self._typed("catastrophe.toll", "50%"),
+            self._menu("catastrophe.shared", STRIKES, "shared", bool(self.scenario.axis.sites[1:])),
             self._menu("environment", varying, shown=bool(kinds or years)),
             self._typed(
                 "persistence", shown=years == "markov" or (not years and bool(cells.get("persistence")))

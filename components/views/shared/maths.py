@@ -1,10 +1,11 @@
 """Maths that several views show: the matrix or kernel, λ, removal, and a variance term by term."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from demography import Scenario
+from demography import Scenario, analyze
 from demography.analysis.summary import Analysis
 from demography.arrays import Array
 from demography.formats import fixed
@@ -21,7 +22,12 @@ _MOST_CELLS = 10
 
 
 def projection_maths(page: Page) -> Iterator[Working]:
-    yield _kernel(page.result) if page.result.projection.mesh else _cells(page.result)
+    result, axis = page.result, page.scenario.axis
+    site = key_cell(result)[1] // len(axis.local)
+    own = analyze(page.scenario.at_site(axis.sites[site])) if axis.sites else result
+    worked = _kernel(own) if axis.mesh else _cells(own)
+    yield replace(worked, title=f"{worked.title}, at {axis.site_labels[site]}") if axis.sites else worked
+    yield from [_moves(page.scenario)] if page.scenario.definition.moves else []
     yield from removal_maths(page) if page.scenario.efforts else [lambda_working(page.result)]
 
 
@@ -54,14 +60,29 @@ def _cells(result: Analysis) -> Working:
     return Working("From rates to the matrix", ["n(t + 1) = A n(t)", "A = U + F"], meaning, lines, note)
 
 
+def _moves(scenario: Scenario) -> Working:
+    axis, layout = scenario.axis, scenario.layout
+    shares, lines = layout.shares(scenario.evaluator), []
+    for (start, to), link in layout.links.places.items():
+        if start != to:
+            most = int(shares[link].argmax())
+            path = f"{axis.site_labels[start]} → {axis.site_labels[to]}"
+            lines.append(f"M({path}, {axis.local.names[most]}) = {plain(shares[link, most])}")
+    meaning = "Each site has its own matrix. After survival and births, M moves a share of each class."
+    note = f"Each line is for the class that moves most. {some_of(min(len(lines), _MOST_CELLS), len(lines), 'links')}"
+    return Working("Linking the sites", ["A = M diag(A₁, A₂, …)"], meaning, lines[:_MOST_CELLS], note.strip())
+
+
 def _kernel(result: Analysis) -> Working:
     scenario, mesh = result.scenario, result.projection.mesh
     survival, fertility = scenario.definition.survival, scenario.definition.fertility
     assert mesh and isinstance(survival, Formula) and isinstance(fertility, Formula)
-    to, source = cell = key_cell(result)
-    at = Substitution(scenario, cell)
+    first = len(scenario.axis.stages)
+    cells = (result.projection.matrix if result.elasticity is None else result.elasticity)[first:, first:]
+    to, source = divmod(int(cells.argmax()), mesh.cells)
+    at, cell = Substitution(scenario, (to, source)), (first + to, first + source)
     parts = " + ".join(plain(at.value(part), 5) for part in (survival, fertility))
-    spared = scenario.spared(scenario.evaluator, scenario.efforts)[source]
+    spared = scenario.spared(scenario.evaluator, scenario.efforts)[cell[1]]
     removed = f" × {plain(spared)} [spared by removal]" if scenario.efforts else ""
     lines = [
         f"z = {plain(mesh.sizes[source], 5)}",
@@ -114,14 +135,16 @@ def removal_maths(page: Page) -> Iterator[Working]:
     at, lines, each = Substitution(scenario, (0, j)), [], []
     for name, effort in scenario.efforts.items():
         method, taken = scenario.method(name), 1 - scenario.spared(evaluator, {name: effort})[j]
-        if method.catchability:
+        if not (scenario.layout.as_written and len(scenario.axis.segments) == 1):
+            share = ""
+        elif method.catchability:
             reach, q = (
                 at.value(part[j if len(part) > 1 else 0]) for part in (method.reach, method.catchability)
             )
             share = f"{plain(reach)} × (1 − exp(−{plain(q)} × {plain(effort)}))"
         else:
             share = f"{plain(taken / effort)} × {plain(effort)}"
-        lines.append(f"{method.label}: h = {share} = {plain(taken)}")
+        lines.append(f"{method.label}: h = {' = '.join(filter(None, [share, plain(taken)]))}")
         each.append(f"(1 − {plain(taken)})")
     note = "No effort is set, so every s is 1 and A is unchanged."
     if each:

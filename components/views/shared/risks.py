@@ -15,6 +15,8 @@ from demography.wording import risk
 from ...drawing.blocks import Block, Controls, DataTable, Text
 from ...drawing.tags import Tree, button
 
+STRIKES = {"shared": "All sites at once", "separate": "Each site on its own"}
+
 _FEWEST_RUNS = 20
 
 
@@ -27,9 +29,10 @@ def within(futures: Futures, schedules: Collection[Schedule], seconds: float) ->
     return futures
 
 
-def scale_label(form: str) -> str:
+def scale_label(form: str, at_each_site: bool) -> str:
     """Of the number at which this form of crowding acts."""
-    return "K, in the females that are counted" if form == "cap" else "K, in females of all stages"
+    which = "in the females that are counted" if form == "cap" else "in females of all stages"
+    return f"K{' at each site' * at_each_site}, {which}"
 
 
 def understated(scenario: Scenario, said: str, *beside: Tree) -> Iterator[Block]:

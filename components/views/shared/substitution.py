@@ -46,7 +46,8 @@ class Substitution:
     cell: tuple[int, int] = (0, 0)
 
     def value(self, formula: Formula, evaluator: Evaluator | None = None) -> float:
-        size, evaluator = len(self.scenario.axis), evaluator or self.scenario.evaluator
+        evaluator = evaluator or self.scenario.evaluator
+        size = evaluator.mesh.cells if evaluator.mesh else len(self.scenario.axis)
         return float(np.broadcast_to(evaluator(formula), (size, size))[self.cell])
 
     def _by_mesh(self, call: Call, formula: Formula) -> bool:

@@ -1,0 +1,36 @@
+"""What each alternative of a plan does at each site."""
+
+from ...formats import females
+from ...management.plans.decision import Decision
+from ...management.plans.evaluation import Evaluation
+from .. import site_outcomes
+from ..sites import label
+from .results import who
+
+
+def sentence(decision: Decision) -> str:
+    """With the advice taken: the site most at risk, or the one that is reinvaded."""
+    found, advised = decision.found, decision.alternative
+    said = site_outcomes.outcome_sentence(
+        found.trial.scenario, found.schedule(advised), found.outcomes[advised]
+    )
+    return f"With “{advised}”: {said}" if said else ""
+
+
+def title(found: Evaluation) -> str:
+    return f"The chance that each site is empty in year {found.plan.years}"
+
+
+def table(found: Evaluation) -> tuple[list[str], list[tuple[str, list[tuple[str, str]]]]]:
+    """The header; and each site with, for each alternative, that chance and a line of detail."""
+    scenario, rows = found.trial.scenario, []
+    for site in scenario.axis.sites:
+        cells = []
+        for outcome in found.outcomes.values():
+            one = outcome.sites[site]
+            detail = f"typically {females(one.median)} {who(found.trial)}"
+            if found.rule.control and one.reoccupied:
+                detail = f"cleared and reinvaded in {site_outcomes.by_runs(one.reoccupied, outcome)}"
+            cells.append((site_outcomes.by_runs(one.empty_probability[-1], outcome), detail))
+        rows.append((label(scenario, site), cells))
+    return ["Site", *found.outcomes], rows
