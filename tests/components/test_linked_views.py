@@ -53,14 +53,10 @@ def state_for(model, **settings):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@pytest.mark.parametrize("busy", [False, True], ids=["as saved", "with removal and a changed rate"])
-def test_every_view_draws(name, busy):
+def test_every_view_draws(name):
     scenario = Scenario(MODELS[name]())
-    if busy:
-        rate = next(iter(scenario.values))
-        scenario = scenario.with_rates(**{rate: 0.35}).with_efforts(
-            **{next(iter(scenario.definition.methods)): 0.2}
-        )
+    rate, method = next(iter(scenario.values)), next(iter(scenario.definition.methods))
+    scenario = scenario.with_rates(**{rate: 0.35}).with_efforts(**{method: 0.2})
     state = links.state_of(scenario) | {
         "maths": "1",
         "uncertainty.draws": "100",
@@ -73,10 +69,7 @@ def test_every_view_draws(name, busy):
         ).sound()
         assert shown.state["view"] == view.name
         refusals = [node for node in shown.nodes() if "problem" in node["props"].get("className", "").split()]
-        assert not refusals or view.name in ("variation", "years", "measure", "uncertainty"), (
-            view.name,
-            refusals,
-        )
+        assert not refusals, view.name
 
 
 def test_a_model_without_them_has_no_control_for_them():
