@@ -2,12 +2,12 @@
  * is applied once. Until its reply is in, a cell shows what was typed. */
 (() => {
   const { page } = window.vitalRates;
-  const KEY = "edit._changes";
-  const MOST_SENT = 20; // as in components/views/edit.py
+  const MOST_SENT = 20; // as in components/views/shared/grid_changes.py
   let sent = [];
   let queue = [];
 
   const placeOf = ({ context, data, column }) => ({
+    view: context.view,
     sheet: context.sheet,
     row: Number(data.id),
     column: Number(column.getColId()) || 0,
@@ -16,11 +16,13 @@
   const unanswered = ({ sheet, row, column }) =>
     [...sent, ...queue].findLast((c) => !c.action && c.sheet === sheet && c.row === row && c.column === column);
 
-  const post = (more) => page.edit({ [KEY]: JSON.stringify({ changes: sent, taken: page.names() }), ...more });
+  const key = () => `${sent[0].view}._changes`;
+  const post = (more) => page.edit({ [key()]: JSON.stringify({ changes: sent, taken: page.names() }), ...more });
 
   function send() {
     if (sent.length || !queue.length) return;
-    sent = queue.splice(0, MOST_SENT);
+    const other = queue.findIndex(({ view }) => view !== queue[0].view);
+    sent = queue.splice(0, Math.min(other < 0 ? queue.length : other, MOST_SENT));
     post();
   }
 
@@ -42,8 +44,8 @@
   }
 
   document.addEventListener("vr:reply", ({ detail: reply }) => {
-    if (!sent.length || page.pending(KEY)) return;
-    if (!(KEY in reply.changes)) return post({ view: "edit" }); // another view opened first, and left them
+    if (!sent.length || page.pending(key())) return;
+    if (!(key() in reply.changes)) return post({ view: sent[0].view }); // another view opened first, and left them
     sent = [];
     send();
     setTimeout(refresh, 100); // for a cell whose row came back unchanged
@@ -54,6 +56,7 @@
     if (!button) return;
     const change = JSON.parse(button.dataset.change);
     submit(change);
+    if (!document.getElementById(`grid-${change.sheet}`)) return;
     window.dash_ag_grid.getApi(`grid-${change.sheet}`).setFocusedCell(change.row, String(change.column));
   });
 

@@ -94,7 +94,7 @@ def _model(page: Page) -> Iterator[Block]:
 
 def _matrices(page: Page) -> Iterator[Block]:
     scenario = page.scenario
-    size, name = scenario.projection.classes, scenario.model.name[:50]
+    size, name = len(scenario.both_sexes.axis), scenario.model.name[:50]
     yield Text("Survival U, fertility F and their sum A", "heading")
 
     def workbook(_: Progress) -> File:
@@ -116,8 +116,15 @@ def _matrices(page: Page) -> Iterator[Block]:
         notes.append(
             "Only the model file keeps who is mature and the chance of a brood, which change the risk."
         )
+    if scenario.definition.sites:
+        notes.append("They hold every site, with the moves. Only the model file keeps capacities and starts.")
+    if scenario.definition.has_males:
+        notes.append("Males have rows and columns too. λ is that of the females' alone.")
     if size > limits.STAGES:
-        notes.append(f"To import them again, use a mesh of at most {limits.STAGES} cells.")
+        notes.append(
+            f"They have {size:,} rows, and an import takes {limits.STAGES}."
+            + " Use a coarser mesh." * bool(scenario.axis.mesh)
+        )
     page.add(tag("Span", "note", " ".join(notes)))
     yield page.options()
 

@@ -26,9 +26,9 @@ def model_text(scenario: Scenario) -> str:
 
 
 def matrix_rows(scenario: Scenario, symbol: str) -> Rows:
-    """U, F or A after any removal, labelled, with the empty corner that marks labels on import."""
-    projection = scenario.projection
-    names = [label if isinstance(label, str) else f"size {label:.10g}" for label in scenario.axis.labels]
+    """U, F or A after any removal, over every site and both sexes. The empty corner marks labels on import."""
+    projection = scenario.both_sexes.projection
+    names = [label if isinstance(label, str) else f"size {label:.10g}" for label in projection.axis.labels]
     cells = getattr(projection, MATRICES[symbol]).tolist()
     return [["", *names], *([name, *row] for name, row in zip(names, cells, strict=True))]
 

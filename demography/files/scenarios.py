@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..analysis.stochastic.year_tables import moved_parts, moved_rates
+from ..errors import InputError
 from ..model.model import Model
+from ..model.rate import without_site
 from ..model.scenario import Scenario
-from .editing.structure import Tables
+from .editing.structure import BY_NAME, Tables
 
 ADAPTED = "Adapted, with changes that are not the authors', from: "
-_BY_KEY = ("rates", "formulas", "removal")  # a population overrides these key by key
+_NOTHING = {"se": 0.0, "yearly_sd": 0.0, "source": "", "origin": "assumed"}
 
 
 def as_model(scenario: Scenario, whole: bool = True) -> Model:
@@ -36,12 +38,29 @@ def as_tables(scenario: Scenario, whole: bool = True) -> Tables:
         (_put_first if whole else _flatten)(tables, scenario)
     own = tables.get("populations", {}).get(scenario.population, tables)
     for name in dict.fromkeys(changed):
-        write_rate(tables, own, name, _changes(scenario, name))
+        changes = _changes(scenario, name)
+        _keep_sites_apart(tables, own, scenario, name, changes)
+        write_rate(tables, own, name, changes)
     if remeshed:
-        own["kernel"] = (own.get("kernel") or tables["kernel"]) | remeshed
-    if moved := _moved_years(scenario):
-        own["years"] = (own.get("years") or tables["years"]) | moved
+        if kernel := own.get("kernel") or tables.get("kernel"):
+            own["kernel"] = kernel | remeshed
+        for site in tables.get("sites", {}).values():
+            site.get("kernel", {}).update(remeshed)
+    _write_years(tables, own, scenario, whole)
     return tables
+
+
+def with_males(scenario: Scenario, add: bool = True) -> Scenario:
+    """The scenario on a model whose females need a mate. With `add`, it gains males with the females' rates."""
+    name = scenario.model.name
+    if add and scenario.definition.males:
+        raise InputError(f"{name} already has male stages. To make its females need them, use --needs-males.")
+    if not (add or scenario.definition.has_males):
+        raise InputError(f"{name} has no males. --add-males adds them, with the females' rates.")
+    tables = scenario.model.file.as_data() | {"needs_males": True} | ({"add_males": True} if add else {})
+    tables.pop("order", None)
+    mark_adapted(tables)
+    return replace(scenario, model=Model.from_dict(tables, name))
 
 
 def drop_claims(tables: Tables) -> None:
@@ -73,10 +92,11 @@ def _flatten(tables: Tables, scenario: Scenario) -> None:
     if len(model.populations) > 1:
         tables["name"] = f"{model.name}, {scenario.definition.label}"
     if "matrix" in own or "kernel" in own:
-        for key in ("matrix", "kernel", *["stages"] * ("kernel" in own)):
+        unlike = ("transitions",) if "matrix" in own else ("stages", "males") * ("matrix" in tables)
+        for key in ("matrix", "kernel", *unlike):
             tables.pop(key, None)
     for key, value in own.items():
-        if key in _BY_KEY:
+        if key in BY_NAME:
             shared = tables.get(key, {})
             tables[key] = shared | {name: shared.get(name, {}) | spec for name, spec in value.items()}
         elif key in ("description", "caution"):
@@ -89,7 +109,23 @@ def _flatten(tables: Tables, scenario: Scenario) -> None:
 
 
 def write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None:
-    """None removes a key. One that all populations share is first handed to each of them."""
+    """None removes a key. One that all populations share is first handed to each of them.
+
+    A `rate@site` goes to that site's table. To be rid of a shared interval, it hands that to each other site.
+    """
+    name, _, site = name.partition("@")
+    if site:
+        spec = tables["sites"][site].setdefault("rates", {}).setdefault(name, {})
+        inherited = _inherited(tables, own, name)
+        if "interval" in inherited and changes.get("interval", True) is None:
+            for other in tables["sites"].values():
+                other.setdefault("rates", {}).setdefault(name, {}).setdefault(
+                    "interval", inherited["interval"]
+                )
+            for above in [tables, *tables.get("populations", {}).values()]:
+                above.get("rates", {}).get(name, {}).pop("interval", None)
+        _override(spec, inherited, changes)
+        return
     shared = tables.get("rates", {}).get(name, {})
     spec = own.setdefault("rates", {}).setdefault(name, {})
     for key, value in changes.items():
@@ -101,6 +137,28 @@ def write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None:
                 population.setdefault("rates", {}).setdefault(name, {}).setdefault(key, shared[key])
             del shared[key]
         spec.pop(key, None)
+
+
+def _inherited(tables: Tables, own: Tables, name: str) -> Tables:
+    """What a site's rate holds unless the site says otherwise."""
+    return tables.get("rates", {}).get(name, {}) | own.get("rates", {}).get(name, {})
+
+
+def _override(spec: Tables, inherited: Tables, changes: Tables) -> None:
+    """A site cannot remove a key that it inherits, so it gives the value that means none."""
+    for key, value in changes.items():
+        spec.pop(key, None)
+        if value is not None or (key in inherited and key in _NOTHING):
+            spec[key] = _NOTHING[key] if value is None else value
+
+
+def _keep_sites_apart(tables: Tables, own: Tables, scenario: Scenario, name: str, changes: Tables) -> None:
+    """A site with its own slider keeps what it inherited, as the shared rate is about to change."""
+    before = _inherited(tables, own, name)
+    for site in scenario.definition.sites:
+        if name in site.own:
+            spec = tables["sites"][site.name].setdefault("rates", {}).setdefault(name, {})
+            _override(spec, before | changes, {key: before.get(key) for key in changes if key not in spec})
 
 
 def drop_variation(tables: Tables, names: Collection[str]) -> None:
@@ -126,6 +184,8 @@ def _changes(scenario: Scenario, name: str) -> Tables:
             notes.append(f"Changed from {rate.value:.6g} ({rate.origin}).")
     if name in scenario.ses:
         changes |= {"se": scenario.ses[name] or None, "interval": None}
+        if "@" in name and rate.interval:  # it may be the shared one, which would come before an SE
+            changes |= _moved_uncertainty(scenario, name)
     if name in scenario.yearly_sds:
         changes["yearly_sd"] = scenario.yearly_sds[name] or None
     if rate.range and "interval" in changes:  # an interval stands in for a missing range
@@ -145,7 +205,7 @@ def _moved_uncertainty(scenario: Scenario, name: str) -> Tables:
         return {}
     # Alone, so that another rate's unusable SE is not in the way.
     others = {other: 0.0 for other in scenario.values if other != name}
-    drawn = draws.estimates(replace(scenario, ses=others))
+    drawn = draws.estimates(replace(scenario, ses={**scenario.ses, **others}))
     if name not in drawn.sds:  # at the end of its scale
         return {"se": None, "interval": None}
     if rate.interval:
@@ -155,11 +215,35 @@ def _moved_uncertainty(scenario: Scenario, name: str) -> Tables:
     return {"se": rate.se * value / rate.value if rate.kind == "positive" else float(drawn.sds[name])}
 
 
-def _moved_years(scenario: Scenario) -> Tables:
-    table = scenario.definition.years
+def _write_years(tables: Tables, own: Tables, scenario: Scenario, whole: bool) -> None:
+    """The table of years at the present sliders.
+
+    A site with its own rate and no table has the model's years, moved to its mean. It gets a table where that
+    would no longer give the same years, unless the table would also part it from a rate that it shares.
+    """
+    table, shared = scenario.definition.years, own.get("years") or tables.get("years", {})
     if table and table.parts is not None and scenario.rates:
-        parts = moved_parts(scenario, table.parts).tolist()
-        return {"matrices": [{"survival": survival, "fertility": fertility} for survival, fertility in parts]}
-    if table and table.rates.keys() & {*scenario.rates, *scenario.yearly_sds}:
-        return {"rates": {name: column.tolist() for name, column in moved_rates(scenario, table).items()}}
-    return {}
+        parts = moved_parts(scenario.as_written, table.parts).tolist()
+        own["years"] = shared | {"matrices": [{"survival": u, "fertility": f} for u, f in parts]}
+    if not (table and table.rates.keys() & {*scenario.rates, *scenario.yearly_sds}):
+        return
+    columns = {name: column.tolist() for name, column in moved_rates(scenario, table).items()}
+    if shared:
+        own["years"] = shared | {
+            "rates": {name: columns.get(name, old) for name, old in shared["rates"].items()}
+        }
+    if not scenario.definition.sites:
+        return
+    derived = Model.from_dict(tables).population(scenario.population if "populations" in tables else "").years
+    for site in scenario.definition.sites:
+        spec = tables["sites"][site.name]
+        keys = [site.key(name) for name in spec.get("years", shared).get("rates", {})]
+        apart = [key for key in keys if "@" in key]
+        stretched = scenario.yearly_sds.keys() & {*apart, *map(without_site, apart)}
+        differs = derived and not all(
+            np.allclose(derived.rates[key], columns[key], 1e-12, 0) for key in apart
+        )
+        if "years" in spec or (differs and ((whole and apart == keys) or stretched)):
+            spec["years"] = spec.get("years", shared) | {
+                "rates": {without_site(key): columns[key] for key in keys}
+            }

@@ -1,6 +1,8 @@
 import math
 from urllib.parse import urlencode
 
+import pytest
+
 from components import links
 from demography import Scenario, read_model
 from tests.support import BIRD
@@ -67,3 +69,21 @@ def test_a_table_of_years_starts_from_a_list_of_rates(tab):
     enter(tab.settle(), "years", 2, 0, "2020\t0.9\tbad\n", delay=0)
     assert [cell(tab, "years", row, 1).inner_text() for row in range(3)] == ["0.74", "0.74", "0.9"]
     assert cell(tab, "years", 2, 2).inner_text() == "bad"
+
+
+def test_sites_are_typed_into_build_and_changed_in_edit(tab):
+    # A tenth of one pond's animals leave for good, to a pond where adults die.
+    tab.open("view=build").click("Add sites or males")
+    enter(tab, "sites", 0, 0, "North\t40\n")
+    enter(tab, "sites", 1, 0, "South\n")
+    cell(tab, "moves", 0, 0).click()
+    tab.page.get_by_role("option", name="North", exact=True).click()
+    alone = float(tab.settle().text(".draft-lambda").split()[-1])
+    enter(tab, "moves", 0, 2, "0.1\n")
+    enter(tab, "site_rates", 2, 2, "0\n")
+    tab.click("Add males with the same rates").click("Use this model")
+    assert float(tab.lambda_) == pytest.approx(0.9 * alone, abs=0.001)
+    tab.click("My model", "#top").click("Edit", "#view").click("Sites and males", "#view")
+    assert cell(tab, "sites", 0, 1).inner_text() == "40"
+    assert "Needs a mature male" in tab.text()
+    assert float(enter(tab, "moves", 0, 2, "0\n").lambda_) == alone

@@ -8,6 +8,7 @@ import json
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 
 from components import links
@@ -29,7 +30,7 @@ from demography import (
 )
 from demography.files.settings import opening_scenario
 from tests.components.pages import Shown, text_of
-from tests.support import BIRD
+from tests.support import BIRD, TWO_STAGE_LAMBDA
 
 HERE = Path(__file__).parent
 
@@ -54,6 +55,23 @@ def assert_is_the_bird(scenario):
 
 def test_a_model_file_with_settings():
     assert_is_the_bird(opening_scenario(load_model(HERE / "model-1.toml")))
+
+
+def test_a_model_file_with_sites_and_males():
+    scenario = opening_scenario(load_model(HERE / "sites-1.toml"))
+    north, south, leaving = np.array([[0, 2], [0.3, 0.55]]), np.array([[0, 1], [0.3, 0.5]]), np.diag([0.1, 0])
+    females = np.block([[north - leaving @ north, 0.05 * south], [leaving @ north, 0.95 * south]])
+    assert scenario.projection.matrix == pytest.approx(females)
+    definition, first = scenario.definition, scenario.definition.sites[0]
+    assert (definition.males, definition.needs_males, definition.separate_years) == (("male",), True, True)
+    assert (first.capacity, first.capacity_stages, first.start["male"]) == (200, ("adult",), 8)
+
+
+def test_a_model_file_with_eggs_beside_a_kernel():
+    """Size changes nothing, so the females are the matrix [[0, 2], [0.3, 0.5]]."""
+    scenario = opening_scenario(load_model(HERE / "transitions-1.toml"))
+    assert analyze(scenario).lambda_ == pytest.approx(TWO_STAGE_LAMBDA)
+    assert len(scenario.both_sexes.axis) == 2 * 51
 
 
 def test_a_scenario():

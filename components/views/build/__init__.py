@@ -22,6 +22,7 @@ from ...drawing.tags import Tree, button, tag
 from ...page import Page, Redirect, View
 from .fields import Form
 from .forms import Recipe, read_recipe
+from .places import place_blocks, placed
 
 
 def draw(page: Page) -> Iterator[Block]:
@@ -29,21 +30,29 @@ def draw(page: Page) -> Iterator[Block]:
     wanted = page.state.pop(page.key("use"), None)
     form = Form(page)
     recipe = read_recipe(form)
-    problems, draft = form.problems, None
+    problems, plain, draft, places = form.problems, None, None, None
     if not problems:
         try:
-            draft = analyze(Scenario(recipe.model()))
+            plain = analyze(Scenario(recipe.model()))
+            places = placed(page, plain.scenario)
+            draft = analyze(places.scenario()) if places else plain
         except InputError as error:
             problems = [str(error)]
     if draft and wanted:
         raise Redirect({**links.state_of(draft.scenario), "view": "overview"})
 
-    preview = list(_preview(recipe, draft)) if draft else [Text(problem, "problem") for problem in problems]
-    page.file = card_file(preview, page.state.get("download", ""))
+    cautions = [*(places.cautions if places else []), *(draft.warnings if draft else [])]
+    preview: list[Block] = [Text(text, "problem") for text in problems]
+    preview += [Text(text, "caution") for text in cautions]
+    preview += _preview(recipe, plain) if plain and draft else []
+    if draft and draft.scenario.definition.sites:
+        preview.append(Text("This is at the form's own rates, before any site's or any move.", "note"))
+    more = list(place_blocks(page, places))
+    page.file = card_file([*preview, *more], page.state.get("download", ""))
     # The preview is nested so that its changing shape never redraws the field that is being typed in.
     beside = tag("Aside", "build-preview", _summary(page, draft), render(preview, page.state))
-    yield Controls([tag("Div", "build", tag("Div", "build-form", *form.sections), beside)])
-    written = list(_formulas(draft)) if draft else [Text("They appear once the form is complete.", "note")]
+    yield Controls([tag("Div", "build", tag("Div", "build-form", *form.sections, render(more)), beside)])
+    written = list(_formulas(plain)) if plain else [Text("They appear once the form is complete.", "note")]
     yield Folded("The formulas written for you", written)
 
 
@@ -70,7 +79,6 @@ def _summary(page: Page, draft: Analysis | None) -> Tree:
 
 
 def _preview(recipe: Recipe, draft: Analysis) -> Iterator[Block]:
-    yield from (Text(warning, "caution") for warning in draft.warnings)
     if isinstance(recipe, SizeRecipe):
         yield from _curves(draft)
         return

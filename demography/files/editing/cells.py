@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from copy import deepcopy
 from dataclasses import dataclass
 from itertools import count
 from typing import Literal
@@ -15,6 +16,8 @@ from ..scenarios import as_tables, mark_adapted
 from .model_sheets import NEW_VALUE, sheets_for
 from .structure import PARTS
 from .worksheet import HERE, Draft, Worksheet, read_cell
+
+_LIFE_CYCLE = ("stages", "males", "matrix", "kernel", "transitions")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,12 @@ class NewNames(InputError):
 
 
 def draft_of(scenario: Scenario) -> Draft:
-    return Draft(scenario, as_tables(scenario, whole=False))
+    """If only its sites have life cycles, the first site's becomes the model's."""
+    tables = as_tables(scenario, whole=False)
+    if not tables.keys() & {"matrix", "kernel"}:
+        first = next(iter(tables["sites"].values()))
+        tables |= {key: first.pop(key) for key in _LIFE_CYCLE if key in first}
+    return Draft(scenario, tables)
 
 
 def edited(scenario: Scenario, change: CellEdit, taken: Collection[str] = ()) -> Scenario:
@@ -48,8 +56,12 @@ def edited(scenario: Scenario, change: CellEdit, taken: Collection[str] = ()) ->
 
     A study, or one population of several, becomes a copy with a name that is not `taken`.
     """
-    draft = draft_of(scenario)
-    sheets = sheets_for(draft.tables)
+    return applied(draft_of(scenario), change, taken) or scenario
+
+
+def applied(draft: Draft, change: CellEdit, taken: Collection[str] = ()) -> Scenario | None:
+    """The same from a draft, whose tables it changes. None if the cell held that already."""
+    scenario, before, sheets = draft.scenario, deepcopy(draft.tables), sheets_for(draft.tables)
     sheet = sheets[require(change.sheet, sheets, "sheet", "Edit")](draft)
     first = 0 if sheet.add else 1
     last = len(sheet.rows) - (change.action == "remove" or not sheet.add)
@@ -59,8 +71,8 @@ def edited(scenario: Scenario, change: CellEdit, taken: Collection[str] = ()) ->
         )
     try:
         _apply(sheet, change)
-        if draft.tables == as_tables(scenario, whole=False):
-            return scenario
+        if draft.tables == before:
+            return None
         if change.action == "define":
             draft.tables["rates"] = draft.tables.get("rates", {}) | _new_rates(scenario, change)
         _name(draft, change, taken)
@@ -94,22 +106,25 @@ def _place(sheet: Worksheet, change: CellEdit) -> str:
     column = sheet.columns[change.column].label
     if change.sheet in PARTS:
         return f"{sheet.title} from {column} to {row}"
+    if change.sheet in ("moves", "transitions") and change.row < len(sheet.rows):
+        row = f"from {row} to {sheet.rows[change.row][1]}"
+    if row == sheet.title:
+        return row
     return ", ".join([sheet.title, row, *[column] * (change.column > 0 and len(sheet.columns) > 2)])
 
 
 def _new_rates(scenario: Scenario, change: CellEdit) -> dict[str, dict]:
     """A name that is a whole cell of the matrix takes over the cell's value, so that λ stays as it is."""
-    definition = scenario.definition
+    definition = scenario.definition.cycles[0]
     formula = parse(read_cell(change.text.strip()), HERE)
     known = {*definition.rates, *definition.step_labels, *(("z", "z1") if definition.mesh else ())}
     spec: dict = {"value": NEW_VALUE}
     if change.sheet in PARTS and isinstance(formula.tree, str):
-        value = float(
-            getattr(scenario.without_removal().projection, change.sheet)[change.row, change.column - 1]
-        )
+        projection = scenario.without_removal().each_site[0].as_written.projection
+        value = float(getattr(projection, change.sheet)[change.row, change.column - 1])
         kind = "probability" if change.sheet == "survival" and value <= 1 else "positive"
         spec = {"value": value, "kind": kind}
-    elif change.sheet == "stages" and isinstance(formula.tree, str):
+    elif change.sheet in ("stages", "moves") and isinstance(formula.tree, str):
         spec["kind"] = "probability"
     return {name: dict(spec) for name in sorted(formula.names - known)}
 
@@ -128,16 +143,22 @@ def _checked(draft: Draft, change: CellEdit, sheet: Worksheet) -> Scenario:
     mark_adapted(draft.tables)
     model, before = Model.from_dict(draft.tables, HERE), draft.scenario
     definition = model.population()
-    methods = draft.renamed if change.sheet == "methods" else {}
-    efforts = {methods.get(name, name): effort for name, effort in before.efforts.items()}
+    methods, sites = (draft.renamed if change.sheet == name else {} for name in ("methods", "sites"))
+    kept, places = {}, ["", *(site.name for site in definition.sites)]
+    for key, effort in before.efforts.items():
+        method, at, site = key.partition("@")
+        method, site = methods.get(method, method), sites.get(site, site)
+        if method in definition.methods and site in places:
+            kept[method + at + site] = effort
     stages, sizes = before.removal_stages, before.removal_sizes
     if draft.tables.get("removal"):  # its methods choose the animals
         stages = sizes = None
     if stages is not None:
-        stages = [new for old in stages if (new := draft.renamed.get(old, old)) in definition.stages]
-    kept = {name: effort for name, effort in efforts.items() if name in definition.methods}
+        renamed = draft.renamed if change.sheet == "stages" else {}
+        stages = [new for old in stages if (new := renamed.get(old, old)) in definition.stages]
+        stages = stages if definition.stages else None
     scenario = Scenario(model, efforts=kept, removal_stages=stages, removal_sizes=sizes)
-    _ = scenario.projection
+    _ = scenario.both_sexes.projection
     scenario.spared(scenario.evaluator, dict.fromkeys(definition.methods, 1.0))  # also those not in use now
     if change.sheet == "rates" and sheet.columns[change.column].key in (
         "kind",

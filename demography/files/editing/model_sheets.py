@@ -5,12 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import get_args
 
-from ...errors import require, whole_number
-from ...model.rate import Rate
-from ...model.schema import Census, Eviction, Goal, Kind, Origin, RateSpec
-from ..scenarios import as_tables
+from ...errors import require
+from ...model.classes import KERNEL
+from ...model.schema import Census, Goal, Kind, Origin
+from . import stage_changes
 from . import structure as editing
+from .kernel_sheets import kernel_sheet, stages_beside, transitions
+from .site_sheets import site_sheets
 from .structure import BY_STAGE, Tables
+from .values import revalue
 from .variation_sheets import about_years, correlations, yearly_rates, years_sheet
 from .worksheet import (
     HERE,
@@ -30,7 +33,8 @@ NEW_CATCHABILITY = 0.01
 
 def _broods(draft: Draft, count: int) -> list[float | str]:
     """The chances of a brood that are in force, whether the model gives them or its formulas imply them."""
-    return [read_cell(each.text) for each in draft.scenario.definition.brood_chance] or [1.0] * count
+    implied = [read_cell(each.text) for each in draft.scenario.definition.brood_chance]
+    return list(draft.tables["matrix"].get("brood_chance") or implied or [1.0] * count)
 
 
 def _matrix(draft: Draft, part: str) -> Worksheet:
@@ -47,23 +51,7 @@ def _matrix(draft: Draft, part: str) -> Worksheet:
             for stage, row in zip(stages, cells, strict=True)
         ],
         write,
-    )
-
-
-def _kernel(draft: Draft) -> Worksheet:
-    settings = [
-        Column("Survival", "survival", read_cell, None),
-        Column("Fertility", "fertility", read_cell, None),
-        Column("Share mature", "mature", read_cell),
-        Column("Size limits", "limits", read_span, None),
-        Column("Mesh cells", "mesh", lambda text: whole_number(text, HERE, 2), 200),
-        Column("Eviction", "eviction", default="none", choices=get_args(Eviction)),
-        Column("Size is called", "size_label", default="Size"),
-        Column("Unit of size", "size_unit"),
-        Column("Chance of a brood", "brood_chance", read_cell, _broods(draft, 1)[0]),
-    ]
-    return settings_sheet(
-        "Kernel", draft.tables["kernel"], settings, "z is size now, and z1 is size a step later."
+        note=draft.not_at("matrix").strip(),
     )
 
 
@@ -91,10 +79,11 @@ def _stages(draft: Draft) -> Worksheet:
 
     def write(row: int, column: int, text: str) -> None:
         if column == 0:
-            draft.renamed[stages[row]] = stages[row] = text
+            draft.rename_stage(row, text)
         elif column == 1:
             mature[row] = answers.index(require(text.lower(), answers, "choice", HERE))
-            matrix["mature"] = mature
+            for own in editing.with_sites(tables):
+                own.get("matrix", {})["mature"] = mature
         else:
             chances[row] = read_cell(text or "1")
             matrix["brood_chance"] = chances
@@ -108,8 +97,8 @@ def _stages(draft: Draft) -> Worksheet:
         ],
         [[stage, answers[mature[i]], cell_text(chances[i])] for i, stage in enumerate(stages)],
         write,
-        partial(editing.add_stage, tables),
-        partial(editing.remove_stage, tables),
+        partial(stage_changes.add_stage, tables),
+        partial(stage_changes.remove_stage, tables),
         "a stage",
         "A new stage starts with zeros. Removing one removes its row and its column. "
         "The chance of a brood is already counted in fertility: it changes the risk in a forecast, and not λ.",
@@ -165,10 +154,7 @@ def _rates(draft: Draft) -> Worksheet:
     def write(row: int, column: int, text: str) -> None:
         name, key = sheet.rows[row][0], sheet.columns[column].key
         if key == "value":
-            kind = draft.scenario.definition.rates[name].kind
-            value = Rate.from_spec(name, RateSpec(value=read_cell(text), kind=kind), HERE).value
-            draft.tables = as_tables(draft.scenario.with_rates(**{name: value}), whole=False)
-            draft.tables["rates"][name]["value"] = read_cell(text)  # arithmetic shows how it was derived
+            revalue(draft.tables, {name: read_cell(text)})
             return
         sheet.write(row, column, text)
         if text and (replaced := {"se": "interval", "interval": "se", "kind": "slider"}.get(key)):
@@ -207,15 +193,24 @@ def _methods(draft: Draft) -> Worksheet:
 
 
 def _methods_by_stage(draft: Draft) -> Worksheet:
-    stages, methods = draft.tables["stages"], draft.tables["removal"]
+    stages, methods = (
+        [*draft.tables["stages"], *[KERNEL] * ("kernel" in draft.tables)],
+        draft.tables["removal"],
+    )
     keys = [(name, key) for name in methods for key in BY_STAGE]
     given = [methods[name].get(key, 1.0) for name, key in keys]
-    cells = [own if isinstance(own, list) else [own] * len(stages) for own in given]
+    beside = "kernel" in draft.tables  # there a lone catchability is for the sizes, and takes no stage
+    cells = [
+        own
+        if isinstance(own, list)
+        else [*[float(key == "reach") if beside else own] * (len(stages) - 1), own]
+        for own, (_, key) in zip(given, keys, strict=True)
+    ]
 
     def write(row: int, column: int, text: str) -> None:
         (name, key), values = keys[column - 1], cells[column - 1]
         values[row] = read_cell(text or "0")
-        methods[name][key] = values if len(set(values)) > 1 else values[0]
+        methods[name][key] = values if beside or len(set(values)) > 1 else values[0]
 
     return Worksheet(
         "Removal by stage",
@@ -227,16 +222,17 @@ def _methods_by_stage(draft: Draft) -> Worksheet:
 
 def sheets_for(tables: Tables) -> dict[str, Callable[[Draft], Worksheet]]:
     """The sheets that this model has, by name."""
-    matrix, years = "matrix" in tables, tables.get("years", {})
+    matrix, staged, years = "matrix" in tables, "stages" in tables, tables.get("years", {})
     every: list[tuple[str, Callable[[Draft], Worksheet], object]] = [
         ("survival", partial(_matrix, part="survival"), matrix),
         ("fertility", partial(_matrix, part="fertility"), matrix),
-        ("kernel", _kernel, not matrix),
-        ("stages", _stages, matrix),
+        ("kernel", kernel_sheet, not matrix),
+        ("transitions", transitions, staged and not matrix),
+        ("stages", _stages if matrix else stages_beside, staged),
         ("rates", _rates, True),
         ("formulas", _formulas, True),
         ("methods", _methods, True),
-        ("methods_by_stage", _methods_by_stage, matrix and tables.get("removal")),
+        ("methods_by_stage", _methods_by_stage, staged and tables.get("removal")),
         (
             "correlations",
             lambda d: correlations(d, "correlations", "Between estimates", ("se", "interval"), "an SE"),
@@ -254,4 +250,4 @@ def sheets_for(tables: Tables) -> dict[str, Callable[[Draft], Worksheet]]:
         ("about_years", about_years, years),
         ("about", _about, True),
     ]
-    return {name: make for name, make, present in every if present}
+    return {name: make for name, make, present in every if present} | site_sheets(tables)

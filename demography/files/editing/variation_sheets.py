@@ -1,6 +1,7 @@
 """The worksheets of correlations and of years."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from .worksheet import HERE, Column, Draft, Worksheet, cell_text, read_number, s
 
 
 def correlations(draft: Draft, key: str, title: str, spreads: Sequence[str], needs: str) -> Worksheet:
-    known = getattr(draft.scenario.definition, key)
+    known = getattr(draft.scenario.definition.cycles[0], key)
     rates = draft.tables.get("rates", {})
     names = [name for name, spec in rates.items() if name in known.names or any(map(spec.get, spreads))]
 
@@ -31,7 +32,8 @@ def correlations(draft: Draft, key: str, title: str, spreads: Sequence[str], nee
 
 
 def yearly_rates(draft: Draft) -> Worksheet:
-    tables, values = draft.tables, draft.scenario.values
+    tables, own = draft.tables, draft.scenario.definition.cycles[0].rates
+    values = {name: draft.scenario.values.get(name, rate.value) for name, rate in own.items()}
     names = list(tables.get("years", {}).get("rates", {}))
 
     def add(text: str) -> None:
@@ -70,6 +72,7 @@ def years_sheet(draft: Draft) -> Worksheet:
         else:
             cells[column][row] = read_number(text)
             years.update({"weights": weights} if cells[column] is weights else {})
+        editing.share_years(tables)
 
     return Worksheet(
         "Years",
@@ -80,7 +83,8 @@ def years_sheet(draft: Draft) -> Worksheet:
         partial(editing.remove_year, tables),
         "a year",
         "A new year copies the last one. Two states, such as good and bad, let years come in runs. "
-        "The λ above uses each rate's own value; Outlook, Plan and Confidence use this table.",
+        "The λ above uses each rate's own value; Outlook, Plan and Confidence use this table."
+        + draft.not_at("years"),
     )
 
 
@@ -89,4 +93,10 @@ def about_years(draft: Draft) -> Worksheet:
     persistence = [Column("Persistence of a state", "persistence", read_number, 0.0)] * bool(
         years.get("states")
     )
-    return settings_sheet("About the years", years, [Column("Source", "source"), *persistence])
+    sheet = settings_sheet("About the years", years, [Column("Source", "source"), *persistence])
+
+    def write(row: int, column: int, text: str) -> None:
+        sheet.write(row, column, text)
+        editing.share_years(draft.tables)
+
+    return replace(sheet, write=write)

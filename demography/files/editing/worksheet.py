@@ -7,6 +7,8 @@ from typing import Any
 
 from ...errors import InputError, require, to_number
 from ...model.scenario import Scenario
+from .site_changes import label_of
+from .stage_changes import rename_stage
 from .structure import BY_STAGE, Tables
 
 HERE = "Model"  # the place in a message that is about the edited cell itself
@@ -18,7 +20,18 @@ class Draft:
 
     scenario: Scenario
     tables: Tables
-    renamed: dict[str, str] = field(default_factory=dict)  # stages or removal methods
+    renamed: dict[str, str] = field(default_factory=dict)  # stages, sites or removal methods
+
+    def rename_stage(self, position: int, name: str) -> None:
+        self.renamed[self.tables["stages"][position]] = name
+        rename_stage(self.tables, position, name)
+
+    def not_at(self, key: str) -> str:
+        """A sentence on the sites that replace this table with their own, if any do."""
+        own = [
+            label_of(self.tables, name) for name, site in self.tables.get("sites", {}).items() if key in site
+        ]
+        return f" This does not reach {', '.join(own)}, where the model file gives another." * bool(own)
 
 
 @dataclass(frozen=True)
