@@ -1,12 +1,13 @@
 """A model from a file or from pasted text, shown as it was read before it is used."""
 
-from collections.abc import Callable, Iterator, Mapping
-
-import numpy as np
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 from demography import Scenario, analyze
-from demography.files.importing import PASTED, Imported, Named, import_model, split
-from demography.files.importing.matrices import checked_step
+from demography.arrays import Array
+from demography.files.imported import Season
+from demography.files.importing import PASTED, Imported, Named, import_model, seasons, sexes, split
+from demography.files.names import listing
 from demography.formats import fixed, number
 from demography.wording.growth import verdict
 
@@ -14,13 +15,15 @@ from .. import links
 from ..drawing import controls, figures
 from ..drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell
-from ..drawing.tags import button
+from ..drawing.tags import Edits, Tree, button
 from ..page import Page, View
 from .shared import questions
 
 _MOST_STAGES = 20  # in a table; more are drawn
+_MOST_SEASONS = 24  # that are shown cell by cell
 _EXAMPLE = ",young,adult\nyoung,0,2\nadult,0.3,0.5"
 _CENSUS = {"pre": "Just before the births", "post": "Just after the births"}
+_SETTINGS = ("births", "time-step", "census", seasons.ORDER, "male-stages")
 _SPLIT = (
     "Click a number to switch it between survival and births. "
     "Shrinking back to the first stage looks like births, and is proposed as such."
@@ -28,7 +31,7 @@ _SPLIT = (
 _KINDS = [
     ["A matrix", "CSV, text or Excel, with or without stage names. Columns are from, rows are to."],
     ["Survival and fertility apart", "Two files, sheets or blocks, named U and F."],
-    ["Several sites or years", "A sheet, a block or a file for each."],
+    ["Several sites, years or seasons", "A sheet, a block or a file for each."],
     ["From COMPADRE, MATLAB or R", "[0 2 0.3 0.5], [0 2; 0.3 0.5], or what R prints for A or dput(A)."],
     ["Rates for the present model", "Columns name, value and se; or a row for each population or year."],
     ["A model file", "TOML, as saved from here."],
@@ -46,7 +49,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield page.options()
     answers = questions.answers_about(page, (content for _, content in files))
     # A mistyped correction is refused beside its field, and leaves the rest in sight.
-    settings = {name: answers.pop(name) for name in ("births", "time-step", "census") if name in answers}
+    settings = {name: answers.pop(name) for name in _SETTINGS if name in answers}
 
     def read(given: Mapping[str, str]) -> Imported:
         return import_model(files, given, page.scenario, ask_transpose=True)
@@ -55,7 +58,7 @@ def draw(page: Page) -> Iterator[Block]:
     if not found:
         return
     if found.from_matrix:
-        found = _adjusted(page, found, lambda more: read(answers | more))
+        found = _adjusted(page, found, lambda more: read(answers | more), "males" in answers)
     if answers or settings:
         page.add(questions.start_again(page, answers | settings))
     yield from _preview(page, found, answers.get("transpose") == "yes")
@@ -69,24 +72,40 @@ def _input(page: Page) -> list[Named]:
     return [(PASTED, text.encode(errors="replace"))] if text.strip() else []
 
 
-def _adjusted(page: Page, found: Imported, read: Callable[[dict[str, str]], Imported]) -> Imported:
-    """The matrix with its census, its time step and the user's corrections to its births."""
+def _adjusted(
+    page: Page, found: Imported, read: Callable[[dict[str, str]], Imported], sexed: bool
+) -> Imported:
+    """The matrix with what the user says of its seasons, males, births, census and time step."""
+    more: dict[str, str] = {}
 
-    def births(text: str) -> str:
-        if (whole := found.proposed) is not None:
-            split.corrected_shares(np.zeros_like(whole), whole, text)
-        return text
+    def setting(name: str, option: str = "") -> str:
+        """Applies one on top of those before it, and gives its key."""
+        nonlocal found
+        key, option = questions.answer_key(page, name), option or name
+        found = page.read(key, lambda text: read(more | {option: text}), found)
+        more.update({option: page.state[key]} if key in page.state else {})
+        return key
 
-    census = page.choice(questions.answer_key(page, "census"), "Animals are counted", _CENSUS)
-    key = questions.answer_key(page, "time-step")
-    own = found.model.file.time_step
-    more = {"census": census, "time-step": page.read(key, lambda text: repr(checked_step(text)), "")}
-    page.add(controls.labelled("Time step, in years", controls.field(key, page.state.get(key, f"{own:g}"))))
-    if found.proposed is not None:
-        label, hint = "Births in a cell that holds both", "row,column=0.2"
-        more["births"] = page.text(questions.answer_key(page, "births"), label, "", births, hint)
-    unchanged = (census, more["time-step"], more.get("births", "")) == ("pre", "", "")
-    return found if unchanged else read(more)
+    def field(key: str, label: str, default: str = "", hint: str = "", classes: str = "wide") -> Tree:
+        typed = controls.field(key, page.state.get(key, default), placeholder=hint)
+        return controls.labelled(label, typed, classes=classes)
+
+    fields = []
+    if found.seasons:
+        setting(seasons.ORDER)
+    if sexed:
+        key = setting("male-stages", "males")
+        fields.append(field(key, "Male stages", listing(found.scenario.definition.males) or sexes.NONE))
+    if found.proposed is not None or any(season.proposed for season in found.seasons):
+        hint = "season: " * bool(found.seasons) + "row,column=0.2"
+        fields.append(field(setting("births"), "Births in a cell that holds both", hint=hint))
+    census, step = setting("census"), setting("time-step")
+    file = found.model.file
+    page.add(controls.choice(census, "Animals are counted", file.census, _CENSUS))
+    label = "All seasons together, in years" if found.seasons else "Time step, in years"
+    for control in [field(step, label, f"{file.time_step:g}", classes=""), *fields]:
+        page.add(control)
+    return found
 
 
 def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
@@ -103,6 +122,8 @@ def _preview(page: Page, found: Imported, transposed: bool) -> Iterator[Block]:
         use.append(button("Swap rows and columns", edits, "link"))
     yield Controls(use)
     years = list(_years(scenario))
+    if found.seasons:
+        yield from _seasons(page, found.seasons)
     if found.from_matrix or not scenario.values:
         yield _matrix(page, found)
     elif years and scenario.values == page.scenario.values:  # the years are all that is new
@@ -129,32 +150,91 @@ def _years(scenario: Scenario) -> Iterator[DataTable]:
         yield DataTable("Years read", header, list(zip(years.labels, *columns, strict=True)))
 
 
-def _matrix(page: Page, found: Imported) -> Block:
-    projection = found.scenario.projection
-    stages, whole = projection.stages, projection.matrix
-    if projection.mesh or len(stages) > _MOST_STAGES:
-        figure = by_cell(projection, whole, "Rate", figures.largest(whole) or 1.0, root=2)
-        return Chart("The matrix as read", figure, 12, "The notes below say which cells hold births.", 320)
-    key = questions.answer_key(page, "births")
-    corrected = split.corrections(page.state.get(key, ""), len(stages)) if found.proposed is not None else {}
+def _seasons(page: Page, year: Sequence[Season]) -> Iterator[Block]:
+    labels = [season.label for season in year]
 
-    def cell(row: int, column: int) -> Cell:
-        value, births = float(whole[row, column]), float(projection.fertility[row, column])
-        if not value:
-            return Cell("0", value=0.0)
-        detail = "births" if births == value else f"{number(births, 4)} is births" if births else ""
-        changed = corrected | {(row, column): "none" if births else "all"}
-        text = "; ".join(f"{i + 1},{j + 1}={amount}" for (i, j), amount in changed.items())
-        return Cell(
-            number(value, 4), detail, value=value, edits=None if found.proposed is None else {key: text}
-        )
+    def ordered(text: str, order: list[str]) -> Cell | str:
+        edits = {questions.answer_key(page, seasons.ORDER): listing(order)}
+        return "" if order == labels else Cell(text, edits=edits)
 
     rows: list[list[str | Cell]] = [
-        [stage, *(cell(row, column) for column in range(len(stages)))] for row, stage in enumerate(stages)
+        [
+            Cell(f"{at + 1}. {season.label}", "births" * bool(season.fertility.any())),
+            ordered("Start here", labels[at:] + labels[:at]),
+            ordered("Earlier", [*labels[: at - 1], labels[at], labels[at - 1], *labels[at + 1 :]])
+            if at
+            else "",
+        ]
+        for at, season in enumerate(year)
     ]
-    rows.append(["Survival in all", *(number(total, 4) for total in projection.survival.sum(axis=0))])
-    caption = "" if found.proposed is None else _SPLIT
-    return DataTable("The matrix as read", ["To ↓ From →", *stages], rows, caption=caption)
+    caption = (
+        f"Animals are counted as {labels[0]} begins. Where the year starts does not change λ; the order can."
+    )
+    yield DataTable("The seasons, in order", ["Season", "The census", "The order"], rows, 12, caption)
+
+    key = questions.answer_key(page, "births")
+    typed = seasons.corrections(page.state.get(key, ""), labels) if year[0].proposed else {}
+    corrected = {
+        (season.label, *cell): amount
+        for season in year
+        for cell, amount in split.corrections(typed.get(season.label, ""), season.whole.shape).items()
+    }
+
+    def switch(label: str, row: int, column: int, amount: str) -> Edits:
+        changed = corrected | {(label, row, column): amount}
+        return {key: "; ".join(seasons.correction(*cell, each) for cell, each in changed.items())}
+
+    for season in year[:_MOST_SEASONS]:
+        if max(season.whole.shape) <= _MOST_STAGES:
+            yield _cells(
+                f"In {season.label}",
+                (season.starts, season.ends),
+                (season.survival, season.fertility),
+                partial(switch, season.label) if season.proposed else None,
+                6 if len(season.starts) < 5 else 12,
+            )
+
+
+def _matrix(page: Page, found: Imported) -> Block:
+    projection = found.scenario.both_sexes.projection
+    stages, whole = projection.axis.names, projection.matrix
+    title = "The year: the seasons multiplied" if found.seasons else "The matrix as read"
+    if projection.mesh or len(stages) > _MOST_STAGES:
+        figure = by_cell(projection, whole, "Rate", figures.largest(whole) or 1.0, root=2)
+        return Chart(title, figure, 12, "The notes below say which cells hold births.", 320)
+    key = questions.answer_key(page, "births")
+
+    def switch(row: int, column: int, amount: str) -> Edits:
+        changed = split.corrections(page.state.get(key, ""), whole.shape) | {(row, column): amount}
+        return {key: "; ".join(f"{i + 1},{j + 1}={each}" for (i, j), each in changed.items())}
+
+    parts = projection.survival, projection.fertility
+    return _cells(title, (stages, stages), parts, None if found.proposed is None else switch)
+
+
+def _cells(
+    title: str,
+    stages: tuple[Sequence[str], Sequence[str]],
+    parts: tuple[Array, Array],
+    switch: Callable[[int, int, str], Edits] | None,
+    width: int = 12,
+) -> DataTable:
+    """U and F as one table, from the first `stages` to the second. `switch` sets the births in a cell."""
+    (starts, ends), (survival, fertility) = stages, parts
+
+    def cell(row: int, column: int) -> Cell:
+        births = float(fertility[row, column])
+        if not (value := float(survival[row, column]) + births):
+            return Cell("0", value=0.0)
+        detail = "births" if births == value else f"{number(births, 4)} is births" if births else ""
+        edits = switch(row, column, "none" if births else "all") if switch else None
+        return Cell(number(value, 4), detail, value=value, edits=edits)
+
+    rows: list[list[str | Cell]] = [
+        [stage, *(cell(row, column) for column in range(len(starts)))] for row, stage in enumerate(ends)
+    ]
+    rows.append(["Survival in all", *(number(total, 4) for total in survival.sum(axis=0))])
+    return DataTable(title, ["To ↓ From →", *starts], rows, width, _SPLIT if switch else "")
 
 
 def _rates(present: Scenario, scenario: Scenario) -> DataTable:

@@ -23,10 +23,18 @@ TABLE_ANSWERS = {
     "encoding": ("NAME", "the code page, such as cp1250, of a file that is not Unicode"),
 }
 _ANSWERS = {
-    "census": ("pre|post", "whether animals are counted before breeding (default) or after"),
-    "time-step": ("YEARS", "the length of a step (default: 1)"),
-    "births": ("'ROW,COLUMN=AMOUNT; ...'", "how much of a cell is births: a number, all or none"),
-    "matrices": ("sites|years|parts", "what several matrices are; parts is U, then F"),
+    "census": ("pre|post", "whether animals are counted before breeding (the usual default) or after"),
+    "time-step": ("YEARS", "the length of a step (default: 1); for seasons, of all together"),
+    "births": (
+        "'ROW,COLUMN=AMOUNT; ...'",
+        "how much of a cell is births: a number, all or none. SEASON: goes before a season's cell",
+    ),
+    "matrices": (
+        "KIND",
+        "what several matrices are: populations, linked-sites, years, seasons, or parts (U, then F)",
+    ),
+    "season-order": ("'NAME, ...'", "the seasons from the census on, by name or number"),
+    "males": ("'STAGE, ...'", "the stages that are male, by name or number, or none"),
     "table": ("years|populations", "what several values of each rate are"),
     "labels": ("rows|columns", "which stage names to use, where they disagree"),
     "blank": ("zero", "read a matrix's empty cells as 0"),
@@ -54,6 +62,8 @@ def add_scenario(parser: ArgumentParser) -> None:
     add_pairs("--sd", metavar="RATE=SD", help="how much it varies by year")
     add("--mesh", metavar="CELLS", help="for an IPM")
     add("--eviction", metavar="none|truncate", help="for an IPM")
+    add("--add-males", action="store_true", help="add males with the same rates; females then need a mate")
+    add("--needs-males", action="store_true", help="the same need, for a model that has males already")
     add_output(parser)
     add = parser.add_argument_group("for a MODEL that is a matrix, and for tables of rates").add_argument
     add("--fertility", metavar="FILE", help="the fertility matrix; MODEL is then survival alone")
@@ -68,6 +78,10 @@ def add_scenario(parser: ArgumentParser) -> None:
 def scenario_from(arguments: Namespace, model: str | None = None) -> Scenario:
     seed_from(arguments)
     saved = _opened(arguments, model or arguments.model)
+    if arguments.add_males or arguments.needs_males:
+        from ..files.scenarios import with_males
+
+        saved = with_males(saved, arguments.add_males)
     given = {
         "removal_stages": arguments.stage,
         "removal_sizes": arguments.sizes,

@@ -8,7 +8,22 @@ from ..errors import Question, answered
 from ..model.model import Model
 from ..model.scenario import Scenario
 
-MATRIX_OPTIONS = ("census", "time-step", "births", "transpose")
+MATRIX_OPTIONS = ("census", "time-step", "births", "transpose", "season-order", "males")
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    label: str
+    starts: tuple[str, ...]  # the stages of its columns
+    ends: tuple[str, ...]  # and of its rows
+    survival: Array
+    fertility: Array
+    proposed: bool  # whether the split between those two is ours
+    years: float | None  # its length, where the file gives it
+
+    @property
+    def whole(self) -> Array:
+        return self.survival + self.fertility
 
 
 @dataclass(frozen=True)
@@ -18,6 +33,7 @@ class Imported:
     warnings: tuple[str, ...]
     from_matrix: bool = False
     proposed: Array | None = None  # the matrix, or the mean of several, if its split was not given
+    seasons: tuple[Season, ...] = ()  # from the census on, if the model is their product
 
     @property
     def model(self) -> Model:
@@ -31,6 +47,7 @@ class ImportLog:
     answers: Mapping[str, str]
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    uneven: bool = False  # whether a matrix may end on other stages than it starts with, as a season may
 
     def ask(self, message: str, name: str, choices: Mapping[str, str]) -> str:
         if answer := answered(self.answers, name, choices):

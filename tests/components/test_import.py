@@ -52,3 +52,27 @@ def test_births_that_could_be_shrinking_are_pointed_out():
 def test_a_table_of_years_is_shown_in_place_of_the_unchanged_rates():
     text = pasted("year,adult survival\n2019,0.7\n2020,0.8\n2021,0.65").check().text
     assert "Years read" in text and "The rates as read" not in text
+
+
+def test_seasons_show_their_order_which_can_be_corrected():
+    shown = (
+        pasted("spring\n0,3\n0.6,0.7\n\nwinter\n0.5,0\n0,0.9").press("Seasons of one year, in order").check()
+    )
+    assert "1. spring" in shown.text and "λ = 1.269" in shown.text  # λ² − 0.63 λ − 1.5 × 0.54 = 0
+    later = shown.press("Start here").press("0.5").check()
+    assert "1. winter" in later.text and "0.5 births" in later.text
+    wrong = later.then({"import._answer_season-order": "winter"})
+    assert "leaves out spring" in wrong.problems and "1. winter" in wrong.text
+    assert (
+        "Survival within stage 2 in winter"
+        in later.press("Use this model").then("view=elasticity").check().text
+    )
+
+
+def test_males_are_asked_about_and_can_be_corrected():
+    shown = pasted(",female,male\nfemale,1.1,0\nmale,0.5,0.9").check()
+    assert "Which stages are male" in shown.text and "Use this model" not in shown.text
+    answered = shown.press("These are male").check()
+    assert "0.5 births" in answered.text and "counted apart: male" in answered.text
+    assert "counted apart" not in answered.then({"import._answer_male-stages": "none"}).check().text
+    assert "no stage called" in answered.then({"import._answer_male-stages": "bull"}).problems

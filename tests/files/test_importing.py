@@ -178,6 +178,18 @@ def test_sites_and_years_in_a_workbook():
     assert parts(Scenario(read(paired, matrices="sites").model, "Site A")) == (U, F)
 
 
+def test_linked_sites_have_their_own_rates_only_where_they_differ():
+    content = workbook(**{"North pond": [[0, 2], [0.3, 0.5]], "South": [[0, 4], [0.3, 0]]})
+    scenario = read(content, matrices="linked-sites").scenario
+    assert scenario.projection.matrix.tolist() == [
+        [0, 2, 0, 0],
+        [0.3, 0.5, 0, 0],
+        [0, 0, 0, 4],
+        [0, 0, 0.3, 0],
+    ]
+    assert {"survival_2_1", "fertility_1_2@north_pond", "survival_2_2@south"} < scenario.values.keys()
+
+
 def test_past_the_limit_on_rates_no_number_is_lost():
     matrix = np.random.default_rng(1).random((20, 20)) / 20
     found = read(json.dumps(matrix.tolist()))

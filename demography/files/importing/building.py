@@ -10,32 +10,43 @@ from ...analysis.summary import analyze
 from ...arrays import Array
 from ...model.model import Model
 from ...model.scenario import Scenario
+from ..editing.structure import PARTS
+from ..names import key_for
 
 Place = tuple[int, ...]  # the part (0 for U, 1 for F), the row and the column
-_PARTS = ("survival", "fertility")
 
 
 def matrix_tables(
-    parts: Array, labels: Sequence[str], stages: Sequence[str], years: bool, source: str, notes: list[str]
+    parts: Array, labels: Sequence[str], stages: Sequence[str], kind: str, source: str, notes: list[str]
 ) -> dict[str, Any]:
-    """A model file's tables. `parts` has shape (matrices, 2, stages, stages): years, or else populations."""
+    """A model file's tables. `parts` has shape (matrices, 2, stages, stages): each a year, population or site."""
     mean, highest = tidy(parts.mean(axis=0)) if len(parts) > 1 else parts[0], parts.max(axis=0)
     places = _with_sliders(mean, stages, source, notes)
-    sites = len(parts) > 1 and not years
-    first = parts[0] if sites else mean
+    first = parts[0] if kind in ("populations", "linked-sites") else mean
     data: dict[str, Any] = {
         "stages": list(stages),
-        "rates": {_name(at): _rate(at, first[at], highest[at], stages, source) for at in places},
+        "rates": {
+            cell_name(at): cell_rate(at, first[at], highest[at], stages, stages, source) for at in places
+        },
         "matrix": _matrix(first, places),
     }
-    if sites:
+
+    def overrides(own: Array, cells: Sequence[Place]) -> dict[str, Any]:
+        fixed = {"matrix": _matrix(own, places)} if len(places) < np.count_nonzero(mean) else {}
+        return {"rates": {cell_name(at): float(own[at]) for at in cells}} | fixed
+
+    if kind == "populations":
         limits.at_most(len(parts), limits.POPULATIONS, "populations", source)
         data["populations"] = {
-            label: {"rates": {_name(at): float(own[at]) for at in places}}
-            | ({"matrix": _matrix(own, places)} if len(places) < np.count_nonzero(mean) else {})
-            for label, own in zip(labels, parts, strict=True)
+            label: overrides(own, places) for label, own in zip(labels, parts, strict=True)
         }
-    elif years:
+    elif kind == "linked-sites":
+        limits.at_most(len(parts), limits.SITES, "sites", source)
+        lowest, sites = parts.min(axis=0), data.setdefault("sites", {})
+        differing = [at for at in places if lowest[at] < highest[at]]
+        for label, own in zip(labels, parts, strict=True):
+            sites[key_for(label, sites, "site")] = {"label": label, **overrides(own, differing)}
+    elif kind == "years":
         matrices = [_matrix(own, []) for own in parts]
         data["years"] = {"labels": list(labels), "matrices": matrices, "source": source}
     return data
@@ -65,18 +76,20 @@ def _with_sliders(parts: Array, stages: Sequence[str], source: str, notes: list[
     return [at for at in places if at in chosen]
 
 
-def _name(place: Place) -> str:
+def cell_name(place: Place) -> str:
     part, row, column = place
-    return f"{_PARTS[part]}_{row + 1}_{column + 1}"
+    return f"{PARTS[part]}_{row + 1}_{column + 1}"
 
 
-def _rate(place: Place, value: float, highest: float, stages: Sequence[str], source: str) -> dict[str, Any]:
+def cell_rate(
+    place: Place, value: float, highest: float, starts: Sequence[str], ends: Sequence[str], source: str
+) -> dict[str, Any]:
     part, row, column = place
-    start, end = stages[column], stages[row]
+    start, end = starts[column], ends[row]
     if part:
         label = f"Fertility from {start} to {end}" if row else f"Fertility of {start}"
     else:
-        label = f"Survival within {start}" if row == column else f"Survival from {start} to {end}"
+        label = f"Survival within {start}" if start == end else f"Survival from {start} to {end}"
     return {
         "value": float(value),
         "kind": "positive" if part or highest > 1 else "probability",
@@ -89,5 +102,5 @@ def _rate(place: Place, value: float, highest: float, stages: Sequence[str], sou
 def _matrix(parts: Array, named: Sequence[Place]) -> dict[str, Any]:
     cells = parts.tolist()
     for part, row, column in named:
-        cells[part][row][column] = _name((part, row, column))
-    return dict(zip(_PARTS, cells, strict=True))
+        cells[part][row][column] = cell_name((part, row, column))
+    return dict(zip(PARTS, cells, strict=True))

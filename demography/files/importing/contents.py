@@ -72,7 +72,7 @@ def contents(file: Source, base: Scenario | None, log: ImportLog) -> Iterator[Ma
             yield from (from_written(matrix, name, [stem], log) for matrix in written)
             return
     for sheet in read_tables(content, name, log.answers):
-        for block in _blocks(sheet):
+        for block in _blocks(sheet, log.uneven):
             log.notes.extend(block.notes)
             if is_flat_table(block):
                 yield from flat_matrices(block, log)
@@ -96,12 +96,13 @@ def _is_prose(sheet: Sheet) -> bool:
     return bool(sheet.name) and all(sheet.kind(row, column) != "number" for row, column in cells)
 
 
-def _blocks(sheet: Sheet) -> Iterator[Sheet]:
+def _blocks(sheet: Sheet, uneven: bool) -> Iterator[Sheet]:
     for block in sheet.blocks():
         rows, columns = block.shape
-        pieces = block.blocks(every_gap=True) if columns + 1 < rows < 100_000 else []
+        bare = uneven and not (block.title or block.name)  # seasons that only gaps set apart
+        pieces = block.blocks(every_gap=True) if (bare or columns + 1 < rows) and rows < 100_000 else []
         square = all(abs(piece.shape[0] - piece.shape[1]) <= 1 < piece.shape[0] for piece in pieces)
-        yield from pieces if pieces and square else [block]
+        yield from pieces if pieces and (square or bare) else [block]
 
 
 def from_memory(matrix: Any, source: str) -> Source:

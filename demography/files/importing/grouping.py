@@ -1,4 +1,4 @@
-"""What several matrices are to one another: parts of one projection, sites, or years."""
+"""What several matrices are to one another: parts of one projection, populations, years or seasons."""
 
 import re
 from collections.abc import Sequence
@@ -18,6 +18,13 @@ _ROLES = {
     "C": r"c|clonal",
     "A": r"a",
 }
+# The answer `sites` is older than linked sites, and means `populations`.
+KINDS = {
+    "populations": "Separate populations, with no moves between them",
+    "linked-sites": "Sites of one population, to link by moves",
+    "years": "Years of one population",
+    "seasons": "Seasons of one year, in order",
+}
 _WORDS = {
     role: re.compile(rf"(?i)(?<![^\W_])(?:mat[_. ]?)?(?:{words})(?:mat)?(?![^\W\d_])")
     for role, words in _ROLES.items()
@@ -26,22 +33,34 @@ _WORDS = {
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """One site or year. `fertility` is None if `whole` came with no split."""
+    """One population, year or season. `fertility` is None if `whole` came with no split."""
 
     label: str
     whole: Array
-    survival: Array | None = None
-    fertility: Array | None = None
+    survival: Array | None
+    fertility: Array | None
+    starts: tuple[str, ...]  # the names of its columns, if it has any
+    ends: tuple[str, ...]  # and of its rows
+    time_step: float | None
+
+    @classmethod
+    def of(cls, label: str, matrices: Sequence[Matrix], *parts: Array) -> "Group":
+        """From one whole matrix, or from several and the U and F that they give."""
+        first = matrices[0]
+        step = next((matrix.time_step for matrix in matrices if matrix.time_step), None)
+        whole, survival, fertility = (parts[0] + parts[1], *parts) if parts else (first.values, None, None)
+        return cls(label, whole, survival, fertility, first.stages, first.ends, step)
 
     def transposed(self) -> "Group":
-        parts = (None if part is None else part.T for part in (self.survival, self.fertility))
-        return Group(self.label, self.whole.T, *parts)
+        survival, fertility = (part if part is None else part.T for part in (self.survival, self.fertility))
+        return Group(self.label, self.whole.T, survival, fertility, self.ends, self.starts, self.time_step)
 
 
-def aligned(matrices: Sequence[Matrix], log: ImportLog) -> tuple[list[Matrix], tuple[str, ...]]:
-    """The matrices with their stages in one order, and those stages."""
+def aligned(matrices: Sequence[Matrix], log: ImportLog) -> list[Matrix]:
+    """The matrices with their stages in one order, and named alike."""
     first = next((matrix for matrix in matrices if matrix.stages), matrices[0])
     size, keys, same = len(first.values), list(map(name_key, first.stages)), []
+    stages = first.stages or tuple(f"stage {number + 1}" for number in range(size))
     for matrix in matrices:
         own = list(map(name_key, matrix.stages))
         if len(matrix.values) != size:
@@ -59,8 +78,8 @@ def aligned(matrices: Sequence[Matrix], log: ImportLog) -> tuple[list[Matrix], t
             order = list(map(own.index, keys))
             log.notes.append(f"{matrix.source}: its stages were put in the order of the first matrix.")
             matrix = replace(matrix, values=matrix.values[np.ix_(order, order)])
-        same.append(matrix)
-    return same, first.stages or tuple(f"stage {number + 1}" for number in range(size))
+        same.append(replace(matrix, stages=stages, ends=stages))
+    return same
 
 
 def _is_generic(keys: Sequence[str]) -> bool:
@@ -68,18 +87,31 @@ def _is_generic(keys: Sequence[str]) -> bool:
     return all(re.fullmatch(rf"[aufc]{number}", key) for number, key in enumerate(keys, 1))
 
 
-def grouped(matrices: Sequence[Matrix], in_halves: bool, log: ImportLog) -> tuple[list[Group], bool]:
-    """A group for each site or year, and whether they are years. `in_halves`: every U, then every F."""
+def grouped(matrices: Sequence[Matrix], in_halves: bool, log: ImportLog) -> list[Group]:
+    """A group for each population, year or season. `in_halves`: every U, then every F."""
     groups = _by_halves(matrices) if in_halves else _by_roles(matrices, log)
-    choices = {"sites": "Sites or populations", "years": "Years of one population"}
-    if not groups:
-        groups = [Group(label, m.values) for label, m in zip(_labels(matrices), matrices, strict=True)]
-        choices |= {"parts": "Survival (U), then fertility (F)"} if len(groups) == 2 else {}
+    return groups or [Group.of(label, [m]) for label, m in zip(_labels(matrices), matrices, strict=True)]
+
+
+def related(matrices: Sequence[Matrix], in_halves: bool, log: ImportLog) -> tuple[list[Group], str]:
+    """The groups, and what the user says that they are: a key of `KINDS`, or nothing if there is one."""
+    groups = grouped(matrices, in_halves, log)
     if len(groups) == 1:
-        return groups, False
-    shown = ", ".join(quoted(group.label, 25) for group in groups[:5]) + ", …" * (len(groups) > 5)
-    kind = log.ask(f"There are {len(groups)} matrices: {shown}. What are they?", "matrices", choices)
-    return _by_halves(matrices) if kind == "parts" else groups, kind == "years"
+        return groups, ""
+    pair = len(groups) == 2 and groups[0].fertility is None
+    choices = KINDS | ({"parts": "Survival (U), then fertility (F)"} if pair else {})
+    kind = log.answers.get("matrices") or "seasons" * bool(log.answers.get("season-order"))
+    if kind not in (*choices, "sites"):
+        kind = log.ask(
+            f"There are {len(groups)} matrices: {shown(groups)}. What are they?", "matrices", choices
+        )
+    if kind == "parts":
+        return _by_halves(matrices), ""
+    return groups, "populations" if kind == "sites" else kind
+
+
+def shown(groups: Sequence[Group]) -> str:
+    return ", ".join(quoted(group.label, 25) for group in groups[:5]) + ", …" * (len(groups) > 5)
 
 
 def _labels(matrices: Sequence[Matrix]) -> list[str]:
@@ -100,9 +132,21 @@ def _by_halves(matrices: Sequence[Matrix]) -> list[Group]:
     if sorted(others := _labels(fertility)) == sorted(labels):
         fertility = [fertility[others.index(label)] for label in labels]
     return [
-        Group(label, u.values + f.values, u.values, f.values)
+        Group.of(label, _alike([u, f]), u.values, f.values)
         for label, u, f in zip(labels, survival, fertility, strict=True)
     ]
+
+
+def _alike(parts: Sequence[Matrix]) -> Sequence[Matrix]:
+    """The parts of one season. Those of anything else have been `aligned`."""
+    for part in parts:
+        if (part.values.shape, part.stages, part.ends) != (
+            parts[0].values.shape,
+            parts[0].stages,
+            parts[0].ends,
+        ):
+            raise InputError(f"{part.source} must have the same rows and columns as {parts[0].source}.")
+    return parts
 
 
 def _by_roles(matrices: Sequence[Matrix], log: ImportLog) -> list[Group]:
@@ -129,7 +173,8 @@ def _by_roles(matrices: Sequence[Matrix], log: ImportLog) -> list[Group]:
 
 
 def _joined(label: str, own: dict[str, Matrix], log: ImportLog) -> Group:
-    source = next(iter(own.values())).source
+    matrices = _alike(list(own.values()))
+    source = matrices[0].source
     if "F" not in own or not own.keys() & {"U", "A"}:
         raise InputError(f"{source}: {quoted(label or source)} needs both survival (U) and fertility (F).")
     fertility = own["F"].values
@@ -147,4 +192,4 @@ def _joined(label: str, own: dict[str, Matrix], log: ImportLog) -> Group:
             f"{own['A'].source}, row {row + 1}, column {column + 1}: A is {own['A'].values[row, column]:g}, "
             f"but its parts add up to {whole[row, column]:g}. The parts are used."
         )
-    return Group(label, whole, survival, fertility)
+    return Group.of(label, matrices, survival, fertility)

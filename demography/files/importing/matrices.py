@@ -36,6 +36,7 @@ class Matrix:
     stages: tuple[str, ...]  # empty if it has no labels
     corner: str = ""
     time_step: float | None = None  # in years, where the file gives it
+    ends: tuple[str, ...] = ()  # the rows' labels, which are `stages` unless it is a season
 
 
 def name_key(text: str) -> str:
@@ -113,12 +114,13 @@ def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
     time_step = time_step_in(whole, step, range(1, whole.shape[0]), log)
     sheet, kept = without_remarks(whole, {step, *REMARKS.candidates(whole)})
     top, left = _label_lines(sheet)
-    if sheet.shape[0] - top != sheet.shape[1] - left and whole.shape[0] >= whole.shape[1]:
+    square = sheet.shape[0] - top == sheet.shape[1] - left
+    if not (square or log.uneven) and whole.shape[0] >= whole.shape[1]:
         sheet, (top, left) = whole, _label_lines(whole)  # they were stages after all
     else:
         log.notes.extend(unused_columns(whole, {step, *kept}))
     rows, columns = sheet.shape[0] - top, sheet.shape[1] - left
-    _check_square(rows, columns, sheet.source)
+    _check_square(rows, columns, sheet.source, log)
     values = _numbers(
         [row[left:] for row in sheet.cells[top:]],
         lambda row, column: sheet.place(row + top, column + left),
@@ -126,9 +128,9 @@ def from_sheet(sheet: Sheet, names: Sequence[str], log: ImportLog) -> Matrix:
         log,
     )
     row_labels = [row[0] for row in sheet.cells[top:]] if left else []
-    values, stages = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, log)
+    values, stages, ends = _staged(values, row_labels, sheet.header[left:] if top else [], sheet.source, log)
     return Matrix(
-        tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "", time_step
+        tuple(names), sheet.source, values, stages, sheet.header[0] if top and left else "", time_step, ends
     )
 
 
@@ -139,10 +141,11 @@ def from_written(written: Written, source: str, names: Sequence[str], log: Impor
             raise InputError(
                 f"{source}, row {position + 1} has {len(row)} cells, but row 1 has {len(rows[0])}."
             )
-    _check_square(len(rows), len(rows[0]) if rows else 0, source)
-    for labels in filter(None, [written.row_labels, written.column_labels]):
-        if len(labels) != len(rows):
-            raise InputError(f"{source} has {len(rows)} stages, but {len(labels)} names for them.")
+    width = len(rows[0]) if rows else 0
+    _check_square(len(rows), width, source, log)
+    for labels, count in [(written.row_labels, len(rows)), (written.column_labels, width)]:
+        if labels and len(labels) != count:
+            raise InputError(f"{source} has {count} stages, but {len(labels)} names for them.")
 
     def place(row: int, column: int) -> str:
         return f"{source}, row {row + 1}, column {column + 1}"
@@ -156,8 +159,8 @@ def from_written(written: Written, source: str, names: Sequence[str], log: Impor
         return float(Evaluator(Steps({}), {})(parse(text, place(row, column))))
 
     values = _numbers(rows, place, number, log)
-    values, stages = _staged(values, written.row_labels, written.column_labels, source, log)
-    return Matrix((written.name, *names), source, values, stages)
+    values, stages, ends = _staged(values, written.row_labels, written.column_labels, source, log)
+    return Matrix((written.name, *names), source, values, stages, ends=ends)
 
 
 def _label_lines(sheet: Sheet) -> tuple[int, int]:
@@ -185,13 +188,13 @@ def _are_ages(labels: Sequence[str]) -> bool:
     return kind_of(labels[-1]) == "text" and all(x.isdecimal() or kind_of(x) == "text" for x in labels)
 
 
-def _check_square(rows: int, columns: int, source: str) -> None:
-    if rows != columns or not rows:
+def _check_square(rows: int, columns: int, source: str, log: ImportLog) -> None:
+    if (rows != columns and not log.uneven) or not (rows and columns):
         raise InputError(
             f"{source} has {rows:,} rows and {columns:,} columns of numbers, but a matrix is square. Is one "
             "missing, or wholly blank? If the first row and column are labels, leave their corner empty."
         )
-    limits.at_most(rows, limits.STAGES, "stages", source)
+    limits.at_most(max(rows, columns), limits.STAGES, "stages", source)
 
 
 def _numbers(
@@ -200,7 +203,7 @@ def _numbers(
     number: Callable[[int, int], float],
     log: ImportLog,
 ) -> Array:
-    values = np.zeros((len(cells), len(cells)))
+    values = np.zeros((len(cells), len(cells[0])))
     absent: dict[str, list[tuple[int, int]]] = {"blank": [], "missing": []}
     known: dict[str, float] = {}
     for row, line in enumerate(cells):
@@ -229,14 +232,18 @@ def _numbers(
 
 def _staged(
     values: Array, rows: Sequence[str], columns: Sequence[str], source: str, log: ImportLog
-) -> tuple[Array, tuple[str, ...]]:
-    """The matrix with its columns in the order of its rows, and the stages' names."""
+) -> tuple[Array, tuple[str, ...], tuple[str, ...]]:
+    """The matrix with its columns in the order of its rows, and the names of its columns and of its rows."""
     rows, columns = _without(rows, "to"), _without(columns, "from")
-    counted = [str(number + 1) for number in range(len(values))]
-    if [re.sub(r"^[VX]", "", label) for label in columns] == counted:  # R's stand-ins for names
+    counted = [str(number + 1) for number in range(max(values.shape))]
+    if [re.sub(r"^[VX]", "", label) for label in columns] == counted[
+        : len(columns)
+    ]:  # R's stand-ins for names
         columns = []
-    if rows == counted:
+    if rows == counted[: len(rows)]:
         rows = []
+    if log.uneven:
+        return values, _named(columns, source), _named(rows, source)
     down, across = [[name_key(re.sub(r"^X(?=[\d.])", "", x)) or x for x in side] for side in (rows, columns)]
     if rows and columns and down != across:
         if sorted(down) == sorted(across) and len(set(down)) == len(down):
@@ -251,12 +258,17 @@ def _staged(
                 {"rows": "The rows' names", "columns": "The columns' names"},
             )
             rows = rows if side == "rows" else []
-    stages = [" ".join(label.split()) for label in rows or columns]
+    stages = _named(rows or columns, source)
+    return values, stages, stages
+
+
+def _named(labels: Sequence[str], source: str) -> tuple[str, ...]:
+    stages = [" ".join(label.split()) for label in labels]
     for position, stage in enumerate(stages):
         if not stage or stage in stages[:position]:
             fault = f"is called {quoted(stage)}, like an earlier one" if stage else "has no label"
             raise InputError(f"{source}: stage {position + 1} {fault}. Give each its own name.")
-    return values, tuple(stages)
+    return tuple(stages)
 
 
 def _without(labels: Sequence[str], word: str) -> list[str]:

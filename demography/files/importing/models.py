@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from ...arrays import Array
 from ...errors import InputError
 from ...model.scenario import Scenario
 from ..imported import Imported, ImportLog
@@ -14,6 +14,7 @@ from .contents import Source, contents, gathered, model_file
 from .matrices import Matrix
 from .matrix_models import from_matrices
 from .rate_tables import with_table
+from .uneven_seasons import are_uneven_seasons
 
 
 def import_model(
@@ -28,7 +29,21 @@ def import_model(
     A table of rates is written into the model among `files`, or else into `base`. With `fertility`,
     `files` hold survival alone. A likely transpose is a warning, or with `ask_transpose` a question.
     """
-    log = ImportLog(answers)
+    try:
+        return _read(files, base, fertility, ask_transpose, ImportLog(answers))
+    except InputError:
+        if not are_uneven_seasons(files, fertility, answers):
+            raise
+    return _read(files, base, fertility, ask_transpose, ImportLog(answers, uneven=True))
+
+
+def _read(
+    files: Sequence[Source],
+    base: Scenario | None,
+    fertility: Source | None,
+    ask_transpose: bool,
+    log: ImportLog,
+) -> Imported:
     texts = [model_file(file) for file in files]
     models = [scenario for scenario in texts if scenario]
     base = models[0] if models else base
@@ -37,7 +52,7 @@ def import_model(
     matrices = [item for item in found if isinstance(item, Matrix)]
     if len(models) + bool(matrices or fertility) > 1:
         raise InputError("A model file holds a whole model. Import it alone, or with tables of rates.")
-    proposed = None
+    read = None
     if fertility:
         births = [item for item in gathered(contents(fertility, None, log)) if isinstance(item, Matrix)]
         if len(births) != len(matrices):
@@ -46,7 +61,8 @@ def import_model(
             )
         matrices += births
     if matrices:
-        base, proposed = from_matrices(matrices, files[0][0], bool(fertility), ask_transpose, log)
+        read = from_matrices(matrices, files[0][0], bool(fertility), ask_transpose, log)
+        base = read.scenario
     tables = [item for item in found if isinstance(item, Sheet)]
     if base is None and tables and _holds_counts(tables[0]):
         raise InputError(
@@ -62,7 +78,7 @@ def import_model(
         )
     for sheet in tables:
         base = with_table(base, sheet, log)
-    return _finished(base, log, bool(matrices), proposed)
+    return _finished(base, log, read)
 
 
 def import_rates(base: Scenario, file: Named, answers: Mapping[str, str] = {}) -> Imported:
@@ -72,13 +88,13 @@ def import_rates(base: Scenario, file: Named, answers: Mapping[str, str] = {}) -
         for block in sheet.blocks():
             log.notes.extend(block.notes)
             base = with_table(base, block, log)
-    return _finished(base, log, False, None)
+    return _finished(base, log)
 
 
-def _finished(scenario: Scenario, log: ImportLog, from_matrix: bool, proposed: Array | None) -> Imported:
+def _finished(scenario: Scenario, log: ImportLog, read: Imported | None = None) -> Imported:
     _ = scenario.projection  # refuses a formula that fails at these rates
     notes, warnings = (tuple(dict.fromkeys(said)) for said in (log.notes, log.warnings))
-    return Imported(scenario, notes, warnings, from_matrix, proposed)
+    return replace(read or Imported(scenario, (), ()), scenario=scenario, notes=notes, warnings=warnings)
 
 
 def _holds_counts(sheet: Sheet) -> bool:

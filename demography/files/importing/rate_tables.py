@@ -8,7 +8,7 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, quoted, unknown
 from ...model.model import Model
-from ...model.rate import Rate
+from ...model.rate import Rate, at_site
 from ...model.scenario import Scenario
 from ..imported import ImportLog
 from ..scenarios import Tables, as_tables, mark_adapted, write_rate
@@ -64,6 +64,9 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
     if base.model.study:
         data["name"] += ", with your rates"
     year, site = _YEAR.column_in(sheet), _POPULATION.column_in(sheet)
+    linked = site is not None and bool(base.definition.sites) and name_key(sheet.header[site]) != "population"
+    if linked:
+        rates = {name: rate for cycle in base.definition.cycles for name, rate in cycle.rates.items()}
     known = _spellings(rates)
     if name_key(sheet.cells[-1][0]) not in known:
         sheet = without_summaries(sheet, log)
@@ -93,8 +96,19 @@ def with_table(base: Scenario, sheet: Sheet, log: ImportLog) -> Scenario:
         sets, used = _by_row(sheet, label, rates, {label, site, *of_years.values()})
     yearly = year is not None or (site is None and _are_years(sheet, list(sets), log))
     population = base.population
+    if yearly and linked:
+        raise InputError(
+            f"{sheet.source}: give years a column for each site's rate, such as rate@site, and no column of sites."
+        )
     if yearly:
         used |= _write_years(data, base, sets, sheet, label, of_years, log)
+    elif linked:
+        for text, specs in sets.items():
+            name = base.axis.sites[base.axis.site(text, sheet.source)]
+            _write_rates(data, population, {at_site(rate, name): specs[rate] for rate in specs}, sheet.source)
+        log.notes.append(
+            f"{sheet.source} sets rates at {len(sets)} of the {len(base.axis.sites)} linked sites."
+        )
     elif site is None and len(sets) == 1:
         (specs,) = sets.values()
         _write_rates(data, population, specs, sheet.source)
@@ -300,7 +314,14 @@ def _write_years(
         years["states"] = [spelt.setdefault(name_key(text) or text, text) for text in states]
     if "weight" in columns:
         years["weights"] = [sheet.number(row_of[year], columns["weight"]) for year in sets]
-    data.get("populations", {}).get(base.population, data)["years"] = years
+    shared = {name: column for name, column in values.items() if "@" not in name}
+    own = data.get("populations", {}).get(base.population, data)
+    for table in [own, *data.get("sites", {}).values()]:
+        table.pop("years", None)
+    own |= {"years": years | {"rates": shared}} if shared else {}
+    for name in (name for name in values if name not in shared):
+        rate, _, site = name.partition("@")
+        data["sites"][site].setdefault("years", years | {"rates": dict(shared)})["rates"][rate] = values[name]
     if any(len(spec) > 1 for specs in sets.values() for spec in specs.values()):
         log.notes.append("Only the values are used from a table of years, not their SEs.")
     log.notes.append(

@@ -5,21 +5,24 @@ generation times and forecasts do.
 """
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Mask
 from ...errors import InputError, in_range, quoted, whole_number
 
 _ROUNDING = 0.02  # by which printed survival may sum above 1
 _CORRECTION = re.compile(r"(\d+)\s*,\s*(\d+)\s*=\s*([^\s;]+)")
 
 
-def proposed_shares(matrices: Array) -> Array:
+def proposed_shares(matrices: Array, males: Mask | None = None) -> Array:
     """The share of each cell that is births, 0 or 1, for matrices in shape (count, stages, stages).
 
     A cell above 1 below the diagonal stays survival, so that it draws the warning that it should.
     """
+    if males is not None and males.any():
+        return _with_males(matrices, males)
     mean, size = matrices.mean(axis=0), matrices.shape[1]
     backward = np.triu(mean > 0, 1)
     births = np.triu(matrices.max(axis=0) > 1)
@@ -33,8 +36,45 @@ def proposed_shares(matrices: Array) -> Array:
         by_age = size > 2 and not mean.diagonal()[1:-1].any() and not backward[1:].any()
         births[0, 0] |= by_age or mean[:, 0].sum() > 1 + _ROUNDING
     for row in range(1, size):
-        births[row] |= backward[row] & (np.where(births, 0, mean).sum(axis=0) > 1 + _ROUNDING)
+        births[row] |= backward[row] & over_one(np.where(births, 0, mean))
     return births * 1.0
+
+
+def _with_males(matrices: Array, males: Mask) -> Array:
+    """The females are split alone. What goes from one sex to the other is births, unless it comes from young
+    of no sex yet, or fits within the males' survival."""
+    mean, females = matrices.mean(axis=0), np.flatnonzero(~males)
+    births = np.zeros(mean.shape)
+    births[np.ix_(females, females)] = proposed_shares(matrices[:, females][:, :, females])
+    mothers = (births * mean).any(axis=0)
+    births[np.ix_(males, ~males & (mothers | (not mothers.any()) | over_one(mean)))] = 1
+    newborn = (births * mean).any(axis=1) | (np.arange(len(mean)) == males.argmax())
+    fathers = males & (over_one(mean) | mean[newborn & ~males].any(axis=0))
+    births[np.ix_(newborn, fathers)] = 1
+    return births
+
+
+def proposed_between(matrix: Array, starts: Sequence[str], ends: Sequence[str]) -> Array:
+    """The same for a season that ends on other stages than it starts with, and so has no diagonal.
+
+    Births are the cells above 1, and the first row where the column's survivors are elsewhere.
+    """
+    births = matrix > 1
+    elsewhere = matrix[1:].any(axis=0) & (np.array(starts) != ends[0])
+    births[0] |= elsewhere & (np.isin(starts, ends[1:]) | (np.arange(len(starts)) > 0) | over_one(matrix))
+    return births.astype(float)
+
+
+def over_one(survival: Array) -> Mask:
+    """The columns that hold too much to be survival alone."""
+    return survival.sum(axis=0) > 1 + _ROUNDING
+
+
+def births_note(cells: Sequence[str]) -> str:
+    listed = "; ".join(cells[:12]) + "; …" * (len(cells) > 12)
+    return (
+        f"Births are taken to be in row,column {listed}" if cells else "No cell is taken to hold births"
+    ) + ", and the rest is survival. λ does not depend on this; R0, lifespans and forecasts do."
 
 
 def could_be_shrinking(shares: Array, mean: Array) -> list[int]:
@@ -44,7 +84,7 @@ def could_be_shrinking(shares: Array, mean: Array) -> list[int]:
     return [int(stage) for stage in np.flatnonzero(fitting) if stage]
 
 
-def corrections(text: str, size: int) -> dict[tuple[int, int], str]:
+def corrections(text: str, shape: Sequence[int]) -> dict[tuple[int, int], str]:
     """The amounts in text such as `1,1=0.2; 2,3=all`, by row and column from 0."""
     if rest := _CORRECTION.sub("", text).strip("; ,\n"):
         raise InputError(
@@ -52,8 +92,8 @@ def corrections(text: str, size: int) -> dict[tuple[int, int], str]:
         )
     return {
         (
-            whole_number(row, "Births: the row", 1, size) - 1,
-            whole_number(column, "Births: the column", 1, size) - 1,
+            whole_number(row, "Births: the row", 1, shape[0]) - 1,
+            whole_number(column, "Births: the column", 1, shape[1]) - 1,
         ): amount.lower().rstrip(",")
         for row, column, amount in _CORRECTION.findall(text)
     }
@@ -62,7 +102,7 @@ def corrections(text: str, size: int) -> dict[tuple[int, int], str]:
 def corrected_shares(shares: Array, mean: Array, text: str) -> Array:
     """`shares`, with the cells that the user set. An amount is the births in that cell of `mean`."""
     shares = shares.copy()
-    for (row, column), amount in corrections(text, len(mean)).items():
+    for (row, column), amount in corrections(text, mean.shape).items():
         place, whole = f"The births in row {row + 1}, column {column + 1}", mean[row, column]
         if not whole:
             raise InputError(f"{place}: that cell is 0. Rows are to, and columns are from.")
