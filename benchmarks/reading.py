@@ -1,5 +1,6 @@
 """Reading a capture log as CSV and as xlsx: time and memory at a usual size and at ten times that."""
 
+import time
 import tracemalloc
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -11,7 +12,7 @@ from demography.estimation.records.recognising import recognise
 from demography.files.sheets import Rows, csv_bytes, xlsx_bytes
 from demography.files.tables import read_tables
 
-from .harness import Result, best_times
+from .harness import Result
 
 
 def run() -> Iterable[Result]:
@@ -70,14 +71,19 @@ def _peak_megabytes(read: Callable[[bytes], object], content: bytes) -> float:
     return peak / 1e6
 
 
+def _cpu_seconds(read: Callable[[bytes], object], content: bytes) -> float:
+    """Not the clock's: a short read can fit in a quiet moment of the machine, and a long one cannot."""
+    start = time.process_time()
+    read(content)
+    return time.process_time() - start
+
+
 def _growth(
     form: str, rows: int, files: list[bytes], read: Callable[[bytes], object] = _read
 ) -> Iterable[Result]:
-    # Ten short reads against one long one: a single short one could fit in a quiet moment of the machine.
-    ten, one = best_times(lambda: all(read(files[0]) for _ in range(10)), partial(read, files[1]), rounds=3)
-    times = [ten / 10, one]
+    times = np.min([[_cpu_seconds(read, file) for file in files] for _ in range(3)], axis=0).tolist()
     for what, unit, (usual, large) in (
-        ("time", "s", times),
+        ("CPU time", "s", times),
         ("memory", "MB", map(partial(_peak_megabytes, read), files)),
     ):
         name = f"Reading {form}, {what} for {10 * rows:,} rows over {rows:,}"

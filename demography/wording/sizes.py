@@ -29,7 +29,9 @@ def depletion_finding(fit: DepletionFit, what: str = "catchable animals") -> str
     start = fit.start
     if fit.by_weight:
         there, removed = number(start.value, 3), number(fit.caught, 3)
-        return f"There was about {there} at the start, in the unit of the catch, and {removed} was removed."
+        limits = f"95% interval {number(max(start.lower, fit.caught), 3)} to {number(start.upper, 3)}"
+        known = limits if fit.is_clear and start.upper > fit.caught else "no sound upper limit"
+        return f"There was about {there} at the start, in the unit of the catch ({known}), and {removed} was removed."
 
     def whole(count: float) -> str:
         return number(round(count))

@@ -132,3 +132,14 @@ def test_a_request_parses_the_file_once(text, monkeypatch):
     monkeypatch.setattr(tables, "_sheet", lambda *given: calls.append(1) or parse(*given))
     read("f", text)
     assert len(calls) == 1
+
+
+def test_a_fate_that_was_understood_and_the_end_of_a_study_can_be_typed():
+    shown = read("collars", COLLARS + "A9,2020-01-01,,alive")
+    shown = choose(choose(shown, "_answer_end", "2021-01-01"), "_answer_fates", "hit by car=censored")
+    assert "6 spells under a collar, 1 death" in shown.text
+
+
+def test_catches_by_weight_stay_in_their_unit_and_start_no_plan():
+    shown = opened("catch", "day,catch (kg),effort\n1,6.4,1\n2,3.2,1\n3,1.6,1\n4,0.8,1")
+    assert "in the unit of the catch" in shown.text and "Plan for" not in shown.text

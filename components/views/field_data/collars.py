@@ -15,7 +15,7 @@ from demography.management.plans.file import Action
 from demography.wording.field_records import collar_finding, group_name
 
 from ...drawing import figures
-from ...drawing.blocks import Block, Chart, Text
+from ...drawing.blocks import Block, Cell, Chart, DataTable, Text
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
@@ -26,6 +26,7 @@ from .using import use_estimates
 
 _MOST_CAUSES = 6
 _MOST_GROUPS = 6
+_MOST_LISTED = 20
 _MOST_STEPS = 1000
 
 MATHS = Working(
@@ -55,15 +56,8 @@ def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
         return
     _, fit = found
     survivals = fit.of("yearly_survival")
-    yield _chart(fit, clock)
-    if fit.groups:
-        yield estimate_table.table(survivals)
-    for each in [one for one in fit.groups[:_MOST_GROUPS] if one.causes] if fit.groups else [fit]:
-        caption = (
-            "Survival without a cause is the most to expect: some of those saved would die of something else."
-        )
-        title = f"Causes of death, {group_name(each.survival)}" if each.levels else "Estimates"
-        yield estimate_table.table(each.rates[: 1 + 2 * _MOST_CAUSES], caption * bool(each.causes), title)
+    yield from (_chart(fit, clock), estimate_table.table(survivals))
+    yield from (_causes(group) for group in fit.groups[:_MOST_GROUPS] or (fit,) if group.causes)
     items = [
         Estimate(
             estimate_table.label(one),
@@ -79,6 +73,29 @@ def blocks(page: Page, file: FieldFile) -> Iterator[Block]:
     source = f"Collars: {fit.deaths:,} deaths in {number(fit.animal_years)} animal-years"
     yield from use_estimates(page, Estimates(items, source, simulated=fit.reading.simulated), "_use_collars")
     yield from _plan(page, fit)
+
+
+def _causes(group: CollarGroup) -> DataTable:
+    rows: list[list[str | Cell]] = []
+    for cause in group.causes[:_MOST_LISTED]:
+        rows.append([cause.name, f"{cause.deaths:,}"])
+        for one in (cause.mortality, cause.survival_without):
+            rows[-1] += [Cell.of(one.estimate, 2), estimate_table.interval(one, 2)]
+    header = [
+        "Cause",
+        "Deaths",
+        "Die of it in a year",
+        "95% interval",
+        "Yearly survival without it",
+        "95% interval",
+    ]
+    caption = (
+        "Survival without a cause is the most to expect: some of those saved would die of something else."
+    )
+    caption += f" These are the commonest of {len(group.causes):,}." * (len(group.causes) > _MOST_LISTED)
+    return DataTable(
+        ", ".join(filter(None, ["Causes of death", group_name(group.survival)])), header, rows, 12, caption
+    )
 
 
 def _traces(group: CollarGroup, shade: int) -> list[figures.Part]:

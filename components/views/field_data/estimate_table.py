@@ -13,7 +13,6 @@ _LABELS = {
     "daily_survival": "Daily survival",
     "nest_survival": "Nest survival",
     "yearly_survival": "Survival",
-    "yearly_mortality": "Share that die",
     "mean_log_growth": "Log growth (μ)",
     "variance": "Variance (σ²)",
     "lambda": "Growth (λ)",
@@ -23,18 +22,26 @@ _LABELS = {
 
 
 def label(one: ParameterEstimate) -> str:
-    if cause := one.levels.get("cause"):
-        return f"Survival without “{cause}”" if one.family == "survival_without" else f"Die of “{cause}”"
     return ", ".join(filter(None, [_LABELS.get(one.family, one.family), group_name(one)]))
 
 
-def table(estimates: Sequence[ParameterEstimate], caption: str = "", title: str = "Estimates") -> DataTable:
+def interval(one: ParameterEstimate, digits: int = 3) -> str:
+    known = one.lower is not None and one.upper is not None
+    return f"{number(one.lower, digits)} to {number(one.upper, digits)}" if known else "–"
+
+
+def table(estimates: Sequence[ParameterEstimate], caption: str = "") -> DataTable:
+    """A period that all share heads the table."""
+    periods = [
+        one.period if one.period[:1].isdigit() or not one.period else f"1 {one.period}" for one in estimates
+    ]
+    shared = len(set(periods)) == 1
     rows: list[list[str | Cell]] = []
-    for one in estimates:
+    for one, period in zip(estimates, periods, strict=True):
         digits = 4 if one.period == "day" else 3
-        known = one.lower is not None and one.upper is not None
-        interval = f"{number(one.lower, digits)} to {number(one.upper, digits)}" if known else "–"
         se = Cell.of(one.se, 2) if one.se is not None else one.flag
-        period = one.period if one.period[:1].isdigit() or not one.period else f"1 {one.period}"
-        rows.append([label(one), period, Cell.of(one.estimate, digits), se, interval])
-    return DataTable(title, ["", "Period", "Estimate", "SE", "95% interval"], rows, 6, caption)
+        name = label(one) + f", over {period}" * bool(period and not shared)
+        rows.append([name, Cell.of(one.estimate, digits), se, interval(one, digits)])
+    return DataTable(
+        "Estimates", [f"Over {periods[0]}" * shared, "Estimate", "SE", "95% interval"], rows, 6, caption
+    )

@@ -1,6 +1,6 @@
 """How a file was read, for every kind of record: the columns, open to correction, and the rows left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from demography import formats
 from demography.errors import quoted
@@ -15,6 +15,11 @@ from ..shared.questions import answer_key
 
 _MOST_COLUMNS = 200
 _MOST_NAMED = 12
+_TYPED = {  # answers that no list of choices can cover: a label and an example for each
+    "fates": ("What words for a fate mean: alive, dead, censored or drop", "eaten=dead; gone=drop"),
+    "no-tag": ("Values that stand for no tag", "0, 999"),
+    "end": ("Living animals with no exit date were followed until", "2024-06-30"),
+}
 
 
 def headers(sheet: Sheet) -> dict[str, str]:
@@ -55,6 +60,17 @@ def columns(page: Page, sheet: Sheet, uses: Sequence[ColumnUse], beside: Sequenc
             page.options(folded=f"No column was taken for: {', '.join(use.role for use in lacking)}")
         )
     return Folded("", blocks)
+
+
+def typed_answers(page: Page, asks: Collection[str]) -> list[Tree]:
+    """A field for each of these answers that is typed, so that even a guess without doubt can be corrected."""
+    fields = []
+    for name, (label, example) in _TYPED.items():
+        if name in asks:
+            key = answer_key(page, name)
+            field = controls.field(key, page.state.get(key, ""), placeholder=example)
+            fields.append(controls.labelled(label, field, classes="wide"))
+    return fields
 
 
 def losses(summary: ReadingSummary) -> Iterator[Block]:

@@ -86,16 +86,27 @@ def fitted(
     )
     if tried is None:
         return None
+    typed = reading.typed_answers(
+        page, [name for name in asks if sheet and (name != "fates" or "fate" in roles)]
+    )
     if isinstance(tried, InputError):
         yield from questions.asking(page, answers, partial(_raise, tried))
         uses = column_uses(sheet, roles, _columns(sheet, roles, answers), {}) if sheet else ()
         columns = [reading.columns(page, sheet, uses)] if sheet else []
-        yield Folded("Change how the file is read", [*columns, options], open=not isinstance(tried, Question))
+        yield Folded(
+            "Change how the file is read",
+            [*columns, Controls(typed), options],
+            open=not isinstance(tried, Question),
+        )
         return None
     records, summary, simulated = tried, tried.reading.summary, "Simulated data. " * tried.reading.simulated
     shown = [*([reading.columns(page, sheet, summary.columns)] if sheet else []), *reading.losses(summary)]
     truth = [Text(f"{sheet.title}.", "note")] if sheet and simulated else []
-    notes = [*truth, *reading.plain_notes(summary)]
+    notes = [
+        *truth,
+        *reading.plain_notes(summary),
+        *[Folded("Correct what its cells mean", [Controls(typed)])] * bool(typed),
+    ]
     if file.answers.get(GO_AHEAD) != kind and not old_views.fits_at_once(page, kind):
         yield Text(f"{simulated}{summary.totals}. {summary.layout}.")
         yield from (*shown, *notes, options)

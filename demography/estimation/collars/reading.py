@@ -204,7 +204,7 @@ def _end(log: FieldLog, still_on: Mask, latest: float, dated: bool) -> float:
     if not (answer := log.answers.get("end")):
         raise Question(
             f"{log.place(int(still_on.argmax()))}: living animals with no exit date: {still_on.sum():,}. "
-            "Until when were they followed? A date may also be given.",
+            "Until when were they followed? A date may also be typed.",
             "end",
             {"last": f"Until the file's last date, {last}", "drop": "Leave them out, which lowers survival"},
         )

@@ -20,7 +20,7 @@ from .checks import NestChecks, faults, nest_totals
 from .mark import is_mark_nests, read_mark_nests
 
 _FATE = Role(
-    "nest's state",
+    "state",
     (
         r"\b(status|state)\b",
         r"\b(fate|outcome|result)\b",

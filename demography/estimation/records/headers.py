@@ -22,6 +22,8 @@ _PAIRS = {"10", "11", "00"}
 
 def with_header(sheet: Sheet, answers: Mapping[str, str] = {}) -> Sheet:
     """The sheet as it is, or under a header of our own if its first row is a record."""
+    if not answers.get("header") and (lower := _under_a_banner(sheet)):
+        return lower
     answer = answered(answers, "header", HEADER) or _has_header(sheet)
     if answer == "yes":
         return sheet
@@ -33,6 +35,23 @@ def with_header(sheet: Sheet, answers: Mapping[str, str] = {}) -> Sheet:
         cells=[names, *sheet.cells],
         remarks=(*sheet.remarks, note if answers.get("header") else Caution(note)),
     )
+
+
+def _under_a_banner(sheet: Sheet) -> Sheet | None:
+    """Without a first row whose few words each span several columns, if the next row names them all."""
+    if sheet.shape[0] < 3 or all(sheet.header) or len(set(filter(None, sheet.cells[1]))) < sheet.shape[1]:
+        return None
+    note = f"Row {sheet.row_numbers[0]}, above the header, is skipped: {quoted(' '.join(filter(None, sheet.header)))}."
+    lower = replace(
+        sheet, cells=sheet.cells[1:], row_numbers=sheet.row_numbers[1:], remarks=(*sheet.remarks, note)
+    )
+
+    def is_value(cell: str) -> bool:
+        return is_number(cell) or is_whole_date(cell, bare=False)
+
+    named = not any(is_value(cell) or is_absent(cell) for cell in lower.header)
+    measured = named and sum(mostly(lower, at, is_value) for at in range(sheet.shape[1])) >= 2
+    return lower if measured or (years_across(lower) and not years_across(sheet)) else None
 
 
 def is_unnamed(header: str) -> bool:

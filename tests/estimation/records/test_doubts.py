@@ -334,3 +334,7 @@ def test_a_placeholder_shaped_like_a_tag_is_known_by_what_no_animal_does(rows, e
     assert evidence in str(asked(text(rows)))
     assert found(read(text(rows), no_tag="A77")) == TRUE
     assert read(text(rows[:3])).animals == 61  # one slip, or a repeat, is no reason to ask
+
+
+def test_a_banner_over_the_header_is_skipped():
+    assert found(read("Who,,Size\n" + log("tag,date,svl", lambda a, y, i: f"K{a},{y}-06-10,40"))) == TRUE

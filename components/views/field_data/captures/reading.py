@@ -23,7 +23,7 @@ from ....drawing import controls
 from ....drawing.blocks import Block, DataTable, Folded, Text
 from ....page import Page
 from ...shared.questions import answer_key, asking
-from ..reading import columns, losses, plain_notes
+from ..reading import columns, losses, plain_notes, typed_answers
 from ..upload import OCCASION_TABLE, closing, seconds_to_read
 
 _MOST_OPEN_OCCASIONS = 8
@@ -156,6 +156,8 @@ def _form(page: Page, tried: _Attempt, answers: Mapping[str, str]) -> Iterator[B
         if cut != "years":
             typed("seasons", "Seasons", USUAL_SEASONS)
         typed("size-classes", "Size classes", "Small, 60, Medium, 120, Large")
+        for field in typed_answers(page, ("fates", "no-tag")):
+            page.add(field)
     else:
         typed("intervals", "Lengths of the intervals, in years", "1, 1, 2")
         if "states" in answers or (tried.reading and tried.reading.histories.states[1:]):
