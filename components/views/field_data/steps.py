@@ -91,6 +91,9 @@ def fitted(
     )
     if isinstance(tried, InputError):
         yield from questions.asking(page, answers, partial(_raise, tried))
+        if isinstance(tried, Question) and tried.name == "end":  # no button can give a date
+            yield Controls(reading.typed_answers(page, [tried.name]))
+            typed = reading.typed_answers(page, ["fates"])
         uses = column_uses(sheet, roles, _columns(sheet, roles, answers), {}) if sheet else ()
         columns = [reading.columns(page, sheet, uses)] if sheet else []
         yield Folded(
