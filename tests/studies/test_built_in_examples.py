@@ -55,9 +55,7 @@ def test_every_slider_is_described_and_works_at_both_ends(name):
     ("name", "view"),
     [(name, view.name) for name, model in examples().items() for view in available(Scenario(model))],
 )
-def test_every_view_draws(name, view, request):
-    if load_model(name).file.sites:
-        request.applymarker(pytest.mark.xfail(reason="some views cannot draw linked sites"))
+def test_every_view_draws(name, view):
     shown = Shown(f"study={name}&view={view}").check()
     assert shown.state["study"] == name
 
