@@ -22,7 +22,7 @@ _NEST_ENDS = re.compile(
     r"(?i)\b(fledged?|hatched|fail(ed|ure)?|(de)?predated|abandoned|deserted|successful)\b"
 )
 _NEST_STAGES = re.compile(r"(?i)\b(active|incubat\w+|laying|eggs?|brooding|building)\b")
-_SIZE = r"^(?!.*(litter|clutch)).*(\b(size|len|length|svl|mass|weight|width)\d?\b|^[lz] ?\d?$)"
+_SIZE = r"^(?!.*(litter|clutch)).*(\b(size|len|length|svl|mass|weight|wgt|width)(p?\d)?\b|^[lz] ?\d?$)"
 _LATER = r"next|re ?cap|second|final|\bend\b|p1$|t 1$|2$|^z1$"
 _CODES = ("10", "11", "1.0", "0.0", "1,0", "0,0")
 _MOST_SERIES = 8  # of counts so small that they could be states
@@ -203,8 +203,9 @@ def _catches(table: _Table) -> Recognised | None:
 
 def _size_pair(table: _Table) -> tuple[int, int] | None:
     sizes = table.named(rf"{_SIZE}|^(size|svl|length)next$", numbers=True)
-    later = [at for at in table.named(_LATER) if at in sizes[1:]]
-    return (sizes[0], later[0]) if later else None
+    later = [at for at in table.named(_LATER) if at in sizes]
+    first = next((at for at in sizes if at not in later), None)
+    return (first, later[0]) if later and first is not None else None
 
 
 def _sizes(table: _Table) -> Recognised | None:

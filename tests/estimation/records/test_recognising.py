@@ -45,6 +45,8 @@ FILES = [
     ("counts", "site,2001,2002,2003\nNorth,52,57,49"),
     ("counts", "2001,2002,2003,2005\n1950,2010,1890,1700"),
     ("sizes", "size,size_next\n10,12\n14,15"),
+    ("sizes", "L2,L1,dt\n249,239,0.175\n272,259,0.06"),
+    ("sizes", "obsY,capWgt,capWgtp1,Nt\n1985,2.9,3.0,301\n1985,3.0,3.1,301"),
     ("sizes", "id,svl,survived\na,10,1\nb,14,0"),
     ("catches", "day,catch,effort\n1,8.4,10\n2,7.1,10"),
     ("catches", "date,biomass_kg,hours\n2020-05-01,84,10\n2020-05-02,71,10"),
