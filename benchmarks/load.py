@@ -14,7 +14,7 @@ import random
 import statistics
 import time
 from collections.abc import Awaitable, Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, partial
 from typing import Any
 from urllib.parse import urlsplit
@@ -69,6 +69,7 @@ class Tally:
     requests: int = 0
     frames: int = 0
     errors: int = 0
+    cpu: float = 0  # the server's, in seconds
     waits: list[float] = field(default_factory=list)  # for the exact page, on letting go
     pages: list[tuple[Task, str, bytes]] = field(default_factory=list)
 
@@ -201,15 +202,16 @@ def _rooms(port: Any, server: psutil.Process) -> Iterable[Result]:
     sizes: list[int] = []
 
     async def weighed(*room: Any) -> Tally:
-        going = asyncio.ensure_future(_room(port, *room))
+        going, before = asyncio.ensure_future(_room(port, *room)), sum(server.cpu_times()[:2])
         while not going.done():
             sizes.append(sum(each.memory_info().rss for each in [server, *server.children(recursive=True)]))
             await asyncio.wait([going], timeout=0.5)
-        return going.result()
+        return replace(going.result(), cpu=sum(server.cpu_times()[:2]) - before)
 
     def summary(tally: Tally) -> str:
         wait = f"; {statistics.median(tally.waits):.1f} s for the exact page" if tally.waits else ""
-        each = f"{tally.requests / tally.drags:.1f} requests and {tally.frames / tally.drags:.0f} frames for each"
+        requests, frames, cpu = (count / tally.drags for count in (tally.requests, tally.frames, tally.cpu))
+        each = f"each of {requests:.1f} requests, {frames:.0f} frames and {cpu * 1e3:.0f} ms of CPU"
         return f"{tally.drags / _SECONDS:.1f} drags a second, {each}{wait}"
 
     # Frames go first, on the same steps, so whatever stays in a cache helps the pages.
@@ -228,7 +230,12 @@ def _rooms(port: Any, server: psutil.Process) -> Iterable[Result]:
 
 def _first_load(tab: Any) -> Iterable[Result]:
     sizes = "performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"
+    tab.page.goto(f"{tab.address}health")  # so that the page's process is there to be watched
+    session = tab.context.new_cdp_session(tab.page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
     yield Result("first load", tab.open().page.evaluate(sizes) / 1e6, 3, " MB", at_most=True)
+    metrics = {each["name"]: each["value"] for each in session.send("Performance.getMetrics")["metrics"]}
+    yield Result("  main thread, until all is drawn (no target)", metrics["TaskDuration"], 0, " s")
     tab.page.goto("about:blank")
     yield Result(
         "second load, from the browser's cache", tab.open().page.evaluate(sizes) / 1e3, 150, " kB", True

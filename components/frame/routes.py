@@ -14,13 +14,14 @@ from ..page import Redirect
 from ..server import cache, deployment, held, transport
 from ..server.jobs.protocol import JobQueue, JobStatus
 from ..server.stores import Store, Unreachable
-from . import drag, keeping
+from . import drag, keeping, loading
 from .respond import Request, respond
 
 
 def blueprint(store: Store, jobs: JobQueue) -> Blueprint:
     routes = Blueprint("vitalrates", __name__)
     keeping.attach(routes)
+    loading.attach(routes)
 
     def told(status: JobStatus) -> Response:
         if "cache_key" in status:

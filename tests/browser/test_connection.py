@@ -91,3 +91,11 @@ def test_the_first_page_loads_plotly_once_and_no_grid(tab):
         0,
         1,
     ]
+
+
+def test_a_second_visit_does_not_ask_for_plotly_again(tab):
+    tab.open("study=indigo").page.goto("about:blank")
+    entries = tab.open("study=indigo").page.evaluate(
+        "performance.getEntriesByType('resource').map(e => e.toJSON())"
+    )
+    assert [entry["transferSize"] for entry in entries if "plotly.min" in entry["name"]] == [0]

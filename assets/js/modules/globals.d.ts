@@ -22,7 +22,11 @@ interface Reply {
 }
 
 interface Window {
-  Plotly?: { newPlot(plot: Element, ...parts: Part[]): Promise<unknown>; purge(plot: Element): void };
+  Plotly?: {
+    newPlot(plot: Element, ...parts: Part[]): Promise<unknown>;
+    react(plot: Element, figure: Part): Promise<unknown>;
+    purge(plot: Element): void;
+  };
   dash_clientside: { vitalRates: object; callback_context: Part; set_props(id: unknown, props: Part): void };
   /** What the classic scripts share. */
   vitalRates: {

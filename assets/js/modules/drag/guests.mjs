@@ -1,6 +1,6 @@
 /* Figures that a frame has and the page at rest lacks, such as elasticities once a survival has left 0.
  * plotly draws each once, outside React, for its axes and legend; after that it is painted like any other. */
-import { loadPlotly } from "../server/requests.mjs";
+import { loadPlotly } from "../plotly.mjs";
 
 /** @type {Map<string, HTMLElement>} */
 const made = new Map();

@@ -28,12 +28,15 @@ export const pause = (milliseconds) =>
 /** @type {Map<string, Promise<unknown>>} */
 const scripts = new Map();
 
-/** Runs, once, the script that one of the page's `meta` elements names. @param {string} name */
-function load(name) {
+/** Its address, from one of the page's `meta` elements. @param {string} name */
+export const scriptOf = (name) => document.querySelector(`meta[name=${name}-script]`)?.getAttribute("content");
+
+/** Runs a script, once. @param {string} name */
+export function load(name) {
   const loading =
     scripts.get(name) ??
     new Promise((resolve, reject) => {
-      const src = document.querySelector(`meta[name=${name}-script]`)?.getAttribute("content");
+      const src = scriptOf(name);
       const onerror = () => {
         scripts.delete(name);
         reject(new Lost());
@@ -43,8 +46,6 @@ function load(name) {
   scripts.set(name, loading);
   return loading;
 }
-
-export const loadPlotly = () => load("plotly");
 
 /** The editors' grid is as large as the rest of Dash, so it is loaded for the first reply that has one.
  * @param {string} text of a reply */
