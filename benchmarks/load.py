@@ -37,7 +37,7 @@ _VIEWS = ("overview", "elasticity", "removal")
 _DRAG_SECONDS = 2  # for those who go their own ways, and let go with whatever frames they have by then
 # As in assets/js/modules/drag/frames.mjs.
 _STOPS = [f"{stop / 20:g}" for stop in range(21)]
-_MOST_CLAIMED, _RETRY_SECONDS = 3, 1
+_MOST_CLAIMED, _PAUSES = 3, (0.4, 1, 2)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Person:
         lacking, claims, end = ["track", "base", *_STOPS], list[list[str]](), time.monotonic() + seconds
 
         async def ask() -> None:
-            batch = 1
+            batch, setbacks = 1, 0
             while time.monotonic() < min(end, self.tally.end):
                 if not (parts := [part for part in lacking if not any(part in claim for claim in claims)]):
                     return
@@ -144,14 +144,15 @@ class Person:
                 reply = await self.post(
                     "drag", question | {"parts": parts if first or "base" not in lacking else parts[:3]}
                 )
-                come = _parts_of(reply) & set(lacking)
+                parts_come, busy = _read(reply)
+                come = parts_come.intersection(lacking)
                 lacking[:] = (part for part in lacking if part not in come)
                 frames = len(come.intersection(_STOPS))
                 batch = min(frames, _MOST_CLAIMED) or batch
                 self.tally.frames += frames * (time.monotonic() < end)
-                if not frames and not come - {"track"}:
-                    await asyncio.sleep(_RETRY_SECONDS * self.random.uniform(0.7, 1.3))
                 claims.remove(claim)
+                if setbacks := busy * min(setbacks + 1, len(_PAUSES)):
+                    await asyncio.sleep(_PAUSES[setbacks - 1] * self.random.uniform(0.7, 1.3))
 
         asking = asyncio.gather(ask(), ask())
         await (asking if seconds == math.inf else asyncio.sleep(seconds))
@@ -165,9 +166,10 @@ class Person:
 
 
 @lru_cache(maxsize=100)
-def _parts_of(reply: bytes) -> set[str]:
-    """Remembered, since reading the replies would take the cores from the server."""
-    return set(json.loads(gzip.decompress(reply))) if reply else set()
+def _read(reply: bytes) -> tuple[set[str], bool]:
+    """Its parts, and whether the server was busy. Remembered, since reading would take the cores from the server."""
+    parts = json.loads(gzip.decompress(reply)) if reply else {"busy": True}
+    return set(parts), parts["busy"]
 
 
 async def _room(

@@ -7,7 +7,6 @@ A request lists the parts that it lacks, the most needed first. It gets what is 
 
 import json
 import math
-import threading
 import time
 import zlib
 from collections.abc import Sequence
@@ -28,7 +27,7 @@ from .. import links
 from ..drawing.tags import Edits, to_json
 from ..links import State
 from ..page import Page
-from ..server import cache
+from ..server import cache, crowd
 from ..server.budget import SLOW_SECONDS, Budget, Overrun
 from . import headline
 from .respond import Request, drawn, open_page
@@ -42,9 +41,6 @@ _TRACK, _BASE = "track", "base"
 _MOST_PARTS = 30
 _REPLY_SECONDS = 0.04  # after which no further frame is begun
 _REPLY_CHARACTERS = 400_000  # past which no further frame is added
-
-# Of the server's eight threads. The rest are for exact pages, which must not queue behind other people's frames.
-_drawing = threading.BoundedSemaphore(3)
 
 
 @dataclass(frozen=True)
@@ -104,14 +100,14 @@ def _gathered(held: _Held, parts: Sequence[str]) -> tuple[dict[str, str], bool]:
     )  # λ follows the hand however busy the server is
     pictures = [part for part in parts if part != _TRACK]
     ready, complete = _ready(held, pictures)
-    if complete or not _drawing.acquire(blocking=False):
-        return found | ready, not complete
-    try:
+    if complete:
+        return found | ready, False
+    with crowd.place(held.name) as admitted:
+        if not admitted:
+            return found | ready, True
         # One at a time, so that a frame is not held up by the next, and each of a room draws further ones.
         with cache.turn(held.name):
             return found | _ready(held, pictures, time.monotonic() + _REPLY_SECONDS)[0], False
-    finally:
-        _drawing.release()
 
 
 def _ready(held: _Held, parts: Sequence[str], until: float = -math.inf) -> tuple[dict[str, str], bool]:

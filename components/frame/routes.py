@@ -11,7 +11,7 @@ from demography.progress import Progress
 
 from .. import links
 from ..page import Redirect
-from ..server import cache, deployment, held, transport
+from ..server import cache, crowd, deployment, held, transport
 from ..server.jobs.protocol import JobQueue, JobStatus
 from ..server.stores import Store, Unreachable
 from . import drag, keeping, loading
@@ -33,7 +33,8 @@ def blueprint(store: Store, jobs: JobQueue) -> Blueprint:
         data = _body()
         held.renew(store, data)
         held.fill_in(store, data)
-        return _json(respond(Request.from_data(data)))
+        with crowd.place():
+            return _json(respond(Request.from_data(data)))
 
     @routes.post("drag")
     def dragged() -> Response:

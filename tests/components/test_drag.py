@@ -2,16 +2,15 @@
 
 import gzip
 import json
-import threading
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
 from flask import Flask
 
 from components import links
-from components.frame import drag
 from components.frame.drag import answer, patch
-from components.server import cache, transport
+from components.server import cache, crowd, transport
 from demography import InputError, Scenario, analyze, load_model, studies
 from tests.components.pages import Shown
 from tests.support import matrix_model
@@ -105,12 +104,21 @@ def test_a_reply_of_large_frames_stops_short_so_that_the_first_is_not_held_up(ca
     assert list(replied(state, key, values)) == ["busy", *values[:3]]
 
 
-def test_a_busy_server_draws_no_frame_but_gives_lambda_and_what_it_has(cached, monkeypatch):
+def test_a_busy_server_draws_no_frame_but_gives_lambda_and_what_it_has(cached):
     state, key = {"study": "indigo"}, "set.adult_survival"
     asked("0.5", state, key)
-    monkeypatch.setattr(drag, "_drawing", threading.Semaphore(0))
-    reply = replied(state, key, ["track", "0.4", "0.5"])
+    with crowd.place(), crowd.place(), crowd.place("another's drag"):
+        reply = replied(state, key, ["track", "0.4", "0.5"])
     assert (list(reply), reply["busy"]) == (["busy", "track", "0.5"], True)
+    assert "0.4" in replied(state, key, ["0.4"])
+
+
+def test_pages_always_have_room_and_a_room_waits_on_one_drag_only_for_a_time(monkeypatch):
+    with ExitStack() as open_:
+        names = ["a", "a", "a", "b", "c", "d", None, "a"]
+        assert [open_.enter_context(crowd.place(name)) for name in names] == [name != "d" for name in names]
+        monkeypatch.setattr(crowd, "_JOIN_SECONDS", 0)
+        assert [open_.enter_context(crowd.place(name)) for name in "abb"] == [False, True, False]
 
 
 @pytest.mark.parametrize("accepts", ["gzip", "identity"])

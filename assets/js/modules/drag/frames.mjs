@@ -11,7 +11,7 @@ import { asText } from "./sliders.mjs";
 const STEPS = 20;
 const AT_ONCE = 2; // requests, so that the server draws one frame while another travels
 const MOST_CLAIMED = 3; // frames that an open request is counted on to bring
-const RETRY = 1000; // milliseconds
+const PAUSES = [400, 1000, 2000]; // milliseconds, after each failure or refusal in a row
 
 /** In a patch, a list holds a new value, and an object the patches of some of the old one's parts.
  * @param {any} base @param {any} patch @returns {any} */
@@ -44,6 +44,8 @@ export class Frames {
   #early = new Map();
   /** @type {Set<(number | string)[]>} for each open request, the parts that it is counted on to bring */
   #claims = new Set();
+  #setbacks = 0;
+  #resting = false;
   #latency = 300; // milliseconds
   #batch = 1; // frames in the last reply
 
@@ -70,7 +72,7 @@ export class Frames {
   /** Asks for what a thumb at `value` needs next.
    * @param {number} value @param {number} speed a millisecond @param {boolean} exact whether to ask for `value` itself */
   prepare(value, speed, exact) {
-    if (this.#claims.size >= AT_ONCE) return;
+    if (this.#resting || this.#claims.size >= AT_ONCE) return;
     const { stops } = this;
     /** @type {Set<number | string>} */
     const had = new Set([
@@ -135,15 +137,18 @@ export class Frames {
       const count = Object.keys(frames).length;
       if (count) this.#batch = Math.min(count, MOST_CLAIMED);
       this.#latency = (this.#latency + performance.now() - started) / 2;
-      wait = !this.#unpack() || (busy && !count);
+      wait = !this.#unpack() || busy;
     } catch {
       // The drag goes on with what it has, and the page itself reports a lost connection.
     }
-    if (wait) {
-      this.onChange();
-      await pause(RETRY);
-    }
     this.#claims.delete(claim);
+    if (!wait) this.#setbacks = 0;
+    else if (!this.#resting) {
+      this.#resting = true;
+      this.onChange();
+      await pause(PAUSES[Math.min(this.#setbacks++, PAUSES.length - 1)]);
+      this.#resting = false;
+    }
     this.onChange();
   }
 
