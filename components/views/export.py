@@ -117,7 +117,7 @@ def _matrices(page: Page) -> Iterator[Block]:
             "Only the model file keeps who is mature and the chance of a brood, which change the risk."
         )
     if scenario.definition.sites:
-        notes.append("They hold every site, with the moves. Only the model file keeps capacities and starts.")
+        notes.append("They hold every site, with the moves. They leave out capacities and starting numbers.")
     if scenario.definition.has_males:
         notes.append("Males have rows and columns too. λ is that of the females' alone.")
     if size > limits.STAGES:

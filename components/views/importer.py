@@ -205,7 +205,10 @@ def _matrix(page: Page, found: Imported) -> Block:
     key = questions.answer_key(page, "births")
 
     def switch(row: int, column: int, amount: str) -> Edits:
-        changed = split.corrections(page.state.get(key, ""), whole.shape) | {(row, column): amount}
+        size = len(projection.axis.local)  # one split holds at every site
+        changed = split.corrections(page.state.get(key, ""), whole.shape) | {
+            (row % size, column % size): amount
+        }
         return {key: "; ".join(f"{i + 1},{j + 1}={each}" for (i, j), each in changed.items())}
 
     parts = projection.survival, projection.fertility

@@ -76,3 +76,9 @@ def test_males_are_asked_about_and_can_be_corrected():
     assert "0.5 births" in answered.text and "counted apart: male" in answered.text
     assert "counted apart" not in answered.then({"import._answer_male-stages": "none"}).check().text
     assert "no stage called" in answered.then({"import._answer_male-stages": "bull"}).problems
+
+
+def test_one_split_holds_at_every_linked_site():
+    shown = pasted("a\n0,2\n0.3,0.5\n\nb\n0,3\n0.3,0.6").press("Sites of one population, to link by moves")
+    text = shown.press("0.6").check().text
+    assert "0.6 births" in text and "0.5 births" in text

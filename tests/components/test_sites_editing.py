@@ -221,6 +221,13 @@ def test_the_sites_follow_the_form():
     assert scenario.values["teen_survival@south"] == 0.1
 
 
+def test_a_form_by_size_makes_room_for_its_sites_and_males():
+    shown = typed(built("build.kind=size"), ("sites", 2, 0, "East"), ("add_males", 0, 1, "2"))
+    shown = shown.then({}, job=True).check()
+    assert "cut into 166 cells" in shown.text
+    assert len(links.scenario_from(shown.then("build.use=1", job=True).state).both_sexes.axis) == 996
+
+
 def test_nothing_typed_is_lost_while_the_form_is_wrong_or_of_another_kind():
     shown = typed(built(), ("site_rates", 2, 2, "0.1"), ("sites", 0, 2, "many"))
     assert rows(shown, "sites")[0]["refused"] == {"2": "many"}

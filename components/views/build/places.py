@@ -19,7 +19,7 @@ from demography.files.editing.values import revalue
 from demography.files.editing.worksheet import Draft
 from demography.files.packed import pack_data, unpack_data
 from demography.model.rate import at_site, label_from
-from demography.model.schema import MoveSpec, RateSpec, SiteSpec, Table
+from demography.model.schema import KernelSpec, MoveSpec, RateSpec, SiteSpec, Table
 from demography.model.validation import validated
 
 from ...drawing.blocks import Block, Controls, Text
@@ -74,7 +74,9 @@ def placed(page: Page, plain: Scenario) -> Placed | None:
 
     def apply(tables: Tables, change: CellEdit, _: Collection[str]) -> Tables:
         require(change.sheet, site_sheets(tables).keys() - {"males"}, "sheet", TITLE)
-        changed = applied(Draft(plain, deepcopy(tables)), change)
+        draft = Draft(plain, deepcopy(tables))
+        _fit_mesh(draft.tables, 2 * limits.SITES)  # so that no change is refused for its classes
+        changed = applied(draft, change)
         return _laid_over(plain, _taken_off(plain, changed.model.file.as_data()))[0] if changed else tables
 
     tables, refusals = take_changes(page, start, apply, lambda _: TITLE)
@@ -91,6 +93,11 @@ def place_blocks(page: Page, found: Placed | None) -> Iterator[Block]:
     yield Text(TITLE, "heading")
     if found:
         yield from sites_and_males(page.view.name, found.draft, found.refusals, by_stage=False)
+        mesh = found.draft.scenario.axis.mesh
+        cells = found.draft.tables["kernel"].get("mesh", mesh.cells) if mesh else 0
+        if mesh and cells < mesh.cells:
+            limit = f"A model holds {limits.CLASSES:,} classes in all"
+            yield Text(f"{limit}, so sizes are cut into {cells} cells here, and not {mesh.cells}.", "note")
     else:
         yield Text("They are kept, and come back once the form is complete.", "note")
     yield Controls([button("Do without sites and males", {key: None, page.key("_refused"): None}, "link")])
@@ -159,12 +166,19 @@ def _laid_over(plain: Scenario, saved: Tables) -> tuple[Tables, list[str]]:
         for name in [name for name in site["rates"] if name not in tables["rates"]]:
             lost.append(f"{label_from(name).lower()}, which {label_of(tables, key)} set")
             del site["rates"][name]
+    _fit_mesh(tables, max(len(tables.get("sites", {})), 1) * (1 + tables.get("add_males", False)))
     if not lost:
         return tables, []
     return tables, [
         f"The form no longer has {'; '.join(dict.fromkeys(lost))}. What was typed for that under {TITLE} is left out. "
         "It comes back if you undo that change before making another there."
     ]
+
+
+def _fit_mesh(tables: Tables, copies: int) -> None:
+    """The form has no field for the mesh, so it takes the finest that this many copies of the sizes allow."""
+    if (kernel := tables.get("kernel")) and KernelSpec(**kernel).mesh * copies > limits.CLASSES:
+        kernel["mesh"] = limits.CLASSES // copies
 
 
 def _stem(stage: str) -> str:
