@@ -5,16 +5,15 @@ In a request's `good` or `edits`, `{"held": DIGEST}` stands for the text. Only o
 
 import base64
 import hashlib
-import json
+import marshal
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from demography import InputError, limits
 from demography.files.tables.layout import RawSheet
-from demography.files.tables.reading import parse_workbook, workbook_reader
+from demography.files.tables.reading import cell_reader, parse_cells
 
 from . import deployment
 from .stores import MemoryStore, Store
@@ -82,36 +81,34 @@ def _named(data: object) -> Iterator[tuple[str, str, str]]:
 
 @contextmanager
 def reading_once(store: Store, texts: dict[str, str]) -> Iterator[None]:
-    """Within this, the cells of a workbook in one of `texts` are kept beside it, and go when it goes."""
+    """Within this, the cells of a file in one of `texts` are kept beside it, and go when it goes."""
 
-    def read(content: bytes, source: str) -> list[RawSheet]:
-        encoded = base64.b64encode(content).decode()
-        digest = next((digest for digest, text in texts.items() if encoded in text), None)
+    def read(content: bytes, source: str, answers: Mapping[str, str]) -> list[RawSheet]:
+        own, encoded = hashlib.sha256(content).hexdigest(), base64.b64encode(content).decode()
+        digest = next((digest for digest, text in texts.items() if digest == own or encoded in text), None)
         if digest is None:
-            return parse_workbook(content, source)
-        kept, name = store.get(f"sheets:{digest}"), hashlib.sha256(content).hexdigest()
-        books = json.loads(zlib.decompress(kept)) if kept else {}
-        if name not in books:
-            books[name] = list(map(_as_json, parse_workbook(content, source)))
-            store.put(f"sheets:{digest}", zlib.compress(json.dumps(books).encode(), 1))
-            if not store.renew(f"text:{digest}"):  # it was removed meanwhile
-                drop(store, digest)
-        return list(map(_from_json, books[name]))
+            return parse_cells(content, source, answers)
+        # Unlike JSON, marshal keeps equal cells as one string, which keeps a long log small.
+        kept, name = store.get(f"sheets:{digest}"), (own, *sorted(answers.items()))
+        files = marshal.loads(zlib.decompress(kept)) if kept else {}
+        if name in files:
+            return [RawSheet(**fields) for fields in files[name]]
+        sheets = parse_cells(content, source, answers)
+        files = {other: cells for other, cells in files.items() if other[0] != own} | {
+            name: list(map(_fields, sheets))
+        }
+        store.put(f"sheets:{digest}", zlib.compress(marshal.dumps(files), 1))
+        if not store.renew(f"text:{digest}"):  # it was removed meanwhile
+            drop(store, digest)
+        return sheets
 
-    before = workbook_reader.set(read)
+    before = cell_reader.set(read)
     try:
         yield
     finally:
-        workbook_reader.reset(before)
+        cell_reader.reset(before)
 
 
-def _as_json(sheet: RawSheet) -> dict[str, Any]:
+def _fields(sheet: RawSheet) -> dict[str, Any]:
     columns = sheet.column_numbers and list(sheet.column_numbers)
-    lists = {"typed": [*sheet.typed], "stored": [*sheet.stored], "faults": [*sheet.faults.items()]}
-    return vars(sheet) | lists | {"column_numbers": columns}
-
-
-def _from_json(fields: dict[str, Any]) -> RawSheet:
-    sheet = RawSheet(**fields)
-    faults = {(row, column): why for (row, column), why in fields["faults"]}
-    return replace(sheet, stored=set(sheet.stored), faults=faults)
+    return vars(sheet) | {"typed": [*sheet.typed], "stored": set(sheet.stored), "column_numbers": columns}

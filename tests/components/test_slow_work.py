@@ -17,7 +17,7 @@ from components.server import budget, held
 from components.server.stores import MemoryStore
 from components.views import VIEWS
 from demography import analyze
-from demography.files.tables import read_tables, xlsx
+from demography.files.tables import read_tables, reading, xlsx
 from demography.progress import quiet
 from tests.components.pages import Shown, uploaded
 
@@ -125,6 +125,17 @@ def test_a_workbook_is_parsed_once_and_its_cells_go_with_it(monkeypatch):
     assert len(parsed) == 1
     held.drop(store, digest)
     assert not store._entries
+
+
+@pytest.mark.parametrize("pasted", [False, True])
+def test_text_is_cut_once_for_each_separator_whatever_else_is_answered(monkeypatch, pasted):
+    cuts, cut, store, content = [], reading.read_text, MemoryStore(), b"a;b,c\n1;2,5\n3;4,5\n"
+    monkeypatch.setattr(reading, "read_text", lambda *given: cuts.append(1) or cut(*given))
+    text = content.decode() if pasted else uploaded("x.csv", content)
+    answers = [{"separator": "semicolon"}, {"separator": "semicolon", "tag": "a"}, {"separator": "comma"}]
+    with held.reading_once(store, {held.hold(store, text.encode()): text}):
+        rows = [read_tables(content, "x", each)[0].cells[1] for each in answers]
+    assert (rows, len(cuts)) == ([["1", "2,5"], ["1", "2,5"], ["1;2", "5"]], 2)
 
 
 def test_kept_cells_are_those_that_were_read():

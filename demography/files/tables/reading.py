@@ -10,17 +10,21 @@ from .layout import RawSheet
 from .numbers import MARKS, Spelling
 from .sheet import Sheet, framed
 
+Reader = Callable[[bytes, str, Mapping[str, str]], list[RawSheet]]
 
-def parse_workbook(content: bytes, source: str) -> list[RawSheet]:
+_CUT_BY = ("encoding", "separator")  # the answers that decide a text's cells
+
+
+def parse_cells(content: bytes, source: str, answers: Mapping[str, str]) -> list[RawSheet]:
+    if not content.startswith((b"PK\3\4", b"PK\5\6")):
+        return [read_text(content, source, answers)]
     from .xlsx import read_workbook  # openpyxl is slow to import
 
     return read_workbook(content, source)
 
 
-# A caller that meets one workbook again and again can set a reader that remembers.
-workbook_reader: ContextVar[Callable[[bytes, str], list[RawSheet]]] = ContextVar(
-    "reader", default=parse_workbook
-)
+# A caller that meets one file again and again can set a reader that remembers.
+cell_reader: ContextVar[Reader] = ContextVar("reader", default=parse_cells)
 
 
 def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) -> list[Sheet]:
@@ -32,10 +36,7 @@ def read_tables(content: bytes, source: str, answers: Mapping[str, str] = {}) ->
         raise InputError(
             f"{source} is an old Excel file (.xls), or has a password. Save it as xlsx or CSV, without one."
         )
-    if content.startswith((b"PK\3\4", b"PK\5\6")):
-        grids = workbook_reader.get()(content, source)
-    else:
-        grids = [read_text(content, source, answers)]
+    grids = cell_reader.get()(content, source, {key: answers[key] for key in _CUT_BY if key in answers})
     if not any(grid.rows for grid in grids):
         raise InputError(f"{source} is empty: it holds no table.")
     return [
