@@ -102,6 +102,7 @@ def _projection(page: Page) -> tuple[str, Chart]:
     said = (
         f"At the best estimate, {formats.become(total, counts[-1])} {'in' if counts[-1] else 'within'} {span}"
     )
+    said += ", within the sites' capacities" * bool(caps)
     if mix is None and not (planned and planned.counts is not None):
         said += ", if they start spread evenly over the stages"
     if counts[-1] > runaway:
@@ -109,7 +110,7 @@ def _projection(page: Page) -> tuple[str, Chart]:
     if (ends := growth_wording.yearly_ends(result)) and 0 < result.yearly_lambda < 100:
         low, high = (followed(result, (end / result.yearly_lambda) ** projection.time_step) for end in ends)
         for end, path in zip(ends, (low, high), strict=True):
-            name = f"{growth_wording.yearly_change(end)} a year"
+            name = f"λ = {formats.fixed(end, 2)}" if caps else f"{growth_wording.yearly_change(end)} a year"
             traces.append(figures.line(times, np.minimum(path, 9 * top), name, figures.UNSURE, "dot"))
         if low[-1] <= runaway:
             said += f"; the data allow anything from {outcome(low[-1])} to {outcome(high[-1])}"

@@ -146,6 +146,12 @@ def _check_alike(sites: Sequence[Site], place: str) -> None:
 def _rates(sites: Sequence[Site]) -> dict[str, Rate]:
     """The shared ones, and then each site's own."""
     rates = {name: rate for site in sites for name, rate in site.cycle.rates.items() if name not in site.own}
+    for name, rate in rates.items():
+        if any(name in site.own for site in sites):
+            first, *others = (
+                site.cycle.label for site in sites if name in site.cycle.rates.keys() - site.own
+            )
+            rates[name] = replace(rate, label=f"{rate.label} at {'the other sites' if others else first}")
     for site in sites:
         where = site.cycle.label
         for name, rate in site.cycle.rates.items():

@@ -46,6 +46,9 @@ def verdict(result: Analysis) -> str:
     whose = ["that of the females"] * definition.has_males + ["for all sites together"] * bool(
         definition.sites[1:]
     )
+    whose += ["before any is full"] * (
+        len(definition.sites) > 1 and any(site.capacity for site in definition.sites)
+    )
     per_step += f" λ is {', '.join(whose)}." * bool(whose)
     if not 0 < best < 100:
         return growth_sentence(best) + per_step

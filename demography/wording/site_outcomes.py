@@ -18,7 +18,7 @@ def where(scenario: Scenario, schedule: Schedule) -> str:
 
 
 def outcome_sentence(scenario: Scenario, schedule: Schedule, found: Outcome) -> str:
-    """The site that does worst for the goal, and any that is cleared and then reinvaded."""
+    """The site that is most at risk of those that have females now; in control, the one most often reinvaded."""
     if len(found.sites) < 2:
         return ""
     if schedule.control:
@@ -29,7 +29,8 @@ def outcome_sentence(scenario: Scenario, schedule: Schedule, found: Outcome) -> 
             f"{label(scenario, site)} is cleared in {percent(one.emptied)} of runs, and has females again "
             f"afterwards in {percent(one.reoccupied / one.emptied)} of those."
         )
-    site, one = max(found.sites.items(), key=lambda pair: pair[1].empty_probability[-1])
+    held = [pair for pair in found.sites.items() if pair[1].empty_probability[0] < 1] or found.sites.items()
+    site, one = max(held, key=lambda pair: pair[1].empty_probability[-1])
     if (chance := one.empty_probability[-1]) < found.extinction_probability[-1] + 0.01:
         return ""
     return (

@@ -94,7 +94,8 @@ def _defaults(page: Page) -> tuple[Plan, str, bool]:
     found = checked(form, page.scenario)
     if not (found.place and found.place.start.total):  # an empty site has no forecast
         return usual, USUAL["start"], False
-    return found.plan, _as_text(page.scenario, found.place.start), True
+    start = found.place.start  # the total of the sites' own stands for them
+    return found.plan, str(start.total) if found.plan.start is None else _as_text(page.scenario, start), True
 
 
 def _as_text(scenario: Scenario, start: Start) -> str:

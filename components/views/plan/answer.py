@@ -79,8 +79,8 @@ def blocks(
         *[Text(found.plan.notes, "note")] * bool(found.plan.notes),
     ]
     first += [*understated, charts.alternatives(found)]
-    first += _sites(decision)
     first += _search(found, reviewed) if reviewed else waiting
+    first += _sites(decision)
     return first, [*_checks(decision), *_cautions(found)]
 
 
