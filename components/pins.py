@@ -9,6 +9,7 @@ import numpy as np
 from demography import InputError, Scenario
 from demography.formats import in_sentence
 from demography.management.plans.file import Action
+from demography.model.rate import at_site
 
 from . import links
 from .drawing.tags import Edits
@@ -63,7 +64,7 @@ def pinning(pins: list[Pin], scenarios: list[Scenario]) -> Edits:
 def default_name(scenario: Scenario) -> str:
     definition = scenario.definition
     changed = [definition.rates[name].label for name in scenario.rates]
-    changed += [definition.methods[name].label for name in scenario.efforts]
+    changed += [scenario.method(name).label for name in scenario.efforts]
     values = [*scenario.rates.values(), *scenario.efforts.values()]
     more = " and more" if len(changed) > 1 else ""
     return (
@@ -88,7 +89,9 @@ def as_alternatives(scenario: Scenario, pins: list[Pin]) -> tuple[Edits, list[st
             if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-9, atol=0):
                 refused.append(pin.name)
             elif rates or efforts:
-                action = Action.model_validate({"label": pin.name, "set": rates, "effort": efforts})
+                action = Action.model_validate(
+                    {"label": pin.name, "set": _where_they_hold(base, rates), "effort": efforts}
+                )
                 alternatives[unused(pin.name, alternatives)] = {"pinned": action}
         except ValueError:
             refused.append(pin.name)
@@ -96,6 +99,15 @@ def as_alternatives(scenario: Scenario, pins: list[Pin]) -> tuple[Edits, list[st
         [*(f"set.{name}" for name in scenario.rates), *(f"effort.{name}" for name in scenario.efforts)]
     )
     return {**unset, **adding(alternatives), "view": "plan"} if alternatives else {}, refused
+
+
+def _where_they_hold(scenario: Scenario, rates: Mapping[str, float]) -> dict[str, float]:
+    """An action on a shared rate would also reach the sites that have their own, which its slider does not."""
+    sites, found = scenario.definition.sites, {}
+    for name, value in rates.items():
+        sharing = [at_site(name, site.name) for site in sites if name in site.cycle.rates.keys() - site.own]
+        found |= dict.fromkeys(sharing if any(name in site.own for site in sites) else [name], value)
+    return found
 
 
 def _read(text: str) -> Scenario:

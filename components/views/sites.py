@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from demography import site_roles
 from demography.analysis.sites import SiteRoles, seconds_for_roles
+from demography.formats import step_name
 from demography.wording import sites as words
 
 from ..drawing import figures
@@ -50,7 +51,11 @@ def _charts(page: Page, roles: SiteRoles) -> Iterator[Chart]:
     figure = ranked_bars(
         labels,
         gaps,
-        figures.axis("λ alone, less 1: sinks to the left, sources to the right", (-reach, reach)),
+        figures.axis(
+            f"Growth a {step_name(scenario.model.file.time_step)}, with no moves",
+            (-reach, reach),
+            percent=True,
+        ),
     )
     yield Chart("Sources and sinks", figure, height=height)
     names = [

@@ -56,7 +56,7 @@ def biology_warnings(scenario: Scenario, growth: Growth) -> list[ModelWarning]:
         found += [("mesh", _at_some_site(scenario, growth, coarse_mesh))]
     elif growth.lambda_ > 0:
         found += [("reducible", _reducible(scenario)), ("cyclic", _cyclic(projection, growth))]
-    found += [("sites", _unreached_sites(scenario, growth))]
+    found += [("sites", _rests_on_empty_sites(scenario, growth) or _unreached_sites(scenario, growth))]
     return [ModelWarning.of(kind, text) for kind, text in found if text]
 
 
@@ -69,6 +69,17 @@ def _at_some_site(
         if text := check(site, growth_of(site.projection)):
             return f"For {site.definition.label} alone: {text}"
     return None
+
+
+def _rests_on_empty_sites(scenario: Scenario, growth: Growth) -> str | None:
+    axis, w, v = scenario.axis, growth.stable_structure, growth.reproductive_value
+    empty = np.isin(axis.sites, scenario.definition.empty_sites)
+    if w is None or v is None or not empty.any() or axis.by_site(v * w)[empty].sum() < 0.5 * (v @ w):
+        return None
+    return (
+        f"λ comes mostly from {listed(np.array(axis.site_labels)[empty].tolist())}, where there are no animals now. "
+        "It holds only once they have settled there: go by the forecast."
+    )
 
 
 def _unreached_sites(scenario: Scenario, growth: Growth) -> str | None:

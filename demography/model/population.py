@@ -116,6 +116,18 @@ class Population:
         return [site.cycle for site in self.sites] or [self]
 
     @property
+    def empty_sites(self) -> list[str]:
+        """Those that start with no animal, if the sites say what they start with."""
+        starts = {site.name: site.start for site in self.sites}
+        if all(start is None for start in starts.values()):
+            return []
+        return [
+            name
+            for name, own in starts.items()
+            if not (any(own.values()) if isinstance(own, Mapping) else own)
+        ]
+
+    @property
     def has_males(self) -> bool:
         return bool(self.males) or self.adds_males
 

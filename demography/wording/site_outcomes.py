@@ -72,10 +72,8 @@ def by_runs(chance: float, found: Outcome) -> str:
 def males_sentence(schedule: Schedule, found: Outcome) -> str:
     if found.males is None:
         return ""
-    start = (
-        "as many as females, as none were given" if schedule.start.assumed_males else females(found.males[0])
-    )
-    return f"Males are counted apart: {females(found.males[-1])} on average by then, from {start}."
+    said = f"Males are counted apart, and number {females(found.males[-1])} on average by then."
+    return said + " As many males as females are assumed at the start." * schedule.start.assumed_males
 
 
 def assumptions(scenario: Scenario, varying: bool) -> list[str]:

@@ -51,6 +51,9 @@ def roles_sentence(scenario: Scenario, roles: SiteRoles) -> str:
             f" {label(scenario, first.site)} matters most: without it λ falls from {fixed(roles.lambda_)} "
             f"to {fixed(first.lambda_without)}."
         )
+    if empty := [site for site in sources if site in scenario.definition.empty_sites]:
+        verb, them = ("are", "them") if empty[1:] else ("is", "it")
+        said += f" But {some(scenario, empty)} {verb} empty now, and λ counts {them} as settled."
     return said
 
 

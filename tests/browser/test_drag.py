@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from components import links
 from demography import Scenario
 from tests.browser.test_page import concho_lambda
-from tests.support import matrix_model
+from tests.linked import ponds, ponds_by_hand
+from tests.support import dense_lambda, matrix_model
 
 # The share of pixels that differ much between two screenshots.
 APART = """async (shots) => {
@@ -159,3 +160,13 @@ def test_a_refused_value_says_why_and_the_slider_goes_back(tab):
     )
     assert "is negative" in tab.text("#problems")
     assert "is negative" not in tab.text("#meaning")
+
+
+@pytest.mark.parametrize("view", ["overview", "sites"])
+def test_a_sites_own_rate_can_be_dragged(tab, view):
+    tab.open(urlencode(links.state_of(Scenario(ponds())) | {"view": view}))
+    hold(tab, "adult_survival@south", 1).page.wait_for_function(EACH_IN_SIGHT_IS_PAINTED)
+    tab.page.mouse.up()
+    by_hand = dense_lambda(sum(ponds_by_hand(south=(0.2, 1, 1))))
+    expect(tab.settle().page.locator("#lambda")).to_have_text(f"{by_hand:.3f}")
+    assert tab.page.reload() and tab.settle().field("adult_survival@south").input_value() == "1"

@@ -134,3 +134,12 @@ def test_a_start_typed_in_outlook_by_site_is_the_plans_too():
     lines = form_in(shown.state, ponds()).start
     assert [(line.target, line.amount) for line in lines] == [("north", "30"), ("Adult@south", "4")]
     assert "Males are counted apart" in shown.text
+
+
+def test_a_pinned_shared_slider_leaves_a_sites_own_rate_alone_in_plan():
+    shown = Shown(
+        state_for(ponds(), rates={"adult_survival": 0.9}) | {"view": "compare", "plan.goal": "recover"}
+    )
+    shown = shown.press("Pin this scenario").press("Open as alternatives in Plan")
+    (action,) = checked(form_in(shown.state, ponds()), Scenario(ponds())).plan.actions.values()
+    assert action.set == {"adult_survival@north": 0.9, "adult_survival@east": 0.9}

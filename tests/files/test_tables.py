@@ -199,3 +199,9 @@ def test_damaged_text_gives_a_table_or_an_input_error():
         except InputError as error:
             assert str(error).startswith("t.csv")
     assert read_well > 300
+
+
+@pytest.mark.parametrize("sign", [",", ";", "\t", "|"])
+def test_dates_with_spaces_do_not_split_a_table_at_its_spaces(sign):
+    rows = [["animal", "entry date", "exit date", "fate"], *[["C1", "11 Dec 2020", "2 Jan 2023", "dead"]] * 5]
+    assert read("\n".join(map(sign.join, rows))).shape == (6, 4)

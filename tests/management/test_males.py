@@ -101,7 +101,7 @@ def test_assumed_males_are_said_to_be_and_none_at_all_draws_a_caution():
     model = two_sexes(needs_males=True)
     found = forecast(model, 5, 3)
     assert found.overall.males[0] == 5
-    assert "as many as females, as none were given" in finding(found, found.overall)
+    assert "As many males as females are assumed" in finding(found, found.overall)
     found = forecast(model, "female=5, male=0", 3)
     assert "No male is there" in " ".join(cautions(found.futures, found.schedule, found.overall))
 

@@ -186,3 +186,10 @@ def test_more_classes_than_the_limit_are_refused_with_a_mesh_that_fits():
 
 def test_moves_past_one_give_no_lambda_among_many():
     assert np.isnan(lambdas_over(ponds(), {"dispersal": [0.9, 0.96]})).tolist() == [False, True]
+
+
+def test_a_lambda_that_rests_on_an_empty_site_draws_a_warning():
+    sites = {"now": {"start": 20, "rates": {"daughters": 0.2}}, "new": {}}
+    moves = [{"from": "now", "to": "new", "share": 0.001}]
+    assert warned(analyze(ponds(sites, moves)), "λ comes mostly from New, where there are no animals now")
+    assert not warned(analyze(ponds(sites | {"new": {"start": 1}}, moves)), "no animals now")

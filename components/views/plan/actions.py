@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from demography import Scenario, limits
 from demography.formats import number
 from demography.management.crowding import BIRTHS, SURVIVAL, crowdable
+from demography.model.rate import without_site
 
 from ...drawing.blocks import Block, Controls, Text
 from ...drawing.tags import Tree, tag
@@ -103,7 +104,13 @@ def _action(fields: Fields, address: str, row: ActionRow, label: str, years: int
                 f"{address}.{key}", ACTION_CELLS[key], text, anywhere if key == "site" else "No site"
             )
         if key == "taken_from":
-            return fields.animals(f"{address}.{key}", "Taken from the wild as", text, "Not from the wild", "")
+            return fields.animals(
+                f"{address}.{key}",
+                "Taken from the wild as",
+                text,
+                "The same stage" if row.cells.get("from_site") else "Not from the wild",
+                "",
+            )
         return fields.typed(
             f"{address}.{key}", ACTION_CELLS[key], text, hint or _HINTS.get(key, ""), f"cell-{key}"
         )
@@ -164,6 +171,8 @@ def _effect(fields: Fields, address: str, line: Line, control: bool, site: str) 
             name: f"{rates[name].label} ({_present(scenario, name, site)})"
             for name in sorted(rates, key=lambda name: (name not in main, rates[name].advanced))
         }
+        if (name := without_site(line.target)) in choices and name != line.target:
+            choices[line.target] = f"{rates[name].label} at {line.target.partition('@')[2]}"
         target = fields.menu(f"{address}.target", "Rate", line.target, choices, "cell-target")
         hint = {"set": "value", "add": "+ or −", "multiply": "factor"}[line.kind]
     elif line.kind == "effort":

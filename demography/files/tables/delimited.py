@@ -97,6 +97,9 @@ def _separator(text: str, source: str) -> str:
             votes[name] = sum(map(_vote, matching))
         else:
             votes[name] = sum(_vote(line.split(sign)) for line in lines if sign in line)
+    # Dates such as 11 Dec 2020 hold numbers between spaces, but a header that is cut like every row settles it.
+    if any(_heads_every_row(lines, sign) for sign in "\t;,|"):
+        del votes["space"]
     best = max(votes, key=votes.__getitem__)
     if not votes[best]:
         return "none"
@@ -108,6 +111,13 @@ def _separator(text: str, source: str) -> str:
             {"none": "One number, with a decimal comma", "comma": "Two columns"},
         )
     return best
+
+
+def _heads_every_row(lines: list[str], sign: str) -> bool:
+    cuts = Counter(line.count(sign) for line in lines)
+    header = lines[0].split(sign) if lines else []
+    worded = len(header) > 1 and all(re.search(r"[^\W\d_]{2}", cell) for cell in header)
+    return worded and cuts[len(header) - 1] >= 0.9 * len(lines)
 
 
 def _vote(cells: Row) -> int:

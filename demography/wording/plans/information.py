@@ -4,6 +4,7 @@ from ...formats import in_sentence, money, number, percent
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.information import Information
 from ...management.plans.trials import Trial
+from ...model.rate import without_site
 
 INFORMATION_HEADER = ("If we knew", "Chance that the choice changes", "To", "Worth")
 
@@ -49,7 +50,9 @@ def information_rows(found: Evaluation) -> list[list[str]]:
 
 
 def _quantity(trial: Trial, one: Information) -> str:
-    rates, (action, _, rate) = trial.scenario.definition.rates, one.name.rpartition(".")
-    if action:
-        return f"The effect of “{trial.plan.label(action)}” on {in_sentence(rates[rate].label)}"
-    return rates[rate].label if rate in rates else "The starting number"
+    definition = trial.scenario.definition
+    for change in trial.futures.amounts:
+        if one.name == f"{change.action}.{change.rate}":
+            rate = definition.plain_rates[without_site(change.rate)]
+            return f"The effect of “{trial.plan.label(change.action)}” on {in_sentence(rate.label)}"
+    return definition.rates[one.name].label if one.name in definition.rates else "The starting number"
