@@ -17,7 +17,8 @@ SCALE = {"title": 1.6, "heading": 1.1, "lead": 1.1, "caution": 1.0, "plain": 1.0
 BOLD = ("title", "heading", "lead")
 
 _SHEET = 670  # points: what US Letter leaves between margins of 2 cm, less a line
-_WIDEST = 1.27  # bold letters against plain ones, in the widest font that may stand in for Arial
+_WIDER = 1.13  # the widest font that may stand in for Arial; in a narrow column it soon adds a line
+_WIDEST = 1.27  # the same in bold
 _SIZES = (10.5, 10, 9.5, 9, 8.5)
 _ROOMS = (3000, 2000, 1400, 1000, 700, 500, 350, 250, 150)  # characters in a paragraph
 _EMS = {
@@ -112,7 +113,7 @@ def _pieces(parts: Sequence[Part], points: float) -> Iterator[float]:
             size, widths = points * SCALE["table"], shares(part, points)
             for index, row in enumerate([part.header, *part.rows], -1):
                 lines = max(
-                    _lines(cell, (share * WIDTH - 4 * PADDING) / size, index in (-1, part.marked))
+                    _lines(cell, (share * WIDTH - 4 * PADDING) / size / _WIDER, index in (-1, part.marked))
                     for cell, share in zip(row, widths, strict=True)
                 )
                 yield lines * size * LEADING + 2 * PADDING + 1

@@ -119,13 +119,13 @@ def _at_these_rates(decision: Decision) -> tuple[str, str]:
     elif found.reason == "value":
         more = f"For {cost(found, found.best)}, “{found.best}” does more: {result(found, found.best, aside=True)}."
         why = f"It is the best value for money. {more}"
+    if not (rule.control or rule.has_target) and declines(found.outcomes[choice]):
+        why += f" It does not stop the decline, from {now}."
     rivals = [row for row in found.standings if row.affordable and row.alternative not in (choice, NOTHING)]
     lead = next(row.chance_best for row in found.standings if row.alternative == choice)
     if found.reason == "budget" and rivals and lead < _CLEAR_LEAD:
         rival = max(rivals, key=lambda row: row.chance_best).alternative
         why += f" It is a close call with “{rival}”: {result(found, rival, aside=True)}, for {cost(found, rival)}."
-    if not (rule.control or rule.has_target) and declines(found.outcomes[choice]):
-        why += f" It does not stop the decline, from {now}."
     doubt = ", if these rates hold" * bool(found.trial.scenario.definition.caution)
     return f"Choose “{choice}”: {gives}{doubt}.", f"{why} {rest}"
 
