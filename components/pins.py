@@ -103,7 +103,7 @@ def as_alternatives(scenario: Scenario, pins: list[Pin]) -> tuple[Edits, list[st
 
 def _where_they_hold(scenario: Scenario, rates: Mapping[str, float]) -> dict[str, float]:
     """An action on a shared rate would also reach the sites that have their own, which its slider does not."""
-    sites, found = scenario.definition.sites, {}
+    sites, found = scenario.definition.sites, dict[str, float]()
     for name, value in rates.items():
         sharing = [at_site(name, site.name) for site in sites if name in site.cycle.rates.keys() - site.own]
         found |= dict.fromkeys(sharing if any(name in site.own for site in sites) else [name], value)

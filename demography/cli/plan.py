@@ -46,6 +46,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     scenario = options.scenario_from(arguments)
     plan = load_plan(arguments.plan) if arguments.plan else example_plan(scenario.model.study)
+    if plan is None and (own := example_plan(arguments.model)):  # with added males, it is no longer the study
+        plan = own.changed(model="")
     if plan is None:
         raise InputError(f"Give a plan file after the model: {scenario.model.name} has no example plan.")
     with progress_of("Comparing the alternatives") as progress:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require
-from ..files.scenarios import as_model, as_tables, drop_variation, mark_adapted
+from ..files.scenarios import as_model, as_tables, drop_variation, keep_sites_apart, mark_adapted, write_rate
 from ..model.model import Model
 from ..model.rate import Rate
 from ..model.scenario import Scenario
@@ -137,9 +137,13 @@ def with_estimates(
         raise InputError(f"{known[twice].title} is given two estimates. Choose one.")
     _check_curve(estimates, chosen)
     data = as_model(scenario, whole=False).file.as_data()
+
+    def write(name: str, changes: dict[str, Any]) -> None:
+        keep_sites_apart(data, data, scenario, name, changes)
+        write_rate(data, data, name, changes)
+
     for name in names:
-        old = ("se", "interval", "yearly_sd", *["range"] * (name in chosen.values()))
-        data["rates"][name] = {key: value for key, value in data["rates"][name].items() if key not in old}
+        write(name, dict.fromkeys(["se", "interval", "yearly_sd", *["range"] * (name in chosen.values())]))
     for position, name in chosen.items():
         estimate, others = estimates.items[position], held.get(position, [])
         source = ("Simulated data: " if estimates.simulated else "") + estimates.source
@@ -147,9 +151,15 @@ def with_estimates(
         source += f", divided by {' and '.join(others)}" * bool(others)
         rate = replace(known[name], period=step) if others else known[name]
         rest = math.prod(scenario.values[other] for other in others)
-        data["rates"][name] |= _spec(estimate, rate, step, rest) | {"source": source}
+        write(name, _spec(estimate, rate, step, rest) | {"source": source})
     drop_variation(data, names)
-    data["correlations"] += _correlations(estimates, chosen)
+    for pair in _correlations(estimates, chosen):
+        # Estimates at different sites are drawn apart.
+        (one, _, site), (other, _, other_site) = (name.partition("@") for name in pair["rates"])
+        if site == other_site:
+            table = data["sites"][site] if site else data
+            kept = [old for old in table.get("correlations", []) if {*old["rates"]} != {one, other}]
+            table["correlations"] = [*kept, pair | {"rates": [one, other]}]
     cautions = [data.get("caution", "")]
     cautions += [APPARENT] * any(estimates.items[position].apparent for position in chosen)
     cautions += ["Some rates were estimated from simulated data."] * estimates.simulated

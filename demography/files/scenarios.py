@@ -39,7 +39,7 @@ def as_tables(scenario: Scenario, whole: bool = True) -> Tables:
     own = tables.get("populations", {}).get(scenario.population, tables)
     for name in dict.fromkeys(changed):
         changes = _changes(scenario, name)
-        _keep_sites_apart(tables, own, scenario, name, changes)
+        keep_sites_apart(tables, own, scenario, name, changes)
         write_rate(tables, own, name, changes)
     if remeshed:
         if kernel := own.get("kernel") or tables.get("kernel"):
@@ -111,20 +111,15 @@ def _flatten(tables: Tables, scenario: Scenario) -> None:
 def write_rate(tables: Tables, own: Tables, name: str, changes: Tables) -> None:
     """None removes a key. One that all populations share is first handed to each of them.
 
-    A `rate@site` goes to that site's table. To be rid of a shared interval, it hands that to each other site.
+    A `rate@site` goes to that site's table.
     """
     name, _, site = name.partition("@")
     if site:
         spec = tables["sites"][site].setdefault("rates", {}).setdefault(name, {})
         inherited = _inherited(tables, own, name)
-        if "interval" in inherited and changes.get("interval", True) is None:
-            for other in tables["sites"].values():
-                other.setdefault("rates", {}).setdefault(name, {}).setdefault(
-                    "interval", inherited["interval"]
-                )
-            for above in [tables, *tables.get("populations", {}).values()]:
-                above.get("rates", {}).get(name, {}).pop("interval", None)
         _override(spec, inherited, changes)
+        if "interval" in inherited and changes.get("interval", True) is None:
+            spec.setdefault("se", 0.0)
         return
     shared = tables.get("rates", {}).get(name, {})
     spec = own.setdefault("rates", {}).setdefault(name, {})
@@ -152,13 +147,15 @@ def _override(spec: Tables, inherited: Tables, changes: Tables) -> None:
             spec[key] = _NOTHING[key] if value is None else value
 
 
-def _keep_sites_apart(tables: Tables, own: Tables, scenario: Scenario, name: str, changes: Tables) -> None:
+def keep_sites_apart(tables: Tables, own: Tables, scenario: Scenario, name: str, changes: Tables) -> None:
     """A site with its own slider keeps what it inherited, as the shared rate is about to change."""
     before = _inherited(tables, own, name)
     for site in scenario.definition.sites:
         if name in site.own:
             spec = tables["sites"][site.name].setdefault("rates", {}).setdefault(name, {})
-            _override(spec, before | changes, {key: before.get(key) for key in changes if key not in spec})
+            rate = site.cycle.rates[name]
+            held = before | {"se": rate.se, "interval": rate.interval and list(rate.interval)}
+            _override(spec, before | changes, {key: held.get(key) for key in changes if key not in spec})
 
 
 def drop_variation(tables: Tables, names: Collection[str]) -> None:

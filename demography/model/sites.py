@@ -16,10 +16,11 @@ from .formula import UnknownName, parse
 from .population import SHARE, Move, Population, Site
 from .rate import Rate, label_from, without_site
 from .resolving import merged, resolve
-from .schema import CorrelationSpec, ModelFile, MoveSpec, PopulationSpec, SiteSpec
+from .schema import CorrelationSpec, ModelFile, MoveSpec, PopulationSpec, RateSpec, SiteSpec
 from .variation import Correlations, Years, moved
 
 _UNFOLDED = 3  # sites, up to which their own rates are in sight
+_WIDTH_IN_SES = 3.92  # of a 95% interval
 _BY_KEY = ("rates", "formulas", "removal")
 
 
@@ -97,6 +98,9 @@ def _site(file: ModelFile, population: PopulationSpec, name: str, spec: SiteSpec
         raise InputError(f"{place}: yearly_correlations hold at every site. Give them once, for the model.")
     given = {key: getattr(spec, key) for key in spec.model_fields_set & PopulationSpec.model_fields.keys()}
     given |= {key: merged(getattr(population, key), getattr(spec, key)) for key in _BY_KEY}
+    shared = merged(file.rates, population.rates)
+    for rate in spec.rates.keys() & shared.keys():
+        given["rates"][rate] = _own_spread(given["rates"][rate], spec.rates[rate], shared[rate])
     if spec.matrix or spec.kernel:
         given |= {"matrix": spec.matrix, "kernel": spec.kernel}
     own = population.model_copy(update=given | {"label": spec.label or label_from(name)})
@@ -111,6 +115,14 @@ def _site(file: ModelFile, population: PopulationSpec, name: str, spec: SiteSpec
     tabled = {rate for each in (spec.years, population.years or file.years) if each for rate in each.rates}
     apart = spec.rates.keys() | (tabled if spec.years else set())
     return Site(name, alone, cycle, frozenset(apart), spec.capacity, counted or None, spec.start)
+
+
+def _own_spread(whole: RateSpec, own: RateSpec, shared: RateSpec) -> RateSpec:
+    """The model's interval is about the model's value. A site with another value gets an SE as wide."""
+    if not shared.interval or own.interval or (own.value is None and own.se is None):
+        return whole
+    se = (shared.interval[1] - shared.interval[0]) / _WIDTH_IN_SES if own.se is None else own.se
+    return whole.model_copy(update={"interval": None, "se": se})
 
 
 def _stages(names: Sequence[str], cycle: Population, place: str) -> tuple[str, ...]:

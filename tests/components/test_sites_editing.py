@@ -68,12 +68,11 @@ def test_a_site_takes_its_moves_its_sliders_and_its_effort_along():
     assert (data(alone), alone.efforts) == (data(after()), {})
 
 
-def test_a_sites_value_takes_the_shared_interval_along():
+def test_a_sites_value_keeps_its_uncertainty():
     scenario = after(("site_rates", 1, 2, "0.9"), ("rates", 1, 1, "0.2"), start=NEWT)
     for name, value in [("adult_survival@south", 0.9), ("adult_survival@north", 0.55)]:
-        lower, upper = scenario.definition.rates[name].interval
-        assert lower < scenario.values[name] == value < upper
-    draws.estimates(scenario)
+        assert scenario.values[name] == value
+        assert draws.estimates(scenario).sds[name] > 0
 
 
 def test_a_new_name_follows_through_sites_moves_and_males():

@@ -140,7 +140,7 @@ def test_a_table_with_a_column_of_sites_sets_their_rates(text):
 def test_a_table_may_name_a_sites_rate():
     scenario = import_rates(Scenario(NEWT), ("r.csv", b"name,value\nadult_survival@north,0.9")).scenario
     assert [each.values["adult_survival"] for each in scenario.each_site] == [0.9, 0.5]
-    assert set(draws.estimates(scenario).sds) == {"adult_survival@south", "daughters", "daughters@south"}
+    assert set(draws.estimates(scenario).sds) == {"adult_survival", "daughters", "daughters@south"}
     years = b"year,young_survival,daughters@south\n2020,0.2,0.5\n2021,0.4,1.5"
     found = import_rates(Scenario(NEWT), ("y.csv", years)).scenario.definition.years.rates
     assert (found["daughters@south"].tolist(), found["young_survival"].tolist()) == ([0.5, 1.5], [0.2, 0.4])

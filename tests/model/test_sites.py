@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from demography import InputError, Model, Scenario, analyze, compare, lambdas_over, site_roles
+from demography.estimation.estimates import Estimate, Estimates, with_estimates
 from demography.model.stacks import RateStack
 from tests.linked import eggs, ponds, ponds_by_hand, ponds_data
 from tests.support import dense_lambda, kernel_model, warned
@@ -193,3 +194,21 @@ def test_a_lambda_that_rests_on_an_empty_site_draws_a_warning():
     moves = [{"from": "now", "to": "new", "share": 0.001}]
     assert warned(analyze(ponds(sites, moves)), "λ comes mostly from New, where there are no animals now")
     assert not warned(analyze(ponds(sites | {"new": {"start": 1}}, moves)), "no animals now")
+
+
+def test_a_site_with_its_own_value_gets_an_se_for_the_models_interval():
+    rates = ponds(rates={"adult_survival": {"interval": [0.75, 0.85]}}).population().rates
+    assert rates["adult_survival"].interval == (0.75, 0.85)
+    assert rates["adult_survival@south"].interval is None
+    assert rates["adult_survival@south"].se == pytest.approx(0.1 / 3.92)
+
+
+@pytest.mark.parametrize("rate", ["adult_survival", "adult_survival@south"])
+def test_an_estimate_changes_only_the_rate_that_it_is_sent_to(rate):
+    before = Scenario(ponds(rates={"adult_survival": {"se": 0.05}}))
+    after = (
+        with_estimates(before, Estimates([Estimate("φ", 0.5, 0.01)], "Test"), {0: rate}).population().rates
+    )
+    for name in ("adult_survival", "adult_survival@south"):
+        expected = (0.5, 0.01) if name == rate else (before.values[name], 0.05)
+        assert (after[name].value, after[name].se) == expected

@@ -27,6 +27,7 @@ from ... import links
 from ...drawing import figures
 from ...drawing.blocks import Block, Cell, Chart, Controls, DataTable, Folded, Text
 from ...drawing.class_figures import class_axis
+from ...drawing.pooling import Pooled
 from ...drawing.tags import button
 from ...drawing.working import Working
 from ...page import Page
@@ -134,10 +135,11 @@ def _fit_chart(header: str, records: SizeRecords, fit: CurveFit, placed: CurveRa
 
 
 def _structure(page: Page, records: SizeRecords) -> Block:
-    projection, stable = page.result.projection, page.result.stable_structure
-    mesh = projection.mesh
-    if stable is None or not mesh:
+    sizes = Pooled.by_size(page.result)
+    projection, stable, mesh = sizes.projection, sizes.stable_structure, sizes.axis.mesh
+    if stable is None or not mesh or not stable.any():
         return Text("At these rates the model has no stable sizes to compare yours with.", "note")
+    stable = stable / stable.sum()
     counts, edges = np.histogram(records.sizes, 24, (mesh.lower, mesh.upper))
     observed = counts / len(records.sizes)
     expected = np.diff(np.interp(edges, mesh.edges, [0, *np.cumsum(stable)]))

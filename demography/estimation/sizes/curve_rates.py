@@ -68,6 +68,11 @@ def place_curve(
     With `spread`, the SD about a growth curve is offered as the SD of the model's growth.
     """
     definition, mesh = scenario.definition, scenario.evaluator.mesh
+    if definition.sites:
+        raise InputError(
+            f"{scenario.model.name} has sites, and a fitted curve goes only to a model without them. "
+            "Enter its coefficients under My model, for the sites that it is for."
+        )
     require(name, curves_of(definition), "curve of size", scenario.model.name)
     assert mesh
     if np.mean((sizes >= mesh.lower) & (sizes <= mesh.upper)) < 0.8 or np.ptp(sizes) < mesh.width:

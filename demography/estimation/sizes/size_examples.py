@@ -36,7 +36,7 @@ def example_sizes(model: Model, population: str = "") -> str:
 
 
 def _sizes(scenario: Scenario) -> str:
-    definition, mesh = scenario.definition, scenario.evaluator.mesh
+    definition, mesh = scenario.definition, scenario.axis.lone_mesh
     name = likely_curve(definition, "litter")
     if not (mesh and name) or (stable := analyze(scenario).stable_structure) is None:
         raise InputError("This model gives no example.")
