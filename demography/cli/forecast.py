@@ -164,6 +164,7 @@ def _known_rates_json(found: Forecast) -> dict[str, Any]:
         None if futures.environment or futures.catastrophe else constant,
     )
     assert simulation
+    bad = futures.catastrophe
     return {
         "model": found.scenario.model.name,
         "population": found.scenario.population,
@@ -181,7 +182,8 @@ def _known_rates_json(found: Forecast) -> dict[str, Any]:
         "outgrown": simulation.outgrown[1:],
         "equilibrium": balance and {"without_removal": balance[0], "with_removal": balance[1]},
         "environment": futures.environment and {"kind": futures.environment.kind, "notes": futures.notes},
-        "catastrophe": futures.catastrophe,
+        "catastrophe": bad
+        and {"chance": bad.chance, "toll": bad.toll, **({} if bad.shared else {"shared": False})},
         "years_alike": constant
         and {"extinction_probability": constant.extinction_probability[1:], "mean": constant.mean[1:]},
         "uncertainty": band

@@ -44,7 +44,7 @@ class LowLambda:
     """The aim of a low λ. An aim scores each column of shares spared, and lower is better."""
 
     def scores(self, step: Step, spared: Array) -> Array:
-        return scaled_lambdas(step.projection.matrix, spared)
+        return scaled_lambdas(step.projection.matrix, spared * step.projection.axis.female[:, None])
 
     def score_of(self, target: float) -> float:
         return in_range(target, "The target λ", LEAST_LAMBDA)
@@ -64,7 +64,7 @@ class NoneLeft:
     deadline: int
 
     def scores(self, step: Step, spared: Array) -> Array:
-        lasting = np.ones_like(spared)
+        lasting = np.ones_like(spared) * step.projection.axis.female[:, None]
         for _ in range(whole_number(self.deadline, "The deadline", 1, limits.YEARS)):
             lasting = step.earlier(lasting, spared)
         return np.log(np.clip(-self.start.log_extinction(lasting), 1e-300, 1e300))
@@ -164,8 +164,8 @@ class Planner:
     def _scores(self, spending: Array) -> Array:
         """For each row of sums spent on the methods."""
         efforts = dict(zip(self._names, self._efforts(spending).T, strict=True))
-        spared = self.scenario.spared(self.scenario.evaluator, efforts, (len(spending),))
-        return self.aim.scores(self._step, spared)
+        scenario = self.scenario.both_sexes
+        return self.aim.scores(self._step, scenario.spared(scenario.evaluator, efforts, (len(spending),)))
 
     def _budget_for(self, goal: float, shares: Array, guess: float = 0) -> float | None:
         """The least sum that reaches the score `goal` when spent in `shares`."""

@@ -4,7 +4,7 @@ A site's rates reach only the columns of that site, since its moves are at its r
 `rate@site` holds at that site in place of `rate`, whether or not the model names it; nudging `rate@` nudges every site.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -85,7 +85,7 @@ class Layout:
 
         def built(groups: Groups) -> Value:
             shares = np.zeros((len(links), len(self.written), *batch), complex if evaluator.nudges else float)
-            for group, local in self._evaluators(evaluator, groups, batch):
+            for group, local in self._evaluators(evaluator, groups, batch, self._behind_moves):
                 values: dict[str, Value] = {}
                 for move, classes in zip(moves, self._moving, strict=True):
                     if move.start not in group:
@@ -157,6 +157,15 @@ class Layout:
             for move in self.definition.moves
         ]
 
+    @cached_property
+    def _behind_moves(self) -> Set[str]:
+        cycles = self.definition.cycles
+        return {
+            name
+            for move in self.definition.moves
+            for name in cycles[move.start].steps.behind(move.share.names)
+        }
+
     def _by_groups(self, built: Callable[[Groups], Value]) -> Value:
         """A matrix's sites with the same formulas are built at once. A fault is met again alone, to name its site."""
         singly = [[place] for place in range(len(self.definition.sites))]
@@ -166,10 +175,13 @@ class Layout:
             return built(singly)
 
     def _evaluators(
-        self, evaluator: Evaluator, groups: Groups, batch: Batch
+        self, evaluator: Evaluator, groups: Groups, batch: Batch, only: Set[str] | None = None
     ) -> Iterator[tuple[list[int], Evaluator]]:
         for group in groups:
-            yield [*group], _evaluator_at(evaluator, [self.definition.sites[place] for place in group], batch)
+            yield (
+                [*group],
+                _evaluator_at(evaluator, [self.definition.sites[place] for place in group], batch, only),
+            )
 
     def _refuse(self, shares: Array, site: int, index: int, *batch: int) -> None:
         names, own = self.axis.sites, np.moveaxis(shares, 0, -1)[index, *batch]
@@ -182,8 +194,10 @@ class Layout:
         )
 
 
-def _evaluator_at(evaluator: Evaluator, sites: Sequence[Site], batch: Batch) -> Evaluator:
-    """With several sites, a rate that differs among them gets them as a first axis."""
+def _evaluator_at(
+    evaluator: Evaluator, sites: Sequence[Site], batch: Batch, only: Set[str] | None = None
+) -> Evaluator:
+    """With several sites, a rate that differs among them gets them as a first axis. `only` saves gathering the rest."""
 
     def gathered(values: list[Value]) -> Value:
         if all(value is values[0] for value in values):
@@ -196,6 +210,7 @@ def _evaluator_at(evaluator: Evaluator, sites: Sequence[Site], batch: Batch) -> 
     rates = {
         name: gathered([given.get(at_site(name, site.name), given.get(name)) for site in sites])
         for name in cycle.rates
+        if only is None or name in only
     }
     nudges = {}
     for key, amount in nudged.items():

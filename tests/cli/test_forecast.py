@@ -2,7 +2,9 @@ import json
 
 import pytest
 
+from demography import Scenario, model_text
 from demography.cli import main
+from tests.linked import ponds
 
 
 def as_json(capsys, line):
@@ -53,3 +55,14 @@ def test_a_catastrophe_and_the_band_are_reported_apart(capsys):
     assert result["extinction_probability"] == [1, 1]
     band = result["uncertainty"]["mean"]
     assert band["lower"][1] < result["years_alike"]["mean"][1] < band["upper"][1]
+
+
+def test_sites_and_males_in_the_json(tmp_path, capsys):
+    """Each site keeps 0.8 of its adults, which bear one daughter and one son each."""
+    sites = {"a": {"start": {"Adult": 10}}, "b": {"start": {"Adult": 20}}}
+    (path := tmp_path / "ponds.toml").write_text(
+        model_text(Scenario(ponds(sites, [], add_males=True))), "utf-8"
+    )
+    assert main(["forecast", str(path), "--years", "1", "--count-site", "b", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)["overall"]
+    assert [*found["mean"], *found["sites"]["a"]["mean"], *found["mean_males"]] == pytest.approx([36, 18, 54])

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import binom, poisson
 
 from demography import InputError, Model, Plan, Scenario, analyze, evaluate_plan, forecast, load_model
+from demography.management.mixes import LowLambda, Planner
 from demography.wording.forecast import finding
 from demography.wording.growth import verdict
 from demography.wording.risk import assumptions, cautions
@@ -136,3 +137,8 @@ def test_faults_are_named(keys, words):
     with pytest.raises(InputError) as error:
         two_sexes(**keys)
     assert all(word in str(error.value) for word in words), error.value
+
+
+def test_the_cheapest_removal_is_for_the_females_lambda():
+    mix = Planner(Scenario(two_sexes()), LowLambda()).cheapest(0.3)
+    assert mix.efforts["share"] == pytest.approx(0.5, abs=1e-3)

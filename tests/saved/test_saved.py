@@ -30,6 +30,7 @@ from demography import (
 )
 from demography.files.settings import opening_scenario
 from tests.components.pages import Shown, text_of
+from tests.linked import ponds
 from tests.support import BIRD, TWO_STAGE_LAMBDA
 
 HERE = Path(__file__).parent
@@ -136,6 +137,14 @@ def test_a_plan_file():
     found = evaluate_plan(read_model(BIRD), plan).outcomes
     assert list(found) == ["Do nothing", "Boxes", "All"]
     assert (found["Boxes"].cost, found["Boxes"].mean[2]) == pytest.approx((4100, 81 + 54), rel=0.01)
+    assert read_plan(plan_text(plan)) == plan
+
+
+def test_a_plan_file_for_sites():
+    """Two of the south's three adults are moved, at 50 each."""
+    plan = load_plan(HERE / "plan-sites-1.toml")
+    found = evaluate_plan(ponds(), plan).outcomes["Move"]
+    assert (found.cost, found.mean[0], found.sites["north"].mean[0]) == (100, 3, 12)
     assert read_plan(plan_text(plan)) == plan
 
 
