@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from components.views import VIEWS, available
-from demography import Scenario, studies
+from demography import Scenario, examples, studies
 
 # The buttons that take a view from its invitation to its results.
 PRESSED = {
@@ -31,8 +31,8 @@ def unfold(tab):
 
 
 def first_study(view):
-    order = ("concho", *studies())
-    return next(name for name in order if view in available(Scenario(studies()[name])))
+    models = {**studies(), **examples()}
+    return next(name for name in ("concho", *models) if view in available(Scenario(models[name])))
 
 
 @pytest.mark.parametrize("group", dict.fromkeys(view.place for view in VIEWS.values()))
