@@ -33,9 +33,13 @@ _BARE = """<div data-control="bare"><input type="range" min="0" max="1" step="0.
   style="--thumb: 16px; --filled: 0; width: 190px" oninput="requestAnimationFrame(() => pen.clearRect(0, 0, 9, 9))">
   </div><canvas></canvas><script>pen = document.querySelector("canvas").getContext("2d")</script>"""
 # A figure is cleared only to be painted differently. Those of one animation frame make one picture.
+# Words change only with an exact frame, and are all that moves in a view whose figures do not depend on the rate.
 _COUNT = """() => {
   const clear = CanvasRenderingContext2D.prototype.clearRect;
   window.pictures = new Set();
+  window.wordings = 0;
+  const view = document.getElementById("view");
+  if (view) new MutationObserver(() => wordings++).observe(view, { subtree: true, characterData: true });
   CanvasRenderingContext2D.prototype.clearRect = function (...area) {
     pictures.add(document.timeline.currentTime);
     clear.apply(this, area);
@@ -65,7 +69,10 @@ def run() -> Iterable[Result]:
                 if wanted and other.name not in done:
                     done.add(other.name)
                     pictures, requests, costs = _in_view(tab, server, study, other.name)
-                    detail = f"{pictures:.0f} a second, {requests} requests; {costs}"
+                    wordings = tab.page.evaluate("wordings")
+                    detail = (
+                        f"{pictures:.0f} a second, {wordings} changes of words, {requests} requests; {costs}"
+                    )
                     yield Result(f"{other.name}, {study} (no target)", pictures / bare, 0, "×", detail=detail)
 
 

@@ -39,9 +39,10 @@ export function paintHeatmap({ pen, x, y, font }, trace, drawn, fontSize) {
   const [columns, rows, table] = [trace.x.length, trace.y.length, tableOf(drawn.colorscale ?? trace.colorscale)];
   const image = new ImageData(columns, rows);
   const [pixels, shades] = [new Uint32Array(image.data.buffer), new Uint32Array(table.buffer)];
+  const perUnit = (SHADES - 1) / (zmax - zmin);
   for (let i = 0; i < z.length; i++) {
-    if (!Number.isNaN(z[i]))
-      pixels[i] = shades[Math.round((SHADES - 1) * Math.min(Math.max((z[i] - zmin) / (zmax - zmin), 0), 1))];
+    const shade = (z[i] - zmin) * perUnit + 0.5;
+    if (!Number.isNaN(shade)) pixels[i] = shades[shade < 0 ? 0 : shade < SHADES ? shade | 0 : SHADES - 1];
   }
   const [[left, right], [top, bottom]] = [endsOf(trace.x).map(x.at), endsOf(trace.y).map(y.at)];
   const [width, height] = [(right - left) / columns, (bottom - top) / rows];

@@ -37,7 +37,12 @@ export function drawNext(plots, then) {
   if (!window.Plotly) return void loadPlotly().then(then, () => {});
   const { data, layout } = structuredClone(undrawn.get(plot)) ?? {};
   undrawn.delete(plot);
-  window.Plotly.newPlot(plot, data, layout, { staticPlot: true }).then(then);
+  // The painter draws the labels, and the cells unless plotly must size their numbers.
+  for (const trace of data) {
+    if (trace.type === "heatmap" && !trace.text && layout.xaxis.range && layout.yaxis.range)
+      Object.assign(trace, { x: [0], y: [0], z: [[0]] });
+  }
+  window.Plotly.newPlot(plot, data, { ...layout, annotations: [], shapes: [] }, { staticPlot: true }).then(then);
 }
 
 export function dismiss() {
