@@ -84,7 +84,8 @@ export class Frames {
     if (this.#base) had.add("base");
     const lead = (speed * this.#latency) / this.spacing; // the stops that the thumb passes while a reply comes
     const place = Math.min(Math.max((value - this.scale.min) / this.spacing + lead, 0), stops.length - 1);
-    const beside = (speed ? [1, 0] : [1, 0, 2, -1]).map((n) => stops[Math.floor(place) + n]);
+    // A fast thumb would not dwell on the nearest stops, and drawing them would hold up those ahead.
+    const beside = (Math.abs(lead) > 1 ? [] : speed ? [1, 0] : [1, 0, 2, -1]).map((n) => stops[Math.floor(place) + n]);
     /** @param {(number | string | undefined)[]} parts */
     const lacking = (parts) =>
       [...new Set(parts)].filter((part) => part !== undefined).filter((part) => !had.has(part));
