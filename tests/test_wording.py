@@ -7,8 +7,8 @@ import pytest
 from demography import analyze, transient_dynamics
 from demography.formats import become, capital, in_sentence
 from demography.wording import transients
-from demography.wording.growth import elasticity_sentence
-from tests.support import analyze_matrix, kernel_model
+from demography.wording.growth import elasticity_sentence, verdict
+from tests.support import analyze_matrix, kernel_model, matrix_model
 
 
 @pytest.mark.parametrize(
@@ -82,3 +82,11 @@ def test_a_kernels_top_cell_is_named_by_size():
 def test_the_short_term_in_words(survival, fertility, said):
     result = analyze_matrix(survival, fertility)
     assert said in transients.finding(result, transient_dynamics(result, [0, 1]).start)
+
+
+@pytest.mark.parametrize(("origin", "source"), [("assumed", "assumed ranges"), ("estimated", "data")])
+def test_a_guessed_range_is_not_called_data(origin, source):
+    rates = {"s": {"value": 0.5, "kind": "probability", "interval": [0.4, 0.6], "origin": origin}}
+    assert verdict(analyze(matrix_model([["s"]], [[0.5]], rates=rates))).startswith(
+        f"The {source} cannot tell"
+    )

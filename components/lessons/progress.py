@@ -26,9 +26,12 @@ def lesson_from(text: str) -> Lesson:
 def opening(lesson: Lesson, position: int) -> Edits:
     """The edits that set a step's scenario and view, and leave the user's own plan alone. Steps count from 1."""
     step = lesson.steps[position - 1]
-    kept = ("plan", *old_links.VIEWS) if step.view == "plan" else ()
-    settings = {key: text for key, text in step.settings.items() if key.partition(".")[0] not in kept}
+    settings = {key: text for key, text in step.settings.items() if not _is_of_plan(key)}
     return {**settings, **links.state_of(step.scenario), "view": step.view, STEP: str(position), GUESS: None}
+
+
+def _is_of_plan(key: str) -> bool:
+    return key.partition(".")[0] in ("plan", *old_links.VIEWS)
 
 
 def values_of(step: LessonStep) -> dict[str, float]:
@@ -79,9 +82,9 @@ def progress_in(page: Page) -> Progress | None:
 
 
 def lesson_plan(page: Page) -> links.State:
-    """The settings that hold the running step's plan, which Plan shows in place of the user's. Else empty."""
+    """The settings that hold the running step's plan, for Plan and Outlook in place of the user's. Else empty."""
     at = progress_in(page)
-    if at is None or at.done or at.step.view != "plan":
+    if at is None or at.done or not (at.step.view == "plan" or any(map(_is_of_plan, at.step.settings))):
         return {}
     scenario = at.step.scenario
     if scenario.model.name != page.scenario.model.name:

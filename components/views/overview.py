@@ -113,7 +113,8 @@ def _projection(page: Page) -> tuple[str, Chart]:
             name = f"λ = {formats.fixed(end, 2)}" if caps else f"{growth_wording.yearly_change(end)} a year"
             traces.append(figures.line(times, np.minimum(path, 9 * top), name, figures.UNSURE, "dot"))
         if low[-1] <= runaway:
-            said += f"; the data allow anything from {outcome(low[-1])} to {outcome(high[-1])}"
+            source = growth_wording.evidence(result)
+            said += f"; the {source} allow anything from {outcome(low[-1])} to {outcome(high[-1])}"
     x, y = figures.time_axis(steps * projection.time_step), figures.axis("Females", (0, top))
     limit = ", held to the capacity of each site" if caps else " and no carrying capacity"
     caption = f"Expected numbers, with no chance{limit}." + " Dotted lines are λ's 95% interval." * bool(ends)

@@ -4,6 +4,7 @@ import math
 
 from ..analysis.growth import per_year
 from ..analysis.summary import Analysis
+from ..analysis.uncertainty.intervals import uncertain_rates
 from ..formats import fixed, in_sentence, number, percent, step_name, years
 from ..model.projection import Projection
 
@@ -38,6 +39,14 @@ def yearly_ends(result: Analysis) -> tuple[float, float] | None:
     return per_year(found.lower, step), per_year(found.upper, step)
 
 
+def evidence(result: Analysis) -> str:
+    """What λ's interval comes from: a low and a high value that somebody assumed are not data."""
+    scenario = result.scenario
+    rates = [scenario.definition.rates[name] for name in uncertain_rates(scenario)]
+    guessed = rates and not scenario.ses and all(rate.interval and rate.origin == "assumed" for rate in rates)
+    return "assumed ranges" if guessed else "data"
+
+
 def verdict(result: Analysis) -> str:
     """Where the population is heading, no more surely than its rates are known."""
     best, ends, step = result.yearly_lambda, yearly_ends(result), result.projection.time_step
@@ -55,12 +64,14 @@ def verdict(result: Analysis) -> str:
     if ends is None:
         said = growth_sentence(best)
         return f"If these rates are right, t{said[1:]}{per_step}"
-    allowed = " to ".join(map(yearly_change, ends))
+    allowed, source = " to ".join(map(yearly_change, ends)), evidence(result)
     if ends[0] <= 1 <= ends[1]:
-        lead = f"The data cannot tell growth from decline: the best estimate is {yearly_change(best)} a year"
+        lead = (
+            f"The {source} cannot tell growth from decline: the best estimate is {yearly_change(best)} a year"
+        )
         return f"{lead}, but they allow {allowed}.{per_step}"
     lead = f"{'Growing' if best > 1 else 'Declining'}: the best estimate is {yearly_change(best)} a year"
-    return f"{lead}, and the data allow {allowed}.{per_step}"
+    return f"{lead}, and the {source} allow {allowed}.{per_step}"
 
 
 def _doubling(yearly_lambda: float) -> str:

@@ -1,5 +1,6 @@
 """What a user set up, in words: the what-ifs of a scenario, and the place and actions of a plan."""
 
+from ..errors import InputError
 from ..formats import capital, in_sentence, listed, money, number, percent, step_name, years
 from ..management.plans.file import Action, Plan
 from ..model.rate import without_site
@@ -108,7 +109,7 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
     parts += [f"for {percent(action.share)} of the animals"] * (action.share != 1)
     for verb, tally in [("release", action.release), ("remove", action.remove)]:
         for stage, count in tally.items():
-            who = " females" * (plan.sexes == "females")
+            who = " females" * (plan.sexes == "females" and is_female(scenario, stage))
             many = f"{sum(count):,}{who} in all" if isinstance(count, list) else f"{count:,}{who} a year"
             parts.append(f"{verb} {many} ({stage})")
     parts += [f"{percent(action.release_survival)} survive release"] * (action.release_survival != 1)
@@ -128,6 +129,15 @@ def action_in_full(scenario: Scenario, plan: Plan, action: Action) -> str:
     prices = [(action.cost.once, "once"), (action.cost.yearly, "a year"), (action.cost.each, "each")]
     cost = " + ".join(f"{money(price, plan.currency)} {when}" for price, when in prices if price)
     return f"{', '.join(parts)}; {cost or 'no cost given'}"
+
+
+def is_female(scenario: Scenario, label: str) -> bool:
+    """Of a class as a plan names it. One that the model lacks is taken to be."""
+    axis = scenario.both_sexes.axis
+    try:
+        return bool(axis.female[axis.index(label, "", axis.sites[0] if axis.sites else "")])
+    except InputError:
+        return True
 
 
 def _effort(scenario: Scenario, name: str, effort: float) -> str:

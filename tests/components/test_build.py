@@ -1,5 +1,3 @@
-import json
-
 import pytest
 
 from components.links import scenario_from
@@ -98,8 +96,8 @@ def test_a_link_that_names_no_form_keeps_its_meaning(link, maturity, adult, birt
 
 def test_ages_past_maturity_are_not_offered_and_go_with_the_last_before_it():
     shown = Shown("view=build&build.age_2=9&build.use=1")
-    bars = json.dumps([figure for figure in shown.figures if figure["data"][0]["type"] == "bar"])
-    assert "age 8" in bars and "age 9" not in bars
+    bars = next(figure for figure in shown.figures if figure["data"][0]["type"] == "bar")
+    assert bars["layout"]["xaxis"]["ticktext"][-2:] == ["8", "Adult"]
     (boxes,) = (node["props"] for node in shown.nodes("Checklist"))
     assert [option["label"] for option in boxes["options"]][-2:] == ["Juvenile age 8", "Adult"]
     assert "remove.stages" not in shown.then({"remove.stages": ",".join(boxes["value"])}).sound().state

@@ -88,7 +88,9 @@ def test_a_projector_shows_one_figure_and_the_slider_to_move(name):
 def test_a_plan_is_measured_as_the_steps_link_has_it():
     """Wardens cost 6,000 a year."""
     text = (
-        built_in()["plans"].replace("view=plan", "view=plan&plan.years=3").replace("cost_per_extra", "cost")
+        built_in()["plans"]
+        .replace("study=viper", "study=viper&plan.years=3")
+        .replace("cost_per_extra", "cost")
     )
     assert read_lesson(text, "mine.toml").steps[0].values()["wardens"] == 18_000
     with pytest.raises(InputError, match='Did you mean "Wardens"'):
@@ -135,7 +137,15 @@ def test_a_damaged_lesson_gives_a_lesson_or_a_message():
 
 def test_a_step_shows_its_own_plan_and_leaves_the_users_alone():
     mine = Shown("study=viper&view=plan").press("Start an empty plan").then("plan.years=7")
-    shown = mine.then(LEAVE | {NAME: "plans"} | opening(lesson_from(built_in()["plans"]), 1))
+    shown = mine.then(LEAVE | {NAME: "plans"} | opening(lesson_from(built_in()["plans"]), 3))
     assert "Winter dens" in shown.text and "Animals at the start" not in shown.text
     left = shown.press("Leave the lesson")
     assert left.state["plan.form"] == mine.state["plan.form"] and "Winter dens" not in left.text
+
+
+def test_a_step_with_a_plan_on_another_view_leaves_the_users_alone_too():
+    text = built_in()["plans"].replace("view=forecast", "view=forecast&plan.years=3")
+    mine = Shown("study=viper&view=plan").then("plan.years=7")
+    shown = mine.then(LEAVE | {"lessons.text": text} | opening(lesson_from(text), 1))
+    assert "after 3 years" in shown.text
+    assert shown.state["plan.form"] == mine.state["plan.form"]

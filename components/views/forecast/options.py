@@ -17,7 +17,7 @@ from demography.model.counts import MOST_ANIMALS, counts_by_class, how_to_count
 from demography.wording import risk
 
 from ...drawing.blocks import Block
-from ...lessons.progress import STEP
+from ...lessons.progress import STEP, lesson_plan
 from ...page import Page
 from ...plans.checking import checked
 from ...plans.form import USUAL, form_in
@@ -90,7 +90,7 @@ def _defaults(page: Page) -> tuple[Plan, str, bool]:
     usual = Plan.from_dict({"format": 1, **USUAL, "count": "adults"})
     if page.state.get("forecast.defaults") == "usual":
         return usual, USUAL["start"], False
-    form = form_in(page.state, page.scenario.model)
+    form = form_in(lesson_plan(page) or page.state, page.scenario.model)
     found = checked(form, page.scenario)
     if not (found.place and found.place.start.total):  # an empty site has no forecast
         return usual, USUAL["start"], False

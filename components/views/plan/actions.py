@@ -6,6 +6,7 @@ from demography import Scenario, limits
 from demography.formats import number
 from demography.management.crowding import BIRTHS, SURVIVAL, crowdable
 from demography.model.rate import without_site
+from demography.wording.settings import is_female
 
 from ...drawing.blocks import Block, Controls, Text
 from ...drawing.tags import Tree, tag
@@ -186,7 +187,7 @@ def _effect(fields: Fields, address: str, line: Line, control: bool, site: str) 
     unit = (
         ""
         if line.kind in CHANGES
-        else fields.counted
+        else (fields.counted if is_female(scenario, line.target) else "males")
         if not method
         else method.unit
         if method.catchability
