@@ -20,19 +20,21 @@ def adults(scenario: Scenario) -> Array:
 
 
 def mature_males(scenario: Scenario) -> Mask:
-    """As the model says. Failing that, each male class is like the female one in its place; and where there are
-    not as many, all are mature but those that sons are born into.
+    """As the model says. Failing that, an added male is like the female of his class; and a male stage is mature if
+    it is as many steps from birth as the first female stage that breeds, or as far as males get.
     """
     projection = scenario.without_removal().both_sexes.projection
-    axis, male = projection.axis, ~projection.axis.female
+    axis, male, grown = projection.axis, ~projection.axis.female, adults(scenario)
     if projection.mature is not None:
         return (projection.mature >= 0.5) & male
-    found = np.zeros(len(axis), bool)
-    if 2 * male.sum() == len(axis):
-        found[male] = adults(scenario)[axis.female] > 0
-        return found
-    older = male & ~_anywhere(axis, projection.fertility.sum(axis=1))
-    return older if older.any() else male
+    if axis.has_twins:
+        return (axis.twinned(grown) > 0) & male
+    steps, reached = np.full(len(axis), np.inf), _anywhere(axis, projection.fertility.sum(axis=1))
+    for step in range(len(axis.local)):
+        steps[reached] = np.minimum(steps[reached], step)
+        reached = _anywhere(axis, projection.survival @ reached)
+    last = steps[male & np.isfinite(steps)].max(initial=0)
+    return male & (steps >= min(steps[grown > 0].min(initial=np.inf), last))
 
 
 def _anywhere(axis: ClassAxis, values: Array) -> Mask:

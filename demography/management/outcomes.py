@@ -185,7 +185,8 @@ def _agreeing(
     for place, (name, one) in enumerate(sites.items()):
         among = schedule.watched is None or axis.by_site(schedule.watched)[place].any()
         empty = np.fmax(one.empty_probability, extinct * among)
-        found[name] = replace(one, mean=means[:, place], empty_probability=empty)
+        emptied = max(one.emptied, float(empty.max() - empty[0]))
+        found[name] = replace(one, mean=means[:, place], empty_probability=empty, emptied=emptied)
     return found
 
 

@@ -166,7 +166,7 @@ def _solve(scenario: Scenario, name: str, target: float) -> tuple[float | None, 
         *definition.life_cycle_formulas(),
         *(definition.removal_formulas() if scenario.efforts else ()),
     ]
-    if name not in definition.steps.behind(used for formula in formulas for used in formula.names):
+    if name not in definition.rates_in(formulas):
         return None, now
     search = Search(
         lambda values: lambdas_over(scenario, {name: values}) - target,

@@ -43,7 +43,11 @@ class Segment:
     @property
     def description(self) -> str:
         mesh = self.mesh
-        return f"sizes from {mesh.lower:.12g} to {mesh.upper:.12g}" if mesh else f"{len(self)} stages"
+        return (
+            f"sizes from {mesh.lower:.12g} to {mesh.upper:.12g}"
+            if mesh
+            else f"{len(self)} stage{'s' * (len(self) != 1)}"
+        )
 
 
 @dataclass(frozen=True)
@@ -183,11 +187,17 @@ class ClassAxis:
         own, where = self._split(str(label), place) if self.sites else (label, None)
         if where is None and (site or self.site_count == 1):
             where = self.site(site, place) if site else 0
-        index = self._within_site(own, place)
+        listed = ", ".join(self.sites)
+        if where is None and self.find_site(str(own)) is not None and str(own) not in self.local.names:
+            raise InputError(f"{place}: say which {self.noun} at that site, as in {quoted(self.typed(0))}.")
+        try:
+            index = self._within_site(own, place)
+        except InputError as error:
+            raise InputError(f"{error}{f' The sites are: {listed}.' * (where is None)}") from None
         if where is None:
             raise InputError(
                 f"{place}: say at which site, as in {quoted(f'{label}@{self.sites[0]}')}. "
-                f"The sites are: {', '.join(self.sites)}."
+                f"The sites are: {listed}."
             )
         return where * self._starts[-1] + index
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Value
-from ..errors import InputError, in_range, require, to_number, whole_number
+from ..errors import InputError, in_range, quoted, require, to_number, whole_number
 from ..lazy import cached_property
 from . import build
 from .classes import ClassAxis
@@ -215,6 +215,13 @@ class Scenario:
 
     def _checked_rates(self) -> dict[str, float]:
         known = self.definition.rates
+        for name in self.rates.keys() - known.keys():
+            plain, _, site = str(name).partition("@")
+            if plain in known and site in (one.name for one in self.definition.sites):
+                raise InputError(
+                    f"{self.model.name}: {quoted(site)} has no {plain} of its own. Change {quoted(plain)}, "
+                    "for all the sites that share it, or give that site its own in the model."
+                )
         rates = {
             name: known[require(name, known, "rate", self.model.name)].checked(value)
             for name, value in self.rates.items()

@@ -3,13 +3,13 @@
 A rate that a site overrides becomes the whole model's `rate@site`. The others stay one rate for all who share them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .. import limits
-from ..errors import InputError, quoted, require
+from ..errors import InputError, quoted, require, unknown
 from .classes import KERNEL, ClassAxis
 from .counts import counts_by_class
 from .formula import UnknownName, parse
@@ -54,8 +54,11 @@ def _linked(file: ModelFile, name: str, own: PopulationSpec, place: str) -> Popu
     methods = {key: method for site in sites for key, method in site.cycle.methods.items()}
     if any(method.catchability for method in methods.values()):
         methods = {key: method for key, method in methods.items() if key != SHARE or method.catchability}
+    moves = tuple(_move(spec, sites, f"{place}, moves, item {n}") for n, spec in enumerate(file.moves, 1))
+    _check_used(sites, moves, merged(file.rates, own.rates), place)
     return replace(
         sites[0].cycle,
+        step_labels={key: spec for site in sites[::-1] for key, spec in site.cycle.step_labels.items()},
         name=name,
         label=own.label or name,
         description=own.description,
@@ -67,7 +70,7 @@ def _linked(file: ModelFile, name: str, own: PopulationSpec, place: str) -> Popu
         yearly_correlations=_yearly_pairs(sites, rates),
         years=_years(file, own, sites, place),
         sites=tuple(sites),
-        moves=tuple(_move(spec, sites, f"{place}, moves, item {n}") for n, spec in enumerate(file.moves, 1)),
+        moves=moves,
         alike=_alike(file, sites),
         separate_years=file.site_years == "separate" and len(sites) > 1,
     )
@@ -128,6 +131,27 @@ def _own_spread(whole: RateSpec, own: RateSpec, shared: RateSpec) -> RateSpec:
 def _stages(names: Sequence[str], cycle: Population, place: str) -> tuple[str, ...]:
     known = [*cycle.stages, *[KERNEL] * bool(cycle.mesh)]
     return tuple(require(name, known, "stage", place) for name in names)
+
+
+def _check_used(sites: Sequence[Site], moves: Sequence[Move], shared: Collection[str], place: str) -> None:
+    """A rate that only a site names, and that none of its formulas uses, is a misspelling."""
+    for position, site in enumerate(sites):
+        cycle = site.cycle
+        formulas = [
+            *cycle.life_cycle_formulas(),
+            *cycle.removal_formulas(),
+            *cycle.mature,
+            *cycle.brood_chance,
+        ]
+        formulas += [
+            *cycle.steps.formulas.values(),
+            *(move.share for move in moves if move.start == position),
+        ]
+        if idle := sorted(site.own - {*shared} - {name for formula in formulas for name in formula.names}):
+            raise InputError(
+                f"{place}, sites.{site.name}.rates: no formula uses {quoted(idle[0])}, and "
+                f"{unknown('rate', idle[0], shared)}"
+            )
 
 
 def _check_alike(sites: Sequence[Site], place: str) -> None:
@@ -236,8 +260,8 @@ def _move(spec: MoveSpec, sites: Sequence[Site], place: str) -> Move:
         )
     cycle, share = sites[start].cycle, parse(spec.share, f"{place}, share")
     known = [*cycle.rates, *cycle.step_labels, *["z"] * bool(cycle.mesh)]
-    if unknown := sorted(share.names - {*known}):
-        raise UnknownName(share.place, unknown[0], known)
+    if missing := sorted(share.names - {*known}):
+        raise UnknownName(share.place, missing[0], known)
     stages, sizes = (
         spec.stages and _stages(spec.stages, cycle, f"{place}, stages"),
         cycle.sizes_in(*share.names),

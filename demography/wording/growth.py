@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ..analysis.growth import per_year
 from ..analysis.summary import Analysis
 from ..analysis.uncertainty.intervals import uncertain_rates
+from ..arrays import Array
 from ..formats import fixed, in_sentence, number, percent, step_name, years
 from ..model.projection import Projection
 
@@ -89,6 +92,11 @@ def elasticity_sentence(result: Analysis) -> str:
     if not result.rates:
         return _cell_sentence(result)
     ranked = ranked_rates(result)
+    if not ranked and result.lambda_ > 0 and result.stable_structure is None:
+        apart = (
+            "Sites that no move links" if result.scenario.axis.sites else "Separate parts of the life cycle"
+        )
+        return f"{apart} grow at exactly the same rate, so λ has no elasticities."
     if not ranked:
         return "At these settings, no small change in a named rate moves λ."
     name, value = ranked[0]
@@ -107,12 +115,29 @@ def _cell_sentence(result: Analysis) -> str:
     cells, axis = result.elasticity, result.scenario.axis
     if cells is None:
         return "There is no stable structure, so λ has no elasticities."
+    if axis.mesh and not axis.lone_mesh:
+        return _block_sentence(result, cells)
     top = divmod(int(cells.round(9).argmax()), len(cells))
     to, start = (axis.names[at] if math.isnan(axis.sizes[at]) else f"size {axis.names[at]}" for at in top)
     tied = int((cells > cells[top] * (1 - 1e-9)).sum()) - 1
     also = f" {tied:,} other {'cell matters' if tied == 1 else 'cells matter'} as much." if tied else ""
     effect = f"1% more of it raises λ by {number(cells[top], 2)}%"
     return f"The transition from {start} to {to} matters most: {effect}.{also}"
+
+
+def _block_sentence(result: Analysis, cells: Array) -> str:
+    """One cell of a kernel says little beside a whole stage, so its sizes go together, and so do the sites."""
+    axis = result.scenario.axis
+    names = [*axis.stages, "the sizes"]
+    pooled = axis.by_site(axis.by_site(cells, 1)).sum(axis=(0, 2))
+    blocks = np.add.reduceat(np.add.reduceat(pooled, range(len(names)), 0), range(len(names)), 1)
+    to, start = divmod(int(blocks.round(9).argmax()), len(names))
+    what = (
+        "What goes on among the sizes"
+        if to == start == len(axis.stages)
+        else f"The transition from {names[start]} to {names[to]}"
+    )
+    return f"{what} matters most: 1% more of it raises λ by {number(blocks[to, start], 2)}%."
 
 
 def first_counted(projection: Projection) -> str:

@@ -1,7 +1,7 @@
 """What a forecast or a plan says of each site, and of males."""
 
 from ..formats import females, listed, number, percent
-from ..management.mates import mature_males
+from ..management.mates import adults, mature_males
 from ..management.outcomes import Outcome
 from ..management.schedule import Schedule
 from ..model.scenario import Scenario
@@ -102,11 +102,26 @@ def assumptions(scenario: Scenario, varying: bool) -> list[str]:
 
 
 def cautions(scenario: Scenario, schedule: Schedule) -> list[str]:
-    male = ~scenario.both_sexes.axis.female
+    """Where a want of mates comes from how the model or the start is written, and not from small numbers."""
+    projection = scenario.without_removal().both_sexes.projection
+    male, mates = ~projection.axis.female, schedule.mates
     animals = schedule.start.mean + (0 if schedule.invaders is None else schedule.invaders)
     animals = animals + sum(task.releases.sum(axis=0) for task in schedule.tasks if task.releases is not None)
-    if schedule.mates is None or animals[male].any() or not animals.any():
+    if mates is None or not animals.any():
         return []
-    return [
-        "No male is there at the start, and none is released, so nothing can breed. Give numbers of males too."
-    ]
+    if not animals[male].any():
+        return [
+            "No male is there at the start, so nothing can breed unless males are released. Give their numbers too."
+        ]
+    if not projection.fertility[male].any():
+        return [
+            "No sons are ever born in this model, so breeding ends with the last male. Add them to its fertility."
+        ]
+    maturing = projection.fertility.any(axis=0) & (adults(scenario) == 0)
+    if maturing.any() and not (animals[mates].any() and projection.survival[:, mates].any()):
+        return [
+            "A female can breed in the step in which she matures, but a male counts as a mate only from the next. "
+            "That costs these young their first breeding, and overstates the risk. If males mature in time, mark "
+            "the stage before as mature too."
+        ]
+    return []

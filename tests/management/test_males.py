@@ -142,3 +142,31 @@ def test_faults_are_named(keys, words):
 def test_the_cheapest_removal_is_for_the_females_lambda():
     mix = Planner(Scenario(two_sexes()), LowLambda()).cheapest(0.3)
     assert mix.efforts["share"] == pytest.approx(0.5, abs=1e-3)
+
+
+def test_mature_males_do_not_depend_on_the_order_of_the_stages():
+    survival, fertility = np.zeros((2, 4, 4))
+    survival[[1, 1, 2, 2], [0, 1, 3, 2]], fertility[[0, 3], 1] = 0.5, 1
+    model = matrix_model(survival, fertility, males=["s3", "s4"], needs_males=True)
+    assert "mature male (s3)" in assumptions(forecast(model, 5, 1).futures)
+
+
+@pytest.mark.parametrize(
+    ("fertility", "keys", "words"),
+    [
+        ([[0.3, 0], [0, 0]], {"males": ["s2"]}, "No sons"),
+        ([[1.2, 0], [0, 0]], {"add_males": True, "census": "post", "mature": [0, 1]}, "only from the next"),
+    ],
+)
+def test_a_want_of_mates_that_the_model_builds_in_draws_a_caution(fertility, keys, words):
+    survival = [[0.5, 0], [0, 0.5]] if "males" in keys else [[0, 0], [0.5, 0]]
+    matrix = {"survival": survival, "fertility": fertility, "mature": keys.pop("mature", None)}
+    found = forecast(matrix_model(survival, matrix=matrix, needs_males=True, **keys), {"s1": 20}, 2)
+    assert words in " ".join(cautions(found.futures, found.schedule, found.overall))
+
+
+def test_numbers_that_name_males_cannot_be_of_both_sexes():
+    plan = {"format": 1, "years": 2, "start": 0, "sexes": "both"}
+    for keys in ({"start": {"s1 male": 4}}, {"actions": {"free": {"release": {"s1 male": 4}}}}):
+        with pytest.raises(InputError, match="name males"):
+            evaluate_plan(matrix_model([[1.0]], add_males=True), Plan.from_dict(plan | keys))

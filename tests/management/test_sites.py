@@ -255,6 +255,7 @@ def test_a_cleared_site_is_reinvaded_from_one_that_is_left_alone():
     ("action", "words"),
     [
         ({"site": "west", "set": {"daughters": 1}}, ["actions.act.site", '"west"']),
+        ({"site": "north", "set": {"daughters@east": 1}}, ['"north"', "names another"]),
         ({"release": {"Adult": 5}}, ["actions.act.release", "which site"]),
         ({"site": "north", "from_site": "north", "release": {"Adult": 5}}, ["nothing would move"]),
         ({"site": "east", "add": {"adult_survival": 0.3}}, ["adult_survival", "past 1"]),

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from demography import InputError, Model, Scenario, analyze, compare, lambdas_over, site_roles
+from demography import InputError, Model, Scenario, analyze, compare, lambdas_over, site_roles, solve_rate
 from demography.estimation.estimates import Estimate, Estimates, with_estimates
 from demography.model.stacks import RateStack
+from demography.wording.growth import elasticity_sentence
 from tests.linked import eggs, ponds, ponds_by_hand, ponds_data
 from tests.support import dense_lambda, kernel_model, warned
 
@@ -152,6 +153,7 @@ def _moves(*shares):
         ({"moves": [_moves(0.1)[0] | {"stages": ["Egg"]}]}, ["moves, item 1, stages", '"Egg"']),
         ({"sites": {}}, ["[[moves]]", "no sites"]),
         ({"sites": {str(n): {} for n in range(21)}, "moves": []}, ["sites", "21", "20"]),
+        ({"sites": {"a": {"rates": {"Daughters": 2}}}, "moves": []}, ["sites.a.rates", 'mean "daughters"']),
         ({"sites": {"a,b": {}}, "moves": []}, ['"a,b"']),
         ({"sites": {"a": {}, "b": {"stages": ["x", "y"]}}, "moves": []}, ["sites.b", "stages"]),
         ({"sites": {"a": {"start": {"Egg": 2}}}, "moves": []}, ["sites.a.start", '"Egg"']),
@@ -212,3 +214,17 @@ def test_an_estimate_changes_only_the_rate_that_it_is_sent_to(rate):
     for name in ("adult_survival", "adult_survival@south"):
         expected = (0.5, 0.01) if name == rate else (before.values[name], 0.05)
         assert (after[name].value, after[name].se) == expected
+
+
+def test_a_sites_own_rate_can_be_solved_for():
+    target = dense_lambda(sum(ponds_by_hand(south=(0.2, 0.9, 1))))
+    assert solve_rate(ponds(), "adult_survival@south", target) == pytest.approx(0.9)
+
+
+def test_a_shared_rate_is_not_mistaken_for_another_sites_own():
+    with pytest.raises(InputError, match='"north" has no adult_survival of its own'):
+        Scenario(ponds(), rates={"adult_survival@north": 0.9})
+
+
+def test_unlinked_twins_are_not_said_to_ignore_their_rates():
+    assert "Sites that no move links" in elasticity_sentence(analyze(ponds({"a": {}, "b": {}}, [])))

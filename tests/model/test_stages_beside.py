@@ -6,6 +6,7 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from demography import InputError, Scenario, analyze, forecast
+from demography.wording.growth import elasticity_sentence
 from tests.linked import eggs, eggs_data
 from tests.support import dense_lambda, warned
 
@@ -89,3 +90,16 @@ def test_faults_are_named(change, words):
     with pytest.raises(InputError) as error:
         eggs(transitions=transitions)
     assert all(word in str(error.value) for word in words), error.value
+
+
+def test_without_named_rates_the_finding_takes_the_sizes_together():
+    result = analyze(
+        eggs(rates={}, formulas={"alive": "logistic(0.3 * z - 1)", "hatching": 0.3, "clutch": 0.6})
+    )
+    matrix = sum(by_hand())
+    raised = matrix.copy()
+    raised[1:, 1:] *= 1 + 1e-6
+    share = (dense_lambda(raised) / dense_lambda(matrix) - 1) / 1e-6
+    assert f"among the sizes matters most: 1% more of it raises λ by {share:.2f}%" in elasticity_sentence(
+        result
+    )

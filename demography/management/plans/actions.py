@@ -17,7 +17,7 @@ from ..fates import check_survival
 from ..futures import effect_rate
 from ..schedule import Change, Schedule, Task, censuses_of, in_steps
 from .file import Action, Plan
-from .place import female_share, male_ratio
+from .place import check_sexes, female_share, male_ratio
 
 
 def _where(name: str, action: Action) -> str:
@@ -49,6 +49,9 @@ def task_of(scenario: Scenario, plan: Plan, name: str, action: Action) -> Task:
         active = np.clip(
             np.minimum(steps + 1, last / time_step) - np.maximum(steps, (first - 1) / time_step), 0, 1
         )
+    for key in (*action.set, *action.add, *action.multiply, *action.effort, *action.release, *action.remove):
+        if action.site and key.partition("@")[2] not in ("", action.site):
+            raise InputError(f"{place}: its site is {quoted(action.site)}, but {quoted(key)} names another.")
     axis, definition, changes = scenario.both_sexes.axis, scenario.definition, changes_of(name, action)
     for key in ("site", "from_site"):
         if site := getattr(action, key):
@@ -89,6 +92,7 @@ def task_of(scenario: Scenario, plan: Plan, name: str, action: Action) -> Task:
 
     releases, removals, cost = by_year("release"), by_year("remove"), action.cost
     named, wild = (releases + removals).any(axis=0), bool(action.taken_from or action.from_site)
+    check_sexes(plan, axis, (releases + removals).sum(axis=0), place)
     if wild:
         releases[plan.years + 1 - action.years_held :] = 0  # none is taken that could not be released in time
     units = during * units_of_effort + (0 if wild else releases.sum(axis=1))

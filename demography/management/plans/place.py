@@ -11,7 +11,7 @@ from ...analysis.growth import growth
 from ...analysis.stochastic.environments import KINDS, Environment, environment_for
 from ...arrays import Array
 from ...errors import InputError, quoted, require
-from ...model.classes import KERNEL
+from ...model.classes import KERNEL, ClassAxis
 from ...model.counts import counts_by_class
 from ...model.scenario import Scenario
 from ..caps import Caps
@@ -30,6 +30,7 @@ def place_of(scenario: Scenario, plan: Plan) -> Schedule:
             'sexes: this model has male stages, so give males by their stage, with sexes = "females".'
         )
     start = scaled_start(scenario, plan.start, "start", female_share(plan), plan.goal == "control")
+    check_sexes(plan, scenario.both_sexes.axis, start.mean * (not start.assumed_males), "start")
     time_step, (types, ease) = (
         scenario.model.file.time_step,
         _catchabilities(plan.uncatchable, plan.catchability_cv),
@@ -65,6 +66,13 @@ def for_model(schedule: Schedule, scenario: Scenario, sites: Sequence[str] = ())
 def female_share(plan: Plan) -> float:
     """Of the animals that the plan's numbers count."""
     return plan.female_share if plan.sexes == "both" else 1.0
+
+
+def check_sexes(plan: Plan, axis: ClassAxis, counts: Array, place: str) -> None:
+    if plan.sexes == "both" and counts[~axis.female].any():
+        raise InputError(
+            f'{place}: these numbers name males, so they are not of both sexes. Set sexes = "females".'
+        )
 
 
 def male_ratio(plan: Plan) -> float:
@@ -126,6 +134,7 @@ def _invaders(scenario: Scenario, plan: Plan) -> Array:
     axis = scenario.both_sexes.axis
     if isinstance(plan.reinvasion, dict):
         counts = counts_by_class(axis, plan.reinvasion, "reinvasion", whole=False)
+        check_sexes(plan, axis, counts, "reinvasion")
     else:
         counts, shares = np.zeros(len(axis)), growth(scenario.without_removal().projection).stable_structure
         if shares is None:

@@ -28,7 +28,7 @@ def table(found: Evaluation) -> tuple[list[str], list[tuple[str, list[tuple[str,
         cells = []
         for outcome in found.outcomes.values():
             one = outcome.sites[site]
-            detail = f"typically {females(one.median)} {who(found.trial)}"
+            detail = f"{who(found.trial)}: typically {females(one.median)}"
             if found.rule.control and one.reoccupied:
                 detail = f"cleared and reinvaded in {site_outcomes.by_runs(one.reoccupied, outcome)}"
             cells.append((site_outcomes.by_runs(one.empty_probability[-1], outcome), detail))
