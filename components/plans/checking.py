@@ -286,8 +286,12 @@ class _Reading:
             )
         for position, line in enumerate(lines, 1):
             try:
-                if key != "start" or self.scenario.axis.find_site(line.target) is None:
-                    self.scenario.both_sexes.axis.index(line.target, label)
+                axis = self.scenario.both_sexes.axis
+                whole = axis.find_site(line.target) is not None or axis.means_adults(
+                    without_site(line.target)
+                )
+                if key != "start" or not whole:
+                    axis.index(line.target, label)
             except InputError as error:
                 self.problems[f"{key}{position}.target"] = str(error)
                 continue

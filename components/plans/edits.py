@@ -14,13 +14,14 @@ from typing import Any
 
 from demography import InputError, Model, Scenario, analyze, limits
 from demography.analysis.transients import typical_mother
-from demography.errors import quoted, require, unknown
+from demography.errors import quoted, require, to_number, unknown
 from demography.files.plan_files import read_plan
 from demography.files.text import decode
 from demography.management.branching import read_start
 from demography.management.plans.file import Action, Plan
 from demography.management.plans.place import female_share
 from demography.management.starts import site_starts
+from demography.model.counts import pairs_in
 
 from .. import links
 from ..drawing.tags import Edits
@@ -124,7 +125,13 @@ def _from_outlook(
             share = female_share(checked(form, scenario).plan) if name.startswith("start") else 1
             with suppress(InputError):  # Outlook says what is wrong
                 if name == "start":
-                    animals = old_links.animals_of(scenario, read_start(scenario, state[key], key))
+                    start = read_start(scenario, state[key], key)
+                    pairs = pairs_in(scenario.axis, state[key], key) if start.groups else None
+                    animals = (
+                        {k: round(to_number(n, key)) for k, n in pairs}
+                        if pairs
+                        else old_links.animals_of(scenario, start)
+                    )
                     each = animals if isinstance(animals, dict) else {"": animals}
                     whole = {stage: round(count / share) for stage, count in each.items()}
                     form.start = tally(whole.get("", whole))

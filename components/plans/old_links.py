@@ -38,20 +38,18 @@ def yearly_effort(scenario: Scenario, method: str, effort: float) -> float:
 
 
 def animals_of(scenario: Scenario, start: Start) -> int | dict[str, int]:
-    """As a plan file gives them."""
-    axis, groups, animals = scenario.both_sexes.axis, start.cohorts, dict[str, int]()
-    if not start.total or (len(scenario.axis) == 1 and not (axis.has_males and not start.assumed_males)):
+    """As a plan file gives them, for a total or for exact counts."""
+    axis = scenario.both_sexes.axis
+    if (
+        start.counts is None
+        or not start.total
+        or (len(scenario.axis) == 1 and (start.assumed_males or len(axis) == 1))
+    ):
         return start.total
-    for number, chances in zip(groups.numbers[0].tolist(), groups.chances, strict=True):
-        classes, sites = np.flatnonzero(chances), np.flatnonzero(axis.by_site(chances).sum(axis=1))
-        if start.assumed_males and not axis.female[classes[0]]:
-            continue
-        if len(classes) > 1 and (len(sites) > 1 or not axis.sites):
-            return start.total
-        animals[axis.typed(int(classes[0])) if len(classes) == 1 else axis.sites[sites[0]]] = int(number)
-    if axis.has_males and not start.assumed_males and not start.mean[~axis.female].any():
-        animals[axis.typed(int(np.argmin(axis.female)))] = 0
-    return animals
+    given = (start.counts > 0) & (axis.female | (not start.assumed_males))
+    if axis.has_males and not (start.assumed_males or given[~axis.female].any()):
+        given[np.argmin(axis.female)] = True  # a 0 says that there is none
+    return {axis.typed(index): int(start.counts[index]) for index in np.flatnonzero(given).tolist()}
 
 
 def converted(state: State, scenario: Scenario, problems: list[str]) -> PlanForm:

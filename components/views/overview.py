@@ -7,16 +7,16 @@ import numpy as np
 from demography import formats, limits
 from demography.analysis.coarsening import merge_classes, size_classes
 from demography.analysis.summary import Analysis
-from demography.arrays import Array
+from demography.arrays import Array, Mask
 from demography.management.caps import Caps
 from demography.model.projection import Projection
 from demography.wording import growth as growth_wording
-from demography.wording.risk import UNLIMITED
+from demography.wording import risk
 
 from ..drawing import figures
 from ..drawing.blocks import Block, Chart, Controls, DataTable, Folded, Text
 from ..drawing.class_figures import by_cell, by_class, matrix_chart, matrix_table
-from ..drawing.life_boxes import MOST_BOXES, summed_elasticity
+from ..drawing.life_boxes import MOST_BOXES, spare_ages, summed_elasticity
 from ..drawing.life_cycle import life_cycle_chart
 from ..drawing.pooling import Pooled
 from ..drawing.tags import button
@@ -41,7 +41,7 @@ def draw(page: Page) -> Iterator[Block]:
     yield life_cycle_chart(result, page.published, height=_HEIGHT)
     if (now := pooled.elasticity) is not None and pooled.projection.classes > 1:
         shown, usual = pooled.projection, reference.elasticity
-        if summed := not sizes and shown.classes > MOST_BOXES:
+        if summed := not sizes and (shown.classes > MOST_BOXES or bool(spare_ages(shown))):
             shown, now, usual = summed_elasticity(pooled, reference)
         cells = by_cell(
             shown, now, "Elasticity", figures.steady(usual, now, room=1.1), root=2 if sizes else 1
@@ -76,12 +76,16 @@ def _projection(page: Page) -> tuple[str, Chart]:
     start = (
         planned.mean[female] if planned else int(USUAL["start"]) * (_even(projection) if mix is None else mix)
     )
-    steps, total = int(np.clip(round(years / projection.time_step), 1, limits.YEARS)), round(start.sum())
+    counted = caps.counted(female) if caps else np.ones(projection.classes, bool)
+    steps, total = (
+        int(np.clip(round(years / projection.time_step), 1, limits.YEARS)),
+        round(float(start @ counted)),
+    )
 
     def followed(each: Analysis, factor: float = 1) -> Array:
         """With every cell of the matrix multiplied by `factor`."""
         if caps:
-            return caps.expected(each.projection.matrix * factor, start, steps, female).sum(axis=1)
+            return caps.expected(each.projection.matrix * factor, start, steps, female) @ counted
         totals = each.project(start, steps).sum(axis=1)
         with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray(totals * factor ** np.arange(len(totals)))
@@ -102,11 +106,12 @@ def _projection(page: Page) -> tuple[str, Chart]:
     said = (
         f"At the best estimate, {formats.become(total, counts[-1])} {'in' if counts[-1] else 'within'} {span}"
     )
-    said += ", within the sites' capacities" * bool(caps)
+    who = risk.who(page.scenario, None if counted.all() else _of_both_sexes(counted, female))
+    said = said.replace("females", who, 1) + ", within the sites' capacities" * bool(caps)
     if mix is None and not (planned and planned.counts is not None):
         said += ", if they start spread evenly over the stages"
     if counts[-1] > runaway:
-        said = f"At the best estimate, numbers {UNLIMITED}"
+        said = f"At the best estimate, numbers {risk.UNLIMITED}"
     if (ends := growth_wording.yearly_ends(result)) and 0 < result.yearly_lambda < 100:
         low, high = (followed(result, (end / result.yearly_lambda) ** projection.time_step) for end in ends)
         for end, path in zip(ends, (low, high), strict=True):
@@ -115,12 +120,18 @@ def _projection(page: Page) -> tuple[str, Chart]:
         if low[-1] <= runaway:
             source = growth_wording.evidence(result)
             said += f"; the {source} allow anything from {outcome(low[-1])} to {outcome(high[-1])}"
-    x, y = figures.time_axis(steps * projection.time_step), figures.axis("Females", (0, top))
+    x, y = figures.time_axis(steps * projection.time_step), figures.axis(formats.capital(who), (0, top))
     limit = ", held to the capacity of each site" if caps else " and no carrying capacity"
     caption = f"Expected numbers, with no chance{limit}." + " Dotted lines are λ's 95% interval." * bool(ends)
     hint = "Outlook gives the risk, and Plan sets the number of animals and the years."
     chart = Chart("Projection", figures.figure(traces, x, y), 6, caption, 2 * _HEIGHT, hint=hint, tall=True)
     return f"{said}.", chart
+
+
+def _of_both_sexes(counted: Mask, female: Mask) -> Array:
+    both = np.zeros(len(female))
+    both[female] = counted
+    return both
 
 
 def _even(projection: Projection) -> Array:

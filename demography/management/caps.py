@@ -8,6 +8,7 @@ from ..analysis.growth import expected_numbers
 from ..arrays import Array, Mask
 from ..model.classes import ClassAxis
 from ..model.scenario import Scenario
+from .mates import adults
 from .random_step import Whole
 
 _HYPERGEOMETRIC_UP_TO = 1e9  # numpy's limit
@@ -26,7 +27,12 @@ class Caps:
         sites, local = scenario.definition.sites, scenario.both_sexes.axis.local
         if not any(site.capacity for site in sites):
             return None
-        covered = [local.named(site.capacity_stages) > 0 for site in sites]
+        grown = local.twinned(adults(scenario).reshape(len(sites), -1)) > 0
+        covered = [
+            (local.named(site.capacity_stages) > 0)
+            | (own & any(map(local.means_adults, site.capacity_stages or ())))
+            for site, own in zip(sites, grown, strict=True)
+        ]
         return cls(np.array([site.capacity or np.inf for site in sites]), np.array(covered))
 
     @classmethod
@@ -36,6 +42,10 @@ class Caps:
             np.ones(len(axis.local)) if counted is None else axis.by_site(axis.twinned(counted)).max(axis=0)
         )
         return cls(np.broadcast_to(most, axis.site_count), np.tile(covered > 0, (axis.site_count, 1)))
+
+    def counted(self, female: Mask) -> Mask:
+        """The female classes that some site's K is of, at every site."""
+        return np.tile(self.covered[np.isfinite(self.most)].sum(axis=0) > 0, len(self.most))[female]
 
     def expected(self, matrix: Array, start: Array, steps: int, female: Mask) -> Array:
         """Females by class at each census, with no chance. `female` picks their classes from those of both sexes."""

@@ -68,8 +68,9 @@ class Outcome(Result):
         return self.simulation.quantiles[0.5] if self.simulation else None
 
     def year_of_extinction(self, chance: float = 0.5) -> int | None:
-        """The first year, from `risk_from` on, in which none is left with this chance."""
-        reached = np.flatnonzero(self.extinction_probability[self.risk_from :] >= chance)
+        """The first year, from `risk_from` on, in which none is left with this chance, and after which that holds."""
+        lowest = np.minimum.accumulate(self.extinction_probability[::-1])[::-1]
+        reached = np.flatnonzero(lowest[self.risk_from :] >= chance)
         return self.risk_from + int(reached[0]) if len(reached) else None
 
     @property

@@ -55,7 +55,7 @@ def risk_sources(
     futures: Futures, schedule: Schedule, whole: Outcome, progress: Progress = quiet
 ) -> ResultList[RiskSource]:
     """The risk as each source is added in turn, ending at that of `whole`. Only sources that are present are listed."""
-    stages, plain = [], replace(futures, runs=min(futures.runs, MOST_RUNS))
+    stages, plain = list[tuple[str, Futures, Schedule]](), replace(futures, runs=min(futures.runs, MOST_RUNS))
     for source, present, without in [
         ("Uncertainty in the rates", futures.draws > 1, {"known_rates": True}),
         ("Uncertainty in the starting number", futures.start_cv, {"start_cv": 0.0}),
@@ -64,11 +64,13 @@ def risk_sources(
     ]:
         if present:
             plain = replace(plain, **without)  # type: ignore[arg-type]
-            stages.append((source, plain))
-    names = ["Chance in births and deaths", *(source for source, _ in reversed(stages))]
+            stages.append((source, plain, schedule))
+    if schedule.mates is not None:
+        stages.append(("Want of a mate", plain, replace(schedule, mates=None)))
+    names = ["Chance in births and deaths", *(source for source, *_ in reversed(stages))]
     risks = [
-        outcome(each, schedule, part_of(progress, index, len(stages)), False, np.array([schedule.years])).risk
-        for index, (_, each) in enumerate(reversed(stages))
+        outcome(each, own, part_of(progress, index, len(stages)), False, np.array([schedule.years])).risk
+        for index, (_, each, own) in enumerate(reversed(stages))
     ]
     risks.append(whole.risk)
     return ResultList(map(RiskSource, names, risks, np.diff(risks, prepend=0).tolist()))

@@ -12,6 +12,7 @@ from ..lazy import cached_property
 from ..model.counts import MOST_ANIMALS, Counts, counts_by_class, how_to_count, pairs_in
 from ..model.scenario import Scenario
 from ..numerics.eigen import dominant_value
+from .mates import adults
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,8 @@ class Start:
 def read_start(scenario: Scenario, text: Counts | int | None, place: str) -> Start:
     """From a total, spread as the stable structure without removal, or from counts by class or by site.
 
-    Where the sites give their own starts, None is those, and a total is spread as they are. If no male is named,
+    `adults=N` is that many, with the young that go with them. Where the sites give their own starts,
+    None is those, and a total is spread as they are. If no male is named,
     there are as many as females. A total is refused where there is no stable structure.
     """
     return scaled_start(scenario, text, place, 1.0, False)
@@ -131,7 +133,10 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
     groups, counts, names_males = [], np.zeros(len(axis)), False
     for label, count in pairs:
         number = whole_number(count, f"{place}, {label}", 0, MOST_ANIMALS)
-        if label in axis.local.names or (site := axis.find_site(str(label))) is None:
+        stage, at, where = str(label).partition("@")
+        if axis.means_adults(stage):
+            groups += _with_young(scenario, axis.site(where, place) if at else None, number, place)
+        elif label in axis.local.names or (site := axis.find_site(str(label))) is None:
             index = axis.index(label, place)
             counts[index] += number
             names_males |= not axis.female[index]
@@ -145,6 +150,21 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
 
 def _group(total: int, weights: Array) -> Cohorts:
     return Cohorts(np.array([[float(total)]]), weights[None] / weights.sum())
+
+
+def _with_young(scenario: Scenario, site: int | None, grown: int, place: str) -> list[Cohorts]:
+    """So many adult females, and the young that go with them in the stable structure."""
+    if not grown:
+        return []
+    shares, mature = _stable(scenario, site, grown, place), adults(scenario)
+    if (
+        not shares @ mature > 0
+        or (young := round(grown * float(shares @ (1 - mature) / (shares @ mature)))) > MOST_ANIMALS
+    ):
+        raise InputError(
+            f"{place}: at these rates hardly any animal is an adult. {how_to_count(scenario.axis)}"
+        )
+    return [_group(grown, shares * mature), *([_group(young, shares * (1 - mature))] if young else [])]
 
 
 def _stable(scenario: Scenario, site: int | None, total: int, place: str) -> Array:

@@ -19,6 +19,7 @@ from .functions import share_above
 from .mesh import Mesh
 
 KERNEL = "sizes"  # how a list of stages names a kernel's cells
+ADULTS = "adults"  # how a capacity or a start names the stages that breed, unless a stage has that name
 
 _Values = TypeVar("_Values", bound=NDArray)
 
@@ -164,6 +165,9 @@ class ClassAxis:
         size = f"{self.sizes[own]:.{digits}g}" + " male" * (not self.female[own])
         label = self.local.names[own] if np.isnan(self.sizes[own]) else size
         return f"{label}@{self.sites[site]}" if self.sites else label
+
+    def means_adults(self, label: object) -> bool:
+        return str(label).strip().casefold() == ADULTS and ADULTS not in map(str.casefold, self.stages)
 
     def find_site(self, name: str) -> int | None:
         """The place of the site with this name or label, in any letter case."""

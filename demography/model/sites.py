@@ -109,12 +109,13 @@ def _site(file: ModelFile, population: PopulationSpec, name: str, spec: SiteSpec
     own = population.model_copy(update=given | {"label": spec.label or label_from(name)})
     alone = file.model_copy(update={"sites": {}, "moves": [], "populations": {name: own}, "settings": None})
     cycle = resolve(alone, name, own, place)
-    counted = spec.capacity_stages and _stages(spec.capacity_stages, cycle, f"{place}.capacity_stages")
+    axis, counted = ClassAxis.of(cycle.stages, cycle.mesh, cycle.males), tuple(spec.capacity_stages or ())
+    _stages([stage for stage in counted if not axis.means_adults(stage)], cycle, f"{place}.capacity_stages")
     if counted and not spec.capacity:
         raise InputError(f"{place}: capacity_stages needs a capacity.")
     if isinstance(spec.start, dict):
-        axis = ClassAxis.of(cycle.stages, cycle.mesh, cycle.males)
-        counts_by_class(axis.with_twins() if cycle.adds_males else axis, spec.start, f"{place}.start")
+        by_class = {label: count for label, count in spec.start.items() if not axis.means_adults(label)}
+        counts_by_class(axis.with_twins() if cycle.adds_males else axis, by_class, f"{place}.start")
     tabled = {rate for each in (spec.years, population.years or file.years) if each for rate in each.rates}
     apart = spec.rates.keys() | (tabled if spec.years else set())
     return Site(name, alone, cycle, frozenset(apart), spec.capacity, counted or None, spec.start)

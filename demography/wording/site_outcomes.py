@@ -4,6 +4,7 @@ from ..formats import females, listed, number, percent
 from ..management.mates import adults, mature_males
 from ..management.outcomes import Outcome
 from ..management.schedule import Schedule
+from ..model.classes import ADULTS
 from ..model.scenario import Scenario
 from .sites import MOST_NAMED, Rows, label, some
 
@@ -25,9 +26,16 @@ def outcome_sentence(scenario: Scenario, schedule: Schedule, found: Outcome) -> 
         site, one = max(found.sites.items(), key=lambda pair: pair[1].reoccupied)
         if one.reoccupied < 0.01:
             return ""
+        place, names = scenario.axis.sites.index(site), scenario.axis.sites
+        feeding = dict.fromkeys(names[move.start] for move in scenario.definition.moves if move.to == place)
+        source = (
+            f" Animals move in from {some(scenario, [*feeding])}: act there too, or close the way."
+            if feeding
+            else ""
+        )
         return (
-            f"{label(scenario, site)} is cleared in {percent(one.emptied)} of runs, and has females again "
-            f"afterwards in {percent(one.reoccupied / one.emptied)} of those."
+            f"{label(scenario, site)} is cleared in {percent(one.emptied)} of runs, and is reinvaded "
+            f"in {percent(one.reoccupied / one.emptied)} of those.{source}"
         )
     held = [pair for pair in found.sites.items() if pair[1].empty_probability[0] < 1] or found.sites.items()
     site, one = max(held, key=lambda pair: pair[1].empty_probability[-1])
@@ -72,7 +80,7 @@ def by_runs(chance: float, found: Outcome) -> str:
 def males_sentence(schedule: Schedule, found: Outcome) -> str:
     if found.males is None:
         return ""
-    said = f"Males are counted apart, and number {females(found.males[-1])} on average by then."
+    said = "Males are counted apart, and are not in these numbers."
     return said + " As many males as females are assumed at the start." * schedule.start.assumed_males
 
 
@@ -102,6 +110,21 @@ def assumptions(scenario: Scenario, varying: bool) -> list[str]:
 
 
 def cautions(scenario: Scenario, schedule: Schedule) -> list[str]:
+    return [*_no_young(scenario, schedule), *_no_mates(scenario, schedule)]
+
+
+def _no_young(scenario: Scenario, schedule: Schedule) -> list[str]:
+    axis, grown = scenario.both_sexes.axis, adults(scenario)
+    young, start = axis.female & (grown == 0), schedule.start
+    if not (axis.sites and start.total and young.any()) or start.mean[young].any() or schedule.control:
+        return []
+    return [
+        "The start has adults but no young, so adult numbers dip before any are replaced. If the young were only "
+        f"not counted, give the adults with their young, as in {ADULTS}@{axis.sites[0]}=10."
+    ]
+
+
+def _no_mates(scenario: Scenario, schedule: Schedule) -> list[str]:
     """Where a want of mates comes from how the model or the start is written, and not from small numbers."""
     projection = scenario.without_removal().both_sexes.projection
     male, mates = ~projection.axis.female, schedule.mates

@@ -48,8 +48,8 @@ def roles_sentence(scenario: Scenario, roles: SiteRoles) -> str:
     first, *others = sorted(roles.sites, key=lambda one: -one.adds)
     if others and first.adds > others[0].adds + 5e-4:
         said += (
-            f" {label(scenario, first.site)} matters most: without it λ falls from {fixed(roles.lambda_)} "
-            f"to {fixed(first.lambda_without)}."
+            f" λ rests most on {label(scenario, first.site)}, and would fall from {fixed(roles.lambda_)} to "
+            f"{fixed(first.lambda_without)} if it were lost. That need not be the site to help first."
         )
     if empty := [site for site in sources if site in scenario.definition.empty_sites]:
         verb, them = ("are", "them") if empty[1:] else ("is", "it")

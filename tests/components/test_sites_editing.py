@@ -45,8 +45,8 @@ def rows(shown, sheet):
 def test_sites_rates_and_moves_give_the_block_matrix():
     scenario = after(
         *PONDS, ("site_rates", 1, 2, "0.4"), *MOVE, ("moves", 0, 3, "YOUNG"),
-        ("moves", 1, 0, "South"), ("moves", 1, 2, "adult_survival / 4"),
-        ("sites", 0, 1, "adult = 10; young=4"), ("sites", 1, 1, "30"), ("sites", 0, 2, "50"), ("sites", 0, 3, "adult"),
+        ("moves", 1, 0, "South"), ("moves", 1, 2, "adult_survival / 4"), ("moves", 1, 3, "all"),
+        ("sites", 0, 1, "adult = 10; young=4"), ("sites", 1, 1, "all = 30"), ("sites", 0, 2, "50"), ("sites", 0, 3, "adult"),
     )  # fmt: skip
     north, south = (np.array([[0.6, 2 * alive], [0.3, alive]]) for alive in (0.8, 0.4))
     leaving = np.diag([0.2, 0])
@@ -57,6 +57,15 @@ def test_sites_rates_and_moves_give_the_block_matrix():
     assert (first.start, first.capacity, first.capacity_stages) == ({"adult": 10, "young": 4}, 50, ("adult",))
     assert (second.start, second.capacity) == (30, None)
     assert "adult_survival@south" not in after(("site_rates", 1, 2, ""), start=scenario).values
+
+
+def test_a_move_back_starts_as_the_move_there_and_numbers_are_of_adults():
+    scenario = after(*PONDS, *MOVE, ("moves", 0, 3, "young"), ("moves", 1, 0, "South"), ("sites", 0, 2, "50"))
+    assert (scenario.values["move_south_north_pond"], scenario.definition.moves[1].stages) == (
+        0.2,
+        ("young",),
+    )
+    assert scenario.definition.sites[0].capacity_stages == ("adults",)
 
 
 def test_a_site_takes_its_moves_its_sliders_and_its_effort_along():
@@ -150,8 +159,8 @@ def test_a_male_stage_takes_those_that_it_grows_into():
     ("changes", "message"),
     [
         ([("sites", 2, 0, "south")], 'Sites, new row: there is already a site called "south"'),
-        ([("sites", 0, 1, "2.5")], "Sites, North pond, Females now: .* whole number"),
-        ([("sites", 0, 1, "adolt = 2")], 'Females now: .*Did you mean "adult"'),
+        ([("sites", 0, 1, "2.5")], "Sites, North pond, Adult females now: .* whole number"),
+        ([("sites", 0, 1, "adolt = 2")], 'females now: .*Did you mean "adult"'),
         ([("sites", 1, 2, "0")], "Sites, South, Capacity: .* 1 or more"),
         ([("sites", 1, 3, "adult")], "give the site a capacity"),
         ([("site_rates", 0, 2, "30")], r"Young survival \(0.3\), South: .* enter 0.3"),
@@ -235,7 +244,7 @@ def test_nothing_typed_is_lost_while_the_form_is_wrong_or_of_another_kind():
     sizes = wrong.then("build.survival_last=0.8").then("build.kind=size").check()
     assert "no longer has adult survival, which South set" in sizes.text
     back = used(sizes.then("build.kind=animal"))
-    assert (back.values["adult_survival@south"], back.definition.sites[1].start) == (0.1, 7)
+    assert (back.values["adult_survival@south"], back.definition.sites[1].start) == (0.1, {"adults": 7})
 
 
 @pytest.mark.parametrize(

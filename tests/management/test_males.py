@@ -53,7 +53,12 @@ def test_want_of_a_mate_matches_a_markov_chain(written):
     matrix = {"survival": [[0.5, 0], [0, 0.5]], "fertility": [[0.5, 0], [0.5, 0]]}
     added = matrix_model([[0.5]], [[0.5]], add_males=True, needs_males=True)
     model = two_sexes(matrix=matrix, needs_males=True) if written else added
-    found = forecast(model, 3, 6, runs=20_000).overall
+    made = forecast(model, 3, 6, runs=20_000)
+    found, (alone, mates) = made.overall, made.risk_sources
+    assert (alone.risk, mates.source) == (
+        pytest.approx(forecast(matrix_model([[0.5]], [[0.5]]), 3, 6).risk),
+        "Want of a mate",
+    )
     assert found.risk == pytest.approx(_markov_chain((3, 3), 6), abs=0.012)
     assert found.risk > forecast(matrix_model([[0.5]], [[0.5]]), 3, 6).risk + 0.03
 

@@ -17,8 +17,11 @@ from demography import (
     random_ltre,
     stochastic_growth,
 )
+from demography.management.plans.decision import decide
+from demography.wording.plans import advice
+from demography.wording.risk import cautions
 from tests.linked import PONDS, ponds, ponds_by_hand
-from tests.support import kernel_model, matrix_model
+from tests.support import dense_lambda, kernel_model, matrix_model
 
 START = {"Adult@north": 3, "Young@south": 2}
 FLAT_START = [0, 3, 2, 0, 0, 0]
@@ -266,3 +269,24 @@ def test_faults_of_an_action_are_named(action, words):
     with pytest.raises(InputError) as error:
         outcomes(Scenario(ponds()), actions={"act": action})
     assert all(word in str(error.value) for word in words), error.value
+
+
+def test_a_count_of_adults_brings_their_young_and_a_capacity_may_count_adults():
+    """At 0.3, 0.8 and 1 daughter, there are 1 / λ young for each adult."""
+    sites = {"a": {"start": {"adults": 1000}, "capacity": 600, "capacity_stages": ["adults"]}, "b": {}}
+    young = round(1000 / dense_lambda([[0, 1], [0.3, 0.8]]))
+    found = forecast(ponds(sites, []), None, 1)
+    assert found.schedule.start.mean.tolist() == [young, 1000, 0, 0]
+    assert found.overall.mean[0] == young + 600
+    found = forecast(ponds(sites, []), "Adult@a=10", 1)
+    assert "no young" in " ".join(cautions(found.futures, found.schedule, found.overall))
+
+
+def test_a_goal_that_reinvasion_undoes_is_not_met_and_the_advice_says_why():
+    model = matrix_model([[1.0]], sites=TWINS, moves=[{"from": "b", "to": "a", "share": 0.01}])
+    clear = {"site": "a", "effort": {"share": 1}, "years": [1, 1], "cost": {"once": 5}}
+    keys = {"format": 1, "goal": "control", "years": 20, "start": {"a": 9, "b": 2}, "count_sites": ["a"]}
+    found = evaluate_plan(model, Plan.from_dict(keys | {"actions": {"clear": clear}}))
+    assert found.outcomes["Clear"].extinction_probability[1] == pytest.approx(0.99**2)
+    assert found.outcomes["Clear"].year_of_extinction(0.95) is None
+    assert "Animals move in from b" in advice.finding(decide(found))

@@ -77,13 +77,14 @@ def _checks(decision: Decision, checked: Review, doubts: list[str]) -> list[Para
     here = f", at the rates of {scenario.definition.label}" * (len(scenario.model.populations) > 1)
     mixed = [search.frontier_sentence(found, checked.frontier)]
     mixed += checks.search_warnings(found, checked.stress_tests)
+    worst = sites.sentence(decision)
     said = {
         "How sure.": [
             advice.sureness(decision),
             information.information_sentence(found) * own,
             *(said for said in checks.weakness(decision)[:1] if said not in doubts),
         ],
-        "By site.": [sites.sentence(decision)],
+        "By site.": [sites.changes(decision), worst * (worst not in advice.finding(decision))],
         "When to stop.": [checks.stopping_advice(decision)],
         f"Other mixes{here}.": [] if idle else mixed,
         "The other populations checked.": checks.stress_cautions(found.trial, checked.stress_tests),

@@ -94,12 +94,14 @@ def _defaults(page: Page) -> tuple[Plan, str, bool]:
     found = checked(form, page.scenario)
     if not (found.place and found.place.start.total):  # an empty site has no forecast
         return usual, USUAL["start"], False
-    start = found.place.start  # the total of the sites' own stands for them
-    return found.plan, str(start.total) if found.plan.start is None else _as_text(page.scenario, start), True
+    return found.plan, _as_text(page.scenario, found.plan, found.place.start), True
 
 
-def _as_text(scenario: Scenario, start: Start) -> str:
-    animals = animals_of(scenario, start)
+def _as_text(scenario: Scenario, plan: Plan, start: Start) -> str:
+    """The total of the sites' own starts stands for them."""
+    animals = start.total if plan.start is None else animals_of(scenario, start)
+    if start.groups and isinstance(plan.start, dict):
+        animals = {label: round(count * female_share(plan)) for label, count in plan.start.items()}
     if isinstance(animals, int):
         return str(animals)
     if start.counts is not None and {*",;="} & {*"".join(animals)}:

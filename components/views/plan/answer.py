@@ -130,7 +130,11 @@ def _table(decision: Decision, rough: bool) -> DataTable:
 def _sites(decision: Decision) -> Iterator[Block]:
     found = decision.found
     if len(found.outcomes[NOTHING].sites) > 1:
-        yield from [Text(said)] if (said := sites.sentence(decision)) else []
+        yield from (
+            [Text(said)]
+            if (said := sites.sentence(decision)) and said not in advice.finding(decision)
+            else []
+        )
         header, rows = sites.table(found)
         cells: list[list[str | Cell]] = [[site, *(Cell(*each) for each in own)] for site, own in rows]
         yield DataTable(sites.title(found), header, cells)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from demography import InputError, Scenario
+from demography.model.classes import ADULTS
 
 from ...drawing import controls
 from ...drawing.life_boxes import spare_ages
@@ -59,7 +60,11 @@ class Fields:
             )
         choices = {"": blank} if blank else {}
         for site, name in zip(axis.sites, axis.site_labels, strict=True):
-            choices |= {site: f"{name}, in the usual mix"} if totals else {}
+            choices |= (
+                {f"{ADULTS}@{site}": f"Adults at {name}, plus their young", site: f"All stages at {name}"}
+                if totals
+                else {}
+            )
             choices |= {f"{stage}@{site}": f"{stage} at {name}" for stage in self._stages}
         return self.menu(address, label, value, choices)
 

@@ -55,10 +55,20 @@ def remove_site(tables: Tables, name: str) -> None:
 
 
 def add_move(tables: Tables, start: str) -> None:
-    """To the first site that it has no move to yet. No animal takes it until it has a share."""
-    moves, others = tables.setdefault("moves", []), [name for name in tables["sites"] if name != start]
-    reached = {move["to"] for move in moves if move["from"] == start}
-    moves.append({"from": start, "to": min(others, key=reached.__contains__), "share": 0.0})
+    """Back along a move that has no return yet, with its share and stages. Or else to the nearest site in the list
+    that it has no move to, with the stages of the last move; no animal takes that until it has a share.
+    """
+    moves, names = tables.setdefault("moves", []), list(tables["sites"])
+    reached = {start} | {move["to"] for move in moves if move["from"] == start}
+    back = next((move for move in moves if move["to"] == start and move["from"] not in reached), None)
+    nearest = min(
+        names, key=lambda name: (name == start, name in reached, abs(names.index(name) - names.index(start)))
+    )
+    like = back or (moves[-1] if moves else {})
+    moves.append({"from": start, "to": back["from"] if back else nearest, "share": 0.0})
+    moves[-1] |= {"stages": [*like["stages"]]} if "stages" in like else {}
+    if back and (rate := own_rate(tables, back)):
+        set_share(tables, moves[-1], tables["rates"][rate]["value"])
 
 
 def own_rate(tables: Tables, move: Tables) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ...errors import InputError, in_range, quoted, whole_number
-from ...model.classes import KERNEL
+from ...model.classes import ADULTS, KERNEL
 from ...model.rate import at_site, label_from
 from ..names import items, listing, one_of
 from . import site_changes as sites
@@ -56,12 +56,14 @@ def _put(table: Tables, key: str, value: object) -> None:
 
 
 def _read_start(tables: Tables, text: str) -> int | dict[str, int] | None:
-    """A total, or a list such as `Adult = 10, Juvenile = 5`."""
+    """A number of adults, `all = 300`, or a list such as `Adult = 10, Juvenile = 5`."""
     if "=" not in text:
-        return whole_number(text, HERE, 0) if text else None
+        return {ADULTS: whole_number(text, HERE, 0)} if text else None
+    if total := re.fullmatch(rf"{_ALL}\s*=([^=]*)", text, re.IGNORECASE):
+        return whole_number(total[1].strip(), HERE, 0)
     pairs, stages = list(re.finditer(r"\s*(.+?)\s*=\s*([^,;=]*)([,;]|$)", text)), tables.get("stages", [])
     if rest := text[pairs[-1].end() if pairs else 0 :].strip():
-        raise InputError(f"{quoted(rest)} is not understood. Give a total, or a list such as Adult = 10.")
+        raise InputError(f"{quoted(rest)} is not understood. Give a number, or a list such as Adult = 10.")
     stages = [*stages, *(f"{stage} male" for stage in stages if tables.get("add_males"))]
     counts: dict[str, int] = {}
     for pair in pairs:
@@ -84,17 +86,21 @@ def _sites(draft: Draft) -> Worksheet:
         elif column == 1:
             _put(site, "start", _read_start(tables, text))
         elif column == 2:
+            counted = site.get("capacity_stages") if "capacity" in site else [ADULTS]
             _put(site, "capacity", in_range(text, HERE, 1) if text else None)
-            _put(site, "capacity_stages", site.get("capacity_stages") if text else None)
-        elif (stages := _read_stages(tables, text)) and "capacity" not in site:
+            _put(site, "capacity_stages", counted if text else None)
+        elif (
+            stages := [ADULTS] if text.lower() == ADULTS else _read_stages(tables, text)
+        ) and "capacity" not in site:
             raise InputError("give the site a capacity too.")
         else:
             _put(site, "capacity_stages", stages)
 
     def shown(site: Tables) -> list[str]:
         start = site.get("start")
+        pairs = start if isinstance(start, dict) else {} if start is None else {_ALL: start}
         listed = (
-            ", ".join(f"{s} = {n}" for s, n in start.items()) if isinstance(start, dict) else cell_text(start)
+            str(pairs[ADULTS]) if [*pairs] == [ADULTS] else ", ".join(f"{s} = {n}" for s, n in pairs.items())
         )
         counted = listing(site.get("capacity_stages", [])) or _ALL * ("capacity" in site)
         return [listed, cell_text(site.get("capacity")), counted]
@@ -104,16 +110,15 @@ def _sites(draft: Draft) -> Worksheet:
     )
     return Worksheet(
         "Sites",
-        [Column("Site"), Column("Females now"), Column("Capacity"), Column("Stages it counts")],
+        [Column("Site"), Column("Adult females now"), Column("Capacity"), Column("Capacity counts")],
         [[sites.label_of(tables, name), *shown(site)] for name, site in specs.items()],
         write,
         partial(sites.add_site, tables),
         lambda row: sites.remove_site(tables, names[row]),
         "a site",
-        "Females now is a total"
-        + f", or a list such as {example} = 10" * bool(example)
-        + ". The capacity is the "
-        "most females that a site holds. Both act in Outlook and Plan, and not on λ."
+        "The young that go with those adults are added. Or type a total of every stage, as all = 300"
+        + f", or exact numbers, as {example} = 10" * bool(example)
+        + ". The capacity is the most females that a site holds. Both act in Outlook and Plan, and not on λ."
         if specs
         else "For ponds, patches or islands that animals move between. Name each one, starting with the first.",
     )

@@ -77,7 +77,9 @@ def _as_formulas(seasons: Sequence[Season], source: str, longest: int) -> Tables
     born: _Cells = {}
     for season, ends in _with_next(seasons):
         keys.append(key_for(season.label, keys, "season"))
-        survival, fertility = _with_rates(season, ends, keys[-1], source, rates)
+        survival, fertility = _with_rates(
+            season, ends, keys[-1], source, rates, season.years or 1 / len(seasons)
+        )
         if season is seasons[0]:
             alive, born = survival, fertility
             continue
@@ -105,9 +107,12 @@ def _as_formulas(seasons: Sequence[Season], source: str, longest: int) -> Tables
 
 
 def _with_rates(
-    season: Season, ends: Sequence[str], key: str, source: str, rates: dict[str, Any]
+    season: Season, ends: Sequence[str], key: str, source: str, rates: dict[str, Any], years: float
 ) -> Iterator[_Cells]:
-    """The season's U and then its F as names, with rows in the order of `ends`. Each name joins `rates`."""
+    """The season's U and then its F as names, with rows in the order of `ends`. Each name joins `rates`.
+
+    A survival's period is `years`, so that a yearly estimate is not put into one season whole.
+    """
     for part, values in enumerate([season.survival, season.fertility]):
         cells = {}
         for column, row in np.argwhere(values.T).tolist():
@@ -116,7 +121,7 @@ def _with_rates(
             rate = cell_rate(place, value, value, season.starts, season.ends, f"{source}, {season.label}")
             group = season.label[:1].upper() + season.label[1:]
             rates[name] = rate | {"label": f"{rate['label']} in {season.label}", "group": group}
-            rates[name] |= {"period": season.years} if season.years and not part else {}
+            rates[name] |= {} if part else {"period": years}
         yield cells
 
 

@@ -8,6 +8,7 @@ from ...management.plans.place import adults
 from ...management.plans.review import CHEAPEST
 from ...model.scenario import Scenario
 from ..settings import place
+from . import sites
 from .results import chance_text, cost, goal, result
 
 _CLEAR_LEAD = 0.5  # the chance of being best, below which a choice is a close call
@@ -102,7 +103,8 @@ def _at_these_rates(decision: Decision) -> tuple[str, str]:
     gives = f"for {cost(found, choice)} it {verb} {result(found, choice)}"
     rest = " ".join(filter(None, [_cheaper(decision), _nothing(found)]))
     if missed := _missed(found):
-        return missed, f"“{choice}” comes nearest: {gives}. {rest}"
+        why = sites.sentence(decision) * rule.control
+        return missed, " ".join(filter(None, [f"“{choice}” comes nearest: {gives}.", why, rest]))
     why = f"It has the {'lowest risk' if rule.by_risk else 'best result'}{' within the budget' * rule.has_budget}."
     if choice != found.choice:
         why = (

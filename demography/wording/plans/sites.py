@@ -3,9 +3,12 @@
 from ...formats import females
 from ...management.plans.decision import Decision
 from ...management.plans.evaluation import Evaluation
+from ...management.plans.file import NOTHING
 from .. import site_outcomes
 from ..sites import label
 from .results import who
+
+_MOST_TOLD = 6
 
 
 def sentence(decision: Decision) -> str:
@@ -15,6 +18,20 @@ def sentence(decision: Decision) -> str:
         found.trial.scenario, found.schedule(advised), found.outcomes[advised]
     )
     return f"With “{advised}”: {said}" if said else ""
+
+
+def changes(decision: Decision) -> str:
+    """Each site's numbers now, and typically at the end with the advice and without. Empty for many sites, or one."""
+    found, advised = decision.found, decision.alternative
+    sites, idle = found.outcomes[advised].sites, found.outcomes[NOTHING].sites
+    if not 1 < len(sites) <= _MOST_TOLD:
+        return ""
+    parts = [
+        f"{label(found.trial.scenario, site)} from {females(round(one.mean[0]))} to {females(one.median)}"
+        + f" ({females(idle[site].median)} if nothing is done)" * (advised != NOTHING)
+        for site, one in sites.items()
+    ]
+    return f"By year {found.plan.years}, {who(found.trial)} typically go at {'; at '.join(parts)}."
 
 
 def title(found: Evaluation) -> str:

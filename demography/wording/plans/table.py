@@ -7,7 +7,7 @@ from ...formats import females, money, percent
 from ...management.plans.decision import Decision
 from ...management.plans.file import NOTHING
 from ...management.plans.ranking import Standing
-from .. import risk
+from .. import risk, site_outcomes
 from .advice import has_doubts
 from .results import chance_text, who
 
@@ -54,6 +54,8 @@ def verdict(decision: Decision, row: Standing) -> Verdict:
         if name == found.choice:
             return Verdict("Best value", "but numbers still fall")
     if name == decision.alternative and len(found.outcomes) > 1 and not decision.unchecked:
+        if found.rule.has_target and found.reason != "target" and name != NOTHING:
+            return Verdict("Comes nearest", "but misses the goal")
         why = {"target": "Cheapest to meet the goal", "value": "Best value"}.get(found.reason, "Best choice")
         return Verdict("Holds up best" if decision.falls_short(found.choice) else why, tone="good")
     if not row.affordable:
@@ -86,7 +88,8 @@ def _cells(decision: Decision, row: Standing) -> dict[str, str]:
     mean, median = (
         "no limit" if risk.runs_away(schedule, n) else females(n) for n in (row.mean, row.median or 0)
     )
-    numbers = {f"Mean {who(found.trial)} in year {found.plan.years}": mean}
+    where = "" if schedule.watched is None else site_outcomes.where(found.trial.scenario, schedule)
+    numbers = {f"Mean {who(found.trial)}{where} in year {found.plan.years}": mean}
     if not (rule.control and rule.by_risk):
         numbers["Typical"] = "–" if row.median is None else median
     if rule.control:
