@@ -46,7 +46,8 @@ def test_sites_rates_and_moves_give_the_block_matrix():
     scenario = after(
         *PONDS, ("site_rates", 1, 2, "0.4"), *MOVE, ("moves", 0, 3, "YOUNG"),
         ("moves", 1, 0, "South"), ("moves", 1, 2, "adult_survival / 4"), ("moves", 1, 3, "all"),
-        ("sites", 0, 1, "adult = 10; young=4"), ("sites", 1, 1, "all = 30"), ("sites", 0, 2, "50"), ("sites", 0, 3, "adult"),
+        ("sites", 0, 1, "adult = 10; young=4"), ("sites", 1, 1, "all = 30"),
+        ("sites", 0, 2, "50"), ("sites", 0, 3, "adult"),
     )  # fmt: skip
     north, south = (np.array([[0.6, 2 * alive], [0.3, alive]]) for alive in (0.8, 0.4))
     leaving = np.diag([0.2, 0])
