@@ -82,6 +82,7 @@ def test_sites_are_typed_into_build_and_changed_in_edit(tab):
     enter(tab, "moves", 0, 2, "0.1\n")
     enter(tab, "site_rates", 2, 2, "0\n")
     tab.click("Add males with the same rates").click("Use this model")
+    assert tab.page.evaluate("document.getElementById('view').scrollTop") == 0
     assert float(tab.lambda_) == pytest.approx(0.9 * alone, abs=0.001)
     tab.click("My model", "#top").click("Edit", "#view").click("Sites and males", "#view")
     assert cell(tab, "sites", 0, 1).inner_text() == "40"

@@ -66,7 +66,7 @@ function accept(reply, asked) {
   announce("showing", reply);
   regions.show({ ...reply.regions, picker: withModels(picker) }, inUse);
   if (reply.uncached.problems) showProblems(reply.uncached.problems, Object.keys(asked.edits));
-  if ("view" in asked.edits) document.getElementById("view")?.scrollTo(0, 0);
+  if ("view" in asked.edits || good.view !== view) document.getElementById("view")?.scrollTo(0, 0);
   address.show(good, models.bookmark(), step);
   step = undefined;
   document.body.dataset.job = reply.waiting ? "running" : "none";
