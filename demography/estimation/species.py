@@ -74,7 +74,11 @@ def chosen_species(
             return [], Caution(
                 f"All {len(rows):,} species are kept. They share any rate that is not by species."
             )
-        choices = {name: f"Only {name} ({count:,} rows)" for name, count in rows.most_common(_MOST_OFFERED)}
+        called = _names_of_codes(sheet, found)
+        choices = {
+            name: f"Only {name}{called.get(name, '')} ({count:,} rows)"
+            for name, count in rows.most_common(_MOST_OFFERED)
+        }
         raise Question(
             f"{sheet.place(0, column)}: {quoted(sheet.header[column])} holds {len(rows):,} species, and one rate "
             f"for them all would be that of none.{_shared_marks(sheet, found, tag)} Which should be fitted?",
@@ -88,6 +92,18 @@ def chosen_species(
         wanted.add(by_case[name.casefold()])
     kept = [name in wanted for name in found]
     return ([], "") if all(kept) else (kept, f"not {' or '.join(sorted(wanted))}")
+
+
+def _names_of_codes(sheet: Sheet, codes: Sequence[str]) -> dict[str, str]:
+    """Where species are numbered, what follows each number: its name, from a column that has one for each."""
+    distinct = {*codes} - {""}
+    for column in range(sheet.shape[1]) if all(map(str.isdigit, distinct)) else ():
+        pairs = {pair for pair in zip(codes, sheet.column(column), strict=True) if all(pair)}
+        if len(pairs) == len({name for _, name in pairs}) == len(distinct) and not any(
+            name.isdigit() for _, name in pairs
+        ):
+            return {code: f", {name[:100]}" for code, name in pairs}
+    return {}
 
 
 def pooled_kinds(

@@ -71,7 +71,11 @@ def test_the_overview_projects_the_plans_animals_and_years():
     ],
 )
 def test_the_verdict_is_no_surer_than_the_data(rate, said):
-    model = matrix_model([[0]], [["growth"]], rates={"growth": {"value": 1.03, "kind": "positive", **rate}})
+    model = matrix_model(
+        [[0]],
+        [["growth"]],
+        rates={"growth": {"origin": "estimated", "value": 1.03, "kind": "positive", **rate}},
+    )
     assert verdict(analyze(model)) == said
 
 

@@ -43,7 +43,7 @@ def test_the_garters_standard_errors_are_shown():
     model, ses = load_model("garter"), [0.045, 0.031, 0.062, 0.031, 0.031, 0.038]
     assert [c.published for c in model.file.claims if c.text.startswith("SE of λ")] == ses
     for name, se in zip(model.populations, ses, strict=True):
-        assert f"SE of {se}" in Scenario(model, name).cautions[0]
+        assert f"SE {se}" in Scenario(model, name).cautions[0]
     assert any("mothers' mean age" in text for text in model.file.paper.assumptions)
 
 

@@ -338,3 +338,8 @@ def test_a_placeholder_shaped_like_a_tag_is_known_by_what_no_animal_does(rows, e
 
 def test_a_banner_over_the_header_is_skipped():
     assert found(read("Who,,Size\n" + log("tag,date,svl", lambda a, y, i: f"K{a},{y}-06-10,40"))) == TRUE
+
+
+def test_numbered_species_are_offered_by_name():
+    text = "tag,year,species_id,name\na,2020,1,newt\nb,2020,2,toad\na,2021,1,newt\nb,2021,2,toad"
+    assert asked(text).choices["2"] == "Only 2, toad (2 rows)"
