@@ -46,7 +46,7 @@ def animals_of(scenario: Scenario, start: Start) -> int | dict[str, int]:
         or (len(scenario.axis) == 1 and (start.assumed_males or len(axis) == 1))
     ):
         return start.total
-    given = (start.counts > 0) & (axis.female | (not start.assumed_males))
+    given = (start.counts > 0) & (axis.female | (not start.assumed_males) | bool(axis.sites))
     if axis.has_males and not (start.assumed_males or given[~axis.female].any()):
         given[np.argmin(axis.female)] = True  # a 0 says that there is none
     return {axis.typed(index): int(start.counts[index]) for index in np.flatnonzero(given).tolist()}

@@ -59,7 +59,10 @@ def net_reproductive_rate(projection: Projection) -> float:
     if not keep.any():
         return 0.0
     visits = _fundamental(projection.survival, keep)
-    return math.inf if visits is None else dominant_value(projection.fertility[np.ix_(keep, keep)] @ visits)
+    if visits is None:
+        return math.inf
+    # Only the classes that are born into have rows in F N, so its other columns add no eigenvalue.
+    return dominant_value(projection.fertility[np.ix_(keep & born, keep)] @ visits[:, born[keep]])
 
 
 def generation_time(projection: Projection, growth: Growth, r0: float) -> GenerationTime:

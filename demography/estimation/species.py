@@ -74,7 +74,7 @@ def chosen_species(
             return [], Caution(
                 f"All {len(rows):,} species are kept. They share any rate that is not by species."
             )
-        called = _names_of_codes(sheet, found)
+        called = _names_of_codes(sheet, found, tag)
         choices = {
             name: f"Only {name}{called.get(name, '')} ({count:,} rows)"
             for name, count in rows.most_common(_MOST_OFFERED)
@@ -94,10 +94,10 @@ def chosen_species(
     return ([], "") if all(kept) else (kept, f"not {' or '.join(sorted(wanted))}")
 
 
-def _names_of_codes(sheet: Sheet, codes: Sequence[str]) -> dict[str, str]:
+def _names_of_codes(sheet: Sheet, codes: Sequence[str], tag: int | None) -> dict[str, str]:
     """Where species are numbered, what follows each number: its name, from a column that has one for each."""
     distinct = {*codes} - {""}
-    for column in range(sheet.shape[1]) if all(map(str.isdigit, distinct)) else ():
+    for column in sorted({*range(sheet.shape[1])} - {tag}) if all(map(str.isdigit, distinct)) else ():
         pairs = {pair for pair in zip(codes, sheet.column(column), strict=True) if all(pair)}
         if len(pairs) == len({name for _, name in pairs}) == len(distinct) and not any(
             name.isdigit() for _, name in pairs

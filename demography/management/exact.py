@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ..analysis.growth import expected_numbers
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
 from .branching import WholeStep, log_extinction
 from .futures import Futures
 from .schedule import Schedule
@@ -55,25 +55,39 @@ def seconds(futures: Futures, schedule: Schedule, every_year: bool = True) -> fl
     )
 
 
-def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curves:
-    """For a schedule that `branches`. The chance of extinction is for `years`; by default, for all."""
+def _followed(world: World, schedule: Schedule) -> tuple[Index, list[WholeStep], Cohorts]:
+    """How many runs each followed future stands for, and their steps and starts."""
     groups = world.draw * world.futures.runs + np.array(world.runs) // stride(world.futures)
     _, followed, weights = np.unique(groups, return_index=True, return_counts=True)
-    steps, start = _steps(world, schedule, followed), world.start(schedule.start)
-    start = Cohorts(start.numbers[followed % len(start.numbers)], start.chances)
-    years = np.arange(schedule.years + 1) if years is None else years
+    start = world.start(schedule.start)
+    own = Cohorts(start.numbers[followed % len(start.numbers)], start.chances)
+    return weights, _steps(world, schedule, followed), own
+
+
+def _extinct(steps: list[WholeStep], start: Cohorts, schedule: Schedule, years: Index, female: Mask) -> Array:
     horizons, places = np.unique(schedule.censuses[years], return_inverse=True)
-    watched = world.futures.base.axis.female if schedule.watched is None else schedule.watched
-    extinct = np.full((len(followed), schedule.years + 1), np.nan)
-    extinct[:, years] = np.exp(log_extinction(steps, start, len(followed), horizons.tolist(), watched))[
-        :, places
-    ]
+    watched = female if schedule.watched is None else schedule.watched
+    return np.exp(log_extinction(steps, start, len(start.numbers), horizons.tolist(), watched))[:, places]
+
+
+def extinction(world: World, schedule: Schedule, years: Index) -> Array:
+    """The chance in each of `years`, summed over the runs. This is quicker than `curves`."""
+    weights, steps, start = _followed(world, schedule)
+    return weights @ _extinct(steps, start, schedule, years, world.futures.base.axis.female)
+
+
+def curves(world: World, schedule: Schedule, years: Index | None = None) -> Curves:
+    """For a schedule that `branches`. The chance of extinction is for `years`; by default, for all."""
+    (weights, steps, start), female = _followed(world, schedule), world.futures.base.axis.female
+    years = np.arange(schedule.years + 1) if years is None else years
+    watched = female if schedule.watched is None else schedule.watched
+    extinct = np.full((len(weights), schedule.years + 1), np.nan)
+    extinct[:, years] = _extinct(steps, start, schedule, years, female)
 
     first = start.mean[..., None] * schedule.types
     moves = (
         lambda flat, step=step: step.later(flat.reshape(first.shape)).reshape(flat.shape) for step in steps
     )
-    female = world.futures.base.axis.female
     counted = (
         schedule.counted > 0 if schedule.counted is not None else slice(None) if watched.all() else watched
     )

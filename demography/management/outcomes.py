@@ -177,6 +177,18 @@ def outcome(
     )
 
 
+def extinction(futures: Futures, schedule: Schedule, years: Index, progress: Progress = quiet) -> Array:
+    """The chance that no female is left in each of `years`, and nothing else."""
+    if not is_exact(futures, schedule):
+        return outcome(futures, schedule, progress, spread=False).extinction_probability[years]
+    check_survival(futures.base.projection)
+    total = np.zeros(len(years))
+    for world in worlds(futures, schedule.steps):
+        total += exact.extinction(world, schedule, years)
+        progress(world.runs.stop / futures.runs)
+    return np.minimum(total / futures.runs, 1)
+
+
 def _agreeing(
     sites: ResultDict[SiteOutcome], axis: ClassAxis, schedule: Schedule, by_class: Array, extinct: Array
 ) -> ResultDict[SiteOutcome]:

@@ -10,7 +10,7 @@ from ..analysis.summary import analyze
 from ..progress import Progress, part_of, quiet
 from ..results import Frame, Result, ResultList
 from .futures import Futures
-from .outcomes import Outcome, outcome
+from .outcomes import Outcome, extinction, outcome
 from .schedule import Schedule
 
 MOST_RUNS = 2_000  # for anything that only explains or checks the main result
@@ -87,9 +87,9 @@ def red_list(
         for *_, least, count in _CRITERION_E
     ]
     fewer, schedule = replace(futures, runs=min(futures.runs, MOST_RUNS // 2)), schedule_for(_LONGEST)
-    curve = outcome(fewer, schedule, progress, False, np.array(years)).extinction_probability
+    chances = extinction(fewer, schedule, np.array(years), progress).tolist()
     tests = ResultList(
-        RedListTest(category, year, limit, float(curve[year]), bool(curve[year] >= limit))
-        for (category, limit, *_), year in zip(_CRITERION_E, years, strict=True)
+        RedListTest(category, year, limit, chance, chance >= limit)
+        for (category, limit, *_), year, chance in zip(_CRITERION_E, years, chances, strict=True)
     )
     return RedList(next((test.category for test in tests if test.met), None), generation, tests)

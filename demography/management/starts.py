@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.growth import growth
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..errors import InputError, quoted, whole_number
 from ..lazy import cached_property
 from ..model.counts import MOST_ANIMALS, Counts, counts_by_class, how_to_count, pairs_in
@@ -75,9 +75,9 @@ class Start:
 def read_start(scenario: Scenario, text: Counts | int | None, place: str) -> Start:
     """From a total, spread as the stable structure without removal, or from counts by class or by site.
 
-    `adults=N` is that many, with the young that go with them. Where the sites give their own starts,
-    None is those, and a total is spread as they are. If no male is named,
-    there are as many as females. A total is refused where there is no stable structure.
+    `adults=N` is that many, with the young that go with them. Where the sites give their own starts, None is
+    those, and a total is spread as they are. A site at which no male is named has as many males as females.
+    A total is refused where there is no stable structure.
     """
     return scaled_start(scenario, text, place, 1.0, False)
 
@@ -87,13 +87,21 @@ def scaled_start(
 ) -> Start:
     """The share `females` of the animals given is female, rounded up or else down."""
     scenario = scenario.both_sexes
-    axis, (given, names_males) = scenario.axis, _groups(scenario, text, place)
+    axis, (given, named) = scenario.axis, _groups(scenario, text, place)
     sums = np.cumsum(given.numbers[0]) * females
     numbers = np.diff(np.ceil(sums - 1e-9) if up else np.floor(sums + 1e-9), prepend=0)
     chances, total = given.chances, int(numbers @ (given.chances @ axis.female > 0))
-    if assumed := axis.has_males and not names_males and total > 0:
-        males = numbers if females == 1 else given.numbers[0] - numbers
-        numbers, chances = np.append(numbers, males), np.vstack([chances, _as_males(scenario, chances)])
+    if females != 1 and named.any():
+        raise InputError(
+            f'{place}: these numbers name males, so they are not of both sexes. Set sexes = "females".'
+        )
+    alone = (axis.by_site(chances, 1).sum(axis=2) @ named == 0) & (given.numbers[0] > 0)
+    if assumed := bool(axis.has_males and total and alone.any()):
+        males = (numbers if females == 1 else given.numbers[0] - numbers)[alone]
+        numbers, chances = (
+            np.append(numbers, males),
+            np.vstack([chances, _as_males(scenario, chances[alone])]),
+        )
     if np.isin(chances, (0, 1)).all():
         return Start(total, counts=numbers @ chances, assumed_males=assumed)
     if len(numbers) == 1:
@@ -112,9 +120,10 @@ def site_starts(scenario: Scenario) -> dict[str, int] | None:
     return pairs or None
 
 
-def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[Cohorts, bool]:
-    """And whether any male class is named, even with 0."""
+def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[Cohorts, Mask]:
+    """And the sites at which a male class is named, even with 0."""
     axis, own = scenario.axis, site_starts(scenario)
+    named = np.zeros(axis.site_count, bool)
     if text is None:
         if own is None:
             raise InputError(f"{place}: give the number of females that there are now.")
@@ -122,15 +131,15 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
     if isinstance(text, int | float | np.number) or (isinstance(text, str) and not set(text) & set(",;=")):
         total = whole_number(text, place, 0, MOST_ANIMALS)
         if total == 0:
-            return Cohorts.of(np.zeros(len(axis))), False
+            return Cohorts.of(np.zeros(len(axis))), named
         if own and (usual := _groups(scenario, own, place))[0].mean @ axis.female > 0:
             females = usual[0].mean[0] * axis.female
-            return usual if round(females.sum()) == total else (_group(total, females), False)
-        return _group(total, _stable(scenario, None, total, place)), False
+            return usual if round(females.sum()) == total else (_group(total, females), named)
+        return _group(total, _stable(scenario, None, total, place)), named
     pairs = pairs_in(axis, text, place)
     if pairs is None:
-        return Cohorts.of(counts_by_class(axis, text, place)), True
-    groups, counts, names_males = [], np.zeros(len(axis)), False
+        return Cohorts.of(counts_by_class(axis, text, place)), named | axis.has_males
+    groups, counts = [], np.zeros(len(axis))
     for label, count in pairs:
         number = whole_number(count, f"{place}, {label}", 0, MOST_ANIMALS)
         stage, at, where = str(label).partition("@")
@@ -139,13 +148,11 @@ def _groups(scenario: Scenario, text: Counts | int | None, place: str) -> tuple[
         elif label in axis.local.names or (site := axis.find_site(str(label))) is None:
             index = axis.index(label, place)
             counts[index] += number
-            names_males |= not axis.female[index]
+            named[index // len(axis.local)] |= not axis.female[index]
         elif number:
             groups.append(_group(number, _stable(scenario, site, number, place)))
     groups.append(Cohorts.of(counts))
-    return Cohorts(
-        np.hstack([g.numbers for g in groups]), np.vstack([g.chances for g in groups])
-    ), names_males
+    return Cohorts(np.hstack([g.numbers for g in groups]), np.vstack([g.chances for g in groups])), named
 
 
 def _group(total: int, weights: Array) -> Cohorts:

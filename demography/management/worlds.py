@@ -165,11 +165,18 @@ class World:
             draw = np.arange(self.draw[-1] + 1).repeat(len(self._pool[1]))
             years = {name: np.resize(values, len(draw)) for name, values in self._pool[0].items()}
         rates = {name: values[self._draws][draw] for name, values in futures.rates.items()}
-        drawn = dict(rates)
-        for key, values in years.items():
-            name = definition.declared(key)
-            own, kind = futures.scenario.values[name], definition.rates[name].kind
-            rates[key] = moved(values, own, drawn[name], kind) if name in drawn else values
+        by_kind: dict[str, dict[str, str]] = {}
+        for key in years:
+            if (name := definition.declared(key)) in rates:
+                by_kind.setdefault(definition.rates[name].kind, {})[key] = name
+        about: dict[str, Array] = {}
+        for kind, names in by_kind.items():  # together, as sites can have many
+            own = np.array([[futures.scenario.values[name]] for name in names.values()])
+            drawn = np.array([rates[name] for name in names.values()])
+            about |= dict(
+                zip(names, moved(np.array([years[key] for key in names]), own, drawn, kind), strict=True)
+            )
+        rates |= {**years, **about}
         stack = RateStack(futures.base, rates, len(draw))
         for change, share in changes:
             amount = (

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Array
+from .eigen import dominant, dominant_value
 from .graphs import components, phases
 from .squaring import balanced
 
@@ -23,14 +24,16 @@ def _sizes(irreducible: Array) -> list[float]:
     """The largest two at least, if as many are above 0."""
     if len(irreducible) == 1:
         return [float(irreducible[0, 0])]
-    value, _, reduced = balanced(irreducible)
     if phases(irreducible).any():
-        return [value, value]
-    if len(reduced) > _ARPACK_ABOVE and reduced.diagonal().any() and (reduced > 0).mean() > 0.1:
+        return [dominant_value(irreducible)] * 2
+    if len(irreducible) > _ARPACK_ABOVE and irreducible.diagonal().any() and (irreducible > 0).mean() > 0.1:
+        found = dominant(irreducible)
         with suppress(scipy.sparse.linalg.ArpackError):
-            start = np.linspace(1, 2, len(reduced))
-            roots = scipy.sparse.linalg.eigs(reduced, 4, v0=start, maxiter=50, return_eigenvectors=False)
-            return np.minimum(np.abs(roots), value).tolist()
+            if (v := found.left) is not None and v.min() > 1e-100:  # in these units, every column sums to λ
+                scaled, start = v[:, None] * irreducible / v, np.linspace(1, 2, len(v))
+                roots = scipy.sparse.linalg.eigs(scaled.T, 4, v0=start, maxiter=50, return_eigenvectors=False)
+                return np.minimum(np.abs(roots), found.value).tolist()
+    value, _, reduced = balanced(irreducible)
     # Rounding turns a k-fold root at 0 into roots of size ε^(1/k), so the null space is taken out first.
     while True:
         left, sizes, right = np.linalg.svd(reduced)

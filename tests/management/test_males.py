@@ -91,9 +91,18 @@ def test_ten_indigo_females_fail_more_often_for_want_of_a_mate():
 
 def test_a_male_at_another_site_is_no_mate():
     model = ponds(moves=[], add_males=True, needs_males=True)
-    found = forecast(model, "Adult@north=50, Adult male@south=50, Adult@south=50", 1, runs=2000).overall
+    found = forecast(
+        model, "Adult@north=50, Adult male@north=0, Adult male@south=50, Adult@south=50", 1, runs=2000
+    ).overall
     assert found.sites["north"].mean[-1] == pytest.approx(50 * 0.8, rel=0.02)
     assert found.sites["south"].mean[-1] == pytest.approx(50 * 1.6, rel=0.02)
+
+
+def test_males_are_assumed_only_at_the_sites_that_name_none():
+    start = forecast(
+        ponds(add_males=True), "Adult@north=5, Adult male@north=2, Adult@south=7", 1
+    ).schedule.start
+    assert start.mean.reshape(3, 4)[:, 3].tolist() == [2, 7, 0]
 
 
 def test_an_immature_male_is_no_mate():

@@ -30,7 +30,6 @@ def place_of(scenario: Scenario, plan: Plan) -> Schedule:
             'sexes: this model has male stages, so give males by their stage, with sexes = "females".'
         )
     start = scaled_start(scenario, plan.start, "start", female_share(plan), plan.goal == "control")
-    check_sexes(plan, scenario.both_sexes.axis, start.mean * (not start.assumed_males), "start")
     time_step, (types, ease) = (
         scenario.model.file.time_step,
         _catchabilities(plan.uncatchable, plan.catchability_cv),
