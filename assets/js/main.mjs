@@ -5,5 +5,6 @@ import "./modules/server/jobs.mjs";
 import "./modules/keep/panel.mjs";
 import "./modules/drag/index.mjs";
 import "./modules/frame.mjs";
+import "./modules/caret.mjs";
 import "./modules/plan.mjs";
 import "./modules/lesson.mjs";
