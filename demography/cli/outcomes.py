@@ -23,7 +23,7 @@ def outcome_json(found: Outcome) -> dict[str, Any]:
         "risk": found.risk,
         "risk_error": found.error,
         "risk_from_year": found.risk_from,
-        "risk_after_releases": [*[None] * found.risk_from, *found.risk_curve[found.risk_from :]][1:],
+        "risk_after_releases": found.risk_after_releases[1:],
         "method": "exact" if found.exact else "simulated",
         "quantiles": {f"{share:g}": values[1:] for share, values in found.simulation.quantiles.items()},
         "mean_catch": found.catch[1:],

@@ -27,7 +27,7 @@ class Outcome(Result):
     """Each curve runs over the years from 0, and includes every kind of chance and doubt in its futures.
 
     `risk` is the chance of failure. In control, that is that some female is left at the end. In recovery, it is that
-    none is, or with a threshold that numbers fall to it at any census from the year `risk_from` of the last release.
+    none is, or with a threshold that numbers fall to it at any census from the year `risk_from`.
     """
 
     risk: float
@@ -35,11 +35,13 @@ class Outcome(Result):
     exact: bool  # whether `mean` and `extinction_probability` are free of chance in births and deaths
     error: float  # the Monte Carlo SE of `risk`
     risk_from: int
+    releases_end: int  # the year of the last release; 0 without any
     mean: Array  # of the classes that are counted
     extinction_probability: Array  # that no female of any class is left
     risk_curve: (
         Array  # `risk`, had the plan ended in each year; NaN before `risk_from` if that needs a threshold
     )
+    risk_after_releases: Array  # the same, counted from `releases_end` and NaN before it
     quasi_extinction_probability: Array | None  # None where that needs a simulation, and none was made
     catch: Array
     costs: Array
@@ -68,10 +70,10 @@ class Outcome(Result):
         return self.simulation.quantiles[0.5] if self.simulation else None
 
     def year_of_extinction(self, chance: float = 0.5) -> int | None:
-        """The first year, from `risk_from` on, in which none is left with this chance, and after which that holds."""
+        """The first year, from `releases_end` on, in which none is left with this chance, and after which that holds."""
         lowest = np.minimum.accumulate(self.extinction_probability[::-1])[::-1]
-        reached = np.flatnonzero(lowest[self.risk_from :] >= chance)
-        return self.risk_from + int(reached[0]) if len(reached) else None
+        reached = np.flatnonzero(lowest[self.releases_end :] >= chance)
+        return self.releases_end + int(reached[0]) if len(reached) else None
 
     @property
     def summary(self) -> Frame:
@@ -147,9 +149,10 @@ def outcome(
     ):
         quasi = extinct
     failures = 1 - gone if schedule.control else gone
-    curve = 1 - extinct if schedule.control else extinct
+    curve = after_releases = 1 - extinct if schedule.control else extinct
     if simulation and schedule.threshold and not schedule.control:
-        curve = np.where(np.arange(span) < schedule.risk_from, np.nan, simulation.fallen_since_releases)
+        curve = np.where(np.arange(span) < schedule.risk_from, np.nan, simulation.fallen_while_judged)
+        after_releases = simulation.fallen_since_releases
         failures = (simulation.lowest <= schedule.threshold).astype(float)
     males, sites = (simulation.males, simulation.sites) if simulation else (None, ResultDict[SiteOutcome]())
     if exactly:
@@ -161,9 +164,11 @@ def outcome(
         exact=exactly,
         error=_error(failures, futures),
         risk_from=schedule.risk_from,
+        releases_end=schedule.releases_end,
         mean=mean,
         extinction_probability=extinct,
         risk_curve=curve,
+        risk_after_releases=np.where(np.arange(span) < schedule.releases_end, np.nan, after_releases),
         quasi_extinction_probability=quasi,
         catch=catch,
         costs=costs,

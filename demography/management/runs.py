@@ -42,13 +42,14 @@ class Simulation:
     extinct: Array  # the share of runs with no female of any class
     quasi_extinct: Array  # the share that has been at or below the threshold at any census so far
     fallen_since_releases: Array  # the same, from the end of the last release's year
+    fallen_while_judged: Array  # the same, from the schedule's `risk_from`
     catch: Array  # mean females removed in the year that ends then
     costs: Array  # the mean, undiscounted
     outgrown: Array  # the share that has passed `MOST_COUNTED`
     # For each run:
     finals: Array
     left: Mask  # whether any female is left at the end
-    lowest: Array  # from the end of the last release's year
+    lowest: Array  # from the schedule's `risk_from`
     stopped: Index  # the year in which the last action with a stopping rule ended by it; 0 if it did not
     left_at_stop: Mask
     males: Array | None = None  # the mean in each year, where the model has them
@@ -68,9 +69,10 @@ class Tally:
         schedule, runs = self.schedule, self.runs
         self.totals = np.zeros((schedule.years + 1, runs), np.float32)
         self.extinct, self.costs = np.zeros((2, schedule.years + 1))
-        self.fallen, self.caught = np.zeros((2, schedule.steps + 1)), np.zeros(schedule.steps)
+        self.fallen, self.caught = np.zeros((3, schedule.steps + 1)), np.zeros(schedule.steps)
+        self.watched_from = schedule.censuses[[0, schedule.releases_end, schedule.risk_from]]  # for each row
         self.taken = np.zeros((len(schedule.tasks), schedule.steps))
-        self.lowest, self.stopped = np.full((2, runs), np.inf), np.zeros(runs, np.intp)
+        self.lowest, self.stopped = np.full((3, runs), np.inf), np.zeros(runs, np.intp)
         self.left, self.left_at_stop = np.zeros((2, runs), bool)
         self.males = np.zeros(schedule.years + 1)
         self.sites = SiteTally(self.axis, schedule, runs) if self.axis.sites else None
@@ -88,7 +90,7 @@ class Tally:
         ranks = np.ceil(np.round(np.array(QUANTILES) * runs, 6)).astype(int) - 1
         quantiles = np.array([np.sort(year)[ranks] for year in yearly], dtype=float)
         each = np.array([task.each_taken for task in schedule.tasks])
-        ever, since = self.fallen[:, schedule.censuses] / runs
+        ever, since, judged = self.fallen[:, schedule.censuses] / runs
         return Simulation(
             runs,
             self.seed,
@@ -97,12 +99,13 @@ class Tally:
             extinct=self.extinct / runs,
             quasi_extinct=ever,
             fallen_since_releases=since,
+            fallen_while_judged=judged,
             catch=schedule.by_year(self.caught) / runs,
             costs=(self.costs + schedule.by_year(each @ self.taken)) / runs,
             outgrown=np.isinf(yearly).mean(axis=1),
             finals=yearly[-1].astype(float),
             left=self.left,
-            lowest=self.lowest[1],
+            lowest=self.lowest[2],
             stopped=self.stopped,
             left_at_stop=self.left_at_stop,
             males=self.males / runs if self.axis.has_males else None,
@@ -145,9 +148,10 @@ class _Herd:
             if schedule.counted is None
             else totals(self.counts[..., schedule.counted > 0])
         )
-        lowest = tally.lowest[: 1 + (now >= schedule.censuses[schedule.risk_from]), self.runs]
-        np.minimum(lowest, counted, out=lowest)
-        tally.fallen[: len(lowest), now] += [np.count_nonzero(row <= schedule.threshold) for row in lowest]
+        for row in np.flatnonzero(tally.watched_from <= now):
+            lowest = tally.lowest[row, self.runs]
+            np.minimum(lowest, counted, out=lowest)
+            tally.fallen[row, now] += np.count_nonzero(lowest <= schedule.threshold)
         for year in np.flatnonzero(schedule.censuses == now).tolist():
             tally.totals[year, self.runs], tally.left[self.runs] = counted, everyone > 0
             tally.extinct[year] += np.count_nonzero(everyone == 0)

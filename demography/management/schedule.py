@@ -88,6 +88,7 @@ class Schedule:
     )
     caps: Caps | None = None  # the sites' own
     mates: Mask | None = None  # the classes of mature males, if there are no births without one
+    rivals_release: int = 0  # the latest `last_release` of the schedules that it is compared with
 
     @property
     def years(self) -> int:
@@ -147,9 +148,25 @@ class Schedule:
         return min(max(ends, default=0), self.steps)
 
     @cached_property
-    def risk_from(self) -> int:
+    def releases_end(self) -> int:
         """The year in which the last release falls."""
         return int(np.searchsorted(self.censuses, self.last_release))
+
+    @cached_property
+    def risk_from(self) -> int:
+        """The year from which a fall to the threshold is a failure. It is the same for all that are compared.
+
+        Numbers that start above the threshold are watched from year 0. Others are given until the releases end.
+        """
+        if self.starts_above:
+            return 0
+        return int(np.searchsorted(self.censuses, max(self.last_release, self.rivals_release)))
+
+    @property
+    def starts_above(self) -> bool:
+        """Whether more than the threshold are expected to be counted at the start."""
+        among = self.watched if self.counted is None else self.counted
+        return bool((self.start.total if among is None else self.start.mean @ among) > self.threshold + 1e-9)
 
     def by_year(self, by_step: Array) -> Array:
         """Sums over the steps that end in each year, with 0 for year 0."""

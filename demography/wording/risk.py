@@ -56,10 +56,13 @@ def failure(scenario: Scenario, schedule: Schedule) -> str:
         return f"some females are left{where} after {years(schedule.years)}"
     if not schedule.threshold:
         return f"no female is left{where} after {years(schedule.years)}"
-    when = f"between the end of the releases and year {schedule.years}"
-    when = when if schedule.last_release else f"within {years(schedule.years)}"
+    first, last = schedule.risk_from, schedule.years
     where = where.replace(" at any site", " at all sites together")
-    return f"{who(scenario, schedule.counted)}{where} fall to {schedule.threshold:,} or fewer {when}"
+    counted, few = f"{who(scenario, schedule.counted)}{where}", f"{schedule.threshold:,} or fewer"
+    if first == last:
+        return f"{counted} number {few} in year {last}, when the last releases end"
+    when = f"between year {first}, when the last releases end, and year {last}"
+    return f"{counted} fall to {few} {when if first else f'within {years(last)}'}"
 
 
 def runs_away(schedule: Schedule, count: float) -> bool:
@@ -109,7 +112,7 @@ def timing(scenario: Scenario, schedule: Schedule, found: Outcome) -> str:
             f"The chance that none is left stays under one in twenty for all {years(schedule.years)}."
         )
     if found.expected_minimum is not None and not schedule.control:
-        since = " after the releases" * bool(schedule.last_release)
+        since = f" from year {schedule.risk_from} on" * bool(schedule.risk_from)
         lowest = females(found.expected_minimum)
         said.append(f"The expected lowest count of {who(scenario, schedule.counted)}{since} is {lowest}.")
     return " ".join(said)

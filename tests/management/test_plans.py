@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.special import expit
-from scipy.stats import gamma
+from scipy.stats import binom, gamma, poisson
 
 from demography import InputError, Scenario, evaluate_plan, load_model, load_plan, plan_text, read_plan
+from demography.management.plans.decision import decide
 from demography.management.plans.evaluation import usable_trial
 from demography.management.plans.trials import Trial
-from demography.wording.plans.cautions import cautions
+from demography.wording.plans import table
+from demography.wording.plans.cautions import cautions, objections
 from tests.conftest import REFERENCE
 from tests.support import kernel_model, matrix_model
 
@@ -111,11 +113,38 @@ def test_animals_of_both_sexes_are_paid_for_and_only_females_are_counted():
 
 def test_a_reintroductions_risk_counts_from_the_end_of_its_releases():
     found = outcome({"release": {"s1": 5}, "years": [1, 2]}, start=0, threshold=4, runs=20_000)
-    from scipy.stats import binom
-
     expected = np.convolve(binom.pmf(range(6), 5, 0.8**3), binom.pmf(range(6), 5, 0.8**2))[:5].sum()
     assert (found.risk_from, found.quasi_extinction_probability[-1]) == (2, 1)
     assert found.risk == approx(expected, abs=0.01)
+
+
+def test_a_late_release_does_not_excuse_a_fall_before_it():
+    """Six females each live a year with a chance of 0.8, and five immortals join them in the last year."""
+    model = matrix_model([[0.8, 0], [0, 1]])
+    action = {"release": {"s2": 5}, "years": [3, 3]}
+    found = evaluated(action, model, 20_000, start={"s1": 6}, threshold=3)
+    late = found.outcomes["Act"]
+    assert (late.risk_from, late.risk_after_releases[-1]) == (0, 0)
+    assert late.risk == approx(binom.cdf(3, 6, 0.8**2), abs=0.01)
+    assert found.outcomes["Do nothing"].risk == approx(binom.cdf(3, 6, 0.8**3), abs=0.01)
+    assert "fall to 3 or fewer within 3 years." in table.caption(decide(found))
+
+
+def test_below_the_threshold_all_alternatives_are_judged_over_the_same_years():
+    """Two immortals each have a daughter a year on average. A release of which none lives earns no credit for that."""
+    model = matrix_model([[1, 0], [0, 1]], [[0, 0], [1, 0]])
+    action = {"release": {"s2": 1}, "release_survival": 1e-9, "years": [2, 2], "cost": {"once": 100}}
+    found = evaluated(action, model, 20_000, start={"s1": 2}, threshold=4)
+    for one in found.outcomes.values():
+        assert (one.risk_from, one.risk) == approx((2, poisson.cdf(2, 4)), abs=0.01)
+    assert found.choice == "Do nothing"
+    assert "between year 2, when the last releases end, and year 3." in table.caption(decide(found))
+
+
+@pytest.mark.parametrize(("last", "warned"), [(2, False), (3, True)])
+def test_a_risk_judged_while_releases_go_on_is_objected_to(last, warned):
+    found = evaluated({"release": {"s1": 5}, "years": [1, last]}, start=0)
+    assert any("still released in year 3" in text for text in objections(found)) == warned
 
 
 def test_animals_taken_from_the_wild_leave_it_and_come_back_later():

@@ -69,8 +69,9 @@ class Trial:
         return {name: self.plan.actions[name] for name in actions}
 
     def schedule(self, actions: Actions) -> Schedule:
-        tasks = (task_of(self.scenario, self.plan, name, action) for name, action in actions.items())
-        return replace(self.place, tasks=(*self.place.tasks, *tasks))
+        return replace(
+            self.place, tasks=(*self.place.tasks, *self._tasks(actions)), rivals_release=self._last_release
+        )
 
     def bottom_line(self, actions: Actions) -> Outcome:
         """The risk, the cost and the mean, by the shortest way."""
@@ -81,3 +82,13 @@ class Trial:
 
     def with_plan(self, **keys: object) -> "Trial":
         return replace(self, plan=self.plan.model_copy(update=keys))
+
+    def _tasks(self, actions: Actions) -> tuple[Task, ...]:
+        return tuple(task_of(self.scenario, self.plan, name, action) for name, action in actions.items())
+
+    @cached_property
+    def _last_release(self) -> int:
+        """Of any action, where that decides from when a fall to the threshold counts."""
+        if not self.plan.threshold or self.place.control or self.place.starts_above:
+            return 0
+        return replace(self.place, tasks=self._tasks(self.plan.actions)).last_release

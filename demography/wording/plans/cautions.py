@@ -1,5 +1,6 @@
 """What a plan's answer leaves out, or takes for granted."""
 
+from ...formats import listed
 from ...management.plans.evaluation import Evaluation, other_model
 from .. import risk
 
@@ -12,7 +13,7 @@ def objections(found: Evaluation) -> list[str]:
     chosen = risk.cautions(trial.futures, found.schedule(), found.outcomes[found.choice])
     return [
         *said,
-        *filter(None, [other_model(trial)]),
+        *filter(None, [other_model(trial), _propped_up(found, found.choice)]),
         *(text for text in chosen if text.startswith(risk.UNSOUND)),
     ]
 
@@ -21,6 +22,7 @@ def cautions(found: Evaluation) -> list[str]:
     trial, said = found.trial, [*objections(found), risk.understated(found.trial.futures)]
     if trial.scenario.efforts:
         said.append("The model's own removal effort goes on under every alternative, and is not costed.")
+    said.append(_propped_up(found, *(name for name in found.outcomes if name != found.choice)))
     schedules = {name: found.schedule(name) for name in found.outcomes}
     if not found.rule.control and any(
         risk.runs_away(schedules[n], one.mean[-1]) for n, one in found.outcomes.items()
@@ -35,3 +37,15 @@ def cautions(found: Evaluation) -> list[str]:
         for text in risk.cautions(trial.futures, schedules[name], found.outcomes[name])
     }
     return list(dict.fromkeys([*filter(None, said), *by_start.values()]))
+
+
+def _propped_up(found: Evaluation, *names: str) -> str:
+    """Where the risk that ranks them is judged in the last year alone, just after a release."""
+    years, judged_early = found.plan.years, found.plan.threshold and found.trial.place.starts_above
+    late = [f"“{name}”" for name in names if found.outcomes[name].releases_end == years]
+    if found.rule.control or not found.rule.by_risk or judged_early or not late:
+        return ""
+    return (
+        f"With {listed(late)}, animals are still released in year {years}, when the risk is judged. So it does not "
+        "show whether the population would last alone. End the releases sooner, or plan for more years."
+    )

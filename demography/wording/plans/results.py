@@ -45,7 +45,10 @@ def result(found: Evaluation, name: str, aside: bool = False) -> str:
         return count
     fails = f"falling to {schedule.threshold:,} or fewer" if schedule.threshold else "dying out"
     danger = f"{a_chance(risk.chance(one.risk, one))} chance of {fails}"
-    danger += " after the releases end" * (0 < schedule.last_release < schedule.steps)
+    if schedule.threshold and schedule.risk_from:
+        danger += f" from year {schedule.risk_from} on"
+    elif not schedule.threshold and 0 < schedule.last_release < schedule.steps:
+        danger += " after the releases end"
     return f"{danger}, and {count}" if found.rule.by_risk else f"{count}, with {danger}"
 
 

@@ -29,8 +29,7 @@ def caption(decision: Decision) -> str:
     found = decision.found
     rule, scenario, said = found.rule, found.trial.scenario, []
     if not rule.control:
-        latest = max(map(found.schedule, found.outcomes), key=lambda schedule: schedule.last_release)
-        said.append(f"Failure is that {risk.failure(scenario, latest)}.")
+        said.append(f"Failure is that {risk.failure(scenario, found.schedule())}.")
     if decision.worst:
         said.append(
             f"The worst rates are those of the population in which it does worst; the rest is at the rates of "
@@ -40,7 +39,8 @@ def caption(decision: Decision) -> str:
         said.append("Typical is the median.")
     if _ranks(decision) and found.reason != "value":
         most = f"the {'fewest' if rule.control else 'most'} at the end"
-        said.append(f"Best is {'the lowest risk' if rule.by_risk else most}, whatever the cost.")
+        among = " within the budget" if rule.has_budget else ", whatever the cost"
+        said.append(f"Best is {'the lowest risk' if rule.by_risk else most}{among}.")
     if found.plan.discount:
         said.append(f"Costs are discounted at {percent(found.plan.discount)} a year.")
     return " ".join(said)
