@@ -45,9 +45,9 @@ def print_sites(scenario: Scenario, schedule: Schedule, found: Outcome) -> None:
         )
 
 
-def print_risk(sources: list[RiskSource], red_list: RedList | None) -> None:
+def print_risk(sources: list[RiskSource], red_list: RedList | None, terms: str = "") -> None:
     if len(sources) > 1:
         print_table(words.SOURCE_HEADER, words.source_rows(sources))
     if red_list:
-        print(f"\n{words.red_list_sentence(red_list)}")
+        print(f"\n{words.red_list_sentence(red_list, terms)}")
         print_table(words.RED_LIST_HEADER, words.red_list_rows(red_list))

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files.plan_files import example_plan, load_plan
-from ..formats import females, money, percent
+from ..formats import females, money
 from ..management.futures import RUNS
 from ..management.plans.decision import Decision, decide
 from ..management.plans.evaluation import evaluate_plan
@@ -13,6 +13,7 @@ from ..management.plans.review import Review, review
 from ..wording import risk
 from ..wording.plans import advice, checks, information, search, sites, table
 from ..wording.plans.cautions import cautions
+from ..wording.plans.results import chance_text, red_list_terms
 from . import options
 from .outcomes import outcome_json, print_risk
 from .output import (
@@ -96,15 +97,20 @@ def run(arguments: Namespace) -> None:
 def _print_review(decision: Decision, checked: Review) -> None:
     found = decision.found
     trial, currency, curve = found.trial, found.plan.currency, checked.frontier.curve
-    if len(checked.risk_sources) > 1 or checked.red_list:
+    if len(checked.risk_sources) > 1:
         print(f"\nThe risk with “{found.choice}”:")
-    print_risk(checked.risk_sources, checked.red_list)
+    print_risk(checked.risk_sources, checked.red_list, red_list_terms(found))
     if found.plan.actions:
         print(f"\n{search.frontier_sentence(found, checked.frontier)}")
         for name in checked.stress_tests.tests[0].risks.keys() - found.outcomes.keys():
             print(checks.stress_sentence(trial, checked.stress_tests, name))
         rows = (
-            [money(one.cost, currency), percent(one.risk), females(one.mean), search.package_name(trial, one)]
+            [
+                money(one.cost, currency),
+                chance_text(one.risk),
+                females(one.mean),
+                search.package_name(trial, one),
+            ]
             for one in curve[:: -(-len(curve) // _MOST_POINTS)]
         )
         print_table(["Cost", "Chance of failure", "Mean at the end", "Best actions for that cost"], rows)

@@ -70,7 +70,7 @@ class Outcome(Result):
         return self.simulation.quantiles[0.5] if self.simulation else None
 
     def year_of_extinction(self, chance: float = 0.5) -> int | None:
-        """The first year, from `releases_end` on, in which none is left with this chance, and after which that holds."""
+        """The first year from `releases_end` in which none is left with this chance, and after which that holds."""
         lowest = np.minimum.accumulate(self.extinction_probability[::-1])[::-1]
         reached = np.flatnonzero(lowest[self.releases_end :] >= chance)
         return self.releases_end + int(reached[0]) if len(reached) else None

@@ -120,13 +120,15 @@ def timing(scenario: Scenario, schedule: Schedule, found: Outcome) -> str:
 
 def source_rows(sources: list[RiskSource]) -> list[list[str]]:
     def points(share: float) -> str:
-        return f"{'+' * (share > 0)}{number(round(100 * share, 1), 2)} points"
+        amount = number(round(100 * share, 1) + 0.0, 2)
+        return f"{'+' * (share > 0 and amount != '0')}{amount} point{'s' * (amount.lstrip('−') != '1')}"
 
     return [[one.source, points(one.adds), percent(min(max(one.risk, 1e-9), 1 - 1e-9))] for one in sources]
 
 
-def red_list_sentence(found: RedList) -> str:
-    lead = "Against IUCN Red List criterion E alone"
+def red_list_sentence(found: RedList, terms: str = "") -> str:
+    """`terms` says what is done to the population."""
+    lead = f"Against IUCN Red List criterion E alone{f', and {terms}' if terms else ''}"
     if test := next((test for test in found.tests if test.met), None):
         return (
             f"{lead}, this population would be {test.category}: the chance that none is left in {years(test.years)} "

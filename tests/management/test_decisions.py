@@ -11,7 +11,8 @@ from scipy.stats import norm
 from demography import Scenario, evaluate_plan, load_plan
 from demography.amounts import to_amount
 from demography.management.plans.decision import decide
-from demography.wording.plans import advice, checks, information, search
+from demography.wording import risk
+from demography.wording.plans import advice, checks, information, results, search
 from tests.support import matrix_model
 
 RATES = {"lives": {"value": 0.5, "kind": "probability"}, "births": {"value": 0.5, "kind": "positive"}}
@@ -99,6 +100,29 @@ def test_the_best_set_for_a_budget_is_that_of_a_full_search(count):
         100 + 100 * max(gains[each].sum() for each in sets if costs[each].sum() <= 1500)
     )
     assert np.all(np.diff([one.mean for one in found.curve]) > 0)
+
+
+def test_a_search_with_fewer_runs_shows_the_same_risks_as_the_table():
+    actions = {"A": adds(0.1, 100), "B": adds(0.2, 250)}
+    keys = {"years": 2, "start": 10, "threshold": 8, "actions": actions}
+    found = evaluate_plan(MODEL, load_plan(keys), 4000).frontier()
+    every = {"A": ["A"], "B": ["B"], "Both": ["A", "B"]}
+    table = evaluate_plan(MODEL, load_plan(keys | {"alternatives": every}), 4000).outcomes
+    assert found.runs == 4000
+    assert [one.risk for one in found.curve] == [one.risk for one in table.values()]
+
+
+@pytest.mark.parametrize(("threshold", "said"), [(0, ""), (8, ", from 1,000 runs")])
+def test_checks_say_when_they_rest_on_fewer_runs(threshold, said):
+    plan = load_plan({"years": 2, "start": 10, "threshold": threshold, "actions": {"A": adds(0.1, 100)}})
+    found = evaluate_plan(MODEL, plan, 2000)
+    assert checks.stress_table(found.trial, found.stress_tests())[0][0] == f"Chance of success{said}"
+
+
+def test_the_red_list_verdict_names_the_action_that_it_rests_on():
+    found = evaluated({"Feed": adds(0.5, 100)})
+    said = risk.red_list_sentence(found.red_list(), results.red_list_terms(found))
+    assert "with “Feed” kept up for 100 years, this population would not be threatened" in said
 
 
 def test_the_cheapest_effort_uses_the_better_method_and_no_more_than_it_needs():

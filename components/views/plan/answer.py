@@ -14,7 +14,7 @@ from demography.results import ResultDict
 from demography.wording import risk
 from demography.wording.plans import advice, checks, information, search, sites, table
 from demography.wording.plans.cautions import cautions, objections
-from demography.wording.plans.results import result
+from demography.wording.plans.results import red_list_terms, result
 
 from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
 from ...drawing.tags import button, tag
@@ -198,7 +198,7 @@ def _checks(decision: Decision) -> Iterator[Block]:
         )
     timing = risk.timing(trial.scenario, found.schedule(), found.outcomes[found.choice])
     yield Text(f"With “{found.choice}”: {timing}")
-    yield from risks.explained(reviewed.risk_sources, reviewed.red_list)
+    yield from risks.explained(reviewed.risk_sources, reviewed.red_list, red_list_terms(found))
 
 
 def _cautions(found: Evaluation) -> Iterator[Block]:

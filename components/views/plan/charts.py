@@ -5,7 +5,7 @@ import numpy as np
 from demography.formats import capital
 from demography.management.plans.evaluation import Evaluation
 from demography.management.plans.file import NOTHING
-from demography.management.plans.search import Frontier, Package
+from demography.management.plans.packages import Frontier, Package
 from demography.wording.plans.results import who
 from demography.wording.plans.search import package_name
 

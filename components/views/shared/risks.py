@@ -61,10 +61,10 @@ def understated(scenario: Scenario, said: str, *beside: Tree) -> Iterator[Block]
         yield Controls(buttons)
 
 
-def explained(sources: list[RiskSource], red_list: RedList | None) -> Iterator[Block]:
+def explained(sources: list[RiskSource], red_list: RedList | None, terms: str = "") -> Iterator[Block]:
     caption = "Each source is added to those above it, so its share depends on the order."
     rows = risk.source_rows(sources)
     yield DataTable("Where the risk comes from", risk.SOURCE_HEADER, rows, 6 if red_list else 12, caption)
     if red_list:
-        rows, said = risk.red_list_rows(red_list), risk.red_list_sentence(red_list)
+        rows, said = risk.red_list_rows(red_list), risk.red_list_sentence(red_list, terms)
         yield DataTable("IUCN Red List, criterion E", risk.RED_LIST_HEADER, rows, 6, said)

@@ -31,6 +31,7 @@ class StressTest:
 @dataclass(frozen=True)
 class StressTests(Result):
     tests: tuple[StressTest, ...]
+    fewer_runs: int | None = None  # where they are fewer than the plan's, and the risks depend on that
 
     @property
     def summary(self) -> Frame:
@@ -77,7 +78,7 @@ def cases(trial: Trial) -> list[tuple[str, Trial]]:
 
 
 def stress_tests(trial: Trial, options: Mapping[str, Actions], progress: Progress = quiet) -> StressTests:
-    tests, every = [], cases(trial)
+    tests, every, fewer = [], cases(trial), None
     for index, (case, each) in enumerate(every):
         try:
             found = {name: each.bottom_line(actions) for name, actions in options.items()}
@@ -89,8 +90,10 @@ def stress_tests(trial: Trial, options: Mapping[str, Actions], progress: Progres
             {n: float(one.mean[-1]) for n, one in found.items()},
         )
         tests.append(StressTest(case, each.scenario.population, risks, means))
+        if each.futures.runs < trial.futures.runs and any(one.error > 1e-12 for one in found.values()):
+            fewer = each.futures.runs
         progress((index + 1) / len(every))
-    return StressTests(tuple(tests))
+    return StressTests(tuple(tests), fewer)
 
 
 def stopping_rules(trial: Trial, actions: Actions, progress: Progress = quiet) -> ResultList[StoppingRule]:

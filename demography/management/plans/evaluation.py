@@ -16,8 +16,9 @@ from .actions import usable
 from .checks import StoppingRule, StressTests, stopping_rules, stress_tests
 from .file import NOTHING, Plan
 from .information import Information, information
+from .packages import Frontier, Package
 from .ranking import Options, Reason, Rule, Standing, standings
-from .search import Frontier, Package, frontier
+from .search import frontier
 from .trials import Actions, Trial
 
 _SPREAD_RUNS = 250  # by default, where every risk and mean is exact and runs give only medians and the like
@@ -77,7 +78,9 @@ class Evaluation(Result):
 
     def frontier(self, progress: Progress = quiet) -> Frontier:
         """The best set of actions at every cost, whether or not it is among the alternatives."""
-        return frontier(self.trial, self.rule, progress)
+        compared = self.plan.compared
+        evaluated = [(self._actions(name), one) for name, one in self.outcomes.items() if name in compared]
+        return frontier(self.trial, self.rule, progress, evaluated)
 
     def stress_tests(self, also: Mapping[str, Package] = {}, progress: Progress = quiet) -> StressTests:
         """Each alternative, and any packages in `also`, in each population and against the usual causes of failure."""

@@ -9,7 +9,8 @@ from ..risk import RedList, RiskSource
 from .checks import StoppingRule, StressTests, cases
 from .evaluation import Evaluation
 from .file import NOTHING
-from .search import Frontier, search_seconds
+from .packages import Frontier
+from .search import search_seconds
 
 CHEAPEST, BEST = (
     "Cheapest found",

@@ -3,74 +3,50 @@
 Each action is on or off. One that applies effort may also be scaled, and all of those may end early together.
 A few actions are tried in every combination. From the best so far, the search then tries each small change, first
 around the options that answer the plan's questions, until none helps or its allowance of work is spent.
+Where it makes do with fewer runs than the plan has, what it found is worked out again with all of them.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, permutations, product
 
 import numpy as np
 
 from ...errors import InputError
 from ...progress import Progress, quiet
-from ...results import Frame, Result, ResultList
 from ..outcomes import Outcome, needs_runs, outcome, seconds
 from ..removal import top_effort
 from .actions import check_effects
 from .file import Action
-from .ranking import Options, Rule
+from .packages import Frontier, Levels, Tried
+from .ranking import Rule
 from .trials import Actions, Trial
 
 _EVERY_SET_UP_TO = 6  # actions
 _SECONDS, _FEWEST_TRIED, _MOST_TRIED = 6.0, 70, 600
 _RUNS, _FEWER_RUNS, _FEWEST_RUNS = 1000, 300, 16
+_FEWEST_POINTS = 5  # of the curve, when they are worked out again
+_SEARCHING = 0.8  # of the progress
 _RATIOS = (2.0, 2**0.5, 2**0.125, 2**0.03125)  # of effort, from the coarsest step to the finest
 
-Levels = tuple[tuple[float, ...], int]  # a factor on each action, 0 for off; and the last year of any effort
+Evaluated = Sequence[tuple[Actions, Outcome]]  # over all the trial's runs
 
 
-@dataclass(frozen=True, eq=False)
-class Package:
-    """A set of actions, with any efforts and years as the search set them."""
-
-    names: tuple[str, ...]
-    cost: float
-    yearly_cost: float  # in its dearest year
-    risk: float
-    mean: float
-    finish: int | None  # in control, the first year in which the target chance is reached
-    actions: Actions
-
-
-@dataclass(frozen=True, eq=False)
-class Frontier(Result):
-    curve: ResultList[Package]  # by cost; each does materially better than the one before
-    cheapest: Package | None  # that meets the target, within any budget
-    over_budget: Package | None  # failing that, the cheapest that meets it at any total cost
-    best: Package  # within any budget; no cheaper one does as well
-    earliest: Package | None  # in control, the soonest to meet the target within any budget
-    tried: int
-    every_set: bool  # whether no other combination of the actions exists
-    runs: int
-
-    @property
-    def summary(self) -> Frame:
-        return self.curve.summary
-
-
-def frontier(trial: Trial, rule: Rule, progress: Progress = quiet) -> Frontier:
-    return _Search(trial, rule, progress).run()
+def frontier(trial: Trial, rule: Rule, progress: Progress = quiet, evaluated: Evaluated = ()) -> Frontier:
+    return _Search(trial, rule, progress, evaluated).run()
 
 
 def search_seconds(trial: Trial) -> float:
     search = _Search(trial, Rule.of(trial.plan), quiet)
-    return search.each * min(search.allowance, _MOST_TRIED if search.scalable else 2 ** len(search.actions))
+    tries = min(search.allowance, _MOST_TRIED if search.scalable else 2 ** len(search.actions))
+    again = min(tries, search.points) * (search.trial is not trial)
+    return search.each * tries + search.each_in_full * again
 
 
 class _Search:
-    def __init__(self, trial: Trial, rule: Rule, progress: Progress) -> None:
+    def __init__(self, trial: Trial, rule: Rule, progress: Progress, evaluated: Evaluated = ()) -> None:
         self.rule, self.progress, self.years = rule, progress, trial.plan.years
+        self.whole, self.evaluated = trial, evaluated
         # The search chooses when effort ends, in place of a stopping rule.
         self.actions = {
             name: action.model_copy(update={"stop_after_empty": None}) if action.effort else action
@@ -86,7 +62,9 @@ class _Search:
             self.trial = self.trial.with_at_most(_FEWER_RUNS)
         self.each = seconds(self.trial.futures, everything, spread=False)
         self.allowance = int(np.clip(_SECONDS / self.each, _FEWEST_TRIED, _MOST_TRIED))
-        self.found: dict[Levels, tuple[Package, Outcome] | None] = {}
+        self.each_in_full = seconds(futures, everything, spread=False)
+        self.points = int(max(_FEWEST_POINTS, _SECONDS / 2 / self.each_in_full))
+        self.tried, self.seen = Tried(rule), set[Levels]()
         self.expanded: set[tuple[Levels, float]] = set()
 
     def run(self) -> Frontier:
@@ -95,10 +73,11 @@ class _Search:
             sets = sorted(product((0.0, 1.0), repeat=count), key=sum)
         else:
             sets = [(0.0,) * count, *map(tuple, np.eye(count).tolist()), (1.0,) * count]
-        sets += [
+        own = [
             tuple(float(name in names) for name in self.actions)
-            for names in self.trial.plan.alternatives.values()
+            for names in self.trial.plan.compared.values()
         ]
+        sets += own
         for levels in sets:
             self._try((levels, self.years))
         for levels in (
@@ -109,34 +88,43 @@ class _Search:
             for factor, last in product((1e6, 1), {self.years, math.ceil(self.years / 2)}):
                 self._try((self._scaled(levels, factor), last))
         if self.scalable or not every_set:
-            self._improve(self._picks, _RATIOS[:2], 0.5)
-            self._improve(self._picks, _RATIOS[1:] if self.scalable else (), 0.75)
-            self._improve(lambda: [*self._picks(), *self._widest_first()], _RATIOS[:1], 1)
-        cheapest, over_budget, best, earliest, _ = (pick and self._package(pick) for pick in self._choices())
-        assert best
-        shown = {*self._curve(material=True), *filter(None, self._choices()[:3])}
-        curve = ResultList(sorted(map(self._package, shown), key=lambda one: (one.cost, len(one.names))))
-        tried = len(self._known())
-        return Frontier(
-            curve,
-            cheapest,
-            over_budget,
-            best,
-            earliest,
-            tried,
-            every_set and not self.scalable,
-            self.trial.futures.runs,
+            self._improve(self.tried.picks, _RATIOS[:2], 0.5)
+            self._improve(self.tried.picks, _RATIOS[1:] if self.scalable else (), 0.75)
+            self._improve(lambda: [*self.tried.picks(), *self.tried.widest_first()], _RATIOS[:1], 1)
+        final = self.tried if self.trial is self.whole else self._confirmed(own)
+        return final.frontier(len(self.tried.known), every_set and not self.scalable, self.whole.futures.runs)
+
+    def _confirmed(self, own: list[tuple[float, ...]]) -> Tried:
+        """The finalists and the plan's own alternatives, over all the runs."""
+        finalists = [
+            *(self._within_limits(levels, self.years) for levels in own),
+            *self.tried.finalists(self.points),
+        ]
+        final, states = (
+            Tried(self.rule),
+            [each for each in dict.fromkeys(finalists) if each in self.tried.known],
         )
+        for index, state in enumerate(states):
+            actions = self.tried.package(state).actions
+            final.add(state, actions, self._outcome(self.whole, actions))
+            self.progress(_SEARCHING + (1 - _SEARCHING) * (index + 1) / len(states))
+        return final
+
+    def _outcome(self, trial: Trial, actions: Actions) -> Outcome:
+        if trial is self.whole and (same := [one for own, one in self.evaluated if own == actions]):
+            return same[0]
+        years = None if self.rule.control else np.array([self.years])
+        return outcome(trial.futures, trial.schedule(actions), spread=False, years=years)
 
     def _improve(self, starts: Callable[[], list[Levels]], ratios: tuple[float, ...], until: float) -> None:
         for ratio in ratios:
-            while len(self.found) < until * self.allowance:
+            while len(self.seen) < until * self.allowance:
                 levels = next((each for each in starts() if (each, ratio) not in self.expanded), None)
                 if levels is None:
                     break
                 self.expanded.add((levels, ratio))
                 for neighbour in self._neighbours(levels, ratio):
-                    if len(self.found) < 1.2 * self.allowance:
+                    if len(self.seen) < 1.2 * self.allowance:
                         self._try(neighbour)
 
     def _neighbours(self, state: Levels, ratio: float) -> Iterator[Levels]:
@@ -167,26 +155,19 @@ class _Search:
 
     def _try(self, state: Levels) -> None:
         levels, last = self._within_limits(*state)
-        if (levels, last) in self.found:
+        if (levels, last) in self.seen:
             return
         actions = self._actions(levels, last)
         rivals = [action.one_of for action in actions.values() if action.one_of]
         if len(rivals) > len({*rivals}):
             return
-        schedule = self.trial.schedule(actions)
+        self.seen.add((levels, last))
         try:
-            check_effects(self.trial.scenario, schedule, "")
+            check_effects(self.trial.scenario, self.trial.schedule(actions), "")
         except InputError:  # effects that cannot be had together
-            self.found[levels, last] = None
             return
-        years = None if self.rule.control else np.array([self.years])
-        one = outcome(self.trial.futures, schedule, spread=False, years=years)
-        finish = one.year_of_extinction(self.rule.chance) if self.rule.control and self.rule.chance else None
-        package = Package(
-            tuple(actions), one.cost, float(one.costs.max()), one.risk, float(one.mean[-1]), finish, actions
-        )
-        self.found[levels, last] = package, replace(one, simulation=None)
-        self.progress(min(len(self.found) / self.allowance, 1))
+        self.tried.add((levels, last), actions, self._outcome(self.trial, actions))
+        self.progress(_SEARCHING * min(len(self.seen) / self.allowance, 1))
 
     def _within_limits(self, levels: tuple[float, ...], last: int) -> Levels:
         """Effort is held to the yearly budget; without one, to the method's `max_effort` or the plan's own."""
@@ -233,73 +214,6 @@ class _Search:
             if level:
                 chosen[name] = action
         return chosen
-
-    def _known(self) -> dict[Levels, tuple[Package, Outcome]]:
-        return {levels: found for levels, found in self.found.items() if found}
-
-    def _package(self, levels: Levels) -> Package:
-        return self._known()[levels][0]
-
-    def _options(self) -> tuple[list[Levels], Options]:
-        known = self._known()
-        return list(known), Options.of([one for _, one in known.values()])
-
-    def _choices(self) -> list[Levels | None]:
-        """`Frontier`'s four; and the one that is nearest to finishing a year sooner."""
-        (states, options), rule, known = self._options(), self.rule, self._known()
-        allowed, met = rule.affords(options), rule.meets(options)
-        cheapest = rule.cheapest(options, met & allowed)
-        finishes = np.array([one.finish or np.inf for one, _ in known.values()], float)
-        soonest = finishes.min(where=met & allowed, initial=np.inf)
-        earliest = sooner = None
-        if 1 <= soonest < np.inf:
-            earliest = rule.cheapest(options, met & allowed & (finishes == soonest))
-            chances = [each.extinction_probability[int(soonest) - 1] for _, each in known.values()]
-            sooner = int(np.argmax(np.where(allowed, chances, -1)))
-        picks = [
-            cheapest,
-            rule.cheapest(options, met) if cheapest is None else None,
-            rule.best_affordable(options),
-            earliest,
-            sooner,
-        ]
-        return [None if index is None else states[index] for index in picks]
-
-    def _picks(self) -> list[Levels]:
-        (states, options), rule = self._options(), self.rule
-        merits = np.where(rule.affords(options), rule.merit(options.risks, options.numbers), -np.inf)
-        cheapest, over_budget, best, earliest, sooner = self._choices()
-        highest = states[int(merits.argmax())]
-        wanted = [cheapest, sooner, earliest] if cheapest else [highest, over_budget, best]
-        return [each for each in wanted if each]
-
-    def _curve(self, material: bool = False) -> list[Levels]:
-        (states, options), rule = self._options(), self.rule
-        merits, curve, highest = rule.merit(options.risks, options.numbers), list[Levels](), -np.inf
-        yearly = np.inf if rule.yearly_budget is None else rule.yearly_budget * (1 + 1e-9)
-        for index in np.lexsort([-merits, options.costs]):
-            if options.yearly_costs[index] <= yearly and (
-                not curve or merits[index] > highest + material * rule.margin(highest, options)
-            ):
-                curve.append(states[index])
-                highest = merits[index]
-        return curve
-
-    def _widest_first(self) -> list[Levels]:
-        """The points of the curve, led by those beside its widest gaps."""
-        curve = self._curve(material=True)
-        packages = [self._package(each) for each in curve]
-        points = np.array(
-            [
-                [one.cost for one in packages],
-                self.rule.merit(*np.array([(one.risk, one.mean) for one in packages]).T),
-            ]
-        )
-        gaps = np.hypot(*(np.diff(points) / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)))
-        return [
-            curve[index]
-            for index in np.argsort(-np.maximum(np.append(gaps, 0), np.append(0, gaps)), kind="stable")
-        ]
 
 
 def _rounded(value: float) -> float:

@@ -92,7 +92,8 @@ def stress_table(trial: Trial, tests: StressTests) -> tuple[list[str], list[list
         ]
         for test in tests.tests
     ]
-    return ["Chance of success", *options], rows
+    runs = f", from {tests.fewer_runs:,} runs" if tests.fewer_runs else ""
+    return [f"Chance of success{runs}", *options], rows
 
 
 def stress_cautions(trial: Trial, tests: StressTests) -> list[str]:

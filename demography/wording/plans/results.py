@@ -52,6 +52,13 @@ def result(found: Evaluation, name: str, aside: bool = False) -> str:
     return f"{danger}, and {count}" if found.rule.by_risk else f"{count}, with {danger}"
 
 
+def red_list_terms(found: Evaluation) -> str:
+    """What the Red List's test takes to be done, so that it is not read as the population's status today."""
+    actions = found.trial.named(found.plan.compared[found.choice]).values()
+    lasting = any(action.years is None for action in actions)
+    return f"with “{found.choice}”{' kept up for 100 years' * lasting}" if actions else "with no action"
+
+
 def cost(found: Evaluation, name: str) -> str:
     return money(found.outcomes[name].cost, found.plan.currency)
 

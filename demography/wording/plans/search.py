@@ -3,7 +3,7 @@
 from ...formats import females, listed, money, number, percent
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.file import NOTHING, Action
-from ...management.plans.search import Frontier, Package
+from ...management.plans.packages import Frontier, Package
 from ...management.plans.trials import Trial
 from .. import risk, sites
 from .results import a_chance, chance_text, goal, who
