@@ -12,7 +12,8 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from components.views import available
-from demography import Scenario, studies
+from demography import Scenario
+from demography.files.studies import built_in
 from tests.browser.driver import Tab, launch, serving
 
 from .harness import Result
@@ -63,7 +64,7 @@ def run() -> Iterable[Result]:
             )
             yield Result("  requests, those at rest included", requests, 30, at_most=True)
         done = {view for _, view in _TARGETS}
-        for study, model in studies().items():
+        for study, model in built_in().items():
             for other in available(Scenario(model)):
                 wanted = other.name in _ONLY if _ONLY else other.is_result and other.has_sliders
                 if wanted and other.name not in done:
