@@ -1,6 +1,7 @@
 """From a typed plan to all of it that can be evaluated, with a message for each cell that cannot."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,12 +16,13 @@ from demography.management.plans.place import environment_of, place_of
 from demography.management.schedule import Schedule
 from demography.management.starts import site_starts
 from demography.model.classes import KERNEL
-from demography.model.rate import without_site
+from demography.model.rate import Rate, without_site
 
 from .cells import read_cell
 from .form import (
     ACTION_CELLS,
     CHANGES,
+    KINDS,
     PLACE_CELLS,
     TALLIES,
     USUAL,
@@ -130,6 +132,20 @@ def described(row: ActionRow, scenario: Scenario) -> str:
     return listed([told(line) for line in row.effects[:3]] + ["more"] * (len(row.effects) > 3)) + when
 
 
+def _ambiguous(line: Line, rate: Rate) -> str:
+    """Why an amount, though a number, probably does not mean what this kind of change would do with it."""
+    typed = unicodedata.normalize("NFKC", line.amount).strip()
+    by_share = f"To raise it by 10%, choose “{KINDS['multiply']}” and enter 1.1."
+    if line.kind == "multiply":
+        signed = typed[0] in "+-−"
+        return f"{quoted(typed)} is not a factor. For 10% more enter 1.1, and for 10% less 0.9." * signed
+    if "%" in typed and rate.kind != "probability":
+        return f"{in_sentence(rate.label)} is not a share, so {quoted(typed)} is unclear. {by_share}"
+    if line.kind == "set" and (typed[0] == "+" or (typed[0] in "-−" and rate.kind != "real")):
+        return f"{quoted(typed)} looks like a change. Choose “{KINDS['add']}”, or enter the new value with no sign."
+    return ""
+
+
 @dataclass
 class _Reading:
     form: PlanForm
@@ -217,6 +233,9 @@ class _Reading:
             return
         if not typed:
             self.problems[f"{address}.amount"] = Unfilled(f"{place}: enter the amount.")
+            return
+        if line.kind in CHANGES and (doubt := _ambiguous(line, definition.plain_rates[without_site(target)])):
+            self.problems[f"{address}.amount"] = f"{place}, amount: {doubt}"
             return
         amount = typed.split(";") if ";" in typed and line.kind in ("release", "remove") else typed
         found = self.read(f"{address}.amount", f"{place}, amount", line.kind, {target: amount})

@@ -215,6 +215,7 @@ def _set(form: PlanForm, address: str, text: str, scenario: Scenario) -> None:
         form.crowded = [name for name in text.split(",") if name]
     else:
         rows, index, cell = _located(form, address)
+        _unname(form, address, scenario.model)
         match row := rows[index]:
             case ActionRow():
                 row.cells[require(cell, ACTION_CELLS, "cell", "Plan")] = text
@@ -226,6 +227,15 @@ def _set(form: PlanForm, address: str, text: str, scenario: Scenario) -> None:
             case _:
                 setattr(row, require(cell, type(row).model_fields, "cell", "Plan"), text)
     form.last_good = {key: typed for key, typed in form.last_good.items() if typed != USUAL.get(key)}
+
+
+def _unname(form: PlanForm, address: str, model: Model) -> None:
+    """An example's name for an action that quotes its figures gives way, once they change, to what it now does."""
+    found = re.fullmatch(r"action(\d+)\.(first|last|effect\d+\.(amount|kind|target))", address)
+    cells = form.actions[int(found[1]) - 1].cells if found else {}
+    examples = (row.cells.get("label") for row in form_in({}, model).actions)
+    if re.search(r"\d", cells.get("label", "")) and cells["label"] in examples:
+        del cells["label"]
 
 
 def _ticked(positions: str, names: list[str]) -> list[str]:

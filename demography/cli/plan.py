@@ -102,8 +102,8 @@ def _print_review(decision: Decision, checked: Review) -> None:
     print_risk(checked.risk_sources, checked.red_list, red_list_terms(found))
     if found.plan.actions:
         print(f"\n{search.frontier_sentence(found, checked.frontier)}")
-        for name in checked.stress_tests.tests[0].risks.keys() - found.outcomes.keys():
-            print(checks.stress_sentence(trial, checked.stress_tests, name))
+        if tests := checked.mix_tests:
+            print(checks.stress_sentence(trial, tests, next(iter(tests.tests[0].risks))))
         rows = (
             [
                 money(one.cost, currency),

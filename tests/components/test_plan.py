@@ -120,6 +120,49 @@ def test_a_bad_cell_is_named_and_kept_and_the_rest_is_evaluated(address, text, w
 
 
 @pytest.mark.parametrize(
+    ("kind", "rate", "text", "words"),
+    [
+        ("set", "lives", "+0.03", "looks like a change. Choose “Add to a rate”"),
+        ("set", "lives", "−3%", "looks like a change"),
+        ("multiply", "lives", "+10%", "is not a factor"),
+        ("add", "eggs", "10%", "eggs is not a share"),
+    ],
+)
+def test_an_amount_that_could_mean_another_kind_of_change_is_asked_about(kind, rate, text, words):
+    shown = planned(shown=opened(rates=BIRD["rates"] | {"eggs": {"value": 8, "kind": "positive"}}))
+    cells = {"kind": kind, "target": rate, "amount": text}
+    shown = shown.then({f"plan.action2.effect1.{cell}": each for cell, each in cells.items()}).check()
+    assert words in shown.text and "Fence" not in rows(shown)
+
+
+def test_an_examples_name_does_not_outlive_the_figures_that_it_quotes():
+    shown = Shown({"study": "indigo", "view": "plan"}).then("plan.action6.effect1.amount=10")
+    assert list(plan_of(shown).compared)[5:7] == [
+        "15 subadults a year, 5 years",
+        "Release 10 subadult, years 1–10",
+    ]
+    own = shown.then("plan.action6.label=Plan 2").then("plan.action6.effect1.amount=12")
+    assert "Plan 2" in plan_of(own).compared
+
+
+def test_the_young_are_added_to_a_count_of_adults_only_once():
+    """With λ = 1, an adult goes with half a young one."""
+    matrix = {"survival": [[0, 0], [1, "lives"]], "fertility": [[0, 0.5], [0, 0]]}
+    shown = opened(matrix=matrix).press("Help it to recover").then("plan.start=60")
+    shown = shown.press("If the number entered is of adults only, add their young: 90 in all").check()
+    assert plan_of(shown).start == {"adults": 60} and "That is 90 females" in shown.text
+    assert "add their young" not in shown.text
+
+
+def test_a_mix_that_stops_the_decline_can_be_added_to_the_table():
+    """Of 100 adults, 71 last with either action and 92 with both."""
+    actions = {name: {"add": {"lives": 0.21}, "cost": {"once": 100}} for name in ("boxes", "fence")}
+    shown = planned(BOXES | {"years": 1, "start": {"Adult": 100}, "actions": actions}).check()
+    assert "It takes a mix to keep numbers up" in shown.text
+    assert column(shown.press("Add that mix to the table"), "Mean")["Boxes + Fence"] == "92"
+
+
+@pytest.mark.parametrize(
     ("edits", "words"),
     [
         ({"plan.yeers": "3"}, "years"),

@@ -1,6 +1,7 @@
 """Ranking, the search over actions and the value of information, against closed forms."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -10,9 +11,12 @@ from scipy.stats import norm
 
 from demography import Scenario, evaluate_plan, load_plan
 from demography.amounts import to_amount
+from demography.management.plans.checks import StoppingRule
 from demography.management.plans.decision import decide
+from demography.management.plans.review import review
 from demography.wording import risk
 from demography.wording.plans import advice, checks, information, results, search
+from demography.wording.plans.cautions import objections
 from tests.support import matrix_model
 
 RATES = {"lives": {"value": 0.5, "kind": "probability"}, "births": {"value": 0.5, "kind": "positive"}}
@@ -78,7 +82,7 @@ def test_the_chance_of_being_best_and_the_value_of_information():
     gain = 100 * 0.1 * (norm.pdf(0.5) - 0.5 * norm.sf(0.5))  # the normal loss function
     assert (only.name, only.switch_to, only.highest) == ("Unsure.births", "Unsure", None)
     assert (only.gain, only.worth, only.lowest) == approx((gain, gain * 100 / 20, 0.2), rel=0.02)
-    assert "if it is above 0.2, take “Unsure”" in information.information_sentence(found)
+    assert "if a study showed it to be above 0.2, take “Unsure”" in information.information_sentence(found)
 
 
 def test_a_rate_that_moves_every_alternative_equally_is_worth_nothing():
@@ -205,3 +209,54 @@ def test_a_slower_decline_is_not_advised_where_another_action_stops_it():
     assert first.startswith("Choose “Big”") and "only slows the decline: about 70 females" in reasons
     alone = decide(evaluated({"Small": adds(0.1, 100)}, model))
     assert "It does not stop the decline, from 100 now." in advice.finding(alone)
+
+
+def test_a_mix_that_stops_a_decline_leads_though_it_is_not_listed():
+    """Of 100, 60 are left. Either action makes that 80, and both 100."""
+    model = matrix_model([["lives"]], [[0.1]], rates=RATES)
+    actions = {"A": {"add": {"lives": 0.2}, "cost": {"once": 100}}}
+    found = evaluated(actions | {"B": actions["A"] | {"cost": {"once": 300}}}, model)
+    first, reasons = advice.advice(decide(found, review(found)))
+    assert first.endswith("A + B gives about 100 females in year 1, from 100 now, for $400.")
+    assert "“A”, which only slows the decline: about 80 females" in reasons
+    poor = evaluate_plan(model, found.plan.changed(budget=300))
+    assert advice.finding(decide(poor, review(poor))).startswith("Choose “A”")
+
+
+def test_an_eradication_is_searched_where_it_is_hardest():
+    """In `rich` all twenty live on, so it takes NEEDED in all; in `poor` a tenth die each year."""
+    populations = {"poor": {"rates": {"lives": 0.9}}, "rich": {"rates": {"lives": 1}}}
+    removal = {"trap": {"catchability": 1, "max_effort": 1}}
+    model = matrix_model([["lives"]], rates=RATES, populations=populations, removal=removal)
+    actions = {
+        name: {"effort": {"trap": n}, "cost": {"each": 100}} for name, n in [("Low", 0.5), ("High", 1)]
+    }
+    found = evaluated(actions, model, goal="control", start=20, years=10, target_chance=0.95)
+    checked = review(found)
+    assert (found.choice, checked.frontier.population) == ("Low", "rich")
+    assert checked.frontier.cheapest.cost == approx(100 * NEEDED, rel=0.03)
+    decision = decide(found, checked)
+    assert (decision.alternative, decision.finish) == ("High", math.ceil(NEEDED))
+    assert "Another mix, given below, meets the goal at every population's rates" in advice.finding(decision)
+    assert search.frontier_sentence(found, checked.frontier).startswith("The search was made at the rates of")
+    both = replace(checked.frontier.cheapest, actions=found.trial.named(actions))
+    assert search.package_name(found.trial, both) == "Trap, 1.5 units of effort a year in years 1 to 10"
+
+
+@pytest.mark.parametrize(
+    ("stops", "none_left", "words"),
+    [
+        (0.8, 0.999, "Stop after 1 empty year"),
+        (0.3, 0.999, "If they do, stop"),
+        (0.8, 0.5, "no reason to stop"),
+    ],
+)
+def test_a_safe_stop_is_advised_even_where_the_plan_misses_its_goal(stops, none_left, words):
+    rules = [StoppingRule(1, stops, 6, none_left, 100, 1 - stops * none_left)]
+    assert words in checks.stopping_sentence(trapping(), rules)
+
+
+def test_an_action_that_does_far_worse_than_nothing_is_questioned():
+    found = evaluated({"Fence": {"set": {"lives": 0.03}}, "Feed": {"set": {"lives": 0.6}}}, years=3)
+    [said] = objections(found)
+    assert said.startswith("“Fence” does far worse than doing nothing") and "0.03" in said

@@ -73,10 +73,11 @@ def of_plan(trial: Trial, progress: Progress) -> Answer:
 def _checks(decision: Decision, checked: Review, doubts: list[str]) -> list[Paragraph]:
     found, own = decision.found, not decision.overruled
     scenario = found.trial.scenario
-    idle = found.choice == NOTHING and (scenario.cautions or not own)
-    here = f", at the rates of {scenario.definition.label}" * (len(scenario.model.populations) > 1)
+    at_own = checked.frontier.population == scenario.population
+    idle = at_own and found.choice == NOTHING and (scenario.cautions or not own)
+    here = f", at the rates of {scenario.definition.label}" * (at_own and len(scenario.model.populations) > 1)
     mixed = [search.frontier_sentence(found, checked.frontier)]
-    mixed += checks.search_warnings(found, checked.stress_tests)
+    mixed += checks.search_warnings(found, checked)
     worst = sites.sentence(decision)
     said = {
         "How sure.": [

@@ -73,7 +73,11 @@ def blocks(
         said = Text(advice.cautioned(page.scenario, alone) if found.rule.control else alone, hint=invitation)
         return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
     example = tag("Span", "note", "This is an example. Put in your own numbers.", hidden=KEY in page.state)
-    first += [*_findings(decision, sliders), *_left_out(checked), Controls([_CHANGE, example])]
+    mix = decision.holding_mix
+    add = button(
+        "Add that mix to the table", adding({"": dict.fromkeys(mix.names if mix else ())}), hidden=not mix
+    )
+    first += [*_findings(decision, sliders), *_left_out(checked), Controls([_CHANGE, add, example])]
     first += [
         _table(decision, rough and not done),
         *[Text(found.plan.notes, "note")] * bool(found.plan.notes),
@@ -145,7 +149,7 @@ def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
     if len(frontier.curve) > 1:
         yield charts.curve(found, frontier)
     yield Text(search.frontier_sentence(found, frontier))
-    yield from (Text(said, "caution") for said in checks.search_warnings(found, reviewed.stress_tests))
+    yield from (Text(said, "caution") for said in checks.search_warnings(found, reviewed))
     listed, buttons = [trial.named(names) for names in found.plan.compared.values()], []
     for label, package in [
         (CHEAPEST, frontier.cheapest),

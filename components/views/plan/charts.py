@@ -7,7 +7,7 @@ from demography.management.plans.evaluation import Evaluation
 from demography.management.plans.file import NOTHING
 from demography.management.plans.packages import Frontier, Package
 from demography.wording.plans.results import who
-from demography.wording.plans.search import package_name
+from demography.wording.plans.search import other_rates, package_name
 
 from ...drawing import figures
 from ...drawing.blocks import Chart
@@ -66,7 +66,10 @@ def curve(found: Evaluation, search: Frontier) -> Chart:
     )
     figure = figures.figure(traces, x, y, rules, showlegend=True)
     figure["layout"]["margin"]["t"] = 28
-    return Chart("What the money buys", figure, 6, tried, _HEIGHT, hint="Point at a dot for its actions.")
+    title = (
+        f"What the money buys, at {rates}" if (rates := other_rates(found, search)) else "What the money buys"
+    )
+    return Chart(title, figure, 6, tried, _HEIGHT, hint="Point at a dot for its actions.")
 
 
 def _lines(found: Evaluation, curves: dict[str, np.ndarray]) -> list[figures.Part]:

@@ -52,6 +52,9 @@ class Fields:
     def animals_somewhere(self, address: str, label: str, value: str, blank: str, totals: bool) -> Tree:
         """The same, at a site. With `totals`, a site alone stands for its usual mix."""
         axis = self.scenario.axis
+        if not (axis.sites or axis.mesh) and totals and axis.means_adults(ADULTS):
+            wholes = ({"": blank} if blank else {}) | {ADULTS: "Adults, plus their young"}
+            return self.menu(address, label, value, wholes | {stage: stage for stage in self._stages})
         if not axis.sites:
             return self.animals(address, label, value, blank)
         if axis.mesh:

@@ -10,6 +10,7 @@ from demography.management.mates import adults
 from demography.management.plans.place import female_share
 from demography.management.plans.ranking import USUAL_CHANCE
 from demography.management.starts import site_starts
+from demography.model.classes import ADULTS
 
 from ...drawing import controls
 from ...drawing.blocks import Block, Controls, Folded
@@ -132,14 +133,18 @@ class PlaceForm:
         axis = self.scenario.both_sexes.axis
         said += "As many males are assumed. " * place.start.assumed_males
         share = 1 if stable is None or axis.sites else float(grown[axis.female] @ stable)
-        if not 1e-4 < share < 0.99 or (place.start.counts is not None and mature < total):
+        with_young = any(axis.means_adults(line.target) for line in self.form.start)
+        if with_young or not 1e-4 < share < 0.99 or (place.start.counts is not None and mature < total):
             return tag("P", "note", said)
         whole = round(total / share / female_share(plan))
         if place.start.counts is None:
             offer = f"If the number entered is of adults only, add their young: {whole:,} in all"
         else:
             offer = f"Add the young that would go with them: {whole:,} in all"
-        return tag("P", "note", said, button(offer, {"plan.start": str(whole)}, "link"))
+        given = sum(plan.start.values()) if isinstance(plan.start, dict) else plan.start
+        as_adults = {"plan.start": str(given), "plan.start1.target": ADULTS}
+        edits = as_adults if axis.means_adults(ADULTS) else {"plan.start": str(whole)}
+        return tag("P", "note", said, button(offer, edits, "link"))
 
     def _count(self) -> list[Tree]:
         axis, count = self.scenario.axis, count_of(self.form)

@@ -40,6 +40,18 @@ class StressTests(Result):
         options = dict.fromkeys(name for one in self.tests for name in one.risks)
         return frame("case", labels, {name: [one.risks.get(name) for one in self.tests] for name in options})
 
+    def beside(self, more: "StressTests") -> "StressTests":
+        """With further options, which were tried in the same cases."""
+        tests = (
+            other
+            if other.problem
+            else one
+            if one.problem
+            else replace(one, risks={**one.risks, **other.risks}, means={**one.means, **other.means})
+            for one, other in zip(self.tests, more.tests, strict=True)
+        )
+        return StressTests(tuple(tests), self.fewer_runs or more.fewer_runs)
+
 
 @dataclass(frozen=True)
 class StoppingRule:

@@ -7,6 +7,7 @@ from ..outcomes import Outcome, outcome
 from .checks import StoppingRule, StressTests, stopping_rules, stress_tests
 from .evaluation import Evaluation
 from .file import NOTHING
+from .packages import Package
 from .review import Review
 from .trials import Trial
 
@@ -39,6 +40,23 @@ class Decision:
     def overruled(self) -> bool:
         """Whether the plan's own choice gave way to a safer eradication."""
         return self.found.rule.control and self.alternative != self.found.choice
+
+    @property
+    def holding_mix(self) -> Package | None:
+        """Where no goal is set and the advised alternative declines: the cheapest mix found that keeps numbers up."""
+        rule, one = self.found.rule, self.found.outcomes[self.alternative]
+        if (
+            not self.review
+            or rule.control
+            or rule.by_risk
+            or rule.has_target
+            or is_skewed(one)
+            or not declines(one)
+        ):
+            return None
+        frontier = self.review.frontier
+        holding = (each for each in frontier.curve if each.mean >= _HOLDING * one.mean[0])
+        return next((each for each in holding if each.cost <= frontier.best.cost), None)
 
     def falls_short(self, name: str) -> bool:
         """Whether it misses the goal's chance at some population's rates."""

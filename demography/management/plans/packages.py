@@ -7,7 +7,7 @@ import numpy as np
 from ...results import Frame, Result, ResultList
 from ..outcomes import Outcome
 from .ranking import Options, Rule
-from .trials import Actions
+from .trials import Actions, Trial
 
 Levels = tuple[tuple[float, ...], int]  # a factor on each action, 0 for off; and the last year of any effort
 
@@ -35,6 +35,7 @@ class Frontier(Result):
     tried: int
     every_set: bool  # whether no other combination of the actions exists
     runs: int  # behind every figure here
+    population: str  # at whose rates
 
     @property
     def summary(self) -> Frame:
@@ -53,13 +54,14 @@ class Tried:
         )
         self.known[levels] = package, replace(one, simulation=None)
 
-    def frontier(self, tried: int, every_set: bool, runs: int) -> Frontier:
+    def frontier(self, tried: int, every_set: bool, trial: Trial) -> Frontier:
         choices = self.choices()
         cheapest, over_budget, best, earliest, _ = (pick and self.package(pick) for pick in choices)
         assert best
         shown = {*self.curve(material=True), *filter(None, choices[:3])}
         curve = ResultList(sorted(map(self.package, shown), key=lambda one: (one.cost, len(one.names))))
-        return Frontier(curve, cheapest, over_budget, best, earliest, tried, every_set, runs)
+        runs, population = trial.futures.runs, trial.scenario.population
+        return Frontier(curve, cheapest, over_budget, best, earliest, tried, every_set, runs, population)
 
     def finalists(self, points: int) -> list[Levels]:
         """The picks, the next dearer than the cheapest in case it was only lucky, and so many points of the curve."""

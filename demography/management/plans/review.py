@@ -1,12 +1,13 @@
 """The slower questions about a plan, asked together, as the page and the command both show them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ...model.scenario import Scenario
 from ...progress import Progress, part_of, quiet
-from ...results import ResultList
-from ..outcomes import seconds
+from ...results import ResultDict, ResultList
+from ..outcomes import outcome, seconds
 from ..risk import RedList, RiskSource
-from .checks import StoppingRule, StressTests, cases
+from .checks import StoppingRule, StressTests, cases, stress_tests
 from .evaluation import Evaluation
 from .file import NOTHING
 from .packages import Frontier
@@ -20,8 +21,11 @@ CHEAPEST, BEST = (
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    frontier: Frontier
+    frontier: Frontier  # in eradication, at the rates of the population that is hardest to clear
     stress_tests: StressTests
+    mix_tests: (
+        StressTests | None
+    )  # of the search's answer at the frontier's rates, if it is not an alternative
     risk_sources: ResultList[RiskSource]  # of the choice
     red_list: RedList | None  # with the choice; None in control
     stopped: str  # the option that `stopping_rules` are for
@@ -30,21 +34,38 @@ class Review:
 
 def review(found: Evaluation, progress: Progress = quiet, searched: Evaluation | None = None) -> Review:
     """The search uses the actions of `searched`, if that is given."""
-    frontier, control = (searched or found).frontier(part_of(progress, 0, 3)), found.rule.control
-    advised = frontier.cheapest or frontier.best
+    tests, control = found.stress_tests(progress=part_of(progress, 0, 4)), found.rule.control
+    searched = _at_hardest(searched or found, tests)
+    frontier = searched.frontier(lambda share: progress(0.25 + 0.5 * share))
+    advised, mix_tests = frontier.cheapest or frontier.best, None
     listed = any(found.trial.named(names) == advised.actions for names in found.plan.compared.values())
     also = {} if listed else {CHEAPEST if frontier.cheapest else BEST: advised}
-    tests = found.stress_tests(also, part_of(progress, 1, 3))
+    if mix := {name: one.actions for name, one in also.items()}:
+        mix_tests = stress_tests(found.trial, mix)
+        tests = tests.beside(mix_tests)
+        if frontier.population != found.trial.scenario.population:
+            mix_tests = stress_tests(searched.trial, mix)
     stopped = next(iter(also), NOTHING) if found.choice == NOTHING else found.choice
-    last = part_of(progress, 2, 3)
+    last = part_of(progress, 3, 4)
     rules = found.stopping_rules(also.get(stopped, stopped), last) if control else ResultList()
-    return Review(
-        frontier,
-        tests,
-        found.risk_sources(),
-        None if control else found.red_list(progress=last),
-        stopped,
-        rules,
+    red_list = None if control else found.red_list(progress=last)
+    return Review(frontier, tests, mix_tests, found.risk_sources(), red_list, stopped, rules)
+
+
+def _at_hardest(found: Evaluation, tests: StressTests) -> Evaluation:
+    """An eradication that was only just enough at easier rates would fail there, so that is where to search."""
+    trial, rule = found.trial, found.rule
+    tried = [test for test in tests.tests if test.case == "population" and test.risks]
+    if not (rule.control and rule.by_risk and rule.chance and tried):
+        return found
+    hardest = max(tried, key=lambda one: (round(sum(one.risks.values()), 2), sum(one.means.values())))
+    if hardest.population == trial.scenario.population:
+        return found
+    trial = replace(trial, scenario=Scenario(trial.scenario.model, hardest.population))
+    schedules = {name: trial.schedule(trial.named(names)) for name, names in trial.plan.compared.items()}
+    return Evaluation(
+        trial,
+        ResultDict((name, outcome(trial.futures, each, spread=False)) for name, each in schedules.items()),
     )
 
 

@@ -92,7 +92,7 @@ class _Search:
             self._improve(self.tried.picks, _RATIOS[1:] if self.scalable else (), 0.75)
             self._improve(lambda: [*self.tried.picks(), *self.tried.widest_first()], _RATIOS[:1], 1)
         final = self.tried if self.trial is self.whole else self._confirmed(own)
-        return final.frontier(len(self.tried.known), every_set and not self.scalable, self.whole.futures.runs)
+        return final.frontier(len(self.tried.known), every_set and not self.scalable, self.whole)
 
     def _confirmed(self, own: list[tuple[float, ...]]) -> Tried:
         """The finalists and the plan's own alternatives, over all the runs."""

@@ -4,12 +4,13 @@ from ...formats import females, money, percent
 from ...management.plans.decision import Decision, declines
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.file import NOTHING
+from ...management.plans.packages import Package
 from ...management.plans.place import adults
 from ...management.plans.review import CHEAPEST
 from ...model.scenario import Scenario
 from ..settings import place
-from . import sites
-from .results import chance_text, cost, goal, result
+from . import search, sites
+from .results import chance_text, cost, goal, result, who
 
 _CLEAR_LEAD = 0.5  # the chance of being best, below which a choice is a close call
 
@@ -40,6 +41,8 @@ def advice(decision: Decision) -> tuple[str, str]:
             "Do not choose yet: the alternatives have not been checked at the other populations' rates.",
             f"At these rates alone, “{name}” gives {result(found, name)}, for {cost(found, name)}.",
         )
+    if mix := decision.holding_mix:
+        return _unlisted(decision, mix)
     return _at_every_rate(decision) if decision.falls_short(found.choice) else _at_these_rates(decision)
 
 
@@ -132,14 +135,32 @@ def _at_these_rates(decision: Decision) -> tuple[str, str]:
     return f"Choose “{choice}”: {gives}{doubt}.", f"{why} {rest}"
 
 
+def _unlisted(decision: Decision, mix: Package) -> tuple[str, str]:
+    found, name = decision.found, decision.alternative
+    now = females(round(found.outcomes[NOTHING].mean[0]))
+    return (
+        f"It takes a mix to keep numbers up: {search.package_name(found.trial, mix)} gives about "
+        f"{females(round(mix.mean))} {who(found.trial)} in year {found.plan.years}, from {now} now, for "
+        f"{money(mix.cost, found.plan.currency)}.",
+        f"That mix is not in the table. The choice there is “{name}”, which only slows the decline: "
+        f"{result(found, name, aside=True)}, for {cost(found, name)}. {_nothing(found)}",
+    )
+
+
 def _cheaper(decision: Decision) -> str:
     """A mix that is not listed, unless it misses the goal at other rates."""
     found, cheapest = decision.found, decision.review and decision.review.frontier.cheapest
     if not cheapest or decision.falls_short(CHEAPEST):
         return ""
-    if found.reason == "target" and cheapest.cost >= 0.9 * found.outcomes[found.choice].cost:
+    advised = next(row for row in found.standings if row.alternative == decision.alternative)
+    if (
+        advised.meets_target
+        and not decision.falls_short(advised.alternative)
+        and cheapest.cost >= 0.9 * advised.cost
+    ):
         return ""
-    return f"Another mix, given below, meets the goal for {money(cheapest.cost, found.plan.currency)}."
+    everywhere = " at every population's rates" * bool(decision.worst)
+    return f"Another mix, given below, meets the goal{everywhere} for {money(cheapest.cost, found.plan.currency)}."
 
 
 def _at_every_rate(decision: Decision) -> tuple[str, str]:
@@ -164,6 +185,7 @@ def _at_every_rate(decision: Decision) -> tuple[str, str]:
             f"{decision.hardest.scenario.definition.label}, the hardest population to clear."
         )
         said = [f"It is the cheapest {listed} that meets the goal at every population's rates."]
+    said += filter(None, [_cheaper(decision)])
     if choice == NOTHING:
         said.append(f"Do not rely on doing nothing, whose chance falls to {at_worst(choice)}.")
     elif choice != name:

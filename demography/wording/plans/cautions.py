@@ -2,7 +2,8 @@
 
 from ...formats import listed
 from ...management.plans.evaluation import Evaluation, other_model
-from .. import risk
+from ...management.plans.file import NOTHING
+from .. import risk, settings
 
 
 def objections(found: Evaluation) -> list[str]:
@@ -14,6 +15,7 @@ def objections(found: Evaluation) -> list[str]:
     return [
         *said,
         *filter(None, [other_model(trial), _propped_up(found, found.choice)]),
+        *_harmful(found),
         *(text for text in chosen if text.startswith(risk.UNSOUND)),
     ]
 
@@ -37,6 +39,20 @@ def cautions(found: Evaluation) -> list[str]:
         for text in risk.cautions(trial.futures, schedules[name], found.outcomes[name])
     }
     return list(dict.fromkeys([*filter(None, said), *by_start.values()]))
+
+
+def _harmful(found: Evaluation) -> list[str]:
+    """A change of a rate that works against the aim is most often a change that was entered as the new value."""
+    idle, sign, said = found.outcomes[NOTHING].mean[-1], -1 if found.rule.control else 1, []
+    for name, names in found.plan.compared.items():
+        if len(names) == 1 and name in found.outcomes:
+            action, mean = found.plan.actions[names[0]], found.outcomes[name].mean[-1]
+            if (action.set or action.multiply) and sign * (idle - mean) > 0.5 * max(idle, mean) > 0:
+                does = settings.action_in_full(found.trial.scenario, found.plan, action)
+                said.append(
+                    f"“{name}” does far worse than doing nothing. Check that it is meant as entered: {does}."
+                )
+    return said
 
 
 def _propped_up(found: Evaluation, *names: str) -> str:

@@ -5,7 +5,7 @@ from ...management.plans.checks import INVADERS, SHY, StoppingRule, StressTest, 
 from ...management.plans.decision import Decision
 from ...management.plans.evaluation import Evaluation
 from ...management.plans.file import CrowdingSpec
-from ...management.plans.review import BEST, CHEAPEST
+from ...management.plans.review import Review
 from ...management.plans.trials import Trial
 from ...model.scenario import Scenario
 from ..cautions import named_cautions
@@ -20,6 +20,7 @@ STOPPING_HEADER = (
 )
 
 _WEAKER = 0.05  # a rise in risk that is worth a sentence
+_NO_LOSS = 0.01
 
 
 def weakness(decision: Decision) -> tuple[str, bool]:
@@ -35,10 +36,11 @@ def stopping_advice(decision: Decision) -> str:
     return _where_hardest(decision, stopping_sentence(decision.found, decision.stopping_rules))
 
 
-def search_warnings(found: Evaluation, tests: StressTests) -> list[str]:
+def search_warnings(found: Evaluation, checked: Review) -> list[str]:
     """Where a mix that the search found is less sure than it looks."""
-    names = [name for name in (CHEAPEST, BEST) if name in tests.tests[0].risks and weaker(tests, name)]
-    return [stress_sentence(found.trial, tests, name) for name in names]
+    if not (tests := checked.mix_tests):
+        return []
+    return [stress_sentence(found.trial, tests, name) for name in tests.tests[0].risks if weaker(tests, name)]
 
 
 def _where_hardest(decision: Decision, said: str) -> str:
@@ -104,16 +106,23 @@ def stress_cautions(trial: Trial, tests: StressTests) -> list[str]:
 
 def stopping_sentence(found: Evaluation, rules: list[StoppingRule]) -> str:
     wanted = found.rule.chance or 0.95
-    enough = next(
-        (rule for rule in rules if min(1 - rule.risk, rule.none_left or 0) >= wanted and rule.stops > 0.5),
-        None,
-    )
+    # Where even the most patient rule misses the goal, a rule only has to lose nothing.
+    least = min((rule.risk for rule in rules), default=0)
+    allowed = 1 - wanted if least <= 1 - wanted else least + _NO_LOSS
+    safe = [rule for rule in rules if (rule.none_left or 0) >= wanted and rule.risk <= allowed]
+    enough = next((rule for rule in safe if rule.stops > 0.5), None)
     if enough and enough.none_left is not None:
         plan, sure = found.plan, percent(min(enough.none_left, 1 - 1e-9))
         shy = "" if plan.uncatchable or plan.catchability_cv else " That assumes that no animal is trap-shy."
+        never = f" In {percent(1 - enough.stops)} of futures the plan ends first." * (enough.stops < 0.95)
         return (
             f"Stop after {_empty(enough.empty_years)}, usually in year {number(enough.year, 1)}. The chance that none "
-            f"is left then is {sure}, and the expected cost is {money(enough.cost, plan.currency)}.{shy}"
+            f"is left then is {sure}, and the expected cost is {money(enough.cost, plan.currency)}.{never}{shy}"
+        )
+    if safe:
+        return (
+            f"Expect to go on to the end: only {percent(safe[0].stops)} of futures bring {_empty(safe[0].empty_years)} "
+            f"before then. If they do, stop: the chance that none is left is {chance_text(safe[0].none_left or 0)}."
         )
     if not rules or rules[0].none_left is None:
         return (
@@ -122,7 +131,7 @@ def stopping_sentence(found: Evaluation, rules: list[StoppingRule]) -> str:
     return (
         f"Empty traps are no reason to stop within this plan: no rule of up to {_empty(rules[-1].empty_years)} ends "
         f"it early and keeps {a_chance(percent(wanted))} chance. After one empty year, the chance that none is left "
-        f"is {percent(rules[0].none_left)}."
+        f"is {chance_text(rules[0].none_left)}."
     )
 
 

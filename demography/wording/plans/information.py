@@ -29,10 +29,16 @@ def information_sentence(found: Evaluation) -> str:
         top.worth > 0
     )
     name = _quantity(found.trial, top)
-    said = f"the choice: if it is {where}, take “{top.switch_to}” in place of “{found.choice}”"
+    said = (
+        f"the choice: if a study showed it to be {where}, take “{top.switch_to}” in place of “{found.choice}”"
+    )
     if found.reason == "value":
         said = (
             f"which is the best value: if it is {where}, that is “{top.switch_to}” and not “{found.choice}”"
+        )
+    if (value := found.trial.scenario.values.get(top.name)) is not None and _within(top, value):
+        said += (
+            f". The best guess, {number(value, 2)}, is in that range: the choice allows for its being wrong"
         )
     return f"{name} could change {said}. The chance of a change is {percent(top.chance_of_change)}.{worth}"
 
@@ -47,6 +53,10 @@ def information_rows(found: Evaluation) -> list[list[str]]:
         ]
         for one in found.information
     ]
+
+
+def _within(one: Information, value: float) -> bool:
+    return (one.lowest is None or one.lowest <= value) and (one.highest is None or value <= one.highest)
 
 
 def _quantity(trial: Trial, one: Information) -> str:

@@ -10,7 +10,21 @@ from .results import a_chance, chance_text, goal, who
 
 
 def package_name(trial: Trial, package: Package) -> str:
-    return " + ".join(action_name(trial, *item) for item in package.actions.items()) or NOTHING
+    """Efforts of one method, in the same years and place, are told as their sum."""
+    told: dict[object, tuple[str, Action]] = {}
+    for name, action in package.actions.items():
+        adds_up = not _does_more(action) and all(trial.scenario.method(m).catchability for m in action.effort)
+        key = (*action.effort, *(action.years or (1, trial.plan.years)), action.site) if adds_up else name
+        if key in told:
+            effort = {method: each + told[key][1].effort[method] for method, each in action.effort.items()}
+            action = action.model_copy(update={"effort": effort})
+        told[key] = name, action
+    return " + ".join(action_name(trial, *item) for item in told.values()) or NOTHING
+
+
+def _does_more(action: Action) -> bool:
+    """Than apply effort."""
+    return bool(action.set or action.add or action.multiply or action.release or action.remove)
 
 
 def action_name(trial: Trial, name: str, action: Action) -> str:
@@ -27,12 +41,26 @@ def action_name(trial: Trial, name: str, action: Action) -> str:
     first, last = action.years or (1, trial.plan.years)
     when = f"in year {first}" if first == last else f"a year in years {first} to {last}"
     when += f" at {sites.label(trial.scenario, action.site)}" if action.site else ""
-    more = action.set or action.add or action.multiply or action.release or action.remove
-    return f"{trial.plan.label(name)} ({listed(amounts)} {when})" if more else f"{listed(amounts)} {when}"
+    said = f"{listed(amounts)} {when}"
+    return f"{trial.plan.label(name)} ({said})" if _does_more(action) else said
+
+
+def other_rates(found: Evaluation, search: Frontier) -> str:
+    """Whose rates were searched, unless they are the scenario's own."""
+    scenario = found.trial.scenario
+    label = scenario.model.population(search.population).label
+    return f"the rates of {label}" * (search.population != scenario.population)
 
 
 def frontier_sentence(found: Evaluation, search: Frontier) -> str:
     """The best use of the actions, listed as an alternative or not."""
+    said = _best_use(found, search)
+    if rates := other_rates(found, search):
+        return f"The search was made at {rates}, the hardest population to clear. {said}"
+    return said
+
+
+def _best_use(found: Evaluation, search: Frontier) -> str:
     rule, currency = found.rule, found.plan.currency
 
     def told(package: Package) -> str:

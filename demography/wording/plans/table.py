@@ -101,6 +101,8 @@ def _cells(decision: Decision, row: Standing) -> dict[str, str]:
         if rule.chance:
             year = one.year_of_extinction(rule.chance)
             risks["Goal met in year"] = "–" if year is None else str(year)
+            if year and name == decision.alternative and decision.finish not in (None, year):
+                risks["Goal met in year"] += f", or {decision.finish} at worst"
     else:
         risks = {"Chance of failure": risk.chance(row.risk, one)}
     cells = {"Alternative": name, "Cost": money(row.cost, currency)}
