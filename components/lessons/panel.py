@@ -24,6 +24,10 @@ def panel(page: Page) -> Tree:
         body = _trying(page, at) if at.guess else _predicting(at.step)
     except InputError as error:
         body = [tag("P", "problem", str(error))]
+    if page.view.name != at.step.view:
+        body.append(
+            tag("Div", "options", button("Back to this step's page", {"view": at.step.view}, "button main"))
+        )
     top = tag(
         "Div",
         "lesson-top",

@@ -33,6 +33,7 @@ class SiteRole:
     elasticity: float | None  # of λ to all survival and births there; these sum to 1
     lambda_without: float
     adds: float
+    occupied_without: float  # λ of the other sites that have females now, if it were lost
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ def site_roles(scenario: Subject, progress: Progress = quiet) -> SiteRoles:
     whole, work = growth(projection), len(links)
     cells, structure = elasticity(projection, whole), whole.stable_structure
     found = SiteRoles(whole.lambda_, ResultList(), ResultList())
+    empty = np.repeat([name in scenario.definition.empty_sites for name in axis.sites], len(axis.local))
     for site, name in enumerate(axis.sites):
         rest = np.arange(len(axis)) // len(axis.local) != site
         own, without = dominant_value(blocks[site]), dominant_value(projection.matrix * rest)
@@ -90,6 +92,7 @@ def site_roles(scenario: Subject, progress: Progress = quiet) -> SiteRoles:
                 None if cells is None else float(cells[:, ~rest].sum()),
                 without,
                 _fall(whole.lambda_, without),
+                dominant_value(projection.matrix * (rest & ~empty)) if empty.any() else without,
             )
         )
         progress((site + 1) / work)

@@ -91,7 +91,10 @@ def chosen_species(
             raise InputError(f"{sheet.place(0, column)}: {unknown('species', name, rows)}")
         wanted.add(by_case[name.casefold()])
     kept = [name in wanted for name in found]
-    return ([], "") if all(kept) else (kept, f"not {' or '.join(sorted(wanted))}")
+    if all(kept):
+        return [], ""
+    called = _names_of_codes(sheet, found, tag)
+    return kept, f"not {' or '.join(name + called.get(name, '') for name in sorted(wanted))}"
 
 
 def _names_of_codes(sheet: Sheet, codes: Sequence[str], tag: int | None) -> dict[str, str]:
@@ -162,5 +165,7 @@ def _as_in_other_rows(found: list[str], tags: list[str]) -> list[str]:
 
 def _shared_marks(sheet: Sheet, found: list[str], tag: int | None) -> str:
     by_tag = {} if tag is None else _species_by_tag(found, sheet.column(tag))
-    shared = sum(len(names) > 1 for names in by_tag.values())
+    coded = [mark for mark in by_tag if any(map(str.isdecimal, mark))]
+    marks = coded if 2 * len(coded) > len(by_tag) else by_tag  # among codes, a word stands for no tag
+    shared = sum(len(by_tag[mark]) > 1 and not is_absent(mark) for mark in marks)
     return f" Marks that repeat between species: {shared:,}." * bool(shared)

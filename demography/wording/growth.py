@@ -58,10 +58,9 @@ def verdict(result: Analysis) -> str:
     whose = ["that of the females"] * definition.has_males + ["for all sites together"] * bool(
         definition.sites[1:]
     )
-    whose += ["before any is full"] * (
-        len(definition.sites) > 1 and any(site.capacity for site in definition.sites)
-    )
-    per_step += f" λ is {', '.join(whose)}." * bool(whose)
+    capped = len(definition.sites) > 1 and any(site.capacity for site in definition.sites)
+    full = "; once one is full, numbers can still fall" if best > 1 else ", before any is full"
+    per_step += f" λ is {', '.join(whose)}{full * capped}." * bool(whose)
     if not 0 < best < 100:
         return growth_sentence(best) + per_step
     if ends is None:
@@ -73,7 +72,8 @@ def verdict(result: Analysis) -> str:
             f"The {source} cannot tell growth from decline: the best estimate is {yearly_change(best)} a year"
         )
         return f"{lead}, but they allow {allowed}.{per_step}"
-    lead = f"{'Growing' if best > 1 else 'Declining'}: the best estimate is {yearly_change(best)} a year"
+    trend = "Declining" if best < 1 else "Can grow while there is room" if capped else "Growing"
+    lead = f"{trend}: the best estimate is {yearly_change(best)} a year"
     return f"{lead}, and the {source} allow {allowed}.{per_step}"
 
 

@@ -1,5 +1,7 @@
 """What a forecast or a plan says of each site, and of males."""
 
+import math
+
 from ..formats import females, listed, number, percent
 from ..management.mates import adults, mature_males
 from ..management.outcomes import Outcome
@@ -41,6 +43,13 @@ def outcome_sentence(scenario: Scenario, schedule: Schedule, found: Outcome) -> 
     site, one = max(held, key=lambda pair: pair[1].empty_probability[-1])
     if (chance := one.empty_probability[-1]) < found.extinction_probability[-1] + 0.01:
         return ""
+    runs = found.simulation.runs if found.simulation else math.inf
+    near = chance - 2 * math.sqrt(2 * chance * (1 - chance) / runs)  # two SEs of a difference
+    if len(level := [name for name, each in held if each.empty_probability[-1] >= near]) > 1:
+        return (
+            f"{some(scenario, level)} are about equally at risk: for each, the chance that it is empty in year "
+            f"{schedule.years} is up to {by_runs(chance, found)}."
+        )
     return (
         f"{label(scenario, site)} is most at risk: the chance that it is empty in year {schedule.years} "
         f"is {by_runs(chance, found)}."

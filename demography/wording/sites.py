@@ -45,15 +45,20 @@ def roles_sentence(scenario: Scenario, roles: SiteRoles) -> str:
             if sites
         ]
         said = f"At the best estimate {'; '.join(parts) or 'each site just replaces itself'}."
-    first, *others = sorted(roles.sites, key=lambda one: -one.adds)
-    if others and first.adds > others[0].adds + 5e-4:
-        said += (
-            f" λ rests most on {label(scenario, first.site)}, and would fall from {fixed(roles.lambda_)} to "
-            f"{fixed(first.lambda_without)} if it were lost. That need not be the site to help first."
-        )
-    if empty := [site for site in sources if site in scenario.definition.empty_sites]:
+    empty = [site for site in sources if site in scenario.definition.empty_sites]
+    if empty:
         verb, them = ("are", "them") if empty[1:] else ("is", "it")
         said += f" But {some(scenario, empty)} {verb} empty now, and λ counts {them} as settled."
+    left = {one.site: one.occupied_without if empty else one.lambda_without for one in roles.sites}
+    first, *others = sorted(left, key=left.__getitem__)
+    if others and left[first] < left[others[0]] - 5e-4:
+        name, after = label(scenario, first), fixed(left[first])
+        said += (
+            f" Today's animals rest most on {name}: if it were lost, λ of the other occupied sites would be {after}."
+            if empty
+            else f" λ rests most on {name}, and would fall from {fixed(roles.lambda_)} to {after} if it were lost."
+        )
+        said += " That need not be the site to help first."
     return said
 
 

@@ -67,6 +67,8 @@ def test_a_mixed_log_is_asked_about_shown_and_sent_as_a_yearly_rate():
     assert {"species_id", "tag", "date", "fate"} <= columns
     assert "Which should be fitted?" in read.press('Undo species: "indigo"').text
     fitted = read.press("Fit this model").then("", job=True)
+    assert "That is a built-in model. If your records are of another animal" in fitted.text
+    assert 'These estimates are of the species "indigo".' in fitted.then("study=viper", job=True).text
     sent = fitted.then({"captures._use:Survival": "adult_survival"}).press("Use these estimates")
     assert scenario_from(sent.state).values["adult_survival"] == pytest.approx(0.25, abs=1e-3)
 

@@ -66,6 +66,13 @@ def test_the_recap_sets_each_prediction_beside_what_was_found():
     assert "You predicted: A tenth more eggs Found: A tenth more adult survival." in text
 
 
+def test_a_step_can_be_returned_to_from_another_page_with_its_prediction():
+    start = {"lessons.name": "indigo", **opening(lesson_from(built_in()["indigo"]), 1), "lessons.guess": "1"}
+    assert "Back to" not in said(Shown(start))
+    back = Shown(start | {"view": "paper"}).press("Back to this step's page")
+    assert (back.state["view"], back.state["lessons.guess"]) == ("elasticity", "1")
+
+
 def test_a_link_into_the_middle_of_a_lesson_still_ends_in_a_recap():
     shown = Shown("study=indigo&lessons.name=indigo&lessons.step=3&lessons.guess=2&set.maturation=0.5")
     text = shown.press("Finish").check().text

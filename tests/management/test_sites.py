@@ -20,6 +20,7 @@ from demography import (
 from demography.management.plans.decision import decide
 from demography.wording.plans import advice
 from demography.wording.risk import cautions
+from demography.wording.site_outcomes import outcome_sentence
 from tests.linked import PONDS, ponds, ponds_by_hand
 from tests.support import dense_lambda, kernel_model, matrix_model
 
@@ -290,3 +291,11 @@ def test_a_goal_that_reinvasion_undoes_is_not_met_and_the_advice_says_why():
     assert found.outcomes["Clear"].extinction_probability[1] == pytest.approx(0.99**2)
     assert found.outcomes["Clear"].year_of_extinction(0.95) is None
     assert "Animals move in from b" in advice.finding(decide(found))
+
+
+@pytest.mark.parametrize(("other", "words"), [(3, "are about equally at risk"), (30, "is most at risk")])
+def test_no_site_is_singled_out_by_the_luck_of_the_runs(other, words):
+    scenario = Scenario(ponds(TWINS, moves=[]))
+    plan = Plan.from_dict({"format": 1, "years": 8, "start": {"Adult@a": 3, "Adult@b": other}})
+    found = evaluate_plan(scenario, plan)
+    assert words in outcome_sentence(scenario, found.schedule(), found.outcomes["Do nothing"])

@@ -6,7 +6,8 @@ import pytest
 from demography import InputError, Model, Scenario, analyze, compare, lambdas_over, site_roles, solve_rate
 from demography.estimation.estimates import Estimate, Estimates, with_estimates
 from demography.model.stacks import RateStack
-from demography.wording.growth import elasticity_sentence
+from demography.wording.growth import elasticity_sentence, verdict
+from demography.wording.sites import roles_sentence
 from tests.linked import eggs, ponds, ponds_by_hand, ponds_data
 from tests.support import dense_lambda, kernel_model, warned
 
@@ -107,6 +108,23 @@ def test_effort_is_made_at_every_site_or_at_one():
     spared = np.exp(-0.01 * np.array([10, 10, 40, 40, 10, 10]))
     projection = Scenario(model, efforts={"trap": 10, "trap@south": 30}).projection
     assert projection.matrix == pytest.approx(sum(ponds_by_hand()) * spared)
+
+
+def test_an_empty_source_does_not_hide_what_losing_a_site_would_do():
+    sink = {"rates": {"young_survival": 0.2, "adult_survival": 0.6}, "start": 10}
+    model = ponds({"north": {"start": 10}, "south": sink, "east": {"start": 0}}, moves=[])
+    said = roles_sentence(Scenario(model), site_roles(model))
+    left = dense_lambda([[0, 1], [0.2, 0.6]])
+    assert (
+        f"rest most on north: if it were lost, λ of the other occupied sites would be {left:.3f}".lower()
+        in said.lower()
+    )
+
+
+def test_growth_is_not_promised_where_a_site_can_fill():
+    model = ponds({"north": {"capacity": 20}, "south": {}}, moves=[], rates={"daughters": {"se": 0.01}})
+    said = verdict(analyze(model))
+    assert said.startswith("Can grow while there is room") and "numbers can still fall" in said
 
 
 def test_sources_sinks_and_what_each_site_and_link_adds():

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from demography import InputError, Scenario, analyze
+from demography.errors import quoted
 from demography.estimation.captures.periods import span_words
 from demography.estimation.depletion import catchability_rate
 from demography.estimation.estimates import (
@@ -25,6 +26,7 @@ from ...drawing import controls
 from ...drawing.blocks import Block, Text
 from ...drawing.tags import button
 from ...page import Page
+from ..shared.questions import answer_key
 
 _MOST_OFFERED = 24
 _MOST_NAMED = 4
@@ -44,6 +46,7 @@ def use_estimates(
     """
     scenario = page.scenario
     yield Text(f"Send the estimates to the sliders of {scenario.model.name}", "heading")
+    yield from _whose(page, estimates)
     picked = _choose(page, estimates, prefix)
     chosen = {position: name.removesuffix(_WHOLE) for position, name in picked.items()}
     whole = [position for position, name in picked.items() if name.endswith(_WHOLE)]
@@ -72,6 +75,23 @@ def use_estimates(
     yield from outcome
     if len(estimates.items) > _MOST_OFFERED:
         yield Text(f"Only the first {_MOST_OFFERED} estimates are offered. Fit a simpler model.", "note")
+
+
+def _whose(page: Page, estimates: Estimates) -> Iterator[Block]:
+    """The records may be of another animal than the model that happens to be open."""
+    model, species = page.scenario.model, page.state.get(answer_key(page, "species"), "").strip()
+    chosen = species.casefold() not in ("", "all") and species.casefold() not in model.name.casefold()
+    if not estimates.simulated and (chosen or model.study):
+        whose = (
+            f"These estimates are of the species {quoted(species)}."
+            if chosen
+            else "That is a built-in model."
+        )
+        yield Text(
+            f"{whose} If your records are of another animal than this model's, first choose its model at the top, "
+            "or add one under My model.",
+            "note",
+        )
 
 
 def _choose(page: Page, estimates: Estimates, prefix: str) -> dict[int, str]:

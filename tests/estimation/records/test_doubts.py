@@ -343,3 +343,12 @@ def test_a_banner_over_the_header_is_skipped():
 def test_numbered_species_are_offered_by_name():
     text = "tag,year,species_id,name\na,2020,1,newt\nb,2020,2,toad\na,2021,1,newt\nb,2021,2,toad"
     assert asked(text).choices["2"] == "Only 2, toad (2 rows)"
+
+
+def test_words_for_no_tag_are_not_counted_as_marks_that_species_share():
+    rows = [
+        f"{tag},2020,{name}"
+        for name in ("newt", "toad")
+        for tag in ("none", "NA", "7", f"{name}1", f"{name}2")
+    ]
+    assert "Marks that repeat between species: 1." in str(asked("\n".join(["tag,year,species", *rows])))
