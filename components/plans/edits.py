@@ -233,8 +233,8 @@ def _unname(form: PlanForm, address: str, model: Model) -> None:
     """An example's name for an action that quotes its figures gives way, once they change, to what it now does."""
     found = re.fullmatch(r"action(\d+)\.(first|last|effect\d+\.(amount|kind|target))", address)
     cells = form.actions[int(found[1]) - 1].cells if found else {}
-    examples = (row.cells.get("label") for row in form_in({}, model).actions)
-    if re.search(r"\d", cells.get("label", "")) and cells["label"] in examples:
+    label = cells.get("label", "")
+    if re.search(r"\d", label) and any(row.cells.get("label") == label for row in form_in({}, model).actions):
         del cells["label"]
 
 

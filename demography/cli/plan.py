@@ -103,7 +103,8 @@ def _print_review(decision: Decision, checked: Review) -> None:
     if found.plan.actions:
         print(f"\n{search.frontier_sentence(found, checked.frontier)}")
         if tests := checked.mix_tests:
-            print(checks.stress_sentence(trial, tests, next(iter(tests.tests[0].risks))))
+            for name in tests.tests[0].risks:
+                print(checks.stress_sentence(trial, tests, name))
         rows = (
             [
                 money(one.cost, currency),

@@ -115,10 +115,7 @@ def test_an_empty_source_does_not_hide_what_losing_a_site_would_do():
     model = ponds({"north": {"start": 10}, "south": sink, "east": {"start": 0}}, moves=[])
     said = roles_sentence(Scenario(model), site_roles(model))
     left = dense_lambda([[0, 1], [0.2, 0.6]])
-    assert (
-        f"rest most on north: if it were lost, λ of the other occupied sites would be {left:.3f}".lower()
-        in said.lower()
-    )
+    assert f"rest most on North: if it were lost, λ of the other occupied sites would be {left:.3f}" in said
 
 
 def test_growth_is_not_promised_where_a_site_can_fill():

@@ -3,21 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from demography.management import outcomes
 from demography.management.plans.decision import Decision, decide
-from demography.management.plans.evaluation import Evaluation, evaluate_plan, evaluation_seconds
+from demography.management.plans.evaluation import (
+    Evaluation,
+    evaluate_plan,
+    evaluation_seconds,
+    without_spread,
+)
 from demography.management.plans.file import NOTHING, Cost
+from demography.management.plans.packages import Package
 from demography.management.plans.review import BEST, CHEAPEST, Review, review, review_seconds
 from demography.management.plans.trials import Trial
 from demography.progress import Progress, part_of
-from demography.results import ResultDict
 from demography.wording import risk
 from demography.wording.plans import advice, checks, information, search, sites, table
 from demography.wording.plans.cautions import cautions, objections
 from demography.wording.plans.results import red_list_terms, result
 
 from ...drawing.blocks import Block, Cell, Controls, DataTable, Text
-from ...drawing.tags import button, tag
+from ...drawing.tags import Edits, button, tag
 from ...page import Page, gathered
 from ...plans.checking import CheckedPlan
 from ...plans.edits import adding
@@ -74,9 +78,7 @@ def blocks(
         return [*first, said, *_left_out(checked), *waiting], [*understated, *_cautions(found)]
     example = tag("Span", "note", "This is an example. Put in your own numbers.", hidden=KEY in page.state)
     mix = decision.holding_mix
-    add = button(
-        "Add that mix to the table", adding({"": dict.fromkeys(mix.names if mix else ())}), hidden=not mix
-    )
+    add = button("Add that mix to the table", _adding(found, "", mix) if mix else {}, hidden=not mix)
     first += [*_findings(decision, sliders), *_left_out(checked), Controls([_CHANGE, add, example])]
     first += [
         _table(decision, rough and not done),
@@ -92,12 +94,10 @@ def _at_once(trial: Trial, seconds: float) -> Evaluation | None:
     """The whole evaluation if it is quick; or else with exact curves alone, and as many runs as there is time for."""
     if seconds <= _AT_ONCE:
         return evaluate_plan(trial.scenario, trial.plan, trial.runs, trial.seed)
-    schedules = {name: trial.schedule(trial.named(actions)) for name, actions in trial.plan.compared.items()}
-    if not (futures := risks.within(trial.futures, schedules.values(), _AT_ONCE)):
+    schedules = [trial.schedule(trial.named(actions)) for actions in trial.plan.compared.values()]
+    if not (futures := risks.within(trial.futures, schedules, _AT_ONCE)):
         return None
-    trial = trial.with_at_most(futures.runs)
-    found = ((name, outcomes.outcome(trial.futures, each, spread=False)) for name, each in schedules.items())
-    return Evaluation(trial, ResultDict(found))
+    return without_spread(trial.with_at_most(futures.runs))
 
 
 def _findings(decision: Decision, sliders: str) -> Iterator[Block]:
@@ -158,13 +158,20 @@ def _search(found: Evaluation, reviewed: Review) -> Iterator[Block]:
     ]:
         if package and package.actions not in listed:
             listed.append(package.actions)
-            actions = {
-                name: None if one == trial.plan.actions[name] else one.model_copy(update={"label": ""})
-                for name, one in package.actions.items()
-            }
-            buttons.append(button(f"Add the {label.lower()} as an alternative", adding({label: actions})))
+            buttons.append(
+                button(f"Add the {label.lower()} as an alternative", _adding(found, label, package))
+            )
     if buttons:
         yield Controls(buttons)
+
+
+def _adding(found: Evaluation, label: str, package: Package) -> Edits:
+    """An action that the search changed comes as a new one."""
+    actions = {
+        name: None if one == found.plan.actions[name] else one.model_copy(update={"label": ""})
+        for name, one in package.actions.items()
+    }
+    return adding({label: actions})
 
 
 def _checks(decision: Decision) -> Iterator[Block]:

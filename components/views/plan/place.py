@@ -9,6 +9,7 @@ from demography.management.crowding import BIRTHS, FORMS, crowdable
 from demography.management.mates import adults
 from demography.management.plans.place import female_share
 from demography.management.plans.ranking import USUAL_CHANCE
+from demography.management.plans.trials import Trial
 from demography.management.starts import site_starts
 from demography.model.classes import ADULTS
 
@@ -141,8 +142,7 @@ class PlaceForm:
             offer = f"If the number entered is of adults only, add their young: {whole:,} in all"
         else:
             offer = f"Add the young that would go with them: {whole:,} in all"
-        given = sum(plan.start.values()) if isinstance(plan.start, dict) else plan.start
-        as_adults = {"plan.start": str(given), "plan.start1.target": ADULTS}
+        as_adults = {"plan.start": str(Trial(self.scenario, plan).start_given), "plan.start1.target": ADULTS}
         edits = as_adults if axis.means_adults(ADULTS) else {"plan.start": str(whole)}
         return tag("P", "note", said, button(offer, edits, "link"))
 

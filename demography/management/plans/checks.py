@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import InputError
-from ...model.scenario import Scenario
 from ...progress import Progress, part_of, quiet
 from ...results import Frame, Result, ResultList, frame
 from ..outcomes import outcome
@@ -27,6 +26,11 @@ class StressTest:
     means: Mapping[str, float]
     problem: str = ""
 
+    def beside(self, more: "StressTest") -> "StressTest":
+        if more.problem or self.problem:
+            return more if more.problem else self
+        return replace(self, risks={**self.risks, **more.risks}, means={**self.means, **more.means})
+
 
 @dataclass(frozen=True)
 class StressTests(Result):
@@ -40,17 +44,15 @@ class StressTests(Result):
         options = dict.fromkeys(name for one in self.tests for name in one.risks)
         return frame("case", labels, {name: [one.risks.get(name) for one in self.tests] for name in options})
 
+    @property
+    def populations(self) -> list[StressTest]:
+        """One for each population that the plan fits."""
+        return [test for test in self.tests if test.case == "population" and test.risks]
+
     def beside(self, more: "StressTests") -> "StressTests":
         """With further options, which were tried in the same cases."""
-        tests = (
-            other
-            if other.problem
-            else one
-            if one.problem
-            else replace(one, risks={**one.risks, **other.risks}, means={**one.means, **other.means})
-            for one, other in zip(self.tests, more.tests, strict=True)
-        )
-        return StressTests(tuple(tests), self.fewer_runs or more.fewer_runs)
+        tests = tuple(one.beside(other) for one, other in zip(self.tests, more.tests, strict=True))
+        return StressTests(tests, self.fewer_runs or more.fewer_runs)
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,8 @@ def cases(trial: Trial) -> list[tuple[str, Trial]]:
         trial.scenario,
         trial.plan,
     )
-    others = {
-        name: Scenario(scenario.model, name)
-        for name in scenario.model.populations
-        if name != scenario.population
-    }
-    found = [
-        ("population", trial),
-        *(("population", replace(trial, scenario=each)) for each in others.values()),
-    ]
+    others = (name for name in scenario.model.populations if name != scenario.population)
+    found = [("population", each) for each in (trial, *map(trial.in_population, others))]
     if plan.goal == "control":
         if not (plan.uncatchable or plan.catchability_cv):
             found.append(("uncatchable", trial.with_plan(uncatchable=SHY)))

@@ -1,8 +1,7 @@
 """The alternative to advise: an eradication must hold at every population's rates, and a recovery should recover."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from ...model.scenario import Scenario
 from ..outcomes import Outcome, outcome
 from .checks import StoppingRule, StressTests, stopping_rules, stress_tests
 from .evaluation import Evaluation
@@ -74,7 +73,7 @@ def decide(found: Evaluation, review: Review | None = None) -> Decision:
         return Decision(found, review, name, worst, trial, tests, rules)
     actions, one = trial.named(found.plan.compared[name]), found.outcomes[name]
     if (population := worst[name][1]) != trial.scenario.population:
-        trial = replace(trial, scenario=Scenario(trial.scenario.model, population))
+        trial = trial.in_population(population)
         tests, rules = stress_tests(trial, {name: actions}), []
         one = outcome(trial.futures, trial.schedule(actions), spread=False)
     finish = one.year_of_extinction(rule.chance) if rule.chance else None
@@ -101,7 +100,7 @@ def _holding(found: Evaluation) -> str:
 
 
 def _worst(tests: StressTests) -> Worst:
-    tried = [test for test in tests.tests if test.case == "population" and test.risks]
+    tried = tests.populations
     if len(tried) < 2:
         return {}
     return {name: min((1 - one.risks[name], one.population) for one in tried) for name in tried[0].risks}

@@ -68,6 +68,10 @@ class Evaluation(Result):
     def summary(self) -> Frame:
         return self.standings.summary
 
+    def lists(self, package: Package) -> bool:
+        """Whether it is one of the alternatives."""
+        return any(self.trial.named(names) == package.actions for names in self.plan.compared.values())
+
     def schedule(self, option: str | Package = "") -> Schedule:
         return self.trial.schedule(self._actions(option))
 
@@ -82,13 +86,13 @@ class Evaluation(Result):
         evaluated = [(self._actions(name), one) for name, one in self.outcomes.items() if name in compared]
         return frontier(self.trial, self.rule, progress, evaluated)
 
-    def stress_tests(self, also: Mapping[str, Package] = {}, progress: Progress = quiet) -> StressTests:
-        """Each alternative, and any packages in `also`, in each population and against the usual causes of failure."""
+    def stress_tests(self, progress: Progress = quiet) -> StressTests:
+        """Each alternative in each population and against the usual causes of failure."""
         idle = (
             self.rule.control and self.choice != NOTHING
         )  # then doing nothing fails, and is slow to show it
         options = {name: self._actions(name) for name in self.outcomes if not (idle and name == NOTHING)}
-        return stress_tests(self.trial, options | {name: one.actions for name, one in also.items()}, progress)
+        return stress_tests(self.trial, options, progress)
 
     def stopping_rules(
         self, option: str | Package = "", progress: Progress = quiet
@@ -158,6 +162,13 @@ def evaluate_plan(
         part = part_of(progress, index, len(schedules))
         outcomes[name] = outcome(futures, schedule, part, spread=not fewer, simulation=runs_made)
     return Evaluation(trial, outcomes)
+
+
+def without_spread(trial: Trial) -> Evaluation:
+    """Each alternative's risk, cost and mean, with no runs made only for medians and the like."""
+    schedules = {name: trial.schedule(trial.named(actions)) for name, actions in trial.plan.compared.items()}
+    found = ((name, outcome(trial.futures, each, spread=False)) for name, each in schedules.items())
+    return Evaluation(trial, ResultDict(found))
 
 
 def checked_trial(trial: Trial) -> Trial:

@@ -1,14 +1,13 @@
 """The slower questions about a plan, asked together, as the page and the command both show them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ...model.scenario import Scenario
 from ...progress import Progress, part_of, quiet
-from ...results import ResultDict, ResultList
-from ..outcomes import outcome, seconds
+from ...results import ResultList
+from ..outcomes import seconds
 from ..risk import RedList, RiskSource
 from .checks import StoppingRule, StressTests, cases, stress_tests
-from .evaluation import Evaluation
+from .evaluation import Evaluation, without_spread
 from .file import NOTHING
 from .packages import Frontier
 from .search import search_seconds
@@ -23,9 +22,7 @@ CHEAPEST, BEST = (
 class Review:
     frontier: Frontier  # in eradication, at the rates of the population that is hardest to clear
     stress_tests: StressTests
-    mix_tests: (
-        StressTests | None
-    )  # of the search's answer at the frontier's rates, if it is not an alternative
+    mix_tests: StressTests | None  # of the search's answer, if not listed, from the frontier's rates
     risk_sources: ResultList[RiskSource]  # of the choice
     red_list: RedList | None  # with the choice; None in control
     stopped: str  # the option that `stopping_rules` are for
@@ -34,12 +31,11 @@ class Review:
 
 def review(found: Evaluation, progress: Progress = quiet, searched: Evaluation | None = None) -> Review:
     """The search uses the actions of `searched`, if that is given."""
-    tests, control = found.stress_tests(progress=part_of(progress, 0, 4)), found.rule.control
+    tests, control = found.stress_tests(part_of(progress, 0, 4)), found.rule.control
     searched = _at_hardest(searched or found, tests)
     frontier = searched.frontier(lambda share: progress(0.25 + 0.5 * share))
     advised, mix_tests = frontier.cheapest or frontier.best, None
-    listed = any(found.trial.named(names) == advised.actions for names in found.plan.compared.values())
-    also = {} if listed else {CHEAPEST if frontier.cheapest else BEST: advised}
+    also = {} if found.lists(advised) else {CHEAPEST if frontier.cheapest else BEST: advised}
     if mix := {name: one.actions for name, one in also.items()}:
         mix_tests = stress_tests(found.trial, mix)
         tests = tests.beside(mix_tests)
@@ -54,19 +50,13 @@ def review(found: Evaluation, progress: Progress = quiet, searched: Evaluation |
 
 def _at_hardest(found: Evaluation, tests: StressTests) -> Evaluation:
     """An eradication that was only just enough at easier rates would fail there, so that is where to search."""
-    trial, rule = found.trial, found.rule
-    tried = [test for test in tests.tests if test.case == "population" and test.risks]
+    trial, rule, tried = found.trial, found.rule, tests.populations
     if not (rule.control and rule.by_risk and rule.chance and tried):
         return found
     hardest = max(tried, key=lambda one: (round(sum(one.risks.values()), 2), sum(one.means.values())))
     if hardest.population == trial.scenario.population:
         return found
-    trial = replace(trial, scenario=Scenario(trial.scenario.model, hardest.population))
-    schedules = {name: trial.schedule(trial.named(names)) for name, names in trial.plan.compared.items()}
-    return Evaluation(
-        trial,
-        ResultDict((name, outcome(trial.futures, each, spread=False)) for name, each in schedules.items()),
-    )
+    return without_spread(trial.in_population(hardest.population))
 
 
 def review_seconds(found: Evaluation) -> float:

@@ -16,6 +16,7 @@ from ...errors import InputError
 from ...progress import Progress, quiet
 from ..outcomes import Outcome, needs_runs, outcome, seconds
 from ..removal import top_effort
+from ..schedule import Schedule
 from .actions import check_effects
 from .file import Action
 from .packages import Frontier, Levels, Tried
@@ -100,21 +101,19 @@ class _Search:
             *(self._within_limits(levels, self.years) for levels in own),
             *self.tried.finalists(self.points),
         ]
-        final, states = (
-            Tried(self.rule),
-            [each for each in dict.fromkeys(finalists) if each in self.tried.known],
-        )
+        states = [each for each in dict.fromkeys(finalists) if each in self.tried.known]
+        final = Tried(self.rule)
         for index, state in enumerate(states):
             actions = self.tried.package(state).actions
-            final.add(state, actions, self._outcome(self.whole, actions))
+            final.add(state, actions, self._outcome(self.whole, actions, self.whole.schedule(actions)))
             self.progress(_SEARCHING + (1 - _SEARCHING) * (index + 1) / len(states))
         return final
 
-    def _outcome(self, trial: Trial, actions: Actions) -> Outcome:
+    def _outcome(self, trial: Trial, actions: Actions, schedule: Schedule) -> Outcome:
         if trial is self.whole and (same := [one for own, one in self.evaluated if own == actions]):
             return same[0]
         years = None if self.rule.control else np.array([self.years])
-        return outcome(trial.futures, trial.schedule(actions), spread=False, years=years)
+        return outcome(trial.futures, schedule, spread=False, years=years)
 
     def _improve(self, starts: Callable[[], list[Levels]], ratios: tuple[float, ...], until: float) -> None:
         for ratio in ratios:
@@ -162,11 +161,12 @@ class _Search:
         if len(rivals) > len({*rivals}):
             return
         self.seen.add((levels, last))
+        schedule = self.trial.schedule(actions)
         try:
-            check_effects(self.trial.scenario, self.trial.schedule(actions), "")
+            check_effects(self.trial.scenario, schedule, "")
         except InputError:  # effects that cannot be had together
             return
-        self.tried.add((levels, last), actions, self._outcome(self.trial, actions))
+        self.tried.add((levels, last), actions, self._outcome(self.trial, actions, schedule))
         self.progress(_SEARCHING * min(len(self.seen) / self.allowance, 1))
 
     def _within_limits(self, levels: tuple[float, ...], last: int) -> Levels:

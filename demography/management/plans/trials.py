@@ -80,6 +80,10 @@ class Trial:
     def with_at_most(self, runs: int) -> "Trial":
         return self if self.futures.runs <= runs else replace(self, runs=runs)
 
+    def in_population(self, name: str) -> "Trial":
+        """At that population's own rates, with no what-if."""
+        return replace(self, scenario=Scenario(self.scenario.model, name))
+
     def with_plan(self, **keys: object) -> "Trial":
         return replace(self, plan=self.plan.model_copy(update=keys))
 

@@ -112,7 +112,7 @@ def stopping_sentence(found: Evaluation, rules: list[StoppingRule]) -> str:
     safe = [rule for rule in rules if (rule.none_left or 0) >= wanted and rule.risk <= allowed]
     enough = next((rule for rule in safe if rule.stops > 0.5), None)
     if enough and enough.none_left is not None:
-        plan, sure = found.plan, percent(min(enough.none_left, 1 - 1e-9))
+        plan, sure = found.plan, chance_text(enough.none_left)
         shy = "" if plan.uncatchable or plan.catchability_cv else " That assumes that no animal is trap-shy."
         never = f" In {percent(1 - enough.stops)} of futures the plan ends first." * (enough.stops < 0.95)
         return (
