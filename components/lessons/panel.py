@@ -36,7 +36,8 @@ def panel(page: Page) -> Tree:
         button("Leave the lesson", LEAVE, "link"),
     )
     if not at.guess:
-        return tag("Section", "lesson predicting", top, *body, aria_label="Lesson")
+        hiding = page.view.name != "workshop"  # Present gives no answer away, and turns the projector on
+        return tag("Section", "lesson predicting" if hiding else "lesson", top, *body, aria_label="Lesson")
     return tag("Section", "lesson", top, *body, aria_label="Lesson", data_move=" ".join(at.step.move))
 
 

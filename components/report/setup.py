@@ -73,7 +73,7 @@ def section(setup: Setup) -> list[Section]:
     if setup.trial:
         plan = setup.trial.plan
         supposed = "".join(f" {said}." for said in words.suppositions(scenario, plan))
-        blocks += [Text(plan.name, "heading"), Text(words.place(plan) + supposed)]
+        blocks += [Text(plan.name, "heading"), Text(words.place(scenario, plan) + supposed)]
         actions = [
             [plan.label(name), capital(words.action_in_full(scenario, plan, action))]
             for name, action in plan.actions.items()

@@ -31,7 +31,7 @@ def what_ifs(scenario: Scenario) -> list[str]:
     return said + [f"Eviction: {scenario.eviction}"] * bool(scenario.eviction)
 
 
-def place(plan: Plan) -> str:
+def place(scenario: Scenario, plan: Plan) -> str:
     """The start and the money."""
     who = "females" if plan.sexes == "females" else "animals of both sexes"
     total = sum(plan.start.values()) if isinstance(plan.start, dict) else plan.start
@@ -39,7 +39,11 @@ def place(plan: Plan) -> str:
     if plan.start is None:
         start = "the numbers that the model gives for its sites"
     if total and isinstance(plan.start, dict):
-        start += f" ({', '.join(f'{stage}: {count:,}' for stage, count in plan.start.items())})"
+        parts = (
+            f"{stage}: {count:,}{', plus their young' * scenario.axis.means_adults(without_site(stage))}"
+            for stage, count in plan.start.items()
+        )
+        start += f" ({', '.join(parts)})"
     start += f", SE {number(plan.start_se)}" * bool(plan.start_se)
     start += f" on {number(plan.area)} ha" if plan.area else ""
     budgets = [

@@ -73,6 +73,12 @@ def test_a_step_can_be_returned_to_from_another_page_with_its_prediction():
     assert (back.state["view"], back.state["lessons.guess"]) == ("elasticity", "1")
 
 
+@pytest.mark.parametrize(("view", "hidden"), [("overview", True), ("workshop", False)])
+def test_a_prediction_hides_every_page_but_present(view, hidden):
+    shown = Shown({"lessons.name": "indigo", **opening(lesson_from(built_in()["indigo"]), 1), "view": view})
+    assert ("predicting" in shown.regions["lesson"]["props"]["className"]) == hidden
+
+
 def test_a_link_into_the_middle_of_a_lesson_still_ends_in_a_recap():
     shown = Shown("study=indigo&lessons.name=indigo&lessons.step=3&lessons.guess=2&set.maturation=0.5")
     text = shown.press("Finish").check().text

@@ -260,3 +260,26 @@ def test_an_action_that_does_far_worse_than_nothing_is_questioned():
     found = evaluated({"Fence": {"set": {"lives": 0.03}}, "Feed": {"set": {"lives": 0.6}}}, years=3)
     [said] = objections(found)
     assert said.startswith("“Fence” does far worse than doing nothing") and "0.03" in said
+
+
+def test_a_listed_alternative_is_not_offered_again_as_another_mix():
+    """One animal. “Cull” leaves 0.01 in `a` and 0.2 in `b`, but “Half” does so badly in `a` that it is searched."""
+    rates = {name: {"value": 1, "kind": "probability"} for name in ("x", "y", "z")}
+    populations = {"a": {"rates": {"z": 0}}, "b": {"rates": {"x": 0}}}
+    model = matrix_model([["0.01 + 0.99 * x * y + 0.19 * z"]], rates=rates, populations=populations)
+    actions = {
+        "Cull": {"set": {"y": 0}, "cost": {"once": 100}},
+        "Half": {"set": {"y": 0.9}, "cost": {"once": 10}},
+    }
+    actions = {name: one | {"one_of": "y"} for name, one in actions.items()}
+    found = evaluated(actions, model, goal="control", start=1, target_chance=0.95)
+    decision = decide(found, review(found))
+    assert decision.review.frontier.cheapest.names == ("Cull",)
+    assert decision.worst["Cull"] == (approx(0.8), "b")
+    assert "Another mix" not in advice.finding(decision)
+
+
+def test_the_question_says_that_adults_come_with_their_young():
+    model = matrix_model([[0, 0], [1, 0.5]], [[0, 0.5], [0, 0]])
+    found = evaluate_plan(model, load_plan({"years": 1, "start": {"adults": 60}}))
+    assert "(adults: 60, plus their young)" in advice.question(found)

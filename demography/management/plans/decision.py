@@ -55,7 +55,9 @@ class Decision:
             return None
         frontier = self.review.frontier
         holding = (each for each in frontier.curve if each.mean >= _HOLDING * one.mean[0])
-        return next((each for each in holding if each.cost <= frontier.best.cost), None)
+        return next(
+            (each for each in holding if each.cost <= frontier.best.cost and not self.found.lists(each)), None
+        )
 
     def falls_short(self, name: str) -> bool:
         """Whether it misses the goal's chance at some population's rates."""

@@ -22,9 +22,8 @@ def question(found: Evaluation) -> str:
         start.counts is None and 1 <= mature < start.total - 1
     )
     wanted = f" The goal is {goal(found)}." * found.rule.has_target
-    return (
-        f"What should be done to {aim} this population, and at what cost? {place(found.plan)}{grown}{wanted}"
-    )
+    where = place(found.trial.scenario, found.plan)
+    return f"What should be done to {aim} this population, and at what cost? {where}{grown}{wanted}"
 
 
 def advice(decision: Decision) -> tuple[str, str]:
@@ -150,7 +149,7 @@ def _unlisted(decision: Decision, mix: Package) -> tuple[str, str]:
 def _cheaper(decision: Decision) -> str:
     """A mix that is not listed, unless it misses the goal at other rates."""
     found, cheapest = decision.found, decision.review and decision.review.frontier.cheapest
-    if not cheapest or decision.falls_short(CHEAPEST):
+    if not cheapest or found.lists(cheapest) or decision.falls_short(CHEAPEST):
         return ""
     advised = next(row for row in found.standings if row.alternative == decision.alternative)
     if (
